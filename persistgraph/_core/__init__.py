@@ -1,0 +1,1 @@
+"""The one data structure under every graph class. See docs/architecture.md."""

@@ -1,0 +1,53 @@
+"""Reads the collections of nodes and edges that users pass to keyed graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from persistgraph._core.labels import FREEZERS, KEEP, freeze
+from persistgraph._core.records import EdgeRecord
+from persistgraph._graphs.common import Common
+from persistgraph._graphs.values import Edge
+from persistgraph.errors import GraphTypeError, GraphValueError, brief
+
+
+def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
+    """List `(name, frozen label or KEEP)` from an iterable of nodes or a mapping to labels."""
+    if isinstance(nodes, Mapping):
+        return [(name, freeze(label)) for name, label in nodes.items()]
+    return [(name, KEEP) for name in nodes]
+
+
+def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
+    """Yield numbered rows, with a frozen label or `KEEP`, from edges in any accepted form."""
+    if isinstance(edges, Mapping):
+        edges = [(*items_of(key)[:2], label) for key, label in edges.items()]
+    elif isinstance(edges, Common) or hasattr(edges, "is_multigraph"):
+        # Iterating a graph gives nodes, and nodes that are pairs would pass for edges.
+        raise GraphTypeError(f"expected edges, not the graph {brief(edges)}: pass its edges")
+    for number, edge in enumerate(edges):
+        if type(edge) is not tuple:
+            edge = edge[:3] if isinstance(edge, Edge) else items_of(edge)
+        if len(edge) == 2:
+            u, v = edge
+            yield number, u, v, KEEP, None
+        elif len(edge) == 3:
+            u, v, label = edge
+            yield number, u, v, freeze(label) if type(label) in FREEZERS else label, None
+        else:
+            raise GraphValueError(f"an edge is (u, v) or (u, v, label), not {brief(edge)}")
+
+
+def edge_key(edge: Any) -> tuple[Any, ...]:
+    """Return `(u, v)` or `(u, v, id)` from either of those or from an `Edge`."""
+    key = (edge.source, edge.target, edge.id) if isinstance(edge, Edge) else items_of(edge)
+    if len(key) not in (2, 3):
+        raise GraphValueError(f"an edge is named by (u, v) or (u, v, id), not {brief(edge)}")
+    return key
+
+
+def items_of(edge: Any) -> tuple[Any, ...]:
+    if isinstance(edge, str | bytes | Mapping) or not isinstance(edge, Iterable):
+        raise GraphTypeError(f"an edge is a tuple that starts with its two ends, not {brief(edge)}")
+    return tuple(edge)

@@ -1,0 +1,129 @@
+"""The four keyed graph classes and their builder."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any, Generic, Self
+
+from persistgraph._core import records, transform
+from persistgraph._core.collector import collector_paused
+from persistgraph._core.editor import Editor
+from persistgraph._core.ids import EdgeId, edge_id
+from persistgraph._core.labels import KEEP, Combine, freeze
+from persistgraph._core.loader import Loader
+from persistgraph._core.public import public
+from persistgraph._graphs.draft import Draft, G
+from persistgraph._graphs.inputs import edge_rows, node_rows
+from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
+from persistgraph._graphs.values import EL, NL, N
+from persistgraph._graphs.version import Version
+
+
+@public()
+class Builder(KeyedEdits[N, NL, EL], Draft[N, NL, EL, G], Generic[N, NL, EL, G]):
+    """A private draft of a keyed graph, from `graph.builder()`.
+
+    It has the graph's look-ups and edits. An edit changes the draft in place and returns the
+    builder; one that raises changes nothing. A view or iterator shows the draft as it was when
+    taken. A builder belongs to one thread.
+    """
+
+    __slots__ = ()
+
+    def new_edge(self, u: N, v: N, label: EL = KEEP) -> EdgeId:
+        """Add an edge as `add_edge` does, and return its id. O(log n)."""
+        return edge_id(2 * self._make(Editor.add_edge, u, v, freeze(label)))
+
+
+class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
+    """The base of the four keyed classes."""
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        edges: Edges[N, EL] | Version[N, NL, EL] = (),
+        *,
+        nodes: Iterable[N] | Mapping[N, NL] = (),
+        label: Any = None,
+    ) -> None:
+        """Build a graph from edges, as `add_edges` takes them, or convert a graph of any class.
+
+        `nodes`, an iterable or a mapping to labels, come first in order. In a conversion an
+        undirected edge becomes two directed ones, and edges that fall together keep the last
+        label. Raises `TypeError` or `ValueError` for a malformed edge. O(n + m).
+        """
+        if isinstance(edges, Version):
+            graph = self._of(transform.convert(edges._core, self._kind))
+            first = type(self)(nodes=nodes)
+            graph = first.merge(graph, lambda given, _: given)[0] if first else graph
+            self._core = (graph if label is None else graph.set_label(label))._core
+            return
+        loader = Loader(self._kind)
+        for name, node_label in node_rows(nodes):
+            loader.add_node(name, node_label)
+        rows = edge_rows(list(edges) if isinstance(edges, Iterator) else edges)
+        with collector_paused():
+            loader.add_edges(rows)
+            self._core = loader.finish(freeze(label))
+
+    def builder(self) -> Builder[N, NL, EL, Self]:
+        """Return a private draft that takes the same edits in place. O(1)."""
+        return Builder(self)
+
+    def new_edge(self, u: N, v: N, label: EL = KEEP) -> tuple[Self, EdgeId]:
+        """Add an edge as `add_edge` does, and return the graph and the edge's id. O(log n)."""
+        graph, number = self._make(Editor.add_edge, u, v, freeze(label))
+        return graph, edge_id(2 * number)
+
+    def rename_nodes(
+        self,
+        names: Mapping[N, Hashable] | Callable[[N], Hashable],
+        combine: Combine | None = None,
+    ) -> Self:
+        """Return the graph with nodes renamed by a function, or by a mapping of some of them.
+
+        Order and ids stay. Giving two nodes one name raises `ValueError`, unless there is a
+        `combine(earlier, later)` for their labels and for edges that fall together. O(n + m).
+        """
+        func = (lambda node: names.get(node, node)) if isinstance(names, Mapping) else names
+        return self._adopt(transform.rename(self._core, func, combine))
+
+    def reverse(self) -> Self:
+        """Return the graph with every edge turned round. Ids stay. O(n + m).
+
+        g.reverse().reverse() == g
+        """
+        return self._adopt(transform.reverse(self._core))
+
+
+@public()
+class Graph(KeyedGraph[N, NL, EL]):
+    """An immutable undirected graph, with loops and without parallel edges."""
+
+    __slots__ = ()
+    _kind = records.GRAPH
+
+
+@public()
+class DiGraph(KeyedGraph[N, NL, EL]):
+    """An immutable directed graph, with loops and without parallel edges."""
+
+    __slots__ = ()
+    _kind = records.DIGRAPH
+
+
+@public()
+class MultiGraph(KeyedGraph[N, NL, EL]):
+    """An immutable undirected graph, with loops and parallel edges."""
+
+    __slots__ = ()
+    _kind = records.MULTIGRAPH
+
+
+@public()
+class MultiDiGraph(KeyedGraph[N, NL, EL]):
+    """An immutable directed graph, with loops and parallel edges."""
+
+    __slots__ = ()
+    _kind = records.MULTIDIGRAPH

@@ -1,0 +1,177 @@
+"""The edge look-ups and edits that keyed graphs share with their builder."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
+
+from persistgraph._core import transform
+from persistgraph._core.editor import Editor
+from persistgraph._core.ids import EdgeId
+from persistgraph._core.labels import KEEP, Combine, freeze, updated
+from persistgraph._core.records import LABEL, OUT, EdgeRecord
+from persistgraph._graphs.common import Common, remove_records
+from persistgraph._graphs.inputs import edge_key, edge_rows, node_rows
+from persistgraph._graphs.values import EL, NL, Context, Edge, N
+from persistgraph._graphs.views import EdgeView
+from persistgraph.errors import GraphValueError, brief
+
+Edges = (
+    Iterable[tuple[N, N] | tuple[N, N, EL] | Edge[N, EL]]
+    | Mapping[tuple[N, N], EL]
+    | Mapping[tuple[N, N, EdgeId], EL]
+)
+
+
+class KeyedEdits(Common[N, NL, EL]):
+    """Nodes are the user's own hashables, and an edge is named by its ends."""
+
+    __slots__ = ()
+
+    @property
+    def edges(self) -> Mapping[Any, EL]:
+        """A read-only mapping from `(u, v)`, or `(u, v, id)` in a multigraph, to label.
+
+        It is in insertion order. An undirected edge is listed once, and found either way round.
+        O(1) to get.
+        """
+        return EdgeView(self._core)
+
+    def has_edge(self, u: N, v: N) -> bool:
+        """Tell whether an edge leads from `u` to `v`; false if a node is missing. O(log n)."""
+        try:
+            return v in self._core.nodes[u][OUT]
+        except KeyError:
+            return False
+
+    def add_node(self, node: N, label: NL = KEEP) -> Self:
+        """Return the graph with a node. One that exists keeps its label unless one is given.
+
+        Raises `ValueError` for `None`. O(log n).
+        """
+        return self._edit(Editor.add_node, node, freeze(label))
+
+    def add_nodes(self, nodes: Iterable[N] | Mapping[N, NL]) -> Self:
+        """Return the graph with these nodes, or a mapping's nodes and labels, as `add_node`."""
+        return self._edit(_add_nodes, node_rows(nodes))
+
+    def add_edge(self, u: N, v: N, label: EL = KEEP) -> Self:
+        """Return the graph with an edge from `u` to `v`, and with any missing end.
+
+        A multigraph gains a parallel. Elsewhere an edge that exists keeps its label unless one is
+        given. Raises `ValueError` if an end is `None`. O(log n).
+        """
+        return self._edit(Editor.add_edge, u, v, freeze(label))
+
+    def add_edges(self, edges: Edges[N, EL]) -> Self:
+        """Return the graph with these edges, each added as by `add_edge`.
+
+        Takes `(u, v)`, `(u, v, label)` and `Edge` records, or a mapping such as `other.edges`.
+        Raises `TypeError` or `ValueError` for anything else.
+        """
+        return self._edit(_add_edges, list(edge_rows(edges)))
+
+    def remove_edge(
+        self, u: N, v: N, id: EdgeId | None = None, *, missing_ok: bool = False
+    ) -> Self:
+        """Return the graph without an edge. Its ends stay.
+
+        Raises `EdgeNotFoundError`, unless `missing_ok`, and `AmbiguousEdgeError` among parallels
+        if there is no `id`. O(log n).
+        """
+        return self._edit(_remove_edges, [(u, v, id)], missing_ok)
+
+    def remove_edges(
+        self,
+        edges: Iterable[tuple[N, N] | tuple[N, N, EdgeId] | Edge[N, EL]],
+        *,
+        missing_ok: bool = False,
+    ) -> Self:
+        """Return the graph without these edges, as `remove_edge` would. One may be named twice."""
+        return self._edit(_remove_edges, list(map(edge_key, edges)), missing_ok)
+
+    def set_edge(self, u: N, v: N, label: EL, *, id: EdgeId | None = None) -> Self:
+        """Return the graph with an edge's label replaced.
+
+        Raises `EdgeNotFoundError`, and `AmbiguousEdgeError` among parallels if there is no `id`.
+        O(log n).
+        """
+        return self._edit(_set_edge, u, v, id, freeze(label))
+
+    def update_edge(
+        self,
+        u: N,
+        v: N,
+        change: Callable[[EL], EL] | Mapping[Any, Any],
+        *,
+        id: EdgeId | None = None,
+    ) -> Self:
+        """Return the graph with a function applied to an edge's label, or a dict merged into it.
+
+        Raises as `set_edge` and `update_node` do. O(log n).
+        """
+        return self.set_edge(u, v, updated(self._core.edge(u, v, id)[LABEL], change), id=id)
+
+    def contract_edge(
+        self,
+        u: N,
+        v: N,
+        id: EdgeId | None = None,
+        *,
+        combine: Combine | None = None,
+        keep_loops: bool = True,
+    ) -> Self:
+        """Return the graph with an edge shrunk to a point: `v` goes, and `u` takes over its edges.
+
+        Moved edges keep their ids. Other edges between the two become loops, or go if not
+        `keep_loops`. Where two labels meet, of the nodes or of edges that fall together, `u`'s
+        side stays or `combine(u's, v's)` decides. Raises as `set_edge`. O(degree of v * log n).
+        """
+        core = self._core
+        return self._adopt(transform.contract(core, core.edge(u, v, id), u, combine, keep_loops))
+
+    def add_context(self, context: Context[N, NL, EL]) -> Self:
+        """Return the graph with a context's node and edges, last in order and with new ids.
+
+        Raises `ValueError` if the node is there already, and `NodeNotFoundError` if a neighbour is
+        not. O(degree * log n).
+        """
+        rows = list(edge_rows([*context.in_edges, *context.out_edges]))
+        return self._edit(_add_context, context.node, freeze(context.label), rows)
+
+
+def _add_nodes(editor: Editor, rows: list[tuple[Any, Any]]) -> None:
+    for name, label in rows:
+        editor.add_node(name, label)
+
+
+def _add_edges(editor: Editor, rows: list[EdgeRecord]) -> None:
+    for _, u, v, label, _ in rows:
+        editor.add_edge(u, v, label)
+
+
+def _remove_edges(editor: Editor, keys: list[tuple[Any, ...]], missing_ok: bool) -> None:
+    look_up = editor.find_edge if missing_ok else editor.edge
+    remove_records(editor, [look_up(*key) for key in keys])
+
+
+def _set_edge(editor: Editor, u: Any, v: Any, id: EdgeId | None, label: Any) -> None:
+    editor.set_edge(editor.edge(u, v, id), label)
+
+
+def _add_context(editor: Editor, name: Any, label: Any, rows: list[EdgeRecord]) -> None:
+    check_context(editor, name, rows)
+    editor.insert_node(name, label)
+    _add_edges(editor, rows)
+
+
+def check_context(editor: Editor, name: Any, rows: list[EdgeRecord]) -> None:
+    """Check that the node is new, and that each edge joins it to itself or to an old one."""
+    if editor.find_node(name):
+        raise GraphValueError(f"node {brief(name)} is in the graph already")
+    for _, u, v, _, _ in rows:
+        others = [end for end in (u, v) if end is not name and end != name]
+        if len(others) == 2:
+            raise GraphValueError(f"edge {brief((u, v))} does not touch the node {brief(name)}")
+        for end in others:
+            editor.node(end)

@@ -1,0 +1,212 @@
+"""What every graph class has as an immutable value: equality, pickling, whole-graph edits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, ClassVar, Self, TypeVar
+
+from persistgraph._core import transform
+from persistgraph._core.changes import same_value
+from persistgraph._core.digest import graph_hash
+from persistgraph._core.editor import Editor
+from persistgraph._core.labels import Combine
+from persistgraph._core.plain import Plain, from_plain, to_plain
+from persistgraph._core.records import Kind
+from persistgraph._core.table import Core
+from persistgraph._core.validate import validate
+from persistgraph._graphs.common import Common
+from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
+from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
+
+T = TypeVar("T")
+G = TypeVar("G", bound="Version[Any, Any, Any]")
+
+_new = object.__new__
+_CLASSES: dict[Kind, type[Version]] = {}
+
+
+class _MergeAll:
+    """A method that works on a class too, where it starts from the empty graph.
+
+    A plain class method would silently leave the receiver out of `graph.merge_all(others)`.
+    """
+
+    def __get__(self, graph: G | None, cls: type[G]) -> Callable[..., tuple[G, list[Remap]]]:
+        bound = partial(cls._merge_all, cls() if graph is None else graph)
+        bound.__doc__ = cls._merge_all.__doc__
+        return bound
+
+
+class Version(Common[N, NL, EL]):
+    """The base of the graph classes."""
+
+    __slots__ = ("__weakref__", "_core")
+    _core: Core
+    _kind: ClassVar[Kind]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "_kind" in vars(cls):
+            _CLASSES[cls._kind] = cls
+
+    @classmethod
+    def _of(cls, core: Core) -> Self:
+        graph = _new(cls)
+        graph._core = core
+        return graph
+
+    def _adopt(self, core: Core) -> Self:
+        if core is self._core:
+            return self
+        graph = _new(type(self))
+        graph._core = core
+        return graph
+
+    def _edit(self, op: Callable[..., object], *args: Any) -> Self:
+        editor = Editor(self._core)
+        op(editor, *args)
+        return self._adopt(editor.finish())
+
+    def _make(self, op: Callable[..., T], *args: Any) -> tuple[Self, T]:
+        """Edit, and also return what `op` returned."""
+        editor = Editor(self._core)
+        made = op(editor, *args)
+        return self._adopt(editor.finish()), made
+
+    def _peer(self, other: object, verb: str) -> Core:
+        """Return the core of a graph of the same class as this one."""
+        if isinstance(other, Version) and other._kind is self._kind:
+            return other._core
+        name = self._kind.name
+        hint = f": convert it with {name}(graph)" if isinstance(other, Version) else ""
+        raise GraphTypeError(f"cannot {verb} a {name} and {brief(other)}{hint}")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Version):
+            return NotImplemented
+        return same_value(self._core, other._core)
+
+    def __hash__(self) -> int:
+        return graph_hash(self._core)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __getstate__(self) -> Plain:
+        return to_plain(self._core)
+
+    def __setstate__(self, state: Plain) -> None:
+        self._core = from_plain(state)
+
+    def validate(self) -> None:
+        """Check every internal invariant, and raise `ValueError` naming a broken one. O(n + m).
+
+        No edit breaks them, but changing a node object so that its hash changes does.
+        """
+        validate(self._core)
+
+    def subgraph(self, nodes: Iterable[N], *, missing_ok: bool = False) -> Self:
+        """Return these nodes and the edges among them, with their ids and in the graph's order.
+
+        Raises `NodeNotFoundError`, unless `missing_ok`. O(sum of the nodes' degrees) for a few
+        nodes, and O(n) plus the removals for most of them.
+        """
+        core = self._core
+        look_up = core.find_node if missing_ok else core.node
+        return self._adopt(transform.induced(core, set(filter(look_up, nodes))))
+
+    def filter_nodes(self, keep: Callable[[N], object]) -> Self:
+        """Return the subgraph of the nodes for which `keep(node)` is true. O(n + m)."""
+        return self.subgraph(filter(keep, self))
+
+    def filter_edges(self, keep: Callable[[Edge[N, EL]], object]) -> Self:
+        """Return every node, and the edges for which `keep(edge)` is true. Ids stay. O(m log m)."""
+        doomed = [record for record in self._core.edge_records() if not keep(as_edge(record))]
+        return self._adopt(transform.without_edges(self._core, doomed))
+
+    def map_nodes(self, func: Callable[[NL], Any]) -> Self:
+        """Return the graph with `func(label)` in place of each node's label. O(n log n)."""
+        return self._adopt(transform.map_node_labels(self._core, func))
+
+    def map_edges(self, func: Callable[[EL], Any]) -> Self:
+        """Return the graph with `func(label)` in place of each edge's label. O(m log n).
+
+        Where half-edges have labels of their own, both are mapped.
+        """
+        return self._adopt(transform.map_edge_labels(self._core, func))
+
+    def merge(self, other: Self, combine: Combine | None = None) -> tuple[Self, Remap[N, N]]:
+        """Return the union with a graph of the same class, and the remap for `other`'s ids.
+
+        This graph keeps its ids. Keyed graphs join at equal nodes, and simple ones at equal edges;
+        half-edge graphs stay disjoint. Where both sides have a label other than `None`, for a
+        node, an edge or the graph, the result is `combine(this, other)`, by default `other`'s.
+        Raises `TypeError` for another class. O(size of `other` * log n).
+        """
+        graph, (remap,) = self._merge_all([other], combine)
+        return graph, remap
+
+    def _merge_all(
+        self, graphs: Iterable[Self], combine: Combine | None = None
+    ) -> tuple[Self, list[Remap]]:
+        """Merge several graphs in turn, and return the result with one remap for each.
+
+        Call it on a class to start from nothing, or on a graph to merge into it. Errors and cost
+        are those of `merge`.
+        """
+        editor = Editor(self._core)
+        remaps = [
+            remap_of(self._kind, *transform.absorb(editor, self._peer(graph, "merge"), combine))
+            for graph in graphs
+        ]
+        return self._adopt(editor.finish()), remaps
+
+    merge_all = _MergeAll()
+
+    def match(self, node: N) -> tuple[Context[N, NL, EL], Self]:
+        """Split the graph into a node's context and the rest.
+
+        Raises `NodeNotFoundError`. O(degree * log n).
+
+            context, rest = g.match(n)  implies  rest.add_context(context) == g
+        """
+        return self._context(node), self.remove_node(node)
+
+    def _context(self, node: N) -> Context[N, NL, EL]:
+        _, name, label, _, _ = self._core.node(node)
+        arriving = self.in_edges(name) if self.directed or self._kind.minted else []
+        in_edges = tuple(edge for edge in arriving if edge.source is not name)
+        return Context(name, label, in_edges, tuple(self.out_edges(name)))
+
+    def match_any(self) -> tuple[Context[N, NL, EL], Self]:
+        """`match` whichever node is quickest to find, which may differ from run to run.
+
+        Raises `NodeNotFoundError` if the graph is empty. O(degree * log n).
+        """
+        for name in self._core.nodes:
+            return self.match(name)
+        raise NodeNotFoundError(None, "the graph is empty, so no node can be matched")
+
+    def fold(self, func: Callable[[T, Context[N, NL, EL]], T], initial: T) -> T:
+        """Take the graph apart in insertion order, with `result = func(result, context)`.
+
+        Each edge is in the context of whichever end comes first. O((n + m) log n).
+        """
+        result, rest = initial, self._of(self._core)
+        for node in self:
+            context, rest = rest.match(node)
+            result = func(result, context)
+        return result
+
+
+def graph_of(core: Core) -> Version:
+    """Wrap a core in the class of its kind."""
+    return _CLASSES[core.kind]._of(core)
+
+
+def core_of(graph: object) -> Core:
+    """Return the core of an argument that must be one of our graphs."""
+    if not isinstance(graph, Version):
+        raise GraphTypeError(f"expected a persistgraph graph, not {brief(graph)}")
+    return graph._core

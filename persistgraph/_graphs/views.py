@@ -1,0 +1,145 @@
+"""Read-only mappings over one version. They are made on demand, and hold only the core."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from itertools import islice
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from persistgraph._core.ids import EdgeId, edge_id, half_of
+from persistgraph._core.records import LABEL, NAME, NODE_LABEL, SOURCE, TARGET
+from persistgraph._core.table import Core
+from persistgraph.errors import EdgeNotFoundError, brief
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+_SHOWN = 6
+
+
+class _View(Mapping[K, V]):
+    __slots__ = ("_core",)
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+
+    @abstractmethod
+    def _items(self) -> Iterator[tuple[K, V]]:
+        """Iterate without looking each key up again."""
+
+    def __iter__(self) -> Iterator[K]:
+        return map(itemgetter(0), self._items())
+
+    def items(self) -> ItemsView[K, V]:
+        return _Items(self)
+
+    def values(self) -> ValuesView[V]:
+        return _Values(self)
+
+    def __repr__(self) -> str:
+        shown = [f"{brief(key)}: {brief(value)}" for key, value in islice(self._items(), _SHOWN)]
+        if len(self) > _SHOWN:
+            shown.append(f"... {len(self) - _SHOWN:,} more")
+        return f"{type(self).__name__}({{{', '.join(shown)}}})"
+
+
+class _Items(ItemsView[K, V]):
+    _mapping: _View[K, V]
+
+    def __iter__(self) -> Iterator[tuple[K, V]]:
+        return self._mapping._items()
+
+
+class _Values(ValuesView[V]):
+    _mapping: _View[Any, V]
+
+    def __iter__(self) -> Iterator[V]:
+        return map(itemgetter(1), self._mapping._items())
+
+
+class NodeView(_View[K, V]):
+    """From node to label."""
+
+    __slots__ = ()
+
+    def __len__(self) -> int:
+        return len(self._core.nodes)
+
+    def __contains__(self, node: object) -> bool:
+        return node in self._core.nodes
+
+    def __getitem__(self, node: K) -> V:
+        label: V = (self._core.nodes.get(node) or self._core.node(node))[NODE_LABEL]
+        return label
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._core.names())
+
+    def _items(self) -> Iterator[tuple[K, V]]:
+        return map(itemgetter(NAME, NODE_LABEL), self._core.node_records())
+
+
+class EdgeView(_View[Any, V]):
+    """From `(u, v)`, or `(u, v, id)` in a multigraph, to label."""
+
+    __slots__ = ()
+
+    def __len__(self) -> int:
+        return len(self._core.edges)
+
+    def __contains__(self, key: object) -> bool:
+        if not isinstance(key, tuple):
+            return False
+        if len(key) == 2:
+            return self._core.between(*key) is not None
+        return len(key) == 3 and type(key[2]) is EdgeId and self._core.find_edge(*key) is not None
+
+    def __getitem__(self, key: Any) -> V:
+        if not (isinstance(key, tuple) and 2 <= len(key) <= 3):
+            raise EdgeNotFoundError(key)
+        label: V = self._core.edge(*key)[LABEL]
+        return label
+
+    def __iter__(self) -> Iterator[Any]:
+        if self._core.kind.multi:
+            return super().__iter__()
+        return map(itemgetter(SOURCE, TARGET), self._core.edge_records())
+
+    def _items(self) -> Iterator[tuple[Any, V]]:
+        records = self._core.edge_records()
+        if self._core.kind.multi:
+            return (((u, v, edge_id(2 * number)), label) for number, u, v, label, _ in records)
+        return (((u, v), label) for _, u, v, label, _ in records)
+
+
+class HalfEdgeView(_View[EdgeId, V]):
+    """From half-edge to label: primary halves only, or both."""
+
+    __slots__ = ("_sides",)
+
+    def __init__(self, core: Core, sides: tuple[int, ...]) -> None:
+        super().__init__(core)
+        self._sides = sides
+
+    def __len__(self) -> int:
+        return len(self._sides) * len(self._core.edges)
+
+    def __contains__(self, edge: object) -> bool:
+        if type(edge) is not EdgeId:
+            return False
+        half = half_of(edge)
+        return half & 1 in self._sides and half >> 1 in self._core.edges
+
+    def __getitem__(self, edge: EdgeId) -> V:
+        half = half_of(edge)
+        if half & 1 not in self._sides:
+            raise EdgeNotFoundError(edge)
+        label: V = self._core.half(half)[LABEL + (half & 1)]
+        return label
+
+    def _items(self) -> Iterator[tuple[EdgeId, V]]:
+        for record in self._core.edge_records():
+            for side in self._sides:
+                yield edge_id(2 * record[0] + side), record[LABEL + side]

@@ -1,0 +1,82 @@
+"""The errors of persistgraph. Each extends `GraphError` and the built-in a caller would catch."""
+
+from __future__ import annotations
+
+import reprlib
+from typing import Any
+
+__all__ = [
+    "AmbiguousEdgeError",
+    "EdgeNotFoundError",
+    "FormatError",
+    "FormatWarning",
+    "GraphError",
+    "NodeNotFoundError",
+]
+
+_short = reprlib.Repr()
+_short.maxstring = _short.maxother = 80
+
+
+def brief(value: object) -> str:
+    """Return a `repr` that is short enough for a message."""
+    return _short.repr(value)
+
+
+class GraphError(Exception):
+    """The base of every error that persistgraph raises."""
+
+
+class GraphTypeError(GraphError, TypeError):
+    """An argument of the wrong type."""
+
+
+class GraphValueError(GraphError, ValueError):
+    """An argument of the right type that cannot be used."""
+
+
+class NodeNotFoundError(GraphError, KeyError):
+    """The graph has no such node. `node` is the one asked for."""
+
+    def __init__(self, node: Any, message: str = "") -> None:
+        super().__init__(node)
+        self.node = node
+        self._message = message
+
+    def __str__(self) -> str:
+        return self._message or f"node {brief(self.node)} is not in the graph"
+
+
+class EdgeNotFoundError(GraphError, KeyError):
+    """The graph has no such edge. `edge` is the pair, triple or id asked for."""
+
+    def __init__(self, edge: Any) -> None:
+        super().__init__(edge)
+        self.edge = edge
+
+    def __str__(self) -> str:
+        return f"edge {brief(self.edge)} is not in the graph"
+
+
+class AmbiguousEdgeError(GraphError, ValueError):
+    """Two nodes were given where parallel edges join them, and no id to choose one."""
+
+
+class FormatError(GraphError, ValueError):
+    """A file cannot be read, or a graph cannot be written in the format asked for.
+
+    `file` is the file's name and `line` the line, counted from 1. Either is `None` if unknown.
+    """
+
+    def __init__(self, cause: str, *, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
+        return f"{place}: {self.args[0]}" if place else str(self.args[0])
+
+
+class FormatWarning(UserWarning):
+    """A reader left something out, or a writer's format has no place for something."""

@@ -1,0 +1,16 @@
+"""Edge lists: CSV, TSV and text with columns apart by white space."""
+
+from functools import partial
+
+from persistgraph.io._edge_list.reader import read
+from persistgraph.io._edge_list.writer import write
+from persistgraph.io._format import Format
+
+CSV = Format("csv", (".csv",), partial(read, ","), partial(write, ",", True))
+TSV = Format("tsv", (".tsv", ".tab"), partial(read, "\t"), partial(write, "\t", True))
+EDGE_LIST = Format(
+    "edgelist",
+    (".txt", ".edgelist", ".edges", ".el"),
+    partial(read, None),
+    partial(write, "\t", False),
+)

@@ -1,0 +1,67 @@
+"""Turns a column of text into numbers, if it is one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from persistgraph.errors import FormatError
+
+_GAPS = " \u00a0\u202f'\u2019"
+_NO_VALUE = frozenset({"", "-", "?", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "\\N"})
+_NOT_FINITE = re.compile(r"[+-]?(?:inf|Inf|Infinity)|nan|NaN")
+
+
+def _spelling(point: str, group: str) -> re.Pattern[str]:
+    """Match numbers with this decimal mark. A leading zero makes a code, such as 007."""
+    whole = rf"[1-9]\d{{0,2}}(?:[{group}{_GAPS}]\d{{3}}){{1,99}}|[1-9]\d{{0,999}}|0"
+    return re.compile(
+        rf"[+\-\u2212]?(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_TO_PYTHON = {
+    ".": str.maketrans("\u2212", "-", "," + _GAPS),
+    ",": str.maketrans("\u2212,", "-.", "." + _GAPS),
+}
+
+
+def is_number(text: str) -> bool:
+    return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+
+
+def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual: str) -> list[Any]:
+    """Return the cells as numbers if all are numbers, blank or like `NA`, else as they are.
+
+    `usual` is the decimal mark that goes with the file's delimiter. `1,234` is never guessed, and
+    `1.234` only where the point is usual.
+    """
+    texts = set(cells) - _NO_VALUE
+    special = set(filter(_NOT_FINITE.fullmatch, texts))
+    texts -= special
+    fitting = [
+        mark
+        for mark in ((decimal,) if decimal else _SPELLINGS)
+        if all(map(_SPELLINGS[mark].fullmatch, texts))
+    ]
+    if not fitting:
+        if not decimal and all(map(is_number, texts)):
+            at = next(i for i, cell in enumerate(cells) if "," in cell)
+            raise _ambiguous(f"{cells[at]} is in a column that has decimal points too", lines[at])
+        return list(cells)
+    if len(fitting) == 2:
+        for cell, line in zip(cells, lines, strict=True):
+            if "," in cell or ("." in cell and usual == ","):
+                raise _ambiguous(f"{cell} may have decimals or thousands", line)
+    table = _TO_PYTHON[fitting[0]]
+    values: dict[str, Any] = {text: float(text) for text in special}
+    for text in texts:
+        plain = text.translate(table)
+        values[text] = int(plain) if plain.lstrip("+-").isdigit() else float(plain)
+    return [values.get(cell, cell) for cell in cells]
+
+
+def _ambiguous(cause: str, line: int) -> FormatError:
+    return FormatError(f"{cause}: pass decimal=',' or decimal='.'", line=line)

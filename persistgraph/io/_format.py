@@ -1,0 +1,27 @@
+"""What a file format provides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from persistgraph._core.table import Core
+from persistgraph.io._source import Source
+
+Warn = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format's names and functions. The keyword-only arguments of those are its options.
+
+    `read(source, kind)` may build a graph of the kind that the caller wants, if it is not `None`;
+    any other is converted afterwards. `write(core, warn)` gives the file's bytes.
+    """
+
+    name: str
+    extensions: tuple[str, ...]
+    read: Callable[..., Core]
+    write: Callable[..., Iterable[bytes]]
+    recognises: Callable[[Source], object] = lambda source: False
+    binary: bool = False

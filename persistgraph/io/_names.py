@@ -1,0 +1,63 @@
+"""How nodes and labels are spelt in the formats that hold only text and attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from persistgraph._core.ids import NodeId
+from persistgraph._core.table import Core
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._format import Warn
+
+
+def text_names(core: Core, warn: Warn) -> dict[Any, str]:
+    """Give each node its text. Refuse nodes that have none, or that would become one."""
+    texts: dict[Any, str] = {}
+    owners: dict[str, Any] = {}
+    for name in core.names():
+        if isinstance(name, str):
+            text = str.__str__(name)
+        elif type(name) is NodeId:
+            text = str(name._number)
+        elif hasattr(name, "__index__") or isinstance(name, float):
+            text = str(name)
+        else:
+            raise FormatError(
+                f"the node {brief(name)} is neither text nor a number: use rename_nodes first"
+            )
+        if owners.setdefault(text, name) is not name:
+            raise FormatError(
+                f"the nodes {brief(owners[text])} and {brief(name)} would both be written as "
+                f"{text}: use rename_nodes first"
+            )
+        texts[name] = text
+    if not all(isinstance(name, str) for name in texts):
+        warn("nodes are written as text, and read back so unless node_type= is given")
+    if core.kind.minted:
+        warn("ids, twins' labels and the order of edges around a node are not written")
+    return texts
+
+
+def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
+    """Show a label as attributes with text for names."""
+    if label is None:
+        return {}
+    if not isinstance(label, Mapping):
+        warn("a label that is not a dict is written as the attribute 'label'")
+        return {"label": label}
+    if all(isinstance(key, str) for key in label):
+        return label
+    warn("attribute names are written as text")
+    named = {str(key): value for key, value in label.items()}
+    if len(named) < len(label):
+        raise FormatError(f"two attributes of {brief(label)} would be written under one name")
+    return named
+
+
+def utf8(text: str) -> bytes:
+    try:
+        return text.encode("utf-8")
+    except UnicodeEncodeError as error:
+        around = text[max(0, error.start - 20) : error.end + 20]
+        raise FormatError(f"the text {around!r} is not valid Unicode") from None

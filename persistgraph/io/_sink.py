@@ -1,0 +1,62 @@
+"""Puts a writer's bytes into a path, atomically, or into an open file."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from persistgraph.errors import GraphTypeError, brief
+from persistgraph.io._source import File
+
+
+def save(chunks: Iterable[bytes], file: File, *, binary: bool) -> None:
+    """Write the chunks. Unless the format is `binary`, they are UTF-8 and suit a text file too."""
+    if isinstance(file, str | os.PathLike):
+        with _replacing(os.fspath(file)) as out:
+            if os.fspath(file).lower().endswith(".gz"):
+                # No name and no time in the header, so that equal input gives equal bytes.
+                with gzip.GzipFile("", "wb", 6, out, mtime=0) as packed:
+                    packed.writelines(chunks)
+            else:
+                out.writelines(chunks)
+        return
+    handle: Any = file
+    if not hasattr(handle, "write"):
+        raise GraphTypeError(f"expected a path or an open file, not {brief(file)}")
+    as_text = isinstance(handle, io.TextIOBase) or hasattr(handle, "encoding")
+    if as_text and binary:
+        raise GraphTypeError("this format is binary: open the file with 'wb'")
+    for piece in codecs.iterdecode(chunks, "utf-8") if as_text else chunks:
+        handle.write(piece)
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[IO[bytes]]:
+    """Write beside the path, and move into place only once all is on disk."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        with open(path, "wb") as device:  # A pipe or a terminal cannot be replaced.
+            yield device
+        return
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(draft, "xb") as out:
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, draft)
+            yield out
+            out.flush()
+            os.fsync(out.fileno())
+        os.replace(draft, target)
+    except BaseException as error:
+        with suppress(OSError):
+            os.remove(draft)
+        if isinstance(error, OSError) and error.filename == draft:
+            error.filename = path
+        raise
