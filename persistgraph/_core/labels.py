@@ -64,9 +64,10 @@ class Attrs(dict[K, V]):
 _new_dict, _fill_dict = dict.__new__, dict.update
 
 
-def _attrs(old: Mapping[Any, Any], values: list[Any]) -> Attrs:
+def attrs_of(keys: Iterable[Any], values: Iterable[Any]) -> Attrs:
+    """Make attributes from values that are frozen already."""
     made: Attrs = _new_dict(Attrs)
-    _fill_dict(made, zip(old, values, strict=True))
+    _fill_dict(made, zip(keys, values))  # noqa: B905 - a keyword would double the cost
     return made
 
 
@@ -78,7 +79,7 @@ def _unless_same(make: Callable[[list[Any]], Any]) -> Callable[[Any, list[Any]],
 
 
 FREEZERS: Final[_Makers] = {
-    **dict.fromkeys((dict, OrderedDict, defaultdict, Counter), _attrs),
+    **dict.fromkeys((dict, OrderedDict, defaultdict, Counter), attrs_of),
     list: lambda old, parts: pvector(parts),
     Vector: _unless_same(pvector),
     tuple: _unless_same(tuple),

@@ -11,8 +11,10 @@ from persistgraph._core.adjacency import EMPTY, sealed
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.hamt import Map
 from persistgraph._core.labels import KEEP
+from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
     IN,
+    LABEL,
     NAME,
     NODE_LABEL,
     NUMBER,
@@ -33,6 +35,7 @@ class Loader:
         self.edges: dict[int, EdgeRecord] = {}
         self.next_node = 0
         self.repeats = False  # Whether some pair of nodes was given twice.
+        self.overwritten: EdgeRecord | None = None  # An edge that lost its label that way.
 
     def add_node(self, name: Any, label: Any = KEEP, rank: int | None = None) -> list[Any]:
         node = self.nodes.get(name)
@@ -64,6 +67,8 @@ class Loader:
                     held = out[v] = head[far_side][u] = {held[NUMBER]: held}
                 edges[number] = held[number] = record
             elif label is not KEEP:
+                if held[LABEL] is not None and not equal(held[LABEL], label):
+                    self.overwritten = held
                 edges[held[NUMBER]] = out[v] = head[far_side][u] = (*held[:3], label, None)
 
     @collector_paused()

@@ -6,18 +6,12 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from persistgraph._core.labels import KEEP
-from persistgraph._core.likeness import equal
 from persistgraph._core.loader import Loader
 from persistgraph._core.records import (
     DIGRAPH,
     GRAPH,
-    LABEL,
     MULTIDIGRAPH,
     MULTIGRAPH,
-    OUT,
-    SOURCE,
-    TARGET,
-    EdgeRecord,
     Kind,
 )
 from persistgraph._core.table import Core
@@ -39,7 +33,6 @@ class Collector:
         self._chosen = kind if kind and not kind.minted else None
         self._loader = Loader(self._chosen or (MULTIDIGRAPH if directed else MULTIGRAPH))
         self._node_type = node_type
-        self._rows: list[EdgeRecord] = []
 
     def _name(self, line: Line, text: Any) -> Any:
         if self._node_type is None:
@@ -59,23 +52,18 @@ class Collector:
     def add_edges(self, edges: Iterable[tuple[Line, Any, Any, Any]]) -> None:
         if self._node_type is not None:
             name = self._name
-            edges = [(line, name(line, u), name(line, v), label) for line, u, v, label in edges]
-        first = len(self._rows)
-        rows = [(n, u, v, label, None) for n, (_, u, v, label) in enumerate(edges, first)]
-        self._loader.add_edges(rows)
-        self._rows += rows
+            edges = ((line, name(line, u), name(line, v), label) for line, u, v, label in edges)
+        numbered = enumerate(edges, next(reversed(self._loader.edges), -1) + 1)
+        self._loader.add_edges((n, u, v, label, None) for n, (_, u, v, label) in numbered)
 
     def finish(self, label: Any, warn: Warn, *, multi: bool = False) -> Core:
         """Make the graph. `multi` says that the file declares a multigraph."""
         loader = self._loader
         if not (self._chosen or loader.repeats or multi):
             loader.kind = DIGRAPH if loader.kind.directed else GRAPH
-        for row in self._rows if loader.repeats and not loader.kind.multi else ():
-            kept = loader.nodes[row[SOURCE]][OUT][row[TARGET]]
-            if row[LABEL] is not KEEP and not equal(row[LABEL], kept[LABEL]):
-                warn(
-                    f"the edge {brief(row[1:3])} is given twice with different labels, "
-                    f"and a {loader.kind.name} keeps only the last"
-                )
-                break
+        if loader.overwritten:
+            warn(
+                f"the edge {brief(loader.overwritten[1:3])} is given twice with different labels, "
+                f"and a {loader.kind.name} keeps only the last"
+            )
         return loader.finish(label)

@@ -13,6 +13,9 @@ from persistgraph.io._edge_list.rows import SPACE, WITH_DICT, Lines, Row, unguar
 
 Column = str | int | None
 
+OWN_HEADER = "# source\ttarget"
+"""How our own text files begin. Nothing below it is a header, whatever the nodes are called."""
+
 _SAMPLE = 200
 _TITLE_ROWS = 30
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
@@ -66,6 +69,8 @@ def _sample(lines: Lines, delimiter: str) -> list[Row]:
 
 def find_delimiter(lines: Lines, usual: str | None, source: Column, target: Column) -> str:
     """Choose the delimiter that shows a header, or else the first that splits most rows."""
+    if lines.lines[0].startswith(OWN_HEADER):
+        return "\t"
     samples = {delimiter: _sample(lines, delimiter) for delimiter in _DELIMITERS}
     splitting = [
         delimiter
@@ -120,12 +125,13 @@ def find_layout(
     lines: Lines, delimiter: str, header: bool | None, source: Column, target: Column
 ) -> Layout:
     rows = _sample(lines, delimiter)
-    found = None if header is False else _find_header(rows, header, source, target)
+    ours = header is None and lines.lines[0].startswith(OWN_HEADER) and bool(lines.comments)
+    found = None if ours or header is False else _find_header(rows, header, source, target)
     if found is not None:
         line, names = found
         return Layout(line + 1, list(map(unguard, names)), *_ends(found, source, target))
     if rows and header is None:
-        above = [(line, text) for line, text in lines.comments if line < rows[0][0]]
+        above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
         widest = max(len(cells) for _, cells in rows)
         for line, text in above[-1:]:
             for split in delimiter, SPACE:
@@ -179,7 +185,8 @@ def _heads_numbers(cells: list[str], rest: list[list[str]]) -> bool:
     for at, cell in enumerate(cells):
         below = [row[at] for row in rest if at < len(row) and row[at]]
         numeric.append(bool(below) and cell not in ("", "NA") and all(map(is_number, below)))
-    return any(numeric[2:]) or (all(numeric[:2]) and len(rest) > 1)
+    counts_rows = numeric[0] and _word(cells[0]) in _ROW_NUMBERS
+    return counts_rows or any(numeric[2:]) or (all(numeric[:2]) and len(rest) > 1)
 
 
 def _ends(header: Row, source: Column, target: Column) -> tuple[int, int]:

@@ -10,6 +10,7 @@ from persistgraph.errors import FormatError
 
 _GAPS = " \u00a0\u202f'\u2019"
 _NO_VALUE = frozenset({"", "-", "?", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "\\N"})
+_SIMPLE_COLUMN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,17}+)(?:\.[0-9]++(?:e-?[0-9]++)?)?\0)*+")
 _NOT_FINITE = re.compile(r"[+-]?(?:inf|Inf|Infinity)|nan|NaN")
 
 
@@ -38,6 +39,8 @@ def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual
     `usual` is the decimal mark that goes with the file's delimiter. `1,234` is never guessed, and
     `1.234` only where the point is usual.
     """
+    if (decimal or usual) == "." and _SIMPLE_COLUMN.fullmatch("\0".join(cells) + "\0"):
+        return [float(cell) if "." in cell else int(cell) for cell in cells]
     texts = set(cells) - _NO_VALUE
     special = set(filter(_NOT_FINITE.fullmatch, texts))
     texts -= special

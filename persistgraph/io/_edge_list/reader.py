@@ -5,11 +5,11 @@ from __future__ import annotations
 import ast
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import KEEP, freeze
+from persistgraph._core.labels import KEEP, attrs_of, freeze
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError, GraphValueError, brief
@@ -44,36 +44,40 @@ def read(
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)
+    lines = Lines(text.split("\n"), comments, skip_lines)
+    delimiter = _skip_preamble(lines, delimiter) or find_delimiter(lines, usual, source, target)
+    layout = find_layout(lines, delimiter, header, source, target)
     with collector_paused():
-        lines = Lines(text.split("\n"), comments, skip_lines)
-        delimiter = _skip_preamble(lines, delimiter) or find_delimiter(lines, usual, source, target)
-        layout = find_layout(lines, delimiter, header, source, target)
         rows = [row for row in lines.rows(delimiter) if row[0] >= layout.start]
-        if usual or (layout.names and not layout.commented):
-            for _, cells in rows if "'" in text else ():
-                cells[:] = map(unguard, cells)
+        if "'" in text and (usual or (layout.names and not layout.commented)):
+            rows = [(line, list(map(unguard, cells))) for line, cells in rows]
         rows = _squared(rows, layout, delimiter, usual is not None, file.warn)
         _warn_of_hashtags(lines, delimiter, rows, file.warn)
         if usual and header is None and layout.names is None:
             _warn_of_unknown_header(rows, file.warn)
         collector = Collector(kind, directed=True, node_type=node_type)
-        edges = []
-        for (line, cells), label in zip(
-            rows, _labels(rows, layout, delimiter, decimal), strict=True
-        ):
-            u, v = cells[layout.source], cells[layout.target]
-            if not u or not (v or label is KEEP):
-                raise FormatError(
-                    f"the row {brief(cells)} has no {'target' if u else 'source'}", line=line
-                )
-            if v:
-                edges.append((line, u, v, label))
-            else:
-                collector.add_edges(edges)
-                collector.add_node(line, u)
-                edges = []
-        collector.add_edges(edges)
-        return collector.finish(None, file.warn)
+        collector.add_edges(
+            _edges(rows, _labels(rows, layout, delimiter, decimal), layout, collector)
+        )
+        core = collector.finish(None, file.warn)
+        del rows, collector  # Or cycle collection would walk them as soon as it resumes.
+    return core
+
+
+def _edges(
+    rows: list[Row], labels: list[Any], layout: Layout, collector: Collector
+) -> Iterator[tuple[int, str, str, Any]]:
+    """Yield the edges. A row with only a source is a node, and is added as it is passed."""
+    source, target = layout.source, layout.target
+    for (line, cells), label in zip(rows, labels, strict=True):
+        u, v = cells[source], cells[target]
+        if u and v:
+            yield line, u, v, label
+        elif u and label is KEEP:
+            collector.add_node(line, u)
+        else:
+            missing = "target" if u else "source"
+            raise FormatError(f"the row {brief(cells)} has no {missing}", line=line)
 
 
 def _check_options(header: object, delimiter: str | None, decimal: object, skip: int) -> None:
@@ -170,13 +174,14 @@ def _labels(rows: list[Row], layout: Layout, delimiter: str, decimal: str | None
         columns[name] = values
     if not columns:
         return [KEEP] * len(rows)
-    labels = []
-    for entries in zip(*columns.values(), strict=True):
-        label = dict(zip(columns, entries, strict=True))
-        if "" in entries:
-            label = {name: value for name, value in label.items() if value != ""}
-        labels.append(freeze(label) if label else KEEP)
-    return labels
+    return [
+        _without_blanks(columns, entries) if "" in entries else attrs_of(columns, entries)
+        for entries in zip(*columns.values(), strict=True)
+    ]
+
+
+def _without_blanks(names: Iterable[str], values: Iterable[Any]) -> Any:
+    return freeze({k: v for k, v in zip(names, values, strict=True) if v != ""}) or KEEP
 
 
 def _literal(cell: str, line: int) -> Any:

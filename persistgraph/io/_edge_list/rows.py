@@ -77,7 +77,7 @@ class Lines:
             elif spaced:
                 cells = line.split()
             else:
-                cells = [cell.strip() for cell in line.split(delimiter)]
+                cells = [*map(str.strip, line.split(delimiter))]
             if any(cells):
                 yield number, cells
 

@@ -1,0 +1,21 @@
+"""Prints the ratios of a run as one table."""
+
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import pytest
+
+from benchmarks.measure import ROWS, Table
+
+
+@pytest.fixture
+def table(benchmark: Any) -> Table:
+    return Table(benchmark)
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    peers = ", ".join(f"{name} {version(name)}" for name in ("networkx", "rustworkx"))
+    terminalreporter.line(f"\nPython {platform.python_version()}, {platform.machine()}, {peers}\n")
+    for row in [("What", "Ours", "Against", "Ratio", "Target"), ("---",) * 5, *ROWS]:
+        terminalreporter.line("| " + " | ".join(row) + " |")

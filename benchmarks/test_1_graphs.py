@@ -1,0 +1,157 @@
+"""Editing, reading and building, against networkx and rustworkx."""
+
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+import pytest
+import rustworkx as rx
+
+import persistgraph as pg
+from benchmarks.graphs import (
+    Pairs,
+    add_each,
+    every_size,
+    keep_versions,
+    pairs,
+    rounds,
+    target,
+    weighted,
+)
+from benchmarks.measure import Table, Timed, held_bytes
+
+EDITS = 2_000
+
+
+def copy_and_edit(graph: Any, edges: list[Any]) -> list[Any]:
+    versions = []
+    for edge in edges:
+        graph = graph.copy()
+        graph.add_edge(*edge)
+        versions.append(graph)
+    return versions
+
+
+@every_size
+@pytest.mark.parametrize("peer", ["networkx", "rustworkx"])
+def test_edit_and_keep(table: Table, peer: str, size: int) -> None:
+    edges, more = pairs(size, EDITS)
+    graph = pg.DiGraph(edges)
+    if peer == "networkx":
+        theirs, edits, faster = nx.DiGraph(edges), more[:1], 3000
+    else:
+        theirs, faster = rx.PyDiGraph(), 15
+        index = {node: theirs.add_node(node) for node in graph}
+        theirs.add_edges_from_no_data([(index[u], index[v]) for u, v in edges])
+        edits = [(index[u], index[v], None) for u, v in more[:20]]
+    table.time(
+        f"Edit and keep the version, {size:,} edges; {peer} copy + edit",
+        Timed(lambda: keep_versions(graph, more), EDITS),
+        Timed(lambda: copy_and_edit(theirs, edits), len(edits)),
+        rounds(size),
+        **target(size, faster=faster),
+    )
+
+
+@every_size
+def test_add_edge(table: Table, size: int) -> None:
+    edges, more = pairs(size, EDITS)
+    graph, theirs = pg.DiGraph(edges), nx.DiGraph(edges)
+
+    def in_place(_: object) -> None:
+        for u, v in more:
+            theirs.add_edge(u, v)
+
+    table.time(
+        f"`add_edge`, {size:,} edges; networkx in place",
+        Timed(lambda: add_each(graph, more), EDITS),
+        Timed(in_place, EDITS, setup=lambda: theirs.remove_edges_from(more)),
+        15,
+        **target(size, at_most=12),
+    )
+
+
+def ask_has_edge(graph: Any, queries: Pairs) -> None:
+    for u, v in queries:
+        graph.has_edge(u, v)
+
+
+def list_successors(graph: Any, queries: Pairs) -> None:
+    for u, _ in queries:
+        list(graph.successors(u))
+
+
+@every_size
+@pytest.mark.parametrize("name", ["has_edge", "successors"])
+def test_read(table: Table, name: str, size: int) -> None:
+    edges, absent = pairs(size, 10_000)
+    graph, theirs = pg.DiGraph(edges), nx.DiGraph(edges)
+    queries = edges[:10_000] + absent
+    read = ask_has_edge if name == "has_edge" else list_successors
+    table.time(
+        f"`{name}`, {size:,} edges; networkx",
+        Timed(lambda: read(graph, queries), len(queries)),
+        Timed(lambda: read(theirs, queries), len(queries)),
+        15,
+        **target(size, at_most=1.5),
+    )
+
+
+@pytest.mark.parametrize(
+    ("size", "labels"), [(10_000, False), (100_000, False), (1_000_000, False), (100_000, True)]
+)
+def test_build(table: Table, size: int, labels: bool) -> None:
+    edges = weighted(pairs(size)[0]) if labels else pairs(size)[0]
+    table.time(
+        f"Building, {size:,} edges{' with a weight each' * labels}; networkx",
+        Timed(lambda: pg.DiGraph(edges)),
+        Timed(lambda: nx.DiGraph(edges)),
+        rounds(size),
+        **target(size, at_most=1.6),
+    )
+
+
+@every_size
+def test_memory(size: int) -> None:
+    edges, more = pairs(size, EDITS)
+    ours, theirs = held_bytes(lambda: pg.DiGraph(edges)), held_bytes(lambda: nx.DiGraph(edges))
+    name = f"Memory of one graph, {size:,} edges; networkx"
+    Table.add(name, ours, theirs, "B", **target(size, at_most=1.75))
+    graph = pg.DiGraph(edges)
+    each = held_bytes(lambda: keep_versions(graph, more)) / EDITS
+    name = f"Memory per kept version, {size:,} edges; a budget"
+    Table.add(name, each, 5000, "B", **target(size, at_most=1))
+
+
+@pytest.mark.parametrize("verb", ["add_edge", "remove_edge"])
+@pytest.mark.parametrize("place", ["at a node with 100,000 neighbours", "among 100,000 parallels"])
+def test_edit_in_a_crowd(table: Table, place: str, verb: str) -> None:
+    cls = pg.MultiDiGraph if "parallels" in place else pg.DiGraph
+    edges, more = pairs(100_000, EDITS)
+    crowd = [("hub", "b" if cls is pg.MultiDiGraph else f"n{n}") for n in range(100_000 + EDITS)]
+
+    def edits(old: Pairs, new: Pairs) -> Timed:
+        graph = cls(old)
+        doomed = [(u, v, id) for u, v, _, id in graph.all_edges()[:EDITS]]
+
+        def run() -> object:
+            version = graph
+            for edge in new if verb == "add_edge" else doomed:
+                version = getattr(version, verb)(*edge)
+            return version
+
+        return Timed(run, EDITS)
+
+    name = f"`{verb}` {place}; an ordinary one"
+    table.time(name, edits(crowd[:100_000], crowd[100_000:]), edits(edges, more), at_most=5)
+
+
+def test_remove_node(table: Table) -> None:
+    graph = pg.DiGraph(pairs(100_000)[0])
+
+    def removal(degree: int) -> Callable[[], object]:
+        with_hub = graph.add_edges(("hub", f"n{n}") for n in range(degree))
+        return lambda: with_hub.remove_node("hub")
+
+    name = "`remove_node`, per edge at degree 10,000; at degree 100"
+    table.time(name, Timed(removal(10_000), 10_000), Timed(removal(100), 100), at_most=2)

@@ -1,0 +1,78 @@
+import csv
+import gzip
+import io
+import os
+
+import pytest
+
+import persistgraph as pg
+
+GRAPH = pg.DiGraph([("a", "é")])
+
+
+def test_real_files_give_their_counts(real_files):
+    with open(real_files / "EXPECTED.tsv", newline="") as table:
+        rows = [row for row in csv.DictReader(table, delimiter="\t") if "edgelist/" in row["file"]]
+    assert rows
+    for row in rows:
+        g = pg.read(real_files / row["file"])
+        g.validate()
+        assert (len(g), len(g.edges)) == (int(row["nodes"]), int(row["edges"])), row["file"]
+
+
+@pytest.mark.parametrize("mode", ["", "b"])
+def test_open_files_are_used_and_left_open(tmp_path, mode):
+    encoding = None if mode else "utf-16"
+    with open(tmp_path / "g.csv", "w+" + mode, encoding=encoding) as file:
+        pg.write(GRAPH, file)
+        file.seek(0)
+        assert pg.read(file) == GRAPH and not file.closed
+
+
+def test_gzip(tmp_path):
+    path = tmp_path / "G.CSV.GZ"
+    pg.write(GRAPH, path)
+    assert gzip.decompress(path.read_bytes()).decode() == "source,target\na,é\n"
+    assert pg.read(path) == GRAPH
+    with pytest.raises(pg.FormatError, match="max_bytes="):
+        pg.read(path, max_bytes=10)
+    with pytest.raises(pg.FormatError, match="cut short"):
+        pg.read(io.BytesIO(path.read_bytes()[:-9]))
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "g.csv"
+    path.write_text("old")
+
+    def full(_):
+        raise OSError("no space left")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="no space"):
+        pg.write(GRAPH, path)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_writing_keeps_links_and_permissions(tmp_path):
+    real, link = tmp_path / "real.csv", tmp_path / "link.csv"
+    real.touch(0o600)
+    link.symlink_to(real)
+    pg.write(GRAPH, link)
+    assert link.is_symlink() and pg.read(real) == GRAPH and real.stat().st_mode & 0o777 == 0o600
+
+
+def test_bad_arguments_are_named(tmp_path):
+    for attempt, error, text in [
+        (lambda: pg.write(GRAPH, tmp_path / "g.xyz"), pg.FormatError, "pass format="),
+        (lambda: pg.write(GRAPH, tmp_path / "no" / "g.csv"), FileNotFoundError, "g.csv"),
+        (lambda: pg.write("g.csv", GRAPH), TypeError, "expected a persistgraph graph"),
+        (lambda: pg.read(io.BytesIO(), format="xls"), pg.FormatError, "'csv'"),
+        (lambda: pg.read(io.BytesIO(), nodetype=int), TypeError, "it has node_type"),
+        (lambda: pg.read(io.BytesIO(), into=dict), TypeError, "into="),
+        (lambda: pg.read(io.BytesIO(), delimiter="::"), ValueError, "one character"),
+        (lambda: pg.read(io.BytesIO(b"a b"), encoding="x"), pg.FormatError, "not a text encoding"),
+        (lambda: pg.read(io.BytesIO(b"PK\x03\x04")), pg.FormatError, "save the sheet as CSV"),
+        (lambda: pg.read(5), TypeError, "a path or an open file"),
+    ]:
+        with pytest.raises(error, match=text):
+            attempt()

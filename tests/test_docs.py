@@ -1,0 +1,53 @@
+"""Every example in the README and docs/ runs."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TOUR = ROOT / "docs/examples/tour.py"
+
+
+def blocks(page):
+    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def run(*arguments, cwd):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, cwd=cwd)
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_examples_on_a_page_run_as_one_program(page, tmp_path):
+    (tmp_path / "page.py").write_text("\n".join(blocks(page)), "utf-8")
+    result = run("page.py", cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)[#)]", page.read_text("utf-8")):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("docs/examples/*.py")), ids=lambda p: p.name)
+def test_an_example_program_runs(path, tmp_path):
+    result = run(path, cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (0, "") and result.stdout
+
+
+def test_the_tour_reads_a_file(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to\na,b\na,b\nb,c\n")
+    output = run(TOUR, "g.csv", cwd=tmp_path).stdout
+    for expected in "3 nodes, 3 edges", "10,000 versions", "first is intact", "Memory per version":
+        assert expected in output
+
+
+def test_the_tour_explains_a_bad_file(tmp_path):
+    (tmp_path / "g.txt").write_text("a b\nc\n")
+    result = run(TOUR, "g.txt", cwd=tmp_path)
+    assert result.returncode == 1 and "g.txt, line 2" in result.stderr
+    assert "Traceback" not in result.stderr
