@@ -52,7 +52,7 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
         start = getattr(error, "start", 0)
         before = data[:start].decode(known or "utf-8", "replace")
         line = unix_lines(before).count("\n") + 1
-        if known or not before.isascii() or _NOT_WESTERN.search(data):
+        if known or _NOT_WESTERN.search(data) or not data.decode("utf-8", "ignore").isascii():
             raise FormatError(
                 f"the byte 0x{data[start]:02x} is not valid {known or 'UTF-8'}: "
                 "pass the file's encoding=, such as 'cp1252' or 'shift_jis'",

@@ -39,6 +39,8 @@ def read(tmp_path):
         *(title + CLEAN for title in ["Roads\n", "Roads from A to B,,\n", "# note\n", "a,b,c\n\n"]),
         gzip.compress(CLEAN.encode()),
         CLEAN.rstrip(),
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("1.5", "１．５"),
         "sep=;\nSOURCE ; Target;km\nZürich;New York;1,5\nNew York;007;20\n",
         'km,To,From\n"1,5","New York",Zürich\n20,007,New York\n',
         "Origin_ID,DestinationName,km\nZürich,New York,1.5\n# a remark\nNew York,007,20\n",
@@ -76,7 +78,7 @@ def test_names_are_kept_as_typed(read):
         ("a b red 1\n", [("a", "b", {"column3": "red", "column4": 1})]),
         ("a\t\tb\nccccccccc\td\n", [("a", "b"), ("ccccccccc", "d")]),
         ("New York\tLos Angeles\n", [("New York", "Los Angeles")]),
-        ("", []),
+        ("# nothing\n", []),
     ],
 )
 def test_text_files(read, content, edges):
@@ -158,6 +160,8 @@ def test_a_malformed_row_is_an_error_with_its_line(read, name, content, line):
         ("from,to\na,b\n#c,d\n", "line 3 was skipped"),
         ("person,friend\na,b\nb,c\n", "may be a header"),
         ("from,to\na,b\nc\n", "single cell"),
+        ("from,to,w\na,b,1\nb,c,2\nc,d,about 3\n", "text because line 4"),
+        ("", "is empty"),
     ],
 )
 def test_a_doubtful_reading_gives_a_warning(read, content, text):

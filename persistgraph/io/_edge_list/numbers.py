@@ -9,7 +9,11 @@ from typing import Any
 from persistgraph.errors import FormatError
 
 _GAPS = " \u00a0\u202f'\u2019"
-_NO_VALUE = frozenset({"", "-", "?", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "\\N"})
+_NO_VALUE = frozenset(
+    {"", "-", "?", "NA", "N/A", "n/a", "null", "NULL", "None", "\\N"}
+    | {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}
+)
+_FULL_WIDTH = {0xFEE0 + ord(narrow): narrow for narrow in "0123456789+-.,"}
 _SIMPLE_COLUMN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,17}+)(?:\.[0-9]++(?:e-?[0-9]++)?)?\0)*+")
 _NOT_FINITE = re.compile(r"[+-]?(?:inf|Inf|Infinity)|nan|NaN")
 
@@ -41,6 +45,7 @@ def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual
     """
     if (decimal or usual) == "." and _SIMPLE_COLUMN.fullmatch("\0".join(cells) + "\0"):
         return [float(cell) if "." in cell else int(cell) for cell in cells]
+    as_typed, cells = cells, [cell.translate(_FULL_WIDTH) for cell in cells]
     texts = set(cells) - _NO_VALUE
     special = set(filter(_NOT_FINITE.fullmatch, texts))
     texts -= special
@@ -53,7 +58,7 @@ def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual
         if not decimal and all(map(is_number, texts)):
             at = next(i for i, cell in enumerate(cells) if "," in cell)
             raise _ambiguous(f"{cells[at]} is in a column that has decimal points too", lines[at])
-        return list(cells)
+        return list(as_typed)
     if len(fitting) == 2:
         for cell, line in zip(cells, lines, strict=True):
             if "," in cell or ("." in cell and usual == ","):

@@ -44,6 +44,10 @@ def read(
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)
+    if not text:
+        file.warn("the file is empty")
+    if text.startswith("```"):  # Pasted from Markdown.
+        text = re.sub(r"\A```.*|```\s*\Z", "", text)
     lines = Lines(text.split("\n"), comments, skip_lines)
     delimiter = _skip_preamble(lines, delimiter) or find_delimiter(lines, usual, source, target)
     layout = find_layout(lines, delimiter, header, source, target)
@@ -55,12 +59,11 @@ def read(
         _warn_of_hashtags(lines, delimiter, rows, file.warn)
         if usual and header is None and layout.names is None:
             _warn_of_unknown_header(rows, file.warn)
+        labels = _labels(rows, layout, delimiter, decimal, file.warn)
         collector = Collector(kind, directed=True, node_type=node_type)
-        collector.add_edges(
-            _edges(rows, _labels(rows, layout, delimiter, decimal), layout, collector)
-        )
+        collector.add_edges(_edges(rows, labels, layout, collector))
         core = collector.finish(None, file.warn)
-        del rows, collector  # Or cycle collection would walk them as soon as it resumes.
+        del rows, labels, collector  # Or cycle collection would walk them as soon as it resumes.
     return core
 
 
@@ -154,7 +157,9 @@ def _warn_of_unknown_header(rows: list[Row], warn: Warn) -> None:
         warn(f"{brief(rows[0][1])} was read as an edge but may be a header: see header=")
 
 
-def _labels(rows: list[Row], layout: Layout, delimiter: str, decimal: str | None) -> list[Any]:
+def _labels(
+    rows: list[Row], layout: Layout, delimiter: str, decimal: str | None, warn: Warn
+) -> list[Any]:
     """Make each row's label from its further columns. A row with nothing there gets `KEEP`."""
     width = len(rows[0][1]) if rows else 0
     further = [at for at in range(width) if at not in (layout.source, layout.target)]
@@ -172,12 +177,22 @@ def _labels(rows: list[Row], layout: Layout, delimiter: str, decimal: str | None
         if name in columns:
             raise FormatError(f"two columns are named {name!r}", line=layout.start - 1 or None)
         columns[name] = values
+        if values == cells:
+            _warn_of_stray_text(name, cells, lines, warn)
     if not columns:
         return [KEEP] * len(rows)
     return [
         _without_blanks(columns, entries) if "" in entries else attrs_of(columns, entries)
         for entries in zip(*columns.values(), strict=True)
     ]
+
+
+def _warn_of_stray_text(name: str, cells: list[str], lines: list[int], warn: Warn) -> None:
+    if sum(map(is_number, cells[:20])) > 0.6 * len(cells[:20]):
+        for cell, line in zip(cells, lines, strict=True):
+            if cell and not (is_number(cell) or cell.isdigit()):
+                warn(f"the column {name!r} is text because line {line} has {brief(cell)}")
+                return
 
 
 def _without_blanks(names: Iterable[str], values: Iterable[Any]) -> Any:
