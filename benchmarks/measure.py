@@ -26,6 +26,8 @@ class Timed:
 
 
 def _show(value: float, unit: str) -> str:
+    if not unit:
+        return f"{value:,.0f}"
     scales = {"s": [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")]}.get(
         unit, [(1e6, "MB"), (1e3, "KB"), (1, "B")]
     )

@@ -2,23 +2,35 @@
 
 from persistgraph._core.ids import EdgeId, NodeId
 from persistgraph._core.labels import Attrs
+from persistgraph._core.patch import Change, Patch
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.values import Context, Edge, Remap
+from persistgraph._versions.conflicts import ABSENT, Conflict
+from persistgraph._versions.diff import diff
+from persistgraph._versions.history import History, LogEntry
+from persistgraph._versions.merge import merge3
+from persistgraph._versions.ref import Ref
 from persistgraph.errors import (
     AmbiguousEdgeError,
     EdgeNotFoundError,
     FormatError,
     FormatWarning,
     GraphError,
+    HistoryError,
+    MergeConflictError,
     NodeNotFoundError,
+    PatchError,
 )
 from persistgraph.io import read, write
 
 __all__ = [
+    "ABSENT",
     "AmbiguousEdgeError",
     "Attrs",
     "Builder",
+    "Change",
+    "Conflict",
     "Context",
     "DiGraph",
     "Edge",
@@ -30,11 +42,20 @@ __all__ = [
     "GraphError",
     "HalfEdgeBuilder",
     "HalfEdgeGraph",
+    "History",
+    "HistoryError",
+    "LogEntry",
+    "MergeConflictError",
     "MultiDiGraph",
     "MultiGraph",
     "NodeId",
     "NodeNotFoundError",
+    "Patch",
+    "PatchError",
+    "Ref",
     "Remap",
+    "diff",
+    "merge3",
     "read",
     "write",
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from collections.abc import Sequence
 from typing import Any
 
 __all__ = [
@@ -11,7 +12,10 @@ __all__ = [
     "FormatError",
     "FormatWarning",
     "GraphError",
+    "HistoryError",
+    "MergeConflictError",
     "NodeNotFoundError",
+    "PatchError",
 ]
 
 _short = reprlib.Repr()
@@ -60,6 +64,30 @@ class EdgeNotFoundError(GraphError, KeyError):
 
 class AmbiguousEdgeError(GraphError, ValueError):
     """Two nodes were given where parallel edges join them, and no id to choose one."""
+
+
+class PatchError(GraphError, ValueError):
+    """A patch does not fit the graph, or the patch, that it was to follow."""
+
+
+class MergeConflictError(GraphError, ValueError):
+    """A three-way merge left conflicts unsettled. `conflicts` has them all."""
+
+    def __init__(self, conflicts: Sequence[Any]) -> None:
+        super().__init__(conflicts)
+        self.conflicts = list(conflicts)
+
+    def __str__(self) -> str:
+        count = len(self.conflicts)
+        shown = [*map(str, self.conflicts[:5]), *["..."] * (count > 5)]
+        return "\n  ".join([f"{count} conflict{'s' * (count != 1)}; see resolve=", *shown])
+
+
+class HistoryError(GraphError, KeyError, IndexError):
+    """A history has no such version or tag, or nothing to undo or redo."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 class FormatError(GraphError, ValueError):

@@ -27,7 +27,6 @@ JOBS = {
                 "pytest",
                 "-q",
                 "--benchmark-quiet",
-                "--benchmark-columns=min",
                 "-o",
                 "testpaths=benchmarks",
             ]

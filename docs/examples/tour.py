@@ -77,6 +77,25 @@ def show_versions(graph: Any) -> None:
     print(f"Memory per version: {size / (len(versions) - 1) / 1000:.1f} KB")
 
 
+def show_history(graph: Any) -> None:
+    node = next(iter(graph))
+    history = pg.History(graph)
+    history = history.commit(history.current.set_node(node, {"colour": "red"}), "paint it")
+    history = history.tag("painted").undo()
+    print(f"\nPainted {node!r}, then undid that. Equal to the start: {history.current == graph}")
+
+    history = history.commit(history.current.add_edge(node, node), "add a loop")
+    print("Added a loop, which starts a branch. From the painted branch to this one:")
+    print(pg.diff(history["painted"], history.current))
+
+    history = history.merge("painted")
+    print("\nMerged the branches. From the start to the merge:")
+    print(pg.diff(graph, history.current))
+    print()
+    for entry in history.log()[1:]:
+        print(f"Version {entry.version}, from {entry.parent}: {entry.message}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", help="a graph file, such as an edge list")
@@ -90,6 +109,7 @@ def main() -> None:
     if not graph:
         sys.exit("The graph has no nodes to edit.")
     show_versions(graph)
+    show_history(graph)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from persistgraph._core.records import (
     NAME,
     NUMBER,
     OUT,
+    RANK,
     SOURCE,
     TARGET,
     EdgeRecord,
@@ -101,6 +102,17 @@ class Editor(Tables):
         self.touched_nodes.append(name)
         self.roster = object()
         return record
+
+    def put_node(self, name: Any, label: Any, rank: int) -> None:
+        """Give a node this label and rank, whether it is there or not. Its edges stay."""
+        held = self.nodes.get(name)
+        if held is None:
+            self.insert_node(name, label, rank)
+            return
+        self.nodes[name] = (rank, held[NAME], label, held[OUT], held[IN])
+        self.touched_nodes.append(name)
+        if rank != held[RANK]:
+            self.roster = object()
 
     def new_node(self, label: Any) -> NodeId:
         name = node_id(self.next_node)

@@ -1,0 +1,80 @@
+"""Diffs, the journal's memory, and histories."""
+
+import pickle
+import sys
+from typing import Any
+
+import networkx as nx
+import pytest
+
+import persistgraph as pg
+from benchmarks.graphs import add_each, pairs
+from benchmarks.measure import Table, Timed, held_bytes
+
+REPEATS = 200
+
+
+def comparing(name: str, size: int) -> Timed:
+    """Compare versions ten edits apart. For `==` they are equal, so that nothing ends early."""
+    edges, more = pairs(size, 10)
+    old = pg.DiGraph(edges)
+    if name == "diff":
+        new = add_each(old, more)
+        return Timed(lambda: [pg.diff(old, new) for _ in range(REPEATS)], REPEATS)
+    new = add_each(old, more[:5])
+    for edge in more[:5]:
+        new = new.remove_edge(*edge)
+    return Timed(lambda: [old == new for _ in range(REPEATS)], REPEATS)
+
+
+@pytest.mark.parametrize("name", ["diff", "=="])
+def test_comparing_does_not_grow(table: Table, name: str) -> None:
+    label = f"`{name}` over 10 edits, 1,000,000 edges; at 10,000"
+    table.time(label, comparing(name, 1_000_000), comparing(name, 10_000), 5, at_most=3)
+
+
+@pytest.mark.parametrize("name", ["diff", "=="])
+def test_comparing_against_networkx(table: Table, name: str) -> None:
+    edges, more = pairs(100_000, 10)
+    old, new = nx.DiGraph(edges), nx.DiGraph(edges + more)
+    label = f"`{name}` over 10 edits, 100,000 edges; networkx edge sets"
+    peer = Timed(lambda: set(old.edges) == set(new.edges))
+    table.time(label, comparing(name, 100_000), peer, faster=500)
+
+
+def test_memory_stays_flat() -> None:
+    edges, more = pairs(10_000, 1000)
+    before = sys.getallocatedblocks()
+    graph, blocks = pg.DiGraph(edges), []
+    for _ in range(500):
+        for u, v in more:
+            graph = graph.add_edge(u, v).remove_edge(u, v)
+        blocks.append(sys.getallocatedblocks() - before)
+    name = "Most memory blocks in the last 100,000 of 1,000,000 edits; in the first"
+    Table.add(name, max(blocks[-50:]), max(blocks[:50]), "", at_most=1.1)
+
+
+def history_of(size: int, edits: int) -> Any:
+    edges, more = pairs(size, edits)
+    history = pg.History(pg.DiGraph(edges))
+    for u, v in more:
+        history = history.commit(history.current.add_edge(u, v))
+    return history
+
+
+def test_a_pickled_history() -> None:
+    history = history_of(100_000, 1000)
+    whole, one = pickle.dumps(history), pickle.dumps(history[0])
+    name = "History of 1,000 edits on 100,000 edges, {}; one graph"
+    Table.add(name.format("pickled"), len(whole), len(one), "B", at_most=1.5)
+    sizes = held_bytes(lambda: pickle.loads(whole)), held_bytes(lambda: pickle.loads(one))
+    Table.add(name.format("loaded"), *sizes, "B", at_most=2)
+
+
+def test_moving_in_a_history(table: Table) -> None:
+    def moves(size: int) -> Timed:
+        history = history_of(size, 20)
+        return Timed(lambda: [history.undo().redo().checkout(5) for _ in range(REPEATS)], REPEATS)
+
+    name = "Undo, redo and checkout, 1,000,000 edges; at 10,000"
+    table.time(name, moves(1_000_000), moves(10_000), 5)

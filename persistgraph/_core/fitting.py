@@ -1,0 +1,133 @@
+"""Applies a difference to any graph that it fits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from persistgraph._core.adjacency import parallels
+from persistgraph._core.changes import pair_up, same_edge
+from persistgraph._core.difference import Difference, named
+from persistgraph._core.editor import Editor
+from persistgraph._core.likeness import equal
+from persistgraph._core.records import (
+    LABEL,
+    NODE_LABEL,
+    NUMBER,
+    SOURCE,
+    TARGET,
+    TWIN_LABEL,
+    EdgeRecord,
+)
+from persistgraph._core.table import Core
+from persistgraph.errors import PatchError, brief
+
+
+def _misfit(cause: str) -> PatchError:
+    return PatchError(f"the patch does not fit: {cause}")
+
+
+def _other_label(what: str, found: Any, expected: Any) -> PatchError:
+    return _misfit(f"{what} has the label {brief(found)}, not {brief(expected)}")
+
+
+def apply(editor: Editor, change: Difference) -> dict[int, int]:
+    """Make the change in a fresh editor. Return the number that each new edge got."""
+    kind, old, new = change
+    if editor.kind is not kind:
+        raise _misfit(f"it is for a {kind.name}, not a {editor.kind.name}")
+    if old.label:
+        if not equal(editor.label, old.label[None]):
+            raise _other_label("the graph", editor.label, old.label[None])
+        editor.set_label(new.label[None])
+    for name, label in old.nodes.items():
+        node = editor.nodes.get(name)
+        if node is None:
+            raise _misfit(f"node {brief(name)} is missing")
+        if not equal(node[NODE_LABEL], label):
+            raise _other_label(f"node {brief(name)}", node[NODE_LABEL], label)
+
+    found = _locate(editor.base, old.edges)
+    numbers, added = {}, []
+    for before, after in change.edge_changes():
+        if before is None:
+            added.append(after)
+        elif after is None:
+            editor.remove_edge(found[before[NUMBER]])
+        else:
+            number = numbers[after[NUMBER]] = found[before[NUMBER]][NUMBER]
+            editor.set_edge(editor.edges[number], after[LABEL])
+            editor.set_edge(editor.edges[number], after[TWIN_LABEL], 1)
+    _change_nodes(editor, change)
+    for record in filter(None, added):
+        numbers[record[NUMBER]] = _add_edge(editor, record, old.next_edge)
+    return numbers
+
+
+def _locate(core: Core, wanted: list[EdgeRecord]) -> dict[int, EdgeRecord]:
+    """Find a distinct equal edge for each: under its own number, or else between its ends."""
+    kind = core.kind
+    found, rest = {}, []
+    for record in wanted:
+        held = core.edges.get(record[NUMBER])
+        if held and same_edge(kind, held, record):
+            found[record[NUMBER]] = held
+        else:
+            rest.append(record)
+    pairs = {kind.ends(record): record[SOURCE : TARGET + 1] for record in rest}
+    pool = [
+        held
+        for u, v in pairs.values()
+        for held in parallels(core.between(u, v))
+        if held[NUMBER] not in found
+    ]
+    matches = pair_up(kind, rest, pool)
+    for at, record in enumerate(rest):
+        if at not in matches:
+            raise _edge_misfit(core, record)
+        found[record[NUMBER]] = pool[matches[at]]
+    return found
+
+
+def _edge_misfit(core: Core, record: EdgeRecord) -> PatchError:
+    what = named(core.kind, record)
+    held = core.between(record[SOURCE], record[TARGET])
+    if type(held) is tuple and not equal(held[LABEL], record[LABEL]):
+        return _other_label(what, held[LABEL], record[LABEL])
+    return _misfit(f"{what} with the label {brief(record[LABEL])} is missing")
+
+
+def _change_nodes(editor: Editor, change: Difference) -> None:
+    kind, old, new = change
+    for name in old.nodes:
+        if name not in new.nodes:
+            for record in editor.edges_at(editor.node(name)):
+                edge = named(kind, record)
+                raise _misfit(f"it removes node {brief(name)}, which also has the {edge}")
+            editor.remove_node(name)
+    for name, label in new.nodes.items():
+        if name in old.nodes:
+            editor.set_node(name, label)
+        elif name in editor.nodes:
+            raise _misfit(f"node {brief(name)} is there already")
+        else:
+            editor.insert_node(name, label, name._number if kind.minted else None)
+
+
+def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> int:
+    """Add an edge under its own number, unless that could make a stale id name it.
+
+    A number below `given_out` is older than the patch: the edge is coming back, as in an undo.
+    """
+    kind = editor.kind
+    number: int = record[NUMBER]
+    _, u, v, label, _ = record
+    for end in u, v:
+        if end not in editor.nodes:
+            raise _misfit(f"{named(kind, record)} needs the node {brief(end)}, which is missing")
+    if number in editor.edges if kind.minted else not kind.multi and editor.between(u, v):
+        raise _misfit(f"{named(kind, record)} is there already")
+    returning = number < given_out and number not in editor.base.edges
+    if kind.minted or number >= editor.next_edge or (returning and number not in editor.edges):
+        editor.insert_edge(record)
+        return number
+    return editor.add_edge(u, v, label)

@@ -1,0 +1,17 @@
+"""`diff`."""
+
+from persistgraph._core.difference import between
+from persistgraph._core.patch import Patch
+from persistgraph._graphs.version import G, core_of
+
+
+def diff(old: G, new: G) -> Patch:
+    """Return the patch that turns one graph into another of its class.
+
+    Raises `TypeError` if the classes differ. Between related versions it costs O(edits between
+    them * log n), and otherwise O(n + m); the answer is the same.
+
+        diff(a, b).apply(a) == b
+        bool(diff(a, b)) == (a != b)
+    """
+    return Patch._of(between(core_of(old), old._peer(new, "compare")))

@@ -1,0 +1,93 @@
+"""A history's state, and the plain form in which it is stored: one graph, and steps from it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from pyrsistent import PMap, pmap
+
+from persistgraph._core.delta import advance, delta
+from persistgraph._core.plain import VERSION, Plain, check_version, from_plain, to_plain
+from persistgraph._core.table import Core
+from persistgraph._graphs.version import graph_of
+from persistgraph._versions.tree import Step, Steps
+
+
+class State(NamedTuple):
+    steps: Steps
+    tags: PMap[str, int]
+    version: int
+    next_version: int
+    limit: int | None
+    issued: tuple[int, int]  # The next node and edge numbers that no version has given out.
+    oldest: int = 0  # No untagged version has a lower number.
+
+
+def pack_head(state: State) -> Plain:
+    return {
+        "version": VERSION,
+        "current": state.version,
+        "next_version": state.next_version,
+        "limit": state.limit,
+        "issued": state.issued,
+        "tags": sorted(state.tags.items()),
+    }
+
+
+def pack_links(step: Step) -> Plain:
+    return {
+        "message": step.message,
+        "parent": step.parent,
+        "merged": step.merged,
+        "direct": step.direct,
+        "redo": step.redo,
+    }
+
+
+def pack(state: State) -> Plain:
+    rows: list[Plain] = []
+    for number, step in sorted(state.steps.items()):
+        row = {"number": number, **pack_links(step)}
+        if rows:
+            row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
+            row["delta"] = delta(state.steps[basis].graph._core, step.graph._core)
+        else:
+            row["graph"] = to_plain(step.graph._core)
+        rows.append(row)
+    return {**pack_head(state), "versions": rows}
+
+
+def unpack(plain: Plain) -> State:
+    check_version(plain, "history")
+    cores: dict[int, Core] = {}
+    for row in plain["versions"]:
+        whole = "graph" in row
+        core = from_plain(row["graph"]) if whole else advance(cores[row["basis"]], row["delta"])
+        cores[row["number"]] = core
+    return assemble(plain, {row["number"]: row for row in plain["versions"]}, cores)
+
+
+def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> State:
+    """Put a state together from `pack_head`, and each version's `pack_links` and graph."""
+    steps = {
+        number: Step(
+            graph_of(cores[number]),
+            row["message"],
+            row["parent"],
+            tuple(row["merged"]),
+            row["direct"],
+            row["redo"],
+        )
+        for number, row in links.items()
+    }
+    followers: dict[int, list[int]] = {}
+    for number, step in steps.items():
+        for parent in step.parents:
+            followers.setdefault(parent, []).append(number)
+    for number, numbers in followers.items():
+        steps[number] = steps[number]._replace(followers=tuple(numbers))
+    next_node, next_edge = head["issued"]
+    tags = pmap(dict(head["tags"]))
+    oldest = min(steps.keys() - set(tags.values()), default=head["next_version"])
+    position = head["current"], head["next_version"], head["limit"]
+    return State(pmap(steps), tags, *position, (next_node, next_edge), oldest)
