@@ -44,7 +44,7 @@ def test_the_tour_reads_a_file(tmp_path):
     output = run(TOUR, "g.csv", cwd=tmp_path).stdout
     for expected in "3 nodes, 3 edges", "10,000 versions", "first is intact", "Memory per version":
         assert expected in output
-    assert "Equal to the start: True" in output and "+ edge ('a', 'a'" in output
+    assert "Equal to the start: True" in output and "+ edge ('a', 'a new node'" in output
 
 
 def test_the_tour_explains_a_bad_file(tmp_path):

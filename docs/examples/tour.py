@@ -84,8 +84,8 @@ def show_history(graph: Any) -> None:
     history = history.tag("painted").undo()
     print(f"\nPainted {node!r}, then undid that. Equal to the start: {history.current == graph}")
 
-    history = history.commit(history.current.add_edge(node, node), "add a loop")
-    print("Added a loop, which starts a branch. From the painted branch to this one:")
+    history = history.commit(history.current.add_edge(node, "a new node"), "link it")
+    print("Linked it to a new node, which starts a branch. From the painted branch to this one:")
     print(pg.diff(history["painted"], history.current))
 
     history = history.merge("painted")

@@ -60,7 +60,10 @@ def test_any_merge_is_valid_once_settled_and_its_remap_is_true(cls, side, rng):
     assert all(node in merged for node in pg.diff(base, ours).added_nodes)
     remap = pickle.loads(pickle.dumps(remap))
     for key, label in pg.diff(base, theirs).added_edges.items():
-        edge = theirs.edge(key) if minted(base) else theirs.edges_between(*key[:2])[-1]
+        if base.multigraph:
+            edge = theirs.edge(key if minted(base) else key[2])
+        else:
+            (edge,) = theirs.edges_between(*key)
         if not minted(base) or key not in base.edges:
             found = merged.edge(remap.edge(edge.id))
             assert set(found[:2]) == set(map(remap.node, edge[:2]))
