@@ -36,7 +36,7 @@ def read(tmp_path):
         ),
         *(CLEAN.replace("\n", end) for end in ["\r\n", "\r", "\r\r\n", "\n\n", "\n,,\n", ",\n"]),
         *(CLEAN.replace(",", mark) for mark in ["\t", ";", "|", " , "]),
-        *(title + CLEAN for title in ["Roads\n", "Roads from A to B,,\n", "# note\n", "a,b,c\n\n"]),
+        *(title + CLEAN for title in ["Roads\n", "Roads from A to B,,\n", "# note\n"]),
         gzip.compress(CLEAN.encode()),
         CLEAN.rstrip(),
         f"```csv\n{CLEAN}```\n",
@@ -79,6 +79,19 @@ def test_names_are_kept_as_typed(read):
         ("a\t\tb\nccccccccc\td\n", [("a", "b"), ("ccccccccc", "d")]),
         ("New York\tLos Angeles\n", [("New York", "Los Angeles")]),
         ("# nothing\n", []),
+        ("a,b,n/a\nb,c,2\n", [("a", "b", {"weight": "n/a"}), ("b", "c", {"weight": 2})]),
+        ("007,008\n1,2\n2,3\n", [("007", "008"), ("1", "2"), ("2", "3")]),
+        ("# From here to there\n1 2 x y\n", [("1", "2", {"column3": "x", "column4": "y"})]),
+        ("a,b,work;gym\n", [("a", "b", {"column3": "work;gym"})]),
+        ('"Weird Al" Y\tM\n', [('"Weird Al" Y', "M")]),
+        ("user,item\na,1\nb,2\n", [("a", "1"), ("b", "2")]),
+        ("from,to\na,b\n\ufefffrom,to\nb,c\n", [("a", "b"), ("b", "c")]),
+        ("a,b,{'w': 1, 'c': 2}\n", [("a", "b", {"w": 1, "c": 2})]),
+        ("a -> b\nb -> c #note\n", [("a", "b"), ("b", "c")]),
+        (
+            "from,to,x,y\na,b,192.168.100.200,+4915112345\n",
+            [("a", "b", {"x": "192.168.100.200", "y": "+4915112345"})],
+        ),
     ],
 )
 def test_text_files(read, content, edges):
@@ -139,6 +152,12 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("g.txt", "# c\na b\nc\n", 3),
         ("g.txt", "a b\nb c\nNew York c\n", 3),
         ("g.txt", "a b {'w': x}\n", 1),
+        ("g.txt", "(0, 0) (1, 0) {}\n", 1),
+        ("g.txt", "Evelyn Jefferson E1 {}\n", 1),
+        ("g.txt", "A B ref:1|ref:2\n", 1),
+        ("g.csv", "a,b,1\nb,c,2,5\nc,d,3\n", 2),
+        ("g.csv", "a,b\nb,c\n\nsource,target\nc,d\n", 4),
+        ("g.csv", ",a,b\n0,x,y\n1,y,z\n", 1),
         ("g.csv", 'from,to\n"a\nb",c\n"d,e\n', 4),
         ("g.csv", 'from,to\n"a"b,c\n', 2),
         ("g.csv", "from,to\na,b,c\n", 2),
@@ -157,7 +176,11 @@ def test_a_malformed_row_is_an_error_with_its_line(read, name, content, line):
 @pytest.mark.parametrize(
     ("content", "text"),
     [
-        ("from,to\na,b\n#c,d\n", "line 3 was skipped"),
+        ("a,b\n#c,d\n", "line 2 was skipped"),
+        ("from,to\n#c,d\n", "line 2 was read as an edge"),
+        ("a,b\n\nfrom,to\nc,d\n", "line 1 was skipped as a title"),
+        ("3 3\n1 2 5\n2 3 6\n", "line 1 has 2 cells"),
+        ("date,payer,payee,sum\nMonday,a,b,1\n", "taken as the ends"),
         ("person,friend\na,b\nb,c\n", "may be a header"),
         ("from,to\na,b\nc\n", "single cell"),
         ("from,to,w\na,b,1\nb,c,2\nc,d,about 3\n", "text because line 4"),
@@ -167,6 +190,13 @@ def test_a_malformed_row_is_an_error_with_its_line(read, name, content, line):
 def test_a_doubtful_reading_gives_a_warning(read, content, text):
     with pytest.warns(pg.FormatWarning, match=text):
         read(content)
+
+
+def test_hashtags_below_a_header_are_nodes_unless_comments_are_asked_for(read):
+    with pytest.warns(pg.FormatWarning):
+        assert list(read("from,to\n#a,#b\n# c,d\n")) == ["#a", "#b"]
+    with pytest.warns(pg.FormatWarning):
+        assert not read("from,to\n#a,#b\n", comments="#")
 
 
 def test_node_type(read):
@@ -185,7 +215,7 @@ def test_the_class_follows_the_file_unless_into_is_given(read):
 
 
 TEXT = st.text("ab#,;|\t\n\"' =+-@%{}é1", min_size=1, max_size=4) | st.sampled_from(
-    ["source", "to"]
+    ["source", "target", "to", "->", "{}"]
 )
 LABEL = st.none() | st.fixed_dictionaries(
     {"target": st.integers() | st.floats()}, optional={"a note": TEXT.map("x".__add__)}
@@ -196,7 +226,8 @@ LABEL = st.none() | st.fixed_dictionaries(
 @given(edges=st.lists(st.tuples(TEXT, TEXT, LABEL), max_size=5), nodes=st.lists(TEXT, max_size=2))
 def test_round_trip(format, edges, nodes):
     g, out = pg.MultiDiGraph(edges, nodes=nodes), io.StringIO()
-    pg.write(g, out, format=format)
+    with warnings.catch_warnings(action="ignore"):
+        pg.write(g, out, format=format)
     for chosen in format, None:
         assert pg.read(io.StringIO(out.getvalue()), format=chosen, into=pg.MultiDiGraph) == g
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._edge_list.numbers import is_number
-from persistgraph.io._edge_list.rows import SPACE, WITH_DICT, Lines, Row, unguard
+from persistgraph.io._edge_list.numbers import is_number, is_word
+from persistgraph.io._edge_list.rows import SPACE, Lines, Row, unguard, with_dict
 
 Column = str | int | None
 
@@ -19,9 +19,24 @@ OWN_HEADER = "# source\ttarget"
 _SAMPLE = 200
 _TITLE_ROWS = 30
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
-_SOURCES = frozenset({"source", "src", "from", "origin", "orig", "node1", "vertex1", "id1"})
+_SOURCES = frozenset(
+    {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1"}
+)
 _TARGETS = frozenset(
-    {"target", "tgt", "trg", "to", "destination", "dest", "dst", "node2", "vertex2", "id2"}
+    {
+        "target",
+        "tgt",
+        "trg",
+        "to",
+        "destination",
+        "dest",
+        "dst",
+        "recipient",
+        "receiver",
+        "node2",
+        "vertex2",
+        "id2",
+    }
 )
 # These head columns, but they name nodes about as often.
 _PERHAPS_HEADERS = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
@@ -35,6 +50,8 @@ class Layout:
     source: int = 0
     target: int = 1
     commented: bool = False  # The header is in a comment.
+    titles: tuple[Row, ...] = ()  # Those that have as many cells as the header.
+    guessed: bool = False  # The header does not name the ends.
 
 
 def _word(cell: str) -> str:
@@ -83,20 +100,29 @@ def find_delimiter(lines: Lines, usual: str | None, source: Column, target: Colu
         prose = delimiter == SPACE and splitting[:1] != [SPACE] and not _steady(rows)
         if headed and not prose and any(len(cells) > 1 for _, cells in rows):
             return delimiter
-    if not splitting:
+    for line in lines.lines[lines.first : lines.first + _TITLE_ROWS]:
+        for delimiter in () if line.startswith("#") else _DELIMITERS:
+            if with_dict(line, delimiter):
+                return delimiter
+    if not splitting or (usual and splitting == [SPACE] and not samples[usual]):
         return usual or SPACE
     best = splitting[0]
     if usual in splitting and (best == usual or not _steady(samples[best])):
         return usual
-    if best != SPACE and SPACE in splitting and _spaces_win(lines, best, samples):
+    if best in ";|" and "," in splitting and _within_values(best, samples[","]):
+        best = ","
+    if best != SPACE and SPACE in splitting and _spaces_win(best, samples):
         return SPACE
     return best
 
 
-def _spaces_win(lines: Lines, rival: str, samples: dict[str, list[Row]]) -> bool:
+def _within_values(mark: str, rows: list[Row]) -> bool:
+    """Tell whether a mark stands only past the two ends, in rows that another delimiter split."""
+    return _steady(rows) and not any(mark in cell for _, cells in rows for cell in cells[:2])
+
+
+def _spaces_win(rival: str, samples: dict[str, list[Row]]) -> bool:
     """Choose between white space and another delimiter, where either splits most rows."""
-    if all(WITH_DICT.fullmatch(lines.lines[line - 1]) for line, _ in samples[SPACE]):
-        return True
     if not _steady(samples[SPACE]):
         return False
     spaced = [cells for _, cells in samples[SPACE]]
@@ -107,9 +133,10 @@ def _spaces_win(lines: Lines, rival: str, samples: dict[str, list[Row]]) -> bool
         return lined_up or (mixed and all(map(is_number, words)))
     if any(word.strip(rival) != word for word in words):  # As in "a, b".
         return False
-    if not any(rival in word for cells in spaced for word in cells[:2]):
-        return all(is_number(word) for word in words if rival in word)
-    if len(spaced) > 1 and all(rival in word for word in words):  # As in "0,1 1,1".
+    in_values = _within_values(rival, samples[SPACE])
+    if in_values and all(is_number(word) for word in words if rival in word):
+        return True
+    if in_values or (len(spaced) > 1 and all(rival in word for word in words)):  # "0,1 1,1"
         raise FormatError(
             f"both {rival!r} and spaces split every row: pass delimiter={rival!r} or delimiter=' '",
             line=samples[rival][0][0],
@@ -129,14 +156,18 @@ def find_layout(
     found = None if ours or header is False else _find_header(rows, header, source, target)
     if found is not None:
         line, names = found
-        return Layout(line + 1, list(map(unguard, names)), *_ends(found, source, target))
+        titles = tuple(row for row in rows if row[0] < line and _filled(row[1]) == _filled(names))
+        ends, guessed = _ends(found, source, target), not _is_header(names, source, target)
+        return Layout(line + 1, list(map(unguard, names)), *ends, False, titles, guessed)
     if rows and header is None:
         above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
         widest = max(len(cells) for _, cells in rows)
         for line, text in above[-1:]:
             for split in delimiter, SPACE:
                 for _, names in _sample(Lines([text.lstrip(" ")], None), split):
-                    if len(names) == widest and _is_header(names, source, target):
+                    # Prose may have "from" and "to" too, but not as its first two words.
+                    naming = names if isinstance(source or target, str) else names[:2]
+                    if len(names) == widest and _is_header(naming, source, target):
                         return Layout(0, names, *_ends((line, names), source, target), True)
     for wanted in source, target:
         if isinstance(wanted, str):
@@ -153,8 +184,8 @@ def _find_header(
 ) -> Row | None:
     for at, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
         if _is_header(cells, source, target):
-            adjoins = at > 0 and rows[at - 1][0] == line - 1
-            if header is None and adjoins and _filled(rows[at - 1][1]) == _filled(cells):
+            alike = [above for above, title in rows[:at] if _filled(title) == _filled(cells)]
+            if header is None and (len(alike) > 1 or line - 1 in alike):
                 raise FormatError(
                     f"{brief(cells)} may be an edge, or a header under a title: "
                     "pass header=True or header=False",
@@ -179,14 +210,15 @@ def _find_header(
 
 def _heads_numbers(cells: list[str], rest: list[list[str]]) -> bool:
     """Tell whether a row is all words, over columns of numbers."""
-    if any(map(is_number, cells)):
+    if not all(map(is_word, filter(None, cells))):
         return False
     numeric = []
     for at, cell in enumerate(cells):
         below = [row[at] for row in rest if at < len(row) and row[at]]
-        numeric.append(bool(below) and cell not in ("", "NA") and all(map(is_number, below)))
+        numeric.append(bool(below) and bool(cell or not at) and all(map(is_number, below)))
     counts_rows = numeric[0] and _word(cells[0]) in _ROW_NUMBERS
-    return counts_rows or any(numeric[2:]) or (all(numeric[:2]) and len(rest) > 1)
+    apart = len(rest) > 1 and not any(cell in row[:2] for cell in cells[:2] for row in rest)
+    return counts_rows or any(numeric[2:]) or (any(numeric[:2]) and apart)
 
 
 def _ends(header: Row, source: Column, target: Column) -> tuple[int, int]:

@@ -19,10 +19,11 @@ _NOT_FINITE = re.compile(r"[+-]?(?:inf|Inf|Infinity)|nan|NaN")
 
 
 def _spelling(point: str, group: str) -> re.Pattern[str]:
-    """Match numbers with this decimal mark. A leading zero makes a code, such as 007."""
+    """Match numbers with this decimal mark. 007 and +4915112345 are codes, not numbers."""
     whole = rf"[1-9]\d{{0,2}}(?:[{group}{_GAPS}]\d{{3}}){{1,99}}|[1-9]\d{{0,999}}|0"
     return re.compile(
-        rf"[+\-\u2212]?(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+        rf"(?!\+\d{{7}})[+\-\u2212]?(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?",
+        re.ASCII,
     )
 
 
@@ -35,6 +36,13 @@ _TO_PYTHON = {
 
 def is_number(text: str) -> bool:
     return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+
+
+def is_word(text: str) -> bool:
+    """Tell whether a cell could name a column: it is no number, code or mark of a missing value."""
+    return not (
+        text in _NO_VALUE or text.isdigit() or is_number(text) or _NOT_FINITE.fullmatch(text)
+    )
 
 
 def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual: str) -> list[Any]:
@@ -59,6 +67,8 @@ def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual
             at = next(i for i, cell in enumerate(cells) if "," in cell)
             raise _ambiguous(f"{cells[at]} is in a column that has decimal points too", lines[at])
         return list(as_typed)
+    if fitting == [","] and (decimal or usual) == "." and not any("," in text for text in texts):
+        return list(as_typed)  # 192.168.100.200 has no thousands.
     if len(fitting) == 2:
         for cell, line in zip(cells, lines, strict=True):
             if "," in cell or ("." in cell and usual == ","):

@@ -6,6 +6,7 @@ runs of white space, and has a process-wide limit on a cell's size.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -20,9 +21,7 @@ SPACE: Final = " "
 Row = tuple[int, list[str]]
 """A line number and the cells that start there."""
 
-WITH_DICT: Final = re.compile(r"\s*+(\S++)\s++(\S++)\s++(\{.*\})\s*+")
-"""A line as networkx writes it by default: two nodes and a dict."""
-
+_DICT = re.compile(r"\{['}]")
 _GUARDED = re.compile(r"'*[=+\-@\t]")
 
 
@@ -43,7 +42,9 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
         return re.compile(rf'\s*+(?:{quoted}|(?!")(\S++))(?:\s*+\Z|(\s))')
     mark = re.escape(delimiter)
     pad = rf"[^\S{mark}]*+"
-    return re.compile(rf'{pad}(?:{quoted}{pad}|(?!")([^{mark}]*+))(?:({mark})|\Z)')
+    # Many programs never quote in TSV, so there a cell may begin with a quotation.
+    bare = r'(?:(?!")|(?="[^"\t]*+"[^"\t]))' if delimiter == "\t" else '(?!")'
+    return re.compile(rf"{pad}(?:{quoted}{pad}|{bare}([^{mark}]*+))(?:({mark})|\Z)")
 
 
 _OPEN_QUOTE = re.compile(r'\s*+"(?:[^"]++|"")*+\Z')
@@ -56,6 +57,7 @@ class Lines:
     lines: list[str]
     comment: str | None
     first: int = 0
+    table_from: float = math.inf  # From this line on, `#a,b` is a row and only `# a` a comment.
     comments: list[tuple[int, str]] = field(default_factory=list)
 
     def rows(self, delimiter: str) -> Iterator[Row]:
@@ -65,10 +67,17 @@ class Lines:
         numbered = enumerate(self.lines[self.first :], self.first + 1)
         for number, line in numbered:
             if mark and mark in line and line.lstrip(" ").startswith(mark):
-                self.comments.append((number, line.lstrip(" ").removeprefix(mark)))
-                continue
-            if spaced and "{" in line and (with_dict := WITH_DICT.fullmatch(line)):
-                yield number, list(with_dict.groups())
+                text = line.lstrip(" ").removeprefix(mark)
+                self.comments.append((number, text))
+                if number < self.table_from or text[:1] == " " or delimiter not in text:
+                    continue
+            if "{" in line and (cells := with_dict(line, delimiter)):
+                if len(cells) != 3:
+                    raise FormatError(
+                        "a node's name contains the delimiter: write the file with another",
+                        line=number,
+                    )
+                yield number, cells
                 continue
             if spaced and mark and mark in line:
                 line = _without_remark(line, mark)
@@ -82,9 +91,21 @@ class Lines:
                 yield number, cells
 
 
+def with_dict(line: str, delimiter: str) -> list[str]:
+    """Split a line as networkx writes them, which ends in a bare dict. Any other gives nothing."""
+    found = _DICT.search(line)
+    if not found or not line.rstrip().endswith("}") or '"' in line[: found.start()]:
+        return []
+    head, tail = line[: found.start()], line[found.start() :].rstrip()
+    if delimiter == SPACE:
+        return [*head.split(), tail] if head[-1:].isspace() and len(head.split()) > 1 else []
+    cells = [cell.strip() for cell in head.split(delimiter)]
+    return [*cells[:2], tail] if len(cells) == 3 and not cells[2] else []
+
+
 def _without_remark(line: str, mark: str) -> str:
     """Cut `a b # remark` short. A mark inside a word or quotes, or on a node, is part of it."""
-    found = re.match(rf'(\s*+[^\s"]++\s++[^\s"]++[^"]*?)\s{re.escape(mark)}(?:\s|\Z)', line)
+    found = re.match(rf'(\s*+[^\s"]++\s++[^\s"]++[^"]*?)\s{re.escape(mark)}', line)
     return found[1] if found else line
 
 

@@ -18,7 +18,7 @@ from persistgraph.io._format import Warn
 from persistgraph.io._names import attributes, text_names, utf8
 
 _UNFIT = re.compile("[\r\0]")
-_NEEDS_QUOTES = re.compile(r'[,;|\t\n"]|^[\s#%{]|\s$')
+_NEEDS_QUOTES = re.compile(r'[,;|\t\n"{]|^[\s#%\ufeff]|\s$')
 
 
 def write(
@@ -44,6 +44,8 @@ def write(
     nodes, edges = core.node_records(), core.edge_records()
     if not core.kind.directed:
         warn(f"an edge list does not say that it is undirected: read it with into={core.kind.name}")
+    elif core.kind.multi and len({edge[1:3] for edge in edges}) == len(edges):
+        warn("no pair repeats, so this reads back as a DiGraph unless into=MultiDiGraph")
     if core.label is not None or any(node[NODE_LABEL] is not None for node in nodes):
         warn("an edge list has no place for the labels of nodes or of the graph")
 
@@ -59,7 +61,8 @@ def write(
         lines[0] = "# " + lines[0]
     for (_, u, v, _, _), label in zip(edges, labels, strict=True):
         values = [cell(_text(label.get(key)), _is_text(label.get(key))) for key in keys]
-        lines.append(mark.join([names[u], names[v], *values]))
+        line = mark.join([names[u], names[v], *values])
+        lines.append(f'"source"{line.removeprefix("source")}' if line == lines[0] else line)
     for node in nodes:
         if not (node[OUT] or node[IN]):
             lines.append(mark.join([names[node[NAME]], *[blank] * (1 + len(keys))]))
@@ -82,6 +85,7 @@ def _check_column(key: str, values: list[Any], mark: str, warn: Warn) -> None:
     try:
         back = typed(texts, range(len(texts)), None, "," if mark == ";" else ".")
     except FormatError:
-        back = []
+        warn(f"the attribute {key!r} is ambiguous as numbers: read the file with decimal='.'")
+        return
     if not key or "" in texts or not equal(tuple(values), tuple(back)):
         warn(f"the attribute {key!r} will not read back as it is: a column is text or numbers")
