@@ -1,7 +1,7 @@
 """Persistent graphs: every edit returns a new graph that shares its memory with the old one."""
 
 from persistgraph._core.ids import EdgeId, NodeId
-from persistgraph._core.labels import Attrs
+from persistgraph._core.labels import Attrs, thaw
 from persistgraph._core.patch import Change, Patch
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph
@@ -13,6 +13,7 @@ from persistgraph._versions.merge import merge3
 from persistgraph._versions.ref import Ref
 from persistgraph.errors import (
     AmbiguousEdgeError,
+    CycleError,
     EdgeNotFoundError,
     FormatError,
     FormatWarning,
@@ -20,7 +21,10 @@ from persistgraph.errors import (
     HistoryError,
     MergeConflictError,
     NodeNotFoundError,
+    NoPathError,
+    OddCycleError,
     PatchError,
+    TooLargeError,
 )
 from persistgraph.io import read, write
 
@@ -32,6 +36,7 @@ __all__ = [
     "Change",
     "Conflict",
     "Context",
+    "CycleError",
     "DiGraph",
     "Edge",
     "EdgeId",
@@ -48,14 +53,18 @@ __all__ = [
     "MergeConflictError",
     "MultiDiGraph",
     "MultiGraph",
+    "NoPathError",
     "NodeId",
     "NodeNotFoundError",
+    "OddCycleError",
     "Patch",
     "PatchError",
     "Ref",
     "Remap",
+    "TooLargeError",
     "diff",
     "merge3",
     "read",
+    "thaw",
     "write",
 ]

@@ -8,14 +8,18 @@ from typing import Any
 
 __all__ = [
     "AmbiguousEdgeError",
+    "CycleError",
     "EdgeNotFoundError",
     "FormatError",
     "FormatWarning",
     "GraphError",
     "HistoryError",
     "MergeConflictError",
+    "NoPathError",
     "NodeNotFoundError",
+    "OddCycleError",
     "PatchError",
+    "TooLargeError",
 ]
 
 _short = reprlib.Repr()
@@ -39,6 +43,13 @@ class GraphValueError(GraphError, ValueError):
     """An argument of the right type that cannot be used."""
 
 
+class GraphKeyError(GraphError, KeyError):
+    """Something other than a node or an edge is missing."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class NodeNotFoundError(GraphError, KeyError):
     """The graph has no such node. `node` is the one asked for."""
 
@@ -54,16 +65,45 @@ class NodeNotFoundError(GraphError, KeyError):
 class EdgeNotFoundError(GraphError, KeyError):
     """The graph has no such edge. `edge` is the pair, triple or id asked for."""
 
-    def __init__(self, edge: Any) -> None:
+    def __init__(self, edge: Any, message: str = "") -> None:
         super().__init__(edge)
         self.edge = edge
+        self._message = message
 
     def __str__(self) -> str:
-        return f"edge {brief(self.edge)} is not in the graph"
+        return self._message or f"edge {brief(self.edge)} is not in the graph"
 
 
 class AmbiguousEdgeError(GraphError, ValueError):
     """Two nodes were given where parallel edges join them, and no id to choose one."""
+
+
+class CycleError(GraphError, ValueError):
+    """The graph has a cycle where none may be. `cycle` lists its nodes in order, each once."""
+
+    _what = "a cycle"
+
+    def __init__(self, cycle: Sequence[Any]) -> None:
+        super().__init__(cycle)
+        self.cycle = list(cycle)
+
+    def __str__(self) -> str:
+        shown = [*map(brief, self.cycle[:8]), *["..."] * (len(self.cycle) > 8)]
+        return f"there is {self._what}: {' -> '.join([*shown, shown[0]])}"
+
+
+class OddCycleError(CycleError):
+    """The graph is not bipartite. `cycle` has an odd length, and ignores direction."""
+
+    _what = "an odd cycle, so the graph is not bipartite"
+
+
+class NoPathError(GraphError, ValueError, LookupError):
+    """No path leads from the source to the target."""
+
+
+class TooLargeError(GraphError, ValueError):
+    """A result would have more edges than `max_edges` allows."""
 
 
 class PatchError(GraphError, ValueError):
@@ -83,11 +123,8 @@ class MergeConflictError(GraphError, ValueError):
         return "\n  ".join([f"{count} conflict{'s' * (count != 1)}; see resolve=", *shown])
 
 
-class HistoryError(GraphError, KeyError, IndexError):
+class HistoryError(GraphKeyError, IndexError):
     """A history has no such version or tag, or nothing to undo or redo."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])
 
 
 class FormatError(GraphError, ValueError):

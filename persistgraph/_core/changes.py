@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from persistgraph._core.journal import meet
+from persistgraph._core.journal import EDGES, NODES, PREVIOUS, meet
 from persistgraph._core.labels import label_hash
 from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
@@ -31,6 +31,9 @@ def everything(old: Core, new: Core) -> Candidates:
 
 def candidates(old: Core, new: Core) -> Candidates:
     """Return node names and edge numbers that include all that differ in any way."""
+    link = new.journal[0]
+    if link[PREVIOUS] is old.journal[0] and (names := link[NODES]) is not None:
+        return set(names), set(link[EDGES])  # One edit apart, as for every update of a layer.
     meeting = meet(old.journal, new.journal)
     return (meeting and meeting.touched()) or everything(old, new)
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from persistgraph._core.changes import (
-    Candidates,
     cancel,
     candidates,
     differing_edges,
@@ -14,8 +13,19 @@ from persistgraph._core.changes import (
     same_ends,
 )
 from persistgraph._core.ids import edge_id
-from persistgraph._core.likeness import equal
-from persistgraph._core.records import NAME, NODE_LABEL, NUMBER, SOURCE, TARGET, EdgeRecord, Kind
+from persistgraph._core.likeness import equal, identical
+from persistgraph._core.records import (
+    NAME,
+    NODE_LABEL,
+    NUMBER,
+    RANK,
+    SOURCE,
+    TARGET,
+    EdgeRecord,
+    Kind,
+    NodeRecord,
+    by_place,
+)
 from persistgraph._core.table import Core
 from persistgraph.errors import PatchError, brief
 
@@ -23,9 +33,9 @@ from persistgraph.errors import PatchError, brief
 class Side(NamedTuple):
     """The parts of one graph that the other lacks, or has otherwise."""
 
-    nodes: Mapping[Any, Any]  # From name to label.
+    nodes: dict[Any, Any]  # From name to label.
     edges: list[EdgeRecord]
-    label: Mapping[None, Any]  # The graph's label, under None, if it differs.
+    label: dict[None, Any]  # The graph's label, under None, if it differs.
     next_edge: int  # Edge numbers below this had been given out.
 
 
@@ -61,13 +71,18 @@ def edge_key(kind: Kind, record: EdgeRecord) -> Any:
     return edge_id(2 * record[NUMBER]) if kind.minted else (*ends, edge_id(2 * record[NUMBER]))
 
 
+def other_way(key: Any) -> Any:
+    """Return the key of an undirected edge with its ends exchanged."""
+    return (key[1], key[0], *key[2:]) if isinstance(key, tuple) and len(key) > 1 else key
+
+
 def named(kind: Kind, record: EdgeRecord) -> str:
     return f"edge {brief(edge_key(kind, record))}"
 
 
-def between(old: Core, new: Core, among: Candidates | None = None) -> Difference:
+def between(old: Core, new: Core) -> Difference:
     """Compare two versions of one kind."""
-    names, numbers = among or candidates(old, new)
+    names, numbers = candidates(old, new)
     relabelled = not equal(old.label, new.label)
     before, after = (
         Side(
@@ -84,6 +99,38 @@ def between(old: Core, new: Core, among: Candidates | None = None) -> Difference
         )
     )
     return Difference(old.kind, before, after)
+
+
+def exact(old: Core, new: Core) -> Difference:
+    """Compare two versions strictly: another id, place in order or type of label counts too."""
+    names, numbers = candidates(old, new)
+    before, after = Side({}, [], {}, old.next_edge), Side({}, [], {}, new.next_edge)
+    old_nodes: list[NodeRecord] = []
+    new_nodes: list[NodeRecord] = []
+    for name in names:
+        a, b = old.nodes.get(name), new.nodes.get(name)
+        if not (a and b and same_node(a, b)):
+            old_nodes += [a] if a else ()
+            new_nodes += [b] if b else ()
+    for side, nodes in (before, old_nodes), (after, new_nodes):
+        for node in sorted(nodes, key=by_place) if len(nodes) > 1 else nodes:
+            side.nodes[node[NAME]] = node[NODE_LABEL]
+    for number in sorted(numbers):
+        a, b = old.edges.get(number), new.edges.get(number)
+        if not (a and b and all(map(identical, a, b))):
+            before.edges.extend([a] if a else ())
+            after.edges.extend([b] if b else ())
+    if not identical(old.label, new.label):
+        before.label[None], after.label[None] = old.label, new.label
+    return Difference(old.kind, before, after)
+
+
+def same_node(a: NodeRecord, b: NodeRecord) -> bool:
+    return (
+        a[RANK] == b[RANK]
+        and identical(a[NODE_LABEL], b[NODE_LABEL])
+        and identical(a[NAME], b[NAME])
+    )
 
 
 def same_side(kind: Kind, a: Side, b: Side) -> bool:

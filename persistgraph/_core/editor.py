@@ -36,6 +36,7 @@ class Editor(Tables):
     __slots__ = (
         "base",
         "edges",
+        "floor",
         "kind",
         "label",
         "next_edge",
@@ -56,6 +57,7 @@ class Editor(Tables):
         self.label = base.label
         self.next_node = base.next_node
         self.next_edge = base.next_edge
+        self.floor = base.floor
         self.roster = base.roster
         self.touched_nodes: list[Any] = []
         self.touched_edges: list[int] = []
@@ -74,7 +76,16 @@ class Editor(Tables):
         size = len(nodes) + len(edges)
         log = journal.extend(base.journal, names or (), numbers, size, next_node, next_edge)
         core = Core(
-            self.kind, nodes, edges, self.label, next_node, next_edge, log, base.memo, self.roster
+            self.kind,
+            nodes,
+            edges,
+            self.label,
+            next_node,
+            next_edge,
+            self.floor,
+            log,
+            base.memo,
+            self.roster,
         )
         if base.digest is not None:
             digest.carry(base, core, set(names), set(numbers))
@@ -98,6 +109,8 @@ class Editor(Tables):
             rank = self.next_node
         if rank >= self.next_node:
             self.next_node = rank + 1
+        elif rank < self.floor:
+            self.floor = rank
         record = self.nodes[name] = (rank, name, label, EMPTY, EMPTY)
         self.touched_nodes.append(name)
         self.roster = object()
@@ -112,6 +125,7 @@ class Editor(Tables):
         self.nodes[name] = (rank, held[NAME], label, held[OUT], held[IN])
         self.touched_nodes.append(name)
         if rank != held[RANK]:
+            self.floor = min(self.floor, rank)
             self.roster = object()
 
     def new_node(self, label: Any) -> NodeId:
@@ -176,6 +190,8 @@ class Editor(Tables):
         newest = number >= self.next_edge
         if newest:
             self.next_edge = number + 1
+        elif number < self.floor:
+            self.floor = number
         if u is not tail[NAME] or v is not head[NAME]:
             record = (number, tail[NAME], head[NAME], label, twin_label)
         self._link(tail, head, record, newest)

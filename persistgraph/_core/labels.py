@@ -110,7 +110,7 @@ def freeze(label: Any) -> Any:
 
 
 def thaw(label: Any) -> Any:
-    """Return the label with plain dicts and lists in place of `Attrs` and vectors."""
+    """Return a copy of a label with plain dicts and lists, as `json` wants them. O(its size)."""
     return _rebuild(label, _THAWERS) if type(label) in _THAWERS else label
 
 

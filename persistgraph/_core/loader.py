@@ -19,6 +19,7 @@ from persistgraph._core.records import (
     NODE_LABEL,
     NUMBER,
     OUT,
+    RANK,
     EdgeRecord,
     Kind,
     check_name,
@@ -92,8 +93,10 @@ class Loader:
             log = journal.extend(parent.journal, None, (), size, next_node, next_edge)
         memo, roster = Memo(), object()
         memo.listing = roster, list(nodes)
-        edges = Map(self.edges)
-        return Core(self.kind, Map(nodes), edges, label, next_node, next_edge, log, memo, roster)
+        first_rank = next((node[RANK] for node in nodes.values()), 0)
+        floor = min(0, first_rank, next(iter(self.edges), 0), parent.floor if parent else 0)
+        counters = next_node, next_edge, floor
+        return Core(self.kind, Map(nodes), Map(self.edges), label, *counters, log, memo, roster)
 
 
 @collector_paused()

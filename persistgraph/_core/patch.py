@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, final
 from typing_extensions import TypeVar
 
 from persistgraph._core import fitting
-from persistgraph._core.difference import Difference, Side, compose, edge_key, same_side
+from persistgraph._core.difference import Difference, Side, compose, edge_key, other_way, same_side
 from persistgraph._core.editor import Editor
 from persistgraph._core.ids import edge_id
 from persistgraph._core.labels import freeze, thaw
@@ -47,9 +47,7 @@ class _EitherWay(dict[Any, Any]):
     """Finds an undirected edge whichever end comes first."""
 
     def _stored(self, key: Any) -> Any:
-        if isinstance(key, tuple) and len(key) > 1 and not super().__contains__(key):
-            return key[1], key[0], *key[2:]
-        return key
+        return key if super().__contains__(key) else other_way(key)
 
     def __contains__(self, key: object) -> bool:
         return super().__contains__(self._stored(key))

@@ -29,11 +29,12 @@ class Memo:
     One memo for all, and not one each, keeps a version small however it has been read.
     """
 
-    __slots__ = ("hashed", "listing")
+    __slots__ = ("hashed", "listing", "weighed")
 
     def __init__(self) -> None:
         self.listing: tuple[object, list[Any]] = (None, [])
         self.hashed: Callable[[], Core | None] = lambda: None
+        self.weighed: tuple[object, Journal] | None = None  # A weight that was sound in a version.
 
 
 class Tables:
@@ -106,6 +107,7 @@ class Core(Tables):
         "__weakref__",
         "digest",
         "edges",
+        "floor",
         "journal",
         "kind",
         "label",
@@ -126,6 +128,7 @@ class Core(Tables):
         label: Any,
         next_node: int,
         next_edge: int,
+        floor: int,
         journal: Journal,
         memo: Memo,
         roster: object,
@@ -136,6 +139,7 @@ class Core(Tables):
         self.label = label
         self.next_node = next_node
         self.next_edge = next_edge
+        self.floor = floor  # No rank or edge number is lower. Only `small + big` goes below 0.
         self.journal = journal
         self.memo = memo
         self.roster = roster  # A token that versions share for as long as they share their names.

@@ -137,7 +137,7 @@ def absorb(
     editor: Editor, other: Core, combine: Combine | None
 ) -> tuple[dict[Any, Any], dict[int, int]]:
     """Add another graph of the same kind. Return what its nodes and edge numbers became."""
-    kind, first_node, first_edge = editor.kind, editor.next_node, editor.next_edge
+    kind, first_node, first_edge = editor.kind, editor.next_node, editor.next_edge - other.floor
     editor.set_label(combined(editor.label, other.label, combine))
     names, numbers = {}, {}
     for rank, name, label, _, _ in other.node_records():
@@ -157,6 +157,28 @@ def absorb(
             label = combined(held[LABEL], label, combine) if held else label
             numbers[number] = editor.add_edge(u, v, label)
     return names, numbers
+
+
+def overlay(left: Core, right: Core) -> Core:
+    """Return the union of two simple graphs, in the time that the smaller one takes."""
+    if 2 * (len(left.nodes) + len(left.edges)) >= len(right.nodes) + len(right.edges):
+        editor = Editor(left)
+        absorb(editor, right, None)
+        return editor.finish()
+    # The left side comes first in order, so it takes numbers below all of the right's.
+    editor = Editor(right)
+    editor.set_label(combined(left.label, right.label, None))
+    for rank, node in enumerate(left.node_records(), right.floor - len(left.nodes)):
+        held = right.nodes.get(node[NAME])
+        editor.put_node(
+            node[NAME], combined(node[NODE_LABEL], held and held[NODE_LABEL], None), rank
+        )
+    for number, edge in enumerate(left.edge_records(), right.floor - len(left.edges)):
+        if held := right.between(edge[SOURCE], edge[TARGET]):
+            editor.remove_edge(held)
+        label = combined(edge[LABEL], held and held[LABEL], None)
+        editor.insert_edge((number, edge[SOURCE], edge[TARGET], label, None))
+    return editor.finish()
 
 
 def convert(core: Core, kind: Kind) -> Core:

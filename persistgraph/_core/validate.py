@@ -24,7 +24,7 @@ def validate(core: Core) -> None:
     for name, node in core.nodes.items():
         require(name is node[NAME] and name is not None, "a node is under another name", name)
         require(core.nodes.get(name) is node, "a node's hash has changed", name)
-        require(node[RANK] < core.next_node, "a node is past the counter", name)
+        require(core.floor <= node[RANK] < core.next_node, "a node is past the counter", name)
         require(node[RANK] not in ranks, "two nodes have one place", name)
         require(not kind.minted or name == node_id(node[RANK]), "a node id is out of place", name)
         require(kind.directed or not node[IN], "an undirected node has incoming edges", name)
@@ -32,7 +32,9 @@ def validate(core: Core) -> None:
         listed += _check_adjacency(core, name, node[OUT], SOURCE)
         listed += _check_adjacency(core, name, node[IN], TARGET)
     for number, edge in core.edges.items():
-        require(number == edge[NUMBER] < core.next_edge, "an edge is misnumbered", edge)
+        require(
+            core.floor <= number == edge[NUMBER] < core.next_edge, "an edge is misnumbered", edge
+        )
         listed -= 1 if edge[SOURCE] is edge[TARGET] and not kind.directed else 2
     require(listed == 0, "edge ends are missing from the adjacency sets", -listed)
 

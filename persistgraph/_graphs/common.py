@@ -11,6 +11,7 @@ from persistgraph._core.ids import EdgeId, half_of
 from persistgraph._core.labels import freeze, updated
 from persistgraph._core.records import IN, NAME, NODE_LABEL, OUT, SOURCE, TARGET, EdgeRecord
 from persistgraph._core.table import Core
+from persistgraph._graphs.layering import Layer, S, Stack, state_of
 from persistgraph._graphs.values import EL, NL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.views import NodeView
 
@@ -27,6 +28,9 @@ class Common(Generic[N, NL, EL]):
 
         @property
         def _core(self) -> Core: ...
+
+        @property
+        def _layers(self) -> Stack: ...
 
         def _edit(self, op: Callable[..., object], *args: Any) -> Self:
             """Run `op(editor, *args)`, which calls no user function and can be run again."""
@@ -53,6 +57,10 @@ class Common(Generic[N, NL, EL]):
     def multigraph(self) -> bool:
         """Whether parallel edges are allowed. O(1)."""
         return self._core.kind.multi
+
+    def layer(self, layer: Layer[S]) -> S:
+        """Return a layer's state for this version. Raises `KeyError` if it is not on. O(layers)."""
+        return state_of(self._layers, layer)
 
     def __len__(self) -> int:
         return len(self._core.nodes)

@@ -10,6 +10,7 @@ from typing_extensions import TypeVar
 from persistgraph._core.editor import Editor
 from persistgraph._core.table import Core
 from persistgraph._graphs.common import Common
+from persistgraph._graphs.layering import Stack
 from persistgraph._graphs.values import EL, NL, N
 from persistgraph._graphs.version import Version
 
@@ -49,6 +50,10 @@ class Draft(Common[N, NL, EL], Generic[N, NL, EL, G]):
     def _core(self) -> Core:
         return self.build()._core
 
+    @property
+    def _layers(self) -> Stack:
+        return self._graph._layers
+
     def _adopt(self, core: Core) -> Self:
         self._graph, self._editor = self._graph._adopt(core), None
         return self
@@ -58,6 +63,9 @@ class Draft(Common[N, NL, EL], Generic[N, NL, EL, G]):
         return self
 
     def _make(self, op: Callable[..., T], *args: Any) -> T:
+        if self._graph._layers:  # They must see each edit, to be able to refuse it.
+            self._graph, made = self._graph._make(op, *args)
+            return made
         editor = self._editor or Editor(self._core)
         self._editor = None
         made = op(editor, *args)

@@ -48,6 +48,7 @@ class HalfEdgeGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
 
     def __init__(self, graph: Version[Any, NL, EL] | None = None, *, label: Any = None) -> None:
         """Make an empty graph, or convert one as `from_graph` does but without the remap."""
+        self._layers = ()
         if graph is None:
             made = self._of(Loader(self._kind).finish(None))
         elif core_of(graph).kind is self._kind:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from typing import Any
 
 from persistgraph._core.labels import FREEZERS, KEEP, freeze
@@ -14,15 +14,20 @@ from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
 def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
     """List `(name, frozen label or KEEP)` from an iterable of nodes or a mapping to labels."""
-    if isinstance(nodes, Mapping):
-        return [(name, freeze(label)) for name, label in nodes.items()]
-    return [(name, KEEP) for name in nodes]
+    if isinstance(nodes, Mapping | ItemsView):
+        items = nodes.items() if isinstance(nodes, Mapping) else nodes
+        return [(name, freeze(label)) for name, label in items]
+    rows = [(name, KEEP) for name in nodes]
+    if rows and type(first := rows[0][0]) is tuple and len(first) == 2 and type(first[1]) is dict:
+        raise GraphTypeError(f"{brief(first)} cannot be a node: for labels, pass dict(pairs)")
+    return rows
 
 
 def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
     """Yield numbered rows, with a frozen label or `KEEP`, from edges in any accepted form."""
-    if isinstance(edges, Mapping):
-        edges = [(*items_of(key)[:2], label) for key, label in edges.items()]
+    if isinstance(edges, Mapping | ItemsView):
+        items = edges.items() if isinstance(edges, Mapping) else edges
+        edges = [(*items_of(key)[:2], label) for key, label in items]
     elif isinstance(edges, Common) or hasattr(edges, "is_multigraph"):
         # Iterating a graph gives nodes, and nodes that are pairs would pass for edges.
         raise GraphTypeError(f"expected edges, not the graph {brief(edges)}: pass its edges")

@@ -15,6 +15,7 @@ from persistgraph._core.public import public
 from persistgraph._graphs.draft import Draft, G
 from persistgraph._graphs.inputs import edge_rows, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
+from persistgraph._graphs.operators import Operators
 from persistgraph._graphs.values import EL, NL, N
 from persistgraph._graphs.version import Version
 
@@ -53,6 +54,7 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         undirected edge becomes two directed ones, and edges that fall together keep the last
         label. Raises `TypeError` or `ValueError` for a malformed edge. O(n + m).
         """
+        self._layers = ()
         if isinstance(edges, Version):
             graph = self._of(transform.convert(edges._core, self._kind))
             first = type(self)(nodes=nodes)
@@ -98,7 +100,7 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
 
 
 @public()
-class Graph(KeyedGraph[N, NL, EL]):
+class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     """An immutable undirected graph, with loops and without parallel edges."""
 
     __slots__ = ()
@@ -106,7 +108,7 @@ class Graph(KeyedGraph[N, NL, EL]):
 
 
 @public()
-class DiGraph(KeyedGraph[N, NL, EL]):
+class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     """An immutable directed graph, with loops and without parallel edges."""
 
     __slots__ = ()

@@ -16,6 +16,7 @@ from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
 from persistgraph._core.validate import validate
 from persistgraph._graphs.common import Common
+from persistgraph._graphs.layering import Layer, Stack, extended, follow
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
 
@@ -41,8 +42,9 @@ class _MergeAll:
 class Version(Common[N, NL, EL]):
     """The base of the graph classes."""
 
-    __slots__ = ("__weakref__", "_core")
+    __slots__ = ("__weakref__", "_core", "_layers")
     _core: Core
+    _layers: Stack
     _kind: ClassVar[Kind]
 
     def __init_subclass__(cls) -> None:
@@ -51,9 +53,9 @@ class Version(Common[N, NL, EL]):
             _CLASSES[cls._kind] = cls
 
     @classmethod
-    def _of(cls, core: Core) -> Self:
+    def _of(cls, core: Core, layers: Stack = ()) -> Self:
         graph = _new(cls)
-        graph._core = core
+        graph._core, graph._layers = core, layers
         return graph
 
     def _adopt(self, core: Core) -> Self:
@@ -61,6 +63,9 @@ class Version(Common[N, NL, EL]):
             return self
         graph = _new(type(self))
         graph._core = core
+        graph._layers = ()
+        if self._layers:
+            return self._of(core, follow(self._layers, self._core, graph))
         return graph
 
     def _accept(self, core: Core) -> Self:
@@ -101,7 +106,26 @@ class Version(Common[N, NL, EL]):
         return to_plain(self._core)
 
     def __setstate__(self, state: Plain) -> None:
-        self._core = from_plain(state)
+        self._core, self._layers = from_plain(state), ()
+
+    @property
+    def layers(self) -> tuple[Layer[Any], ...]:
+        """The layers that ride along with this graph, in the order of their adding."""
+        return tuple(layer for layer, _ in self._layers)
+
+    def with_layers(self, *layers: Layer[Any]) -> Self:
+        """Return the graph with these layers too. They follow every later edit, and may refuse it.
+
+        Raises `TypeError` for what is no layer, and whatever a layer raises to refuse this graph.
+        Costs what the layers' `start` does.
+        """
+        stack = extended(self._layers, layers, self._of(self._core))
+        return self if len(stack) == len(self._layers) else self._of(self._core, stack)
+
+    def without_layers(self, *layers: Layer[Any]) -> Self:
+        """Return the graph without these layers, or without any if none is named. O(layers)."""
+        stack = tuple(each for each in self._layers if layers and each[0] not in layers)
+        return self if len(stack) == len(self._layers) else self._of(self._core, stack)
 
     def validate(self) -> None:
         """Check every internal invariant, and raise `ValueError` naming a broken one. O(n + m).

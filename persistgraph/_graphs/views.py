@@ -135,7 +135,7 @@ class HalfEdgeView(_View[EdgeId, V]):
     def __getitem__(self, edge: EdgeId) -> V:
         half = half_of(edge)
         if half & 1 not in self._sides:
-            raise EdgeNotFoundError(edge)
+            raise EdgeNotFoundError(edge, f"{edge} is not a primary half: look in half_edges")
         label: V = self._core.half(half)[LABEL + (half & 1)]
         return label
 

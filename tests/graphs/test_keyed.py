@@ -49,6 +49,7 @@ def test_conversion(cls, into):
 def test_edges_in_every_accepted_form(cls):
     g = cls([(1, 2, "a"), [2, 3], (3, 1, {"k": 1})])
     assert cls(g.edges) == cls(g.all_edges()) == cls().add_edges(g.edges) == g
+    assert cls(g.edges.items(), nodes=g.nodes.items()) == g
     assert not g.remove_edges(g.edges).edges and not g.remove_edges(g.all_edges()).edges
 
 

@@ -1,0 +1,64 @@
+"""How layers ride along with a graph. The layers themselves are in `persistgraph.layers`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Protocol, TypeVar, runtime_checkable
+
+from persistgraph._core.difference import exact
+from persistgraph._core.patch import Patch
+from persistgraph._core.public import public
+from persistgraph._core.table import Core
+from persistgraph.errors import GraphKeyError, GraphTypeError, brief
+
+S = TypeVar("S")
+
+
+@public("persistgraph.layers")
+@runtime_checkable
+class Layer(Protocol[S]):
+    """State that is computed once for a graph, and then kept up from each edit's patch.
+
+    Both methods get a graph without layers, and may raise to refuse it. A state is shared between
+    versions, so never change one: return another.
+    """
+
+    def start(self, graph: Any, /) -> S:
+        """Return the state for a whole graph."""
+        ...
+
+    def update(self, state: S, patch: Patch, graph: Any, /) -> S:
+        """Return the state after an edit, given the one before, the patch and the new graph.
+
+        The patch is stricter than `diff`'s: it also shows a label that went from 1 to True, and an
+        edge or node that was removed and added again.
+        """
+        ...
+
+
+Stack = tuple[tuple[Layer[Any], Any], ...]
+
+
+def extended(stack: Stack, layers: Iterable[Layer[Any]], bare: object) -> Stack:
+    for layer in layers:
+        if isinstance(layer, type) or not isinstance(layer, Layer):
+            raise GraphTypeError(f"a layer is an object with start and update, not {brief(layer)}")
+        if all(layer != held for held, _ in stack):
+            stack = (*stack, (layer, layer.start(bare)))
+    return stack
+
+
+def follow(stack: Stack, old: Core, bare: Any) -> Stack:
+    """Bring the layers from the version `old` to the graph `bare`."""
+    patch = Patch._of(exact(old, bare._core))
+    if not patch:
+        return stack
+    return tuple([(layer, layer.update(state, patch, bare)) for layer, state in stack])
+
+
+def state_of(stack: Stack, layer: Layer[S]) -> S:
+    state: S
+    for held, state in stack:
+        if held is layer or held == layer:
+            return state
+    raise GraphKeyError(f"the graph has no layer {brief(layer)}: add it with with_layers")

@@ -1,0 +1,120 @@
+"""Cycles, and the orders of graphs that have none."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from persistgraph._core import transform
+from persistgraph._core.adjacency import multiplicity, parallels
+from persistgraph._core.records import IN, NAME, OUT, RANK
+from persistgraph._core.table import Core
+from persistgraph._graphs.values import N
+from persistgraph._graphs.version import G, Version, core_of
+from persistgraph.algorithms._walks import breadth_first, forwards, tree_cycle
+from persistgraph.errors import CycleError, GraphTypeError
+
+
+def cycle_from(core: Core, roots: Iterable[Any]) -> list[Any] | None:
+    """Find a cycle among what the roots reach."""
+    return (_directed_cycle if core.kind.directed else _undirected_cycle)(core, roots)
+
+
+def _directed_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
+    on_path: dict[Any, bool] = {}
+    path: list[Any] = []
+    stack = [iter(roots)]
+    while stack:
+        for child in stack[-1]:
+            if child not in on_path:
+                on_path[child] = True
+                path.append(child)
+                stack.append(iter(core.nodes[child][OUT]))
+                break
+            if on_path[child]:
+                return path[path.index(child) :]
+        else:
+            stack.pop()
+            if path:
+                on_path[path.pop()] = False
+    return None
+
+
+def _undirected_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
+    parents: dict[Any, Any] = {}
+    for root in roots:
+        for node in breadth_first(forwards(core), [root], parents):
+            for other, entry in core.nodes[node][OUT].items():
+                if other in parents and (other is not parents[node] or multiplicity(entry) > 1):
+                    return tree_cycle(parents, node, other)
+    return None
+
+
+def find_cycle(graph: Version[N, Any, Any]) -> list[N] | None:
+    """Return the nodes of some cycle in order, or `None` if there is none. O(n + m).
+
+    A loop is a cycle. So are two parallel undirected edges, but one is not.
+    """
+    core = core_of(graph)
+    return cycle_from(core, core.names())
+
+
+def is_acyclic(graph: Version[Any, Any, Any]) -> bool:
+    """Tell whether `find_cycle` finds none: for an undirected graph, whether it is a forest."""
+    return find_cycle(graph) is None
+
+
+def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None = None) -> list[N]:
+    """List the nodes so that every edge leads forwards.
+
+    Of all such orders this is the smallest by `key`, and then by insertion order. Raises
+    `CycleError` with a cycle, or `TypeError` for an undirected graph. O(n log n + m).
+    """
+    core = core_of(graph)
+    if not core.kind.directed:
+        raise GraphTypeError(f"a {core.kind.name} has no direction to order its nodes by")
+    nodes = core.nodes
+    waiting = {node[NAME]: len(node[IN]) for node in nodes.values()}
+
+    def keyed(name: Any) -> tuple[Any, ...]:
+        node = nodes[name]
+        return node if key is None else ((key(name), node[RANK]), *node[NAME:])
+
+    entry = nodes.__getitem__ if key is None else keyed
+    ready = [entry(name) for name, count in waiting.items() if not count]
+    heapify(ready)
+    order = []
+    while ready:
+        node = heappop(ready)
+        order.append(node[NAME])
+        for child in node[OUT]:
+            waiting[child] = left = waiting[child] - 1
+            if not left:
+                heappush(ready, entry(child))
+    if len(order) < len(nodes):
+        raise CycleError(cycle_from(core, filter(waiting.__getitem__, core.names())) or ())
+    return order
+
+
+def transitive_reduction(graph: G) -> G:
+    """Return the fewest edges that keep every node's reach. Of parallels, the oldest stays.
+
+    Labels and ids stay. Raises as `topological_sort` does. O(n * m) at worst, in O(n + m) memory.
+    """
+    place = {name: at for at, name in enumerate(topological_sort(graph))}
+    core = graph._core
+    doomed = []
+    for node in core.node_records():
+        children = sorted(node[OUT], key=place.__getitem__)
+        last = place[children[-1]] if children else 0
+
+        def step(name: Any, last: int = last) -> list[Any]:
+            return [child for child in core.nodes[name][OUT] if place[child] <= last]
+
+        reached: dict[Any, Any] = {}
+        for child in children:
+            doomed += parallels(node[OUT][child])[child not in reached :]
+            if place[child] < last:
+                list(breadth_first(step, [child], reached))
+    return graph._adopt(transform.without_edges(core, doomed))

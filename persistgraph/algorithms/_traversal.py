@@ -1,0 +1,106 @@
+"""Breadth- and depth-first search, on a graph or on a successor function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, groupby
+from typing import Any, overload
+
+from persistgraph._core.records import NAME, OUT, check_name
+from persistgraph._graphs.keyed import DiGraph
+from persistgraph._graphs.values import N
+from persistgraph._graphs.version import Version, core_of
+from persistgraph.algorithms._walks import Step, breadth_first, depth_first, forwards
+from persistgraph.errors import GraphTypeError
+
+Walkable = Version[N, Any, Any] | Callable[[N], Iterable[N]]
+
+
+def _start(graph: Walkable[N], sources: tuple[N, ...]) -> tuple[Step, list[Any]]:
+    """Check the arguments now, and not when a lazy result is first read."""
+    if not callable(graph):
+        core = core_of(graph)
+        return forwards(core), [core.node(source)[NAME] for source in sources] or core.names()
+    if not sources:
+        raise GraphTypeError("a search over a successor function needs a node to start from")
+    for source in sources:
+        check_name(source)
+    return graph, list(sources)
+
+
+def _bfs(graph: Walkable[N], sources: tuple[N, ...], parents: dict[N, Any]) -> Iterator[N]:
+    step, roots = _start(graph, sources)
+    groups = [roots] if sources else ([root] for root in roots)
+    return chain.from_iterable(breadth_first(step, group, parents) for group in groups)
+
+
+def bfs(graph: Walkable[N], *sources: N) -> Iterator[N]:
+    """Iterate breadth first from all the sources at once, or with none, tree by tree.
+
+    `graph` may be a function from a node to its successors, and may then be infinite. Raises
+    `NodeNotFoundError` for an unknown source. O(nodes and edges reached).
+    """
+    return _bfs(graph, sources, {})
+
+
+def bfs_levels(graph: Walkable[N], *sources: N) -> Iterator[list[N]]:
+    """Iterate over the lists of nodes at distance 0, 1, ... Otherwise as `bfs`."""
+    parents: dict[N, Any] = {}
+    levels: dict[N, tuple[Any, int]] = {}
+
+    def level(node: N) -> tuple[Any, int]:
+        parent = parents[node]
+        tree, depth = (None if sources else node, -1) if parent is None else levels[parent]
+        levels[node] = tree, depth + 1
+        return levels[node]
+
+    return (list(nodes) for _, nodes in groupby(_bfs(graph, sources, parents), level))
+
+
+def _forest(parents: dict[N, Any]) -> DiGraph[N, None, None]:
+    edges = [(parent, node) for node, parent in parents.items() if parent is not None]
+    return DiGraph(edges, nodes=list(parents))
+
+
+def bfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
+    """Return the trees of `bfs`, with edges from parent to child. Every source is a root."""
+    parents: dict[N, Any] = {}
+    list(_bfs(graph, sources, parents))
+    return _forest(parents)
+
+
+def dfs(graph: Walkable[N], *sources: N, postorder: bool = False) -> Iterator[N]:
+    """Iterate depth first from each source in turn, or with none, over the whole graph.
+
+    A node comes when it is entered, or with `postorder` when it is left. Otherwise as `bfs`.
+    """
+    events = depth_first(*_start(graph, sources), {})
+    return (node for node, entering in events if entering != postorder)
+
+
+def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
+    """Return the trees of `dfs`, with edges from parent to child."""
+    parents: dict[N, Any] = {}
+    list(depth_first(*_start(graph, sources), parents))
+    return _forest(parents)
+
+
+@overload
+def reachable(graph: Version[N, Any, Any], source: N, /, *more: N) -> list[N]: ...
+@overload
+def reachable(graph: Callable[[N], Iterable[N]], source: N, /, *more: N) -> Iterator[N]: ...
+def reachable(graph: Walkable[N], source: N, /, *more: N) -> Iterable[N]:
+    """List the sources and all that they lead to, in the order of `bfs`, with its errors and cost.
+
+    For a successor function, whose graph may be infinite, this gives an iterator.
+    """
+    if callable(graph):
+        return bfs(graph, source, *more)
+    found = list(dict.fromkeys(_start(graph, (source, *more))[1]))
+    seen, nodes = set(found), graph._core.nodes
+    for node in found:  # `bfs` without its parents and its calls, which take a third of the time.
+        for child in nodes[node][OUT]:
+            if child not in seen:
+                seen.add(child)
+                found.append(child)
+    return found

@@ -1,0 +1,96 @@
+"""The searches that the algorithms are made of, over a function from a node to the next ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from persistgraph._core.records import IN, OUT
+from persistgraph._core.table import Core
+
+Step = Callable[[Any], Iterable[Any]]
+
+
+def forwards(core: Core) -> Step:
+    nodes = core.nodes
+    return lambda name: nodes[name][OUT]
+
+
+def either_way(core: Core) -> Step:
+    if not core.kind.directed:
+        return forwards(core)
+    nodes = core.nodes
+    return lambda name: chain((node := nodes[name])[OUT], node[IN])
+
+
+def breadth_first(step: Step, roots: Iterable[Any], parents: dict[Any, Any]) -> Iterator[Any]:
+    """Yield each node that is not in `parents` as it is found, and note its parent there."""
+    queue = []
+    for root in roots:
+        if root not in parents:
+            parents[root] = None
+            queue.append(root)
+            yield root
+    for node in queue:
+        for child in step(node):
+            if child not in parents:
+                parents[child] = node
+                queue.append(child)
+                yield child
+
+
+def depth_first(step: Step, roots: Iterable[Any], parents: dict[Any, Any]) -> Iterator[Any]:
+    """Yield `(node, entering)` as each node is entered and left, and note its parent."""
+    stack: list[tuple[Any, Iterator[Any]]] = [(None, iter(roots))]
+    while stack:
+        node, children = stack[-1]
+        for child in children:
+            if child not in parents:
+                parents[child] = node
+                yield child, True
+                stack.append((child, iter(step(child))))
+                break
+        else:
+            stack.pop()
+            if stack:
+                yield node, False
+
+
+def lineage(parents: dict[Any, Any], node: Any) -> list[Any]:
+    """List a node and its ancestors, up to its root."""
+    path = []
+    while node is not None:
+        path.append(node)
+        node = parents[node]
+    return path
+
+
+def tree_cycle(parents: dict[Any, Any], u: Any, v: Any) -> list[Any]:
+    """Return the cycle that an edge between two nodes of one search tree closes."""
+    up, down = lineage(parents, u), lineage(parents, v)
+    while len(up) > 1 and len(down) > 1 and up[-2] == down[-2]:
+        up.pop()
+        down.pop()
+    return up[::-1] + down[:-1]
+
+
+def smaller_side(step: Step, u: Any, v: Any) -> list[Any] | None:
+    """Search from two nodes in turns. Return the side that ends first, or `None` if they meet.
+
+    The turns go edge by edge, so this costs O(edges of the smaller side).
+    """
+    if u == v:
+        return None
+    side_of = {u: 0, v: 1}
+    found = [u], [v]
+    walks = [chain.from_iterable(map(step, queue)) for queue in found]
+    side = 0
+    while (node := next(walks[side], None)) is not None:
+        if node not in side_of:
+            side_of[node] = side
+            found[side].append(node)
+        elif side_of[node] != side:
+            return None
+        side ^= 1
+    return found[side]

@@ -1,0 +1,112 @@
+"""Layers that refuse edits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from persistgraph._core.adjacency import edge_count
+from persistgraph._core.hamt import Map
+from persistgraph._core.patch import Patch
+from persistgraph._core.public import public
+from persistgraph._core.records import IN, OUT
+from persistgraph.algorithms import find_cycle, two_coloring
+from persistgraph.algorithms._orders import cycle_from
+from persistgraph.algorithms._walks import either_way, smaller_side
+from persistgraph.errors import CycleError
+
+
+def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
+    return [(new[1], new[2]) for old, new in patch._change.edge_changes() if new and not old]
+
+
+@public("persistgraph.layers")
+@dataclass(frozen=True)
+class Acyclic:
+    """A layer that refuses a cycle, as `find_cycle` sees them, with a `CycleError`.
+
+    An edit searches at most what its new edges lead to. The state is `None`.
+    """
+
+    def start(self, graph: Any, /) -> None:
+        """Check a whole graph. O(n + m)."""
+        if cycle := find_cycle(graph):
+            raise CycleError(cycle)
+
+    def update(self, state: None, patch: Patch, graph: Any, /) -> None:
+        """Check an edit."""
+        core = graph._core
+        nodes = core.nodes
+
+        def may_close_a_cycle(u: Any, v: Any) -> bool:
+            if core.kind.directed:
+                return bool(nodes[u][IN])
+            return u is v or all(
+                len(out := nodes[end][OUT]) > 1 or edge_count(out, True) > 1 for end in (u, v)
+            )
+
+        heads = [v for u, v in _new_pairs(patch) if may_close_a_cycle(u, v)]
+        if cycle := cycle_from(core, heads):
+            raise CycleError(cycle)
+
+
+class _Sides(Mapping[Any, int]):
+    """Reads as `two_coloring(graph)`, which it works out when first read.
+
+    `working` is some valid colouring, and enough to check edits by. Keeping the canonical one up
+    would take a search of the whole component at every removal.
+    """
+
+    def __init__(self, graph: Any, working: Map[Any, int]) -> None:
+        self._graph, self.working = graph, working
+
+    @cached_property
+    def _colors(self) -> dict[Any, int]:
+        return two_coloring(self._graph)
+
+    def __getitem__(self, node: Any) -> int:
+        return self._colors[node]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._graph)
+
+    def __len__(self) -> int:
+        return len(self._graph)
+
+
+@public("persistgraph.layers")
+@dataclass(frozen=True)
+class Bipartite:
+    """A layer that refuses an odd cycle, ignoring direction, with an `OddCycleError`.
+
+    Its state maps each node to its side, as `two_coloring` does; the first read of a version's
+    state costs O(n + m). A new edge costs O(log n), or at most the smaller of two components that
+    it joins.
+    """
+
+    def start(self, graph: Any, /) -> Mapping[Any, int]:
+        """Check a whole graph. O(n + m)."""
+        return _Sides(graph, Map(two_coloring(graph)))
+
+    def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, int]:
+        """Check an edit."""
+        colors = state.working.mutate()
+        for node in patch.removed_nodes:
+            del colors[node]
+        for node in patch.added_nodes:
+            colors[node] = 0
+        neighbors = either_way(graph._core)
+
+        def across(node: Any) -> Iterator[Any]:
+            return (other for other in neighbors(node) if colors[other] != colors[node])
+
+        for u, v in _new_pairs(patch):
+            if colors[u] == colors[v]:
+                side = smaller_side(across, u, v)
+                if side is None:
+                    return self.start(graph)  # It raises, with the cycle.
+                for node in side:
+                    colors[node] ^= 1
+        return _Sides(graph, colors.finish())

@@ -1,0 +1,163 @@
+"""Layers that find nodes or edges by their labels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+from persistgraph._core.difference import edge_key, other_way
+from persistgraph._core.hamt import Map
+from persistgraph._core.ids import edge_id
+from persistgraph._core.labels import freeze
+from persistgraph._core.patch import Patch
+from persistgraph._core.public import public
+from persistgraph._core.records import LABEL, NAME, NODE_LABEL, NUMBER, RANK, EdgeRecord, Kind
+from persistgraph.errors import GraphTypeError, brief
+
+_NOTHING: Any = object()
+_NO_MEMBERS: Map[Any, int] = Map()
+
+Entry = tuple[Any, int, Any]
+"""A node or an edge's key, its place in insertion order, and its label."""
+
+
+class _Members(Set[Any]):
+    """A read-only set in insertion order."""
+
+    __slots__ = ("_either_way", "_places")
+
+    def __init__(self, places: Map[Any, int], either_way: bool) -> None:
+        self._places, self._either_way = places, either_way
+
+    @classmethod
+    def _from_iterable(cls, members: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(members)
+
+    def __contains__(self, member: object) -> bool:
+        return member in self._places or (self._either_way and other_way(member) in self._places)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(sorted(self._places, key=self._places.__getitem__))
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __repr__(self) -> str:
+        return f"<set of {brief(list(self))}>"
+
+
+class _Index(Mapping[Any, Set[Any]]):
+    """From a value to those that have it. A value that none has gives an empty set."""
+
+    __slots__ = ("either_way", "groups", "homes")
+
+    def __init__(
+        self, groups: Map[Any, Map[Any, int]], homes: Map[Any, Any], either_way: bool
+    ) -> None:
+        self.groups, self.homes, self.either_way = groups, homes, either_way
+
+    def __getitem__(self, value: Any) -> Set[Any]:
+        return _Members(self.groups.get(_as_key(value), _NO_MEMBERS), self.either_way)
+
+    def get(self, value: Any, default: Any = None) -> Any:
+        return self[value] or default
+
+    def __contains__(self, value: object) -> bool:
+        return _as_key(value) in self.groups
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(sorted(self.groups, key=lambda value: min(self.groups[value].values())))
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    def __repr__(self) -> str:
+        return f"<index of {len(self.homes):,} entries under {len(self):,} values>"
+
+
+def _as_key(value: Any) -> Any:
+    return math.nan if isinstance(value, float) and value != value else freeze(value)
+
+
+@dataclass(frozen=True)
+class _Indexer:
+    by: Hashable | Callable[[Any], Hashable] | None = None
+
+    def _value(self, label: Any) -> Any:
+        by = self.by
+        if by is None:
+            return label
+        if callable(by):
+            return by(label)
+        return label.get(by, _NOTHING) if isinstance(label, dict | Mapping) else _NOTHING
+
+    def _changed(self, index: _Index, gone: Iterable[Any], new: Iterable[Entry]) -> _Index:
+        groups, homes = index.groups, index.homes
+        for member in gone:
+            value = homes.get(member, _NOTHING)
+            if value is not _NOTHING:
+                homes, rest = homes.delete(member), groups[value].delete(member)
+                groups = groups.set(value, rest) if rest else groups.delete(value)
+        for member, place, label in new:
+            value = _as_key(self._value(label))
+            if value is not _NOTHING:
+                if type(value).__hash__ is None:
+                    raise GraphTypeError(f"{self} cannot index the unhashable {brief(value)}")
+                groups = groups.set(value, groups.get(value, _NO_MEMBERS).set(member, place))
+                homes = homes.set(member, value)
+        return index if homes is index.homes else _Index(groups, homes, index.either_way)
+
+
+@public("persistgraph.layers")
+class NodeIndex(_Indexer):
+    """A layer that finds nodes by their label, by the attribute `by`, or by `by(label)`.
+
+    Its state maps each value to the set of nodes that have it, in insertion order, and any other
+    value to an empty set. Nodes that lack the attribute are left out. An unhashable value raises
+    `TypeError`. Each changed node costs O(log n).
+    """
+
+    def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
+        """Index a whole graph. O(n log n)."""
+        entries = [
+            (node[NAME], node[RANK], node[NODE_LABEL]) for node in graph._core.node_records()
+        ]
+        return self._changed(_Index(Map(), Map(), False), (), entries)
+
+    def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
+        """Follow an edit. O(changed nodes * log n)."""
+        _, old, new = patch._change
+        nodes = graph._core.nodes
+        entries = [(name, nodes[name][RANK], label) for name, label in new.nodes.items()]
+        return self._changed(state, old.nodes, entries)
+
+
+@public("persistgraph.layers")
+class EdgeIndex(_Indexer):
+    """A layer that finds edges as `NodeIndex` finds nodes.
+
+    Its sets hold the keys of `graph.edges`, or of `graph.half_edges` where halves have labels.
+    """
+
+    def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
+        """Index a whole graph. O(m log m)."""
+        core = graph._core
+        empty = _Index(Map(), Map(), not core.kind.directed)
+        return self._changed(empty, (), _entries(core.kind, core.edge_records()))
+
+    def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
+        """Follow an edit. O(changed edges * log m)."""
+        kind, old, new = patch._change
+        gone = [key for key, _, _ in _entries(kind, old.edges)]
+        return self._changed(state, gone, _entries(kind, new.edges))
+
+
+def _entries(kind: Kind, records: list[EdgeRecord]) -> list[Entry]:
+    if not kind.minted:
+        return [(edge_key(kind, record), record[NUMBER], record[LABEL]) for record in records]
+    halves = [
+        (2 * record[NUMBER] + side, record[LABEL + side]) for record in records for side in (0, 1)
+    ]
+    return [(edge_id(half), half, label) for half, label in halves]
