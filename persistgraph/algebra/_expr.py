@@ -1,0 +1,541 @@
+"""Expressions: graphs written with `+` and `*`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cmp_to_key
+from itertools import chain
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, final, overload
+
+from typing_extensions import TypeVar
+
+from persistgraph._core.collector import collector_paused
+from persistgraph._core.labels import freeze
+from persistgraph._core.likeness import equal
+from persistgraph._core.plain import VERSION, Plain, check_version
+from persistgraph._core.public import public
+from persistgraph._core.records import DIGRAPH, check_name
+from persistgraph._graphs.keyed import DiGraph, KeyedGraph
+from persistgraph._graphs.operators import MAX_EDGES
+from persistgraph.algebra import _queries as queries
+from persistgraph.algebra._evaluate import check_expansion, evaluate
+from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, Plan, plan_of
+from persistgraph.algebra._printing import expression_text
+from persistgraph.algebra._semirings import Semiring
+from persistgraph.algebra._simplify import simplified
+from persistgraph.algorithms._walks import breadth_first
+from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
+
+V = TypeVar("V", bound=Hashable, default=Any, covariant=True)
+W = TypeVar("W", bound=Hashable)
+T = TypeVar("T")
+G = TypeVar("G", bound=KeyedGraph[Any, Any, Any])
+
+_HASHED_EDGES = 256
+in_algebra = public("persistgraph.algebra")
+
+
+@in_algebra
+@dataclass(frozen=True)
+class Helper:
+    """A vertex that `sparsify` adds."""
+
+    number: int
+
+
+@in_algebra
+class Expr(Generic[V]):
+    """An immutable expression for a directed graph: an `Empty`, `Vertex`, `Overlay` or `Connect`.
+
+    `x + y` is the union of two graphs, and `x * y` also has an edge from each vertex of `x` to each
+    of `y`. `==`, `hash` and `<=` (subgraph) are about the graph denoted, and cost as `edge_count`.
+    Costs are in s, the number of distinct subexpressions, and not in the number of edges.
+    """
+
+    __slots__ = ("__weakref__",)
+    _op: ClassVar[int]
+    _semiring: Semiring[Any] | None = None
+    _filled: bool = True
+
+    def __init__(self) -> None:
+        raise GraphTypeError("an Expr is made by Empty, Vertex, Overlay or Connect")
+
+    @overload
+    def __add__(self, other: NonEmpty[W]) -> NonEmpty[V | W]: ...
+    @overload
+    def __add__(self, other: Expr[W]) -> Expr[V | W]: ...
+    def __add__(self, other: Expr[Any]) -> Expr[Any]:
+        return Overlay(self, other) if isinstance(other, Expr) else NotImplemented
+
+    @overload
+    def __mul__(self, other: NonEmpty[W]) -> NonEmpty[V | W]: ...
+    @overload
+    def __mul__(self, other: Expr[W]) -> Expr[V | W]: ...
+    def __mul__(self, other: Expr[Any]) -> Expr[Any]:
+        return Connect(self, other) if isinstance(other, Expr) else NotImplemented
+
+    # The graph denoted
+
+    def __bool__(self) -> bool:
+        """Tell whether there is any vertex. O(1)."""
+        return self._filled
+
+    def vertices(self) -> list[V]:
+        """List the vertices, in order of first appearance. O(s)."""
+        return list(plan_of(self).vertices)
+
+    def vertex_count(self) -> int:
+        """Count the vertices. O(s)."""
+        return len(plan_of(self).vertices)
+
+    def has_vertex(self, vertex: Hashable) -> bool:
+        """Tell whether the vertex occurs. O(s)."""
+        return vertex in plan_of(self).index
+
+    def has_edge(self, u: Hashable, v: Hashable) -> bool:
+        """Tell whether an edge leads from `u` to `v`. O(s)."""
+        return queries.has_edge(plan_of(self), u, v)
+
+    def edge_count(self) -> int:
+        """Count the edges. O(s) if edges are few or no vertex repeats, else O(s * repeats)."""
+        return queries.edge_count(plan_of(self))
+
+    def successors(self, vertex: Hashable) -> list[V]:
+        """List the vertices that this one has an edge to. Raises `NodeNotFoundError`. O(s)."""
+        return queries.neighbors(self._plan_with(vertex), vertex, True)
+
+    def predecessors(self, vertex: Hashable) -> list[V]:
+        """List the vertices with an edge to this one. Raises `NodeNotFoundError`. O(s)."""
+        return queries.neighbors(self._plan_with(vertex), vertex, False)
+
+    def reachable(self, source: Hashable) -> list[V]:
+        """List a vertex and all that it leads to. Raises `NodeNotFoundError`. O(s)."""
+        plan = self._plan_with(source)
+        steps: dict[int, list[int]] = {}
+        for u, v in queries.sparse_edges(plan):
+            steps.setdefault(u, []).append(v)
+        found = breadth_first(lambda at: steps.get(at, ()), [plan.index[source]], {})
+        return [plan.vertices[at] for at in found if at < len(plan.vertices)]
+
+    def _plan_with(self, vertex: Hashable) -> Plan:
+        plan = plan_of(self)
+        if vertex not in plan.index:
+            raise NodeNotFoundError(vertex)
+        return plan
+
+    def edges(self, *, max_edges: int = MAX_EDGES) -> Iterator[tuple[V, V]]:
+        """Iterate over the edges. Raises `TooLargeError` past `max_edges`. O(s + edges)."""
+        plan = plan_of(self)
+        check_expansion(plan, max_edges)
+        return ((plan.vertices[u], plan.vertices[v]) for u, v in queries.edge_pairs(plan))
+
+    @overload
+    def to_graph(self, *, max_edges: int = ...) -> DiGraph[V]: ...
+    @overload
+    def to_graph(self, cls: type[G], *, max_edges: int = ...) -> G: ...
+    def to_graph(self, cls: Any = DiGraph, *, max_edges: int = MAX_EDGES) -> Any:
+        """Evaluate to a keyed graph, in which labelled edges have the sums of their labels.
+
+        An undirected class drops direction. Raises `TooLargeError`, before any memory is spent, if
+        `edge_count()` is past `max_edges`. O(s + edges).
+        """
+        if not (isinstance(cls, type) and issubclass(cls, KeyedGraph)):
+            raise GraphTypeError(f"an expression evaluates to a keyed graph, not to {brief(cls)}")
+        return cls._of(evaluate(plan_of(self), self._semiring, cls._kind, max_edges))
+
+    def _as_labelled(self, semiring: Semiring[Any]) -> DiGraph[Any]:
+        return DiGraph._of(evaluate(plan_of(self), semiring, DIGRAPH, MAX_EDGES))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expr):
+            return NotImplemented
+        if self.same_structure(other):
+            return True
+        if set(self.vertices()) != set(other.vertices()) or self.edge_count() != other.edge_count():
+            return False
+        if self._semiring and other._semiring and self._semiring != other._semiring:
+            return False
+        if semiring := self._semiring or other._semiring:
+            return self._as_labelled(semiring) == other._as_labelled(semiring)
+        return self <= other
+
+    def __hash__(self) -> int:
+        count = self.edge_count()
+        edges = frozenset(self.edges()) if count <= _HASHED_EDGES else None
+        return hash((frozenset(self.vertices()), count, edges))
+
+    def __le__(self, other: Expr[Any]) -> bool:
+        if not isinstance(other, Expr):
+            return NotImplemented
+        if not set(self.vertices()) <= set(other.vertices()):
+            return False
+        return other.edge_count() == (self + other).edge_count()
+
+    def __lt__(self, other: Expr[Any]) -> bool:
+        return self <= other and not other <= self
+
+    def sort_key(self) -> Any:
+        """Return a key for a total order in which no graph comes after one that contains it.
+
+        It goes by vertex count, sorted vertices, edge count, and only then by sorted edges, which
+        expands them. Vertices must be comparable.
+        """
+        vertices: list[Any] = self.vertices()
+        return len(vertices), sorted(vertices), self.edge_count(), _by_edges(self)
+
+    # The expression itself
+
+    def size(self) -> int:
+        """Count the leaves, `Empty` too, as if nothing were shared. O(s)."""
+        return queries.size(plan_of(self))
+
+    def same_structure(self, other: Expr[Any]) -> bool:
+        """Tell whether the two are the same tree, and not just the same graph. O(s)."""
+        pairs: list[tuple[Any, Any]] = [(self, other)]
+        seen = set()
+        while pairs:
+            a, b = pairs.pop()
+            if a is b or (id(a), id(b)) in seen:
+                continue
+            if a._op != b._op or a._semiring != b._semiring:
+                return False
+            if a._op == VERTEX and (a._value,) != (b._value,):
+                return False
+            if a._op == CONNECT and not equal(a._label, b._label):
+                return False
+            if a._op > VERTEX:
+                seen.add((id(a), id(b)))
+                pairs += (a._left, b._left), (a._right, b._right)
+        return True
+
+    def fold(
+        self,
+        empty: T,
+        vertex: Callable[[V], T],
+        overlay: Callable[[T, T], T],
+        connect: Callable[[T, T], T],
+        labelled: Callable[[T, T, Any], T] | None = None,
+    ) -> T:
+        """Replace each constructor by a function, called once for a shared subexpression. O(s).
+
+        A connect with a label goes to `labelled(left, right, label)`, if that is given.
+        """
+        plan = plan_of(self)
+        values: list[T] = []
+        for at, (op, left, right) in enumerate(plan):
+            if op <= VERTEX:
+                values.append(vertex(plan.vertices[left]) if op else empty)
+            elif labelled and at in plan.labels:
+                values.append(labelled(values[left], values[right], plan.labels[at]))
+            else:
+                values.append((overlay if op == OVERLAY else connect)(values[left], values[right]))
+        return values[-1]
+
+    def _rebuilt(
+        self, leaves: Callable[[Any], Expr[Any] | None], swap: bool = False, prune: bool = False
+    ) -> Any:
+        """Put `leaves(vertex)` in place of each vertex, unless it is `None`. Share what stays."""
+        plan = plan_of(self)
+        replacements = [leaves(vertex) for vertex in plan.vertices]
+        built: list[Any] = []
+        for part, (op, left, right) in zip(chain(plan.parts, [self]), plan, strict=True):
+            if op == VERTEX and replacements[left] is not None:
+                part = check_expression(replacements[left])
+            elif op > VERTEX:
+                a, b = built[left], built[right]
+                if prune and not (a and b):
+                    part = a or b
+                else:
+                    part = part._with(b, a) if swap and op == CONNECT else part._with(a, b)
+            built.append(part)
+        return built[-1]
+
+    def bind(self, func: Callable[[V], Expr[W]]) -> Expr[W]:
+        """Put the graph `func(vertex)` in place of each vertex. O(s)."""
+        result: Expr[W] = self._rebuilt(lambda vertex: check_expression(func(vertex)))
+        return result
+
+    def map(self, func: Callable[[V], W]) -> Expr[W]:
+        """Rename each vertex to `func(vertex)`. Those that get one name become one. O(s)."""
+        result: Expr[W] = self._rebuilt(lambda vertex: Vertex(func(vertex)))
+        return result
+
+    def induce(self, keep: Callable[[V], object]) -> Expr[V]:
+        """Keep the vertices for which `keep(vertex)` is true, and the edges among them. O(s)."""
+        nothing: Expr[Any] = Empty()
+        result: Expr[V] = self._rebuilt(
+            lambda vertex: None if keep(vertex) else nothing, prune=True
+        )
+        return result
+
+    def transpose(self) -> Expr[V]:
+        """Turn every edge round. O(s).
+
+        (x * y).transpose() == y.transpose() * x.transpose()
+        """
+        result: Expr[V] = self._rebuilt(lambda _: None, swap=True)
+        return result
+
+    def remove_vertex(self, vertex: Hashable) -> Expr[V]:
+        """Remove a vertex, if it is there, with its edges. O(s)."""
+        return self.split_vertex(vertex, ())
+
+    def replace_vertex(self, old: Hashable, new: W) -> Expr[V | W]:
+        """Rename a vertex. If the new name is in use, the two become one. O(s)."""
+        return self.merge_vertices([old], new)
+
+    def merge_vertices(self, vertices: Iterable[Hashable], into: W) -> Expr[V | W]:
+        """Make these vertices one. An edge between two of them becomes a loop. O(s)."""
+        result: Expr[V | W] = self._rebuilt(dict.fromkeys(vertices, Vertex(into)).get)
+        return result
+
+    def split_vertex(self, vertex: Hashable, into: Iterable[W]) -> Expr[V | W]:
+        """Put several vertices in place of one, each with all its edges. O(s)."""
+        copies = balanced(Overlay, map(Vertex, into))
+        result: Expr[V | W] = self._rebuilt({vertex: copies}.get, prune=True)
+        return result
+
+    def remove_edge(self, u: Hashable, v: Hashable) -> Expr[V]:
+        """Remove an edge, if it is there. Its ends stay, and the size at most triples. O(s).
+
+        A labelled expression is expanded for this.
+        """
+        if not self.has_edge(u, v):
+            return self
+        if self._semiring:
+            edges = self._as_labelled(self._semiring).remove_edge(u, v).all_edges()
+            kept = [
+                Connect(Vertex(a), Vertex(b), label, self._semiring) for a, b, label, _ in edges
+            ]
+            return balanced(Overlay, [*map(Vertex, self.vertices()), *kept])
+        after = [Vertex(each) for each in self.successors(u) if each != v]
+        before = [Vertex(each) for each in self.predecessors(u) if each != u]
+        own: Expr[Any] = Vertex(u)
+        outgoing = own * balanced(Overlay, after) if after else own
+        parts = [
+            outgoing,
+            self.remove_vertex(u),
+            *([balanced(Overlay, before) * own] * bool(before)),
+        ]
+        return balanced(Overlay, filter(None, parts))
+
+    def simplify(self) -> Self:
+        """Return an equal expression that is no larger, though perhaps not the smallest.
+
+        From the leaves up, a part gives way to an operand that denotes the same graph.
+        """
+        result: Self = simplified(self)
+        return result
+
+    def sparsify(self) -> Expr[V | Helper]:
+        """Return a graph of O(s) edges in which these vertices reach each other just as here.
+
+        It has up to s further vertices, each a `Helper`, and no labels. O(s).
+        """
+        plan = plan_of(self)
+        pairs = queries.sparse_edges(plan)
+        first = 1 + max((v.number for v in plan.vertices if type(v) is Helper), default=-1)
+        helpers = max(map(max, pairs), default=0) + 1 - len(plan.vertices)
+        leaves = [
+            Vertex(name) for name in (*plan.vertices, *map(Helper, range(first, first + helpers)))
+        ]
+        edges = [Connect(leaves[u], leaves[v]) for u, v in pairs]
+        return balanced(Overlay, chain(leaves[: len(plan.vertices)], edges))
+
+    def __repr__(self) -> str:
+        return expression_text(self)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        plan = plan_of(self)
+        parts = {"ops": bytes(plan.ops), "lefts": plan.lefts, "rights": plan.rights}
+        labels = {"labels": plan.labels, "semiring": self._semiring}
+        return Expr._load, ({"version": VERSION, "vertices": plan.vertices, **parts, **labels},)
+
+    @staticmethod
+    def _load(state: Plain) -> Expr[Any]:
+        """Pickles call this, so its name is fixed."""
+        check_version(state, "expression")
+        built: list[Expr[Any]] = []
+        rows = zip(state["ops"], state["lefts"], state["rights"], strict=True)
+        for at, (op, left, right) in enumerate(rows):
+            if op <= VERTEX:
+                built.append(Vertex(state["vertices"][left]) if op else Empty())
+            elif at in state["labels"]:
+                built.append(
+                    Connect(built[left], built[right], state["labels"][at], state["semiring"])
+                )
+            else:
+                built.append((Overlay if op == OVERLAY else Connect)(built[left], built[right]))
+        return built[-1]
+
+
+Expr._load.__module__ = Expr.__module__
+
+
+@cmp_to_key
+def _by_edges(a: Expr[Any], b: Expr[Any]) -> int:
+    first, second = sorted(a.edges()), sorted(b.edges())
+    return (first > second) - (first < second)
+
+
+class _ByContent(type):
+    def __instancecheck__(cls, value: object) -> bool:
+        return isinstance(value, Expr) and bool(value)
+
+
+if TYPE_CHECKING:
+
+    class NonEmpty(Expr[V]):
+        def __add__(self, other: Expr[W]) -> NonEmpty[V | W]: ...
+        def __mul__(self, other: Expr[W]) -> NonEmpty[V | W]: ...
+        def map(self, func: Callable[[V], W]) -> NonEmpty[W]: ...
+        def transpose(self) -> NonEmpty[V]: ...
+        def replace_vertex(self, old: Hashable, new: W) -> NonEmpty[V | W]: ...
+        def merge_vertices(self, vertices: Iterable[Hashable], into: W) -> NonEmpty[V | W]: ...
+        def remove_edge(self, u: Hashable, v: Hashable) -> NonEmpty[V]: ...
+
+    _Leaf = NonEmpty
+else:
+
+    @in_algebra
+    class NonEmpty(Generic[V], metaclass=_ByContent):
+        """The type of expressions that have a vertex.
+
+        A type checker infers it for a `Vertex`, for `+` and `*` with one, and for the edits that
+        cannot remove the last. `isinstance(x, NonEmpty)` narrows any other expression, in O(1).
+        """
+
+    _Leaf = Expr
+
+
+@final
+@in_algebra
+class Empty(Expr[V]):
+    """The graph with no vertices."""
+
+    __slots__ = ()
+    __match_args__ = ()
+    _op = EMPTY
+    _filled = False
+
+    def __init__(self) -> None:
+        pass
+
+
+@final
+@in_algebra
+class Vertex(_Leaf[V]):
+    """The graph with one vertex, which is any hashable but `None`."""
+
+    __slots__ = ("_value",)
+    __match_args__ = ("value",)
+    _op = VERTEX
+
+    def __init__(self, value: V) -> None:
+        check_name(value)
+        hash(value)
+        self._value = value
+
+    @property
+    def value(self) -> V:
+        """The vertex."""
+        return self._value
+
+
+class _Binary(Expr[V]):
+    __slots__ = ("_filled", "_left", "_right", "_semiring")
+    __match_args__ = ("left", "right")
+
+    def __init__(self, left: Expr[V], right: Expr[V]) -> None:
+        if not (isinstance(left, Expr) and isinstance(right, Expr)):
+            check_expression(left), check_expression(right)
+        self._left, self._right = left, right
+        self._filled = left._filled or right._filled
+        self._semiring = left._semiring
+        if right._semiring is not None:
+            self._take(right._semiring)
+
+    def _take(self, semiring: Semiring[Any]) -> None:
+        if self._semiring not in (None, semiring):
+            raise GraphValueError(f"one expression cannot mix {self._semiring} and {semiring}")
+        self._semiring = semiring
+
+    @property
+    def left(self) -> Expr[V]:
+        """The first operand."""
+        return self._left
+
+    @property
+    def right(self) -> Expr[V]:
+        """The second operand."""
+        return self._right
+
+
+@final
+@in_algebra
+class Overlay(_Binary[V]):
+    """The union of two graphs: `left + right`. O(1)."""
+
+    __slots__ = ()
+    _op = OVERLAY
+
+    def _with(self, left: Expr[V], right: Expr[V]) -> Expr[V]:
+        return self if left is self._left and right is self._right else Overlay(left, right)
+
+
+@final
+@in_algebra
+class Connect(_Binary[V]):
+    """The union, and an edge from each vertex on the left to each on the right: `left * right`.
+
+    A `label` needs its `semiring`, and cannot be its zero: see `connect`. O(1).
+    """
+
+    __slots__ = ("_label",)
+    _op = CONNECT
+
+    def __init__(
+        self,
+        left: Expr[V],
+        right: Expr[V],
+        label: Any = None,
+        semiring: Semiring[Any] | None = None,
+    ) -> None:
+        _Binary.__init__(self, left, right)
+        self._label = None
+        if label is not None:
+            if semiring is None:
+                raise GraphTypeError(f"the label {brief(label)} needs its semiring")
+            self._label = freeze(label)
+            if equal(self._label, freeze(semiring.zero)):
+                raise GraphValueError("a zero label makes no edge: use connect, or an Overlay")
+            self._take(semiring)
+
+    @property
+    def label(self) -> Any:
+        """The label of the new edges, or `None`, which among labelled edges counts as one."""
+        return self._label
+
+    def _with(self, left: Expr[V], right: Expr[V]) -> Expr[V]:
+        if left is self._left and right is self._right:
+            return self
+        return Connect(left, right, self._label, self._semiring)
+
+
+def check_expression(value: Any) -> Any:
+    if not isinstance(value, Expr):
+        raise GraphTypeError(f"expected an expression, such as vertex(x), not {brief(value)}")
+    return value
+
+
+def balanced(join: Callable[[Any, Any], Expr[Any]], parts: Iterable[Expr[Any]]) -> Expr[Any]:
+    """Join parts in their order, into a tree of logarithmic depth."""
+    level = list(parts)
+    with collector_paused():
+        while len(level) > 1:
+            level = [*map(join, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+    return check_expression(level[0]) if level else Empty()

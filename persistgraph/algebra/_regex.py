@@ -1,0 +1,169 @@
+"""Regular expressions over any hashable symbols, as edge labels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, final
+
+from persistgraph._core.dag import postorder
+from persistgraph._core.plain import VERSION, Plain, check_version
+from persistgraph._core.public import public
+
+_LONGEST_REPR = 1000
+_BINDING = {"or": 0, "then": 1}
+
+
+@final
+@public("persistgraph.algebra")
+class Regex:
+    """An immutable regular expression. `Regex(a, b)` is the word of those symbols.
+
+    `x | y` is either, `x + y` one after the other, and `x.star()` any number of `x`; each is O(1).
+    `REGEX.zero` matches nothing. `==` compares languages, which can take exponential time.
+    """
+
+    __slots__ = ("_op", "_parts", "_word")
+    _op: str  # "word", "or", "then" or "star". An "or" of no parts matches nothing.
+    _parts: tuple[Regex, ...]
+    _word: tuple[Hashable, ...]
+
+    def __init__(self, *symbols: Hashable) -> None:
+        hash(symbols)
+        self._op, self._parts, self._word = "word", (), symbols
+
+    @staticmethod
+    def _of(op: str, *parts: Regex) -> Regex:
+        made = Regex()
+        made._op, made._parts = op, parts
+        return made
+
+    @staticmethod
+    def _nothing() -> Regex:
+        return Regex._of("or")
+
+    @property
+    def _is_nothing(self) -> bool:
+        return self._op == "or" and not self._parts
+
+    @property
+    def _is_blank(self) -> bool:
+        return self._op == "word" and not self._word
+
+    def __or__(self, other: Regex) -> Regex:
+        if not isinstance(other, Regex):
+            return NotImplemented
+        if self._is_nothing or self is other:
+            return other
+        return self if other._is_nothing else Regex._of("or", self, other)
+
+    def __add__(self, other: Regex) -> Regex:
+        if not isinstance(other, Regex):
+            return NotImplemented
+        if self._is_blank or other._is_nothing:
+            return other
+        return self if other._is_blank or self._is_nothing else Regex._of("then", self, other)
+
+    def star(self) -> Regex:
+        """Return the expression for any number of this one in a row. O(1)."""
+        if self._is_nothing or self._is_blank:
+            return Regex()
+        return self if self._op == "star" else Regex._of("star", self)
+
+    def matches(self, word: Iterable[Hashable]) -> bool:
+        """Tell whether a sequence of symbols is in the language. O(length * size as a tree)."""
+        machine = _Machine()
+        accepts, moves = machine.step([machine.push(self, 0)])
+        for symbol in word:
+            accepts, moves = machine.step(moves.get(symbol, ()))
+        return accepts
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Regex):
+            return NotImplemented
+        if self is other or self._is_nothing or other._is_nothing:
+            return self._is_nothing == other._is_nothing
+        machine = _Machine()
+        pairs = [(frozenset([machine.push(self, 0)]), frozenset([machine.push(other, 0)]))]
+        seen = set(pairs)
+        for pair in pairs:
+            (a_accepts, a), (b_accepts, b) = map(machine.step, pair)
+            if a_accepts != b_accepts or a.keys() != b.keys():
+                return False
+            new = {(frozenset(a[symbol]), frozenset(b[symbol])) for symbol in a} - seen
+            seen |= new
+            pairs += new
+        return True
+
+    def _postorder(self) -> tuple[list[Regex], dict[int, int]]:
+        return postorder(self, lambda each: each._parts)
+
+    def __hash__(self) -> int:
+        # No part of a larger expression is empty, so a language's words use all its symbols.
+        return hash(frozenset(symbol for part in self._postorder()[0] for symbol in part._word))
+
+    def __repr__(self) -> str:
+        pieces: list[str] = []
+        stack: list[str | Regex] = [self]
+        while stack and len(pieces) < _LONGEST_REPR:
+            item = stack.pop()
+            if isinstance(item, str):
+                pieces.append(item)
+            elif not item._parts:
+                word = f"Regex({', '.join(map(repr, item._word))})"
+                pieces.append("REGEX.zero" if item._is_nothing else word)
+            else:
+                first, *rest = (
+                    ["(", part, ")"]
+                    if _BINDING.get(part._op, 2) < _BINDING.get(item._op, 2)
+                    else [part]
+                    for part in item._parts
+                )
+                sign = {"or": " | ", "then": " + ", "star": ".star()"}[item._op]
+                stack += reversed([*first, sign, *(rest[0] if rest else ())])
+        return "".join(pieces) + "..." * bool(stack)
+
+    def __getstate__(self) -> Plain:
+        parts, place = self._postorder()
+        rows = [(part._op, [place[id(each)] for each in part._parts], part._word) for part in parts]
+        return {"version": VERSION, "parts": rows}
+
+    def __setstate__(self, state: Plain) -> None:
+        check_version(state, "regular expression")
+        parts = [Regex() for _ in state["parts"][1:]] + [self]
+        for part, (op, places, word) in zip(parts, state["parts"], strict=True):
+            part._op, part._parts, part._word = op, tuple(parts[at] for at in places), word
+
+
+class _Machine:
+    """An automaton that is built as it runs. A state is a stack of what is left to match."""
+
+    def __init__(self) -> None:
+        self._stacks: list[tuple[Any, int, int]] = [(None, 0, 0)]  # State 0 is the empty stack.
+        self._known: dict[tuple[int, int, int], int] = {}
+
+    def push(self, regex: Regex, rest: int, done: int = 0) -> int:
+        """Return the state for `regex`, less `done` symbols if it is a word, and then `rest`."""
+        state = self._known.setdefault((id(regex), rest, done), len(self._stacks))
+        if state == len(self._stacks):
+            self._stacks.append((regex, rest, done))
+        return state
+
+    def step(self, states: Iterable[int]) -> tuple[bool, dict[Hashable, set[int]]]:
+        """Tell whether the word may end in these states, and where each symbol leads."""
+        queue = list(states)
+        seen = set(queue)
+        moves: dict[Hashable, set[int]] = {}
+        for state in filter(None, queue):
+            regex, rest, done = self._stacks[state]
+            if done < len(regex._word):
+                moves.setdefault(regex._word[done], set()).add(self.push(regex, rest, done + 1))
+                continue
+            if regex._op == "or":
+                free = {self.push(part, rest) for part in regex._parts}
+            elif regex._op == "then":
+                free = {self.push(regex._parts[0], self.push(regex._parts[1], rest))}
+            else:
+                free = {rest, *(self.push(part, state) for part in regex._parts)}
+            queue += free - seen
+            seen |= free
+        return 0 in seen, moves

@@ -1,0 +1,110 @@
+import itertools
+import pickle
+import random
+
+import pytest
+from hypothesis import given
+
+import persistgraph as pg
+from persistgraph import algorithms as alg
+from persistgraph.layers import Acyclic, Bipartite, EdgeIndex, NodeIndex
+from tests.support.model import CLASSES
+from tests.support.strategies import RANDOMS, edit, edited, minted
+
+every_class = pytest.mark.parametrize("cls", CLASSES)
+INDEXES = [kind(by) for kind in (NodeIndex, EdgeIndex) for by in (None, "a", repr)]
+
+
+def any_edit(g, rng):
+    """Return a function that edits in one of the ways that a graph can change."""
+    bare = g.without_layers()
+    other, another, node = edited(bare, rng, 3), edited(bare, rng, 3), list(g)[:1]
+    ways = [
+        lambda g: g.builder().remove_nodes(node).set_label(1).build(),
+        lambda g: g.merge(other)[0],
+        lambda g: g.subgraph(list(g)[::3]),
+        lambda g: g.map_nodes(lambda x: x is not None and x == 0).map_edges(lambda x: 0.0),
+        lambda g: pg.merge3(bare, g, other, lambda conflict: conflict.theirs)[0],
+        lambda g: pg.History(g).commit(g.remove_nodes(node)).revert(1).current,
+        lambda g: g.renumber()[0] if minted(g) else g.rename_nodes({0: 1, 1: 0}).reverse(),
+        lambda g: g + another if hasattr(g, "__add__") else g,
+        *[pg.diff(bare, other).apply] * 3,
+    ]
+    seed = rng.random()
+    return rng.choice(ways) if rng.random() < 0.4 else lambda g: edit(g, random.Random(seed))
+
+
+def listed(index):
+    return [(value, list(members)) for value, members in index.items()]
+
+
+@every_class
+@given(rng=RANDOMS)
+def test_an_index_equals_one_computed_afresh(cls, rng):
+    g = edited(cls(), rng).with_layers(*rng.sample(INDEXES, len(INDEXES)))
+    for _ in range(12):
+        g = any_edit(g, rng)(g)
+        fresh = g.without_layers().with_layers(*INDEXES)
+        assert all(listed(g.layer(index)) == listed(fresh.layer(index)) for index in INDEXES)
+        edges = g.half_edges if minted(g) else g.edges
+        for index, view in (NodeIndex("a"), g.nodes), (EdgeIndex("a"), edges):
+            having = [key for key, x in view.items() if isinstance(x, dict) and x.get("a") == 1]
+            assert list(g.layer(index)[1]) == having
+
+
+@every_class
+@pytest.mark.parametrize("layer", [Acyclic(), Bipartite()], ids=repr)
+@given(rng=RANDOMS)
+def test_a_constraint_refuses_just_what_breaks_it(cls, layer, rng):
+    g = cls().with_layers(layer)
+    for _ in range(25):
+        change = any_edit(g, rng)
+        try:
+            expected = change(g.without_layers()).with_layers(layer)
+        except pg.CycleError as error:
+            with pytest.raises(type(error)):
+                change(g)
+        else:
+            g = change(g)
+            assert g == expected and g.layers == (layer,)
+            assert g.layer(layer) == (None if layer == Acyclic() else alg.two_coloring(g))
+
+
+def test_a_builder_survives_a_refusal():
+    builder = pg.DiGraph([(1, 2)]).with_layers(Acyclic(), NodeIndex()).builder().add_node(3, "x")
+    with pytest.raises(pg.CycleError, match="1 -> 2 -> 1"):
+        builder.add_edge(2, 1)
+    assert builder.layer(NodeIndex())["x"] == {3} and not builder.build().has_edge(2, 1)
+
+
+def test_layers_do_not_show():
+    bare = pg.Graph([(1, 2, "x")])
+    g = bare.with_layers(EdgeIndex(lambda label: label), Acyclic(), Acyclic())
+    assert (g, hash(g), repr(g), pickle.dumps(g)) == (
+        bare,
+        hash(bare),
+        repr(bare),
+        pickle.dumps(bare),
+    )
+    assert (2, 1) in g.layer(g.layers[0])["x"] and g.without_layers(Acyclic()).layers == g.layers[
+        :1
+    ]
+    with pytest.raises(KeyError, match="no layer"):
+        bare.layer(Acyclic())
+    with pytest.raises(TypeError, match="start and update"):
+        bare.with_layers(Acyclic)
+
+
+def test_acyclic_searches_only_what_the_new_edge_reaches():
+    class Watched(int):
+        visits = 0
+
+        def __hash__(self):
+            Watched.visits += 1
+            return int(self)
+
+    nodes = [Watched(n) for n in range(1000)]
+    g = pg.DiGraph(itertools.pairwise(nodes)).with_layers(Acyclic())
+    Watched.visits = 0
+    g.add_edge(nodes[1], nodes[997])
+    assert Watched.visits < 100
