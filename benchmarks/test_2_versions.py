@@ -1,5 +1,6 @@
 """Diffs, the journal's memory, and histories."""
 
+import gc
 import pickle
 import sys
 from typing import Any
@@ -44,6 +45,7 @@ def test_comparing_against_networkx(table: Table, name: str) -> None:
 
 def test_memory_stays_flat() -> None:
     edges, more = pairs(10_000, 1000)
+    gc.collect()
     before = sys.getallocatedblocks()
     graph, blocks = pg.DiGraph(edges), []
     for _ in range(500):

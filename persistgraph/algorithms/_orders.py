@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
+from itertools import compress
 from typing import Any
 
 from persistgraph._core import transform
 from persistgraph._core.adjacency import multiplicity, parallels
-from persistgraph._core.records import IN, NAME, OUT, RANK
+from persistgraph._core.records import IN, NAME, OUT
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import G, Version, core_of
@@ -74,26 +75,23 @@ def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None
     core = core_of(graph)
     if not core.kind.directed:
         raise GraphTypeError(f"a {core.kind.name} has no direction to order its nodes by")
-    nodes = core.nodes
-    waiting = {node[NAME]: len(node[IN]) for node in nodes.values()}
-
-    def keyed(name: Any) -> tuple[Any, ...]:
-        node = nodes[name]
-        return node if key is None else ((key(name), node[RANK]), *node[NAME:])
-
-    entry = nodes.__getitem__ if key is None else keyed
-    ready = [entry(name) for name, count in waiting.items() if not count]
-    heapify(ready)
+    nodes = core.node_records()
+    if key is not None:
+        nodes.sort(key=lambda node: key(node[NAME]))
+    place = {node[NAME]: at for at, node in enumerate(nodes)}
+    waiting = [len(node[IN]) for node in nodes]
+    ready = [at for at, count in enumerate(waiting) if not count]
     order = []
     while ready:
-        node = heappop(ready)
+        node = nodes[heappop(ready)]
         order.append(node[NAME])
         for child in node[OUT]:
-            waiting[child] = left = waiting[child] - 1
-            if not left:
-                heappush(ready, entry(child))
+            at = place[child]
+            waiting[at] -= 1
+            if not waiting[at]:
+                heappush(ready, at)
     if len(order) < len(nodes):
-        raise CycleError(cycle_from(core, filter(waiting.__getitem__, core.names())) or ())
+        raise CycleError(cycle_from(core, compress(place, waiting)) or ())
     return order
 
 

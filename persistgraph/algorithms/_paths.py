@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from operator import itemgetter
+from itertools import repeat
+from operator import itemgetter, le
 from typing import Any, Generic
 
 from persistgraph._core.adjacency import parallels
 from persistgraph._core.journal import meet
 from persistgraph._core.public import public
-from persistgraph._core.records import LABEL, NAME, OUT, SOURCE, TARGET, EdgeRecord, check_name
+from persistgraph._core.records import (
+    IN,
+    LABEL,
+    NAME,
+    NUMBER,
+    OUT,
+    SOURCE,
+    TARGET,
+    EdgeRecord,
+    check_name,
+)
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import EL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.version import Version, core_of
@@ -38,7 +50,7 @@ def shortest_path(
     target: N,
     weight: str | Callable[[EL], Any] | None = None,
 ) -> Path[N, EL]:
-    """Return a path of least length, by Dijkstra's method.
+    """Return a path of least length, by Dijkstra's method from both ends.
 
     `weight` is an attribute's name or a function of the label; without it each edge counts 1.
     `graph` may be a function from a node to its successors, or to a mapping from them to labels. It
@@ -51,57 +63,63 @@ def shortest_path(
     weigh = itemgetter(weight) if isinstance(weight, str) else weight or (lambda label: 1)
     if callable(graph):
         check_name(source)
-        arcs = _implicit_arcs(graph, weigh)
+        steps = _search(_implicit_arcs(graph, weigh), None, weigh, source, target)
+        edges = [Edge(u, v, record[LABEL], record[NUMBER]) for u, v, record in steps]
     else:
         core = core_of(graph)
         source, target = core.node(source)[NAME], core.node(target)[NAME]
         if weight is not None:
             _check_weights(core, weight, weigh)
-        arcs = _stored_arcs(core)
-    length, via = _search(arcs, weigh, source, target)
-    edges = []
-    while target in via:
-        start, record = via[target]
-        if callable(graph):
-            edges.append(Edge(start, target, record[LABEL], record[0]))
-        else:
-            stored = core.edges[record[0]]
-            edges.append(
-                as_edge(stored) if stored[SOURCE] is start else as_reversed(core.kind, stored)
-            )
-        target = start
-    edges.reverse()
+        steps = _search(_stored_arcs(core, OUT), _stored_arcs(core, IN), weigh, source, target)
+        stored = [(u, core.edges[record[NUMBER]]) for u, _, record in steps]
+        edges = [as_edge(e) if e[SOURCE] is u else as_reversed(core.kind, e) for u, e in stored]
+    length = sum(weigh(edge.label) for edge in edges)
     return Path((source, *(edge.target for edge in edges)), tuple(edges), length)
 
 
-def _search(arcs: Arcs, weigh: Weigh, source: Any, target: Any) -> tuple[Any, dict[Any, Any]]:
-    best = {source: 0}
-    via: dict[Any, Any] = {}
-    queue = [(0, 0, source)]
+def _search(
+    forwards: Arcs, backwards: Arcs | None, weigh: Weigh, source: Any, target: Any
+) -> list[tuple[Any, Any, EdgeRecord]]:
+    """Search from both ends, or from the source alone. Return the steps as `(u, v, record)`."""
+    best: tuple[dict[Any, Any], ...] = {source: 0}, {target: 0}
+    via: tuple[dict[Any, Any], ...] = {}, {}
+    queues = [(0, 0, source)], [(0, 0, target)]
+    middle, shortest = source if source in best[1] else None, 0
     pushed = 0  # Breaks ties, since nodes need not be comparable.
-    while queue:
+    while all(queues) and (middle is None or queues[0][0][0] + queues[1][0][0] < shortest):
+        side, arcs = (
+            (1, backwards) if backwards and len(queues[1]) < len(queues[0]) else (0, forwards)
+        )
+        own, opposite, queue = best[side], best[1 - side], queues[side]
         length, _, node = heappop(queue)
-        if node is target or node == target:
-            return length, via
-        if length > best[node]:
-            continue
-        for other, record in arcs(node):
+        for other, record in arcs(node) if length <= own[node] else ():
             further = length + weigh(record[LABEL])
-            if other not in best or further < best[other]:
-                best[other] = further
-                via[other] = node, record
+            if other not in own or further < own[other]:
+                own[other] = further
+                via[side][other] = node, record
                 pushed += 1
                 heappush(queue, (further, pushed, other))
-    raise NoPathError(f"no path leads from {brief(source)} to {brief(target)}")
+                if other in opposite and (middle is None or further + opposite[other] < shortest):
+                    middle, shortest = other, further + opposite[other]
+    if middle is None:
+        raise NoPathError(f"no path leads from {brief(source)} to {brief(target)}")
+    halves: tuple[list[Any], ...] = [], []
+    for steps, links in zip(halves, via, strict=True):
+        node = middle
+        while node in links:
+            steps.append((node, *links[node]))
+            node = links[node][0]
+    return [(u, v, record) for v, u, record in reversed(halves[0])] + halves[1]
 
 
-def _stored_arcs(core: Core) -> Arcs:
+def _stored_arcs(core: Core, side: int) -> Arcs:
     nodes, minted = core.nodes, core.kind.minted
+    table, end = side if core.kind.directed else OUT, SOURCE if side == OUT else TARGET
     if not core.kind.multi:
-        return lambda name: nodes[name][OUT].items()
+        return lambda name: nodes[name][table].items()
     return lambda name: [
-        (other, _turned(record) if minted and record[SOURCE] is not name else record)
-        for other, entry in nodes[name][OUT].items()
+        (other, _turned(record) if minted and record[end] is not name else record)
+        for other, entry in nodes[name][table].items()
         for record in parallels(entry)
     ]
 
@@ -136,6 +154,9 @@ def _check_weights(core: Core, weight: object, weigh: Weigh) -> None:
 
 
 def _check_each(records: list[EdgeRecord], weigh: Weigh) -> None:
+    with suppress(LookupError, TypeError, ValueError):
+        if all(map(le, repeat(0), map(weigh, map(itemgetter(LABEL), records)))):
+            return  # The same as below, without a Python loop.
     for record in records:
         cause = None
         try:
