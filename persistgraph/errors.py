@@ -17,6 +17,7 @@ __all__ = [
     "MergeConflictError",
     "NoPathError",
     "NodeNotFoundError",
+    "NotPlanarError",
     "OddCycleError",
     "PatchError",
     "TooLargeError",
@@ -106,6 +107,18 @@ class TooLargeError(GraphError, ValueError):
     """A result would have more edges than `max_edges` allows."""
 
 
+class NotPlanarError(GraphError, ValueError):
+    """Edges would cross. From `embed`, `witness` is a subgraph that shows why; else `None`."""
+
+    def __init__(self, cause: str, witness: Any = None) -> None:
+        super().__init__(cause)
+        self.witness = witness
+
+
+class MissingExtraError(GraphError, ImportError):
+    """An optional dependency is not installed."""
+
+
 class PatchError(GraphError, ValueError):
     """A patch does not fit the graph, or the patch, that it was to follow."""
 
@@ -130,17 +143,22 @@ class HistoryError(GraphKeyError, IndexError):
 class FormatError(GraphError, ValueError):
     """A file cannot be read, or a graph cannot be written in the format asked for.
 
-    `file` is the file's name and `line` the line, counted from 1. Either is `None` if unknown.
+    `file` is the file's name and `line` the line, counted from 1. In a file of many graphs,
+    `record` is the graph, counted from 1, and `offset` the byte. Each is `None` if unknown.
     """
 
     def __init__(self, cause: str, *, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
         self.file = file
         self.line = line
+        self.record: int | None = None
+        self.offset: int | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
-        return f"{place}: {self.args[0]}" if place else str(self.args[0])
+        numbers = {"record": self.record, "line": self.line, "offset": self.offset}
+        place = [f"{name} {number}" for name, number in numbers.items() if number is not None]
+        prefix = ", ".join(filter(None, [self.file, *place]))
+        return f"{prefix}: {self.args[0]}" if prefix else str(self.args[0])
 
 
 class FormatWarning(UserWarning):

@@ -52,3 +52,8 @@ def test_the_tour_explains_a_bad_file(tmp_path):
     result = run(TOUR, "g.txt", cwd=tmp_path)
     assert result.returncode == 1 and "g.txt, line 2" in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_flips_find_the_known_numbers_of_triangulations(tmp_path):
+    lines = run(ROOT / "docs/examples/triangulations.py", cwd=tmp_path).stdout.splitlines()
+    assert lines[1:] == ["4 1 1", "5 1 1", "6 2 2", "7 5 6", "8 14 17", "9 50 73"]

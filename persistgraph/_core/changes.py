@@ -20,6 +20,7 @@ from persistgraph._core.records import (
     NodeRecord,
     by_place,
 )
+from persistgraph._core.rotations import NEXT
 from persistgraph._core.table import Core
 
 Candidates = tuple[Iterable[Any], Iterable[int]]
@@ -67,6 +68,23 @@ def differing_edges(
             if b:
                 after.append(b)
     return cancel(old.kind, before, after)
+
+
+def differing_turns(
+    old: Core, new: Core, numbers: Iterable[int]
+) -> tuple[dict[int, int], dict[int, int]]:
+    """Return, for each version, the next half-edge after each one where the two disagree."""
+    before, after = {}, {}
+    for number in sorted(numbers) if old.kind.planar else ():
+        for half in 2 * number, 2 * number + 1:
+            a, b = old.turns.get(half), new.turns.get(half)
+            if a and b and a[NEXT] == b[NEXT]:
+                continue
+            if a:
+                before[half] = a[NEXT]
+            if b:
+                after[half] = b[NEXT]
+    return before, after
 
 
 def same_ends(kind: Kind, a: EdgeRecord, b: EdgeRecord) -> bool:
@@ -138,4 +156,6 @@ def same_value(a: Core, b: Core) -> bool:
     if not equal(a.label, b.label):
         return False
     names, numbers = candidates(a, b)
-    return not (any(differing_nodes(a, b, names)) or any(differing_edges(a, b, numbers)))
+    if any(differing_nodes(a, b, names)) or any(differing_edges(a, b, numbers)):
+        return False
+    return not any(differing_turns(a, b, numbers))

@@ -6,12 +6,15 @@ and the difference between labels such as 1 and True.
 
 from __future__ import annotations
 
+from persistgraph._core.changes import candidates
 from persistgraph._core.difference import exact
 from persistgraph._core.editor import Editor
+from persistgraph._core.ids import node_id
 from persistgraph._core.labels import freeze, thaw
 from persistgraph._core.likeness import identical
 from persistgraph._core.plain import Plain
 from persistgraph._core.records import NAME, NUMBER, RANK
+from persistgraph._core.rotations import relink, set_start
 from persistgraph._core.table import Core
 
 
@@ -30,16 +33,25 @@ def delta(old: Core, new: Core) -> Plain:
         ],
         "edges": [(n, u, v, thaw(label), thaw(twin)) for n, u, v, label, twin in after.edges],
         "label": list(map(thaw, after.label.values())),
+        "drop_turns": [half for half in before.turns if half not in after.turns],
+        "turns": list(after.turns.items()),
+        "starts": _starts(old, new),
         "next": (new.next_node, new.next_edge),
     }
     return {key: value for key, value in step.items() if value}
+
+
+def _starts(old: Core, new: Core) -> list[tuple[int, int | None]]:
+    """List the nodes, by number, whose rotations start elsewhere."""
+    numbers = sorted(name._number for name in candidates(old, new)[0]) if old.kind.planar else []
+    return [(n, new.turns.get(~n)) for n in numbers if old.turns.get(~n) != new.turns.get(~n)]
 
 
 def advance(old: Core, step: Plain) -> Core:
     """Return the version that a step leads to, sharing structure with `old`."""
     editor = Editor(old)
     for number in step.get("drop_edges", ()):
-        editor.remove_edge(editor.edges[number])
+        editor.remove_edge(editor.edges[number], splice=False)
     for name in step.get("drop_nodes", ()):
         editor.remove_node(name)
     for rank, name, label in step.get("nodes", ()):
@@ -48,5 +60,8 @@ def advance(old: Core, step: Plain) -> Core:
         editor.insert_edge((number, u, v, freeze(label), freeze(twin_label)))
     for label in step.get("label", ()):
         editor.set_label(freeze(label))
+    relink(editor, step.get("drop_turns", ()), dict(step.get("turns", ())))
+    for number, half in step.get("starts", ()):
+        set_start(editor, node_id(number), half)
     editor.next_node, editor.next_edge = step["next"]
     return editor.finish()

@@ -10,6 +10,7 @@ from persistgraph._core.changes import (
     candidates,
     differing_edges,
     differing_nodes,
+    differing_turns,
     same_ends,
 )
 from persistgraph._core.ids import edge_id
@@ -36,6 +37,7 @@ class Side(NamedTuple):
     nodes: dict[Any, Any]  # From name to label.
     edges: list[EdgeRecord]
     label: dict[None, Any]  # The graph's label, under None, if it differs.
+    turns: dict[int, int]  # From a half-edge to the next one around its node.
     next_edge: int  # Edge numbers below this had been given out.
 
 
@@ -89,12 +91,14 @@ def between(old: Core, new: Core) -> Difference:
             {node[NAME]: node[NODE_LABEL] for node in nodes},
             edges,
             {None: core.label} if relabelled else {},
+            turns,
             core.next_edge,
         )
-        for core, nodes, edges in zip(
+        for core, nodes, edges, turns in zip(
             (old, new),
             differing_nodes(old, new, names),
             differing_edges(old, new, numbers),
+            differing_turns(old, new, numbers),
             strict=True,
         )
     )
@@ -104,7 +108,11 @@ def between(old: Core, new: Core) -> Difference:
 def exact(old: Core, new: Core) -> Difference:
     """Compare two versions strictly: another id, place in order or type of label counts too."""
     names, numbers = candidates(old, new)
-    before, after = Side({}, [], {}, old.next_edge), Side({}, [], {}, new.next_edge)
+    turns = differing_turns(old, new, numbers) if old.kind.planar else ({}, {})
+    before, after = (
+        Side({}, [], {}, turns[0], old.next_edge),
+        Side({}, [], {}, turns[1], new.next_edge),
+    )
     old_nodes: list[NodeRecord] = []
     new_nodes: list[NodeRecord] = []
     for name in names:
@@ -134,7 +142,7 @@ def same_node(a: NodeRecord, b: NodeRecord) -> bool:
 
 
 def same_side(kind: Kind, a: Side, b: Side) -> bool:
-    same_parts = equal(a.nodes, b.nodes) and equal(a.label, b.label)
+    same_parts = equal(a.nodes, b.nodes) and equal(a.label, b.label) and a.turns == b.turns
     return same_parts and not any(cancel(kind, a.edges, b.edges))
 
 
@@ -146,6 +154,9 @@ def compose(first: Difference, second: Difference) -> Difference:
     nodes = _chain(first.old.nodes, first.new.nodes, second.old.nodes, second.new.nodes, "node {}")
     label = _chain(
         first.old.label, first.new.label, second.old.label, second.new.label, "the label"
+    )
+    turns = _chain(
+        first.old.turns, first.new.turns, second.old.turns, second.new.turns, "a rotation"
     )
     left, wanted = cancel(kind, first.new.edges, second.old.edges)
     old, new = [*first.old.edges, *wanted], [*left, *second.new.edges]
@@ -159,8 +170,8 @@ def compose(first: Difference, second: Difference) -> Difference:
     old, new = cancel(kind, old, new)
     return Difference(
         kind,
-        Side(nodes[0], _distinct(old), label[0], first.old.next_edge),
-        Side(nodes[1], _distinct(new), label[1], second.new.next_edge),
+        Side(nodes[0], _distinct(old), label[0], turns[0], first.old.next_edge),
+        Side(nodes[1], _distinct(new), label[1], turns[1], second.new.next_edge),
     )
 
 

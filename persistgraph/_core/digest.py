@@ -41,7 +41,8 @@ def _total(
     for edge in filter(None, edges):
         number, u, v, label, twin_label = edge
         if kind.minted:
-            hashes.append(hash((number, u, v, label_hash(label), label_hash(twin_label))))
+            turns = kind.planar and (core.turns[2 * number], core.turns[2 * number + 1])
+            hashes.append(hash((number, u, v, label_hash(label), label_hash(twin_label), turns)))
         else:
             hashes.append(hash((kind.ends(edge), label_hash(label), 0)))
     # A tuple's hash is nearly linear in its items: a plain sum would not notice swapped ends.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._core import digest, journal
+from persistgraph._core import digest, journal, rotations
 from persistgraph._core.adjacency import EMPTY, attach, detach, detach_all, parallels
 from persistgraph._core.hamt import Mutation
 from persistgraph._core.ids import NodeId, node_id
@@ -45,6 +45,7 @@ class Editor(Tables):
         "roster",
         "touched_edges",
         "touched_nodes",
+        "turns",
     )
     nodes: Mutation[Any, NodeRecord]
     edges: Mutation[int, EdgeRecord]
@@ -54,6 +55,7 @@ class Editor(Tables):
         self.kind = base.kind
         self.nodes = base.nodes.mutate()
         self.edges = base.edges.mutate()
+        self.turns = None if base.turns is None else base.turns.mutate()
         self.label = base.label
         self.next_node = base.next_node
         self.next_edge = base.next_edge
@@ -79,6 +81,7 @@ class Editor(Tables):
             self.kind,
             nodes,
             edges,
+            None if self.turns is None else self.turns.finish(),
             self.label,
             next_node,
             next_edge,
@@ -156,7 +159,7 @@ class Editor(Tables):
                 elif table is node[IN]:
                     continue  # Loops went with the outgoing edges.
                 for record in parallels(entry):
-                    self._forget(record[NUMBER])
+                    self._forget(record)
         del self.nodes[name]
         self.touched_nodes.append(name)
         self.roster = object()
@@ -203,14 +206,15 @@ class Editor(Tables):
             record = (number, u, v, first, label) if side else (number, u, v, label, second)
             self._link(self.nodes[u], self.nodes[v], record, True)
 
-    def remove_edge(self, record: EdgeRecord) -> None:
+    def remove_edge(self, record: EdgeRecord, *, splice: bool = True) -> None:
+        """Remove an edge. Without `splice` it stays in the rotations, for the caller to mend."""
         number, u, v = record[NUMBER], record[SOURCE], record[TARGET]
         self._change(u, OUT, detach, v, number)
         if self.kind.directed:
             self._change(v, IN, detach, u, number)
         elif u is not v:
             self._change(v, OUT, detach, u, number)
-        self._forget(number)
+        self._forget(record, splice)
 
     def _missing_end(self, name: Any) -> NodeRecord:
         return self.node(name) if self.kind.minted else self.insert_node(name, None)
@@ -236,6 +240,10 @@ class Editor(Tables):
         else:
             self.nodes[name] = (rank, name, label, out, change(incoming, *args))
 
-    def _forget(self, number: int) -> None:
+    def _forget(self, record: EdgeRecord, splice: bool = True) -> None:
+        number = record[NUMBER]
+        if splice and self.turns is not None:
+            rotations.splice(self, 2 * number, record[SOURCE])
+            rotations.splice(self, 2 * number + 1, record[TARGET])
         del self.edges[number]
         self.touched_edges.append(number)

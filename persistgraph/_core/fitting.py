@@ -8,6 +8,8 @@ from persistgraph._core.adjacency import parallels
 from persistgraph._core.changes import pair_up, same_edge
 from persistgraph._core.difference import Difference, named
 from persistgraph._core.editor import Editor
+from persistgraph._core.embedding import embedding_fault
+from persistgraph._core.ids import edge_id
 from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
     LABEL,
@@ -18,6 +20,7 @@ from persistgraph._core.records import (
     TWIN_LABEL,
     EdgeRecord,
 )
+from persistgraph._core.rotations import NEXT, relink, restart
 from persistgraph._core.table import Core
 from persistgraph.errors import PatchError, brief
 
@@ -30,8 +33,11 @@ def _other_label(what: str, found: Any, expected: Any) -> PatchError:
     return _misfit(f"{what} has the label {brief(found)}, not {brief(expected)}")
 
 
-def apply(editor: Editor, change: Difference) -> dict[int, int]:
-    """Make the change in a fresh editor. Return the number that each new edge got."""
+def apply(editor: Editor, change: Difference, *, splice: bool = False) -> dict[int, int]:
+    """Make the change in a fresh editor. Return the number that each new edge got.
+
+    With `splice`, removed edges leave the rotations; without, the change says what becomes of them.
+    """
     kind, old, new = change
     if editor.kind is not kind:
         raise _misfit(f"it is for a {kind.name}, not a {editor.kind.name}")
@@ -46,13 +52,19 @@ def apply(editor: Editor, change: Difference) -> dict[int, int]:
         if not equal(node[NODE_LABEL], label):
             raise _other_label(f"node {brief(name)}", node[NODE_LABEL], label)
 
+    for half, following in old.turns.items():
+        if editor.turns.get(half, (None, None))[NEXT] != following:
+            raise _misfit(
+                f"{edge_id(half)} is not followed by {edge_id(following)} around its node"
+            )
+
     found = _locate(editor.base, old.edges)
     numbers, added = {}, []
     for before, after in change.edge_changes():
         if before is None:
             added.append(after)
         elif after is None:
-            editor.remove_edge(found[before[NUMBER]])
+            editor.remove_edge(found[before[NUMBER]], splice=splice)
         else:
             number = numbers[after[NUMBER]] = found[before[NUMBER]][NUMBER]
             editor.set_edge(editor.edges[number], after[LABEL])
@@ -60,7 +72,29 @@ def apply(editor: Editor, change: Difference) -> dict[int, int]:
     _change_nodes(editor, change)
     for record in filter(None, added):
         numbers[record[NUMBER]] = _add_edge(editor, record, old.next_edge)
+    if old.turns or new.turns:
+        relink(editor, old.turns, new.turns)
+        for name in _turning_nodes(editor.base, change):
+            restart(editor, name)
     return numbers
+
+
+def _turning_nodes(core: Core, change: Difference) -> set[Any]:
+    edges = [*change.old.edges, *change.new.edges]
+    ends = {end for record in edges for end in record[SOURCE : TARGET + 1]}
+    return ends | set(map(core.source, change.old.turns))
+
+
+def patched(core: Core, change: Difference) -> Core:
+    """Apply a difference, and refuse a result that should be planar and is not."""
+    editor = Editor(core)
+    apply(editor, change)
+    result = editor.finish()
+    if change.old.turns or change.new.turns:
+        names = [name for name in _turning_nodes(core, change) if name in result.nodes]
+        if fault := embedding_fault(result, names):
+            raise _misfit(fault)
+    return result
 
 
 def _locate(core: Core, wanted: list[EdgeRecord]) -> dict[int, EdgeRecord]:

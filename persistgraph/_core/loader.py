@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any
 
@@ -24,6 +24,7 @@ from persistgraph._core.records import (
     Kind,
     check_name,
 )
+from persistgraph._core.rotations import table_of
 from persistgraph._core.table import Core, Memo
 
 
@@ -34,6 +35,7 @@ class Loader:
         self.kind = kind
         self.nodes: dict[Any, list[Any]] = {}
         self.edges: dict[int, EdgeRecord] = {}
+        self.rotations: Iterable[Sequence[int]] = ()  # If planar: for each node, its halves.
         self.next_node = 0
         self.repeats = False  # Whether some pair of nodes was given twice.
         self.overwritten: EdgeRecord | None = None  # An edge that lost its label that way.
@@ -96,16 +98,27 @@ class Loader:
         first_rank = next((node[RANK] for node in nodes.values()), 0)
         floor = min(0, first_rank, next(iter(self.edges), 0), parent.floor if parent else 0)
         counters = next_node, next_edge, floor
-        return Core(self.kind, Map(nodes), Map(self.edges), label, *counters, log, memo, roster)
+        ranks = [node[RANK] for node in nodes.values()] if self.kind.planar else None
+        turns = (
+            None if ranks is None else table_of(zip(ranks, self.rotations, strict=bool(self.edges)))
+        )
+        tables = Map(nodes), Map(self.edges), turns
+        return Core(self.kind, *tables, label, *counters, log, memo, roster)
 
 
 @collector_paused()
-def loaded(kind: Kind, nodes: Iterable[tuple[Any, ...]], edges: Iterable[EdgeRecord]) -> Loader:
+def loaded(
+    kind: Kind,
+    nodes: Iterable[tuple[Any, ...]],
+    edges: Iterable[EdgeRecord],
+    rotations: Iterable[Sequence[int]] = (),
+) -> Loader:
     """Fill a loader from nodes that start with rank, name and label, and from edge records."""
     loader = Loader(kind)
     for rank, name, label, *_ in nodes:
         loader.add_node(name, label, rank)
     loader.add_edges(edges)
+    loader.rotations = rotations
     return loader
 
 

@@ -11,7 +11,6 @@ from typing_extensions import TypeVar
 
 from persistgraph._core import fitting
 from persistgraph._core.difference import Difference, Side, compose, edge_key, other_way, same_side
-from persistgraph._core.editor import Editor
 from persistgraph._core.ids import edge_id
 from persistgraph._core.labels import freeze, thaw
 from persistgraph._core.likeness import equal
@@ -29,7 +28,7 @@ _LINES = 40
 class _Patchable(Protocol):
     _core: Core
 
-    def _accept(self, core: Core) -> Self: ...
+    def _adopt(self, core: Core) -> Self: ...
 
 
 G = TypeVar("G", bound=_Patchable)
@@ -65,8 +64,8 @@ class Patch:
     """What changed between two graphs, from `diff`. It is immutable, hashable and picklable.
 
     Its mappings are keyed as the graph's `nodes` and `edges` are, in insertion order, and take
-    O(size of the patch) to get. `len` counts their entries, and a change of the graph's label. An
-    empty patch is false.
+    O(size of the patch) to get. `len` counts their entries, and a change of the graph's label;
+    rotations count only if no edge comes or goes. An empty patch is false.
     """
 
     __slots__ = ("_change",)
@@ -132,6 +131,18 @@ class Patch:
         _, old, new = self._change
         return Change(old.label[None], new.label[None]) if old.label else None
 
+    @property
+    def changed_rotations(self) -> Mapping[Any, Change]:
+        """In a planar graph, from each half-edge whose `next_edge` changes to that `Change`."""
+        _, old, new = self._change
+        return MappingProxyType(
+            {
+                edge_id(half): Change(edge_id(following), edge_id(new.turns[half]))
+                for half, following in old.turns.items()
+                if half in new.turns
+            }
+        )
+
     def _by_key(self, items: list[tuple[EdgeRecord, Any]]) -> Mapping[Any, Any]:
         kind = self._change.kind
         table = {edge_key(kind, record): value for record, value in items}
@@ -147,11 +158,9 @@ class Patch:
 
             diff(a, b).apply(a) == b
         """
-        if not hasattr(graph, "_accept"):
+        if not hasattr(graph, "_adopt"):
             raise GraphTypeError(f"a patch applies to a graph, not to {brief(graph)}")
-        editor = Editor(graph._core)
-        fitting.apply(editor, self._change)
-        return graph._accept(editor.finish())
+        return graph._adopt(fitting.patched(graph._core, self._change))
 
     def invert(self) -> Patch:
         """Return the patch that undoes this one. O(1).
@@ -185,6 +194,9 @@ class Patch:
         ):
             for key, value in table.items():
                 yield what, key, value
+        if all(old and new for old, new in self._change.edge_changes()):  # Else they go unsaid.
+            for key, value in self.changed_rotations.items():
+                yield "~ next after", key, value
 
     def __len__(self) -> int:
         return sum(1 for _ in self._entries())
@@ -236,6 +248,7 @@ def _plain(side: Side) -> Plain:
         "nodes": [(name, thaw(label)) for name, label in side.nodes.items()],
         "edges": [(n, u, v, thaw(label), thaw(twin)) for n, u, v, label, twin in side.edges],
         "label": [thaw(label) for label in side.label.values()],
+        "turns": list(side.turns.items()),
         "next_edge": side.next_edge,
     }
 
@@ -245,5 +258,6 @@ def _side(state: Plain) -> Side:
         {name: freeze(label) for name, label in state["nodes"]},
         [(n, u, v, freeze(label), freeze(twin)) for n, u, v, label, twin in state["edges"]],
         {None: freeze(state["label"][0])} if state["label"] else {},
+        dict(state["turns"]),
         state["next_edge"],
     )

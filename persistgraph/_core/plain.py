@@ -19,6 +19,7 @@ from persistgraph._core.records import (
     TARGET,
     TWIN_LABEL,
 )
+from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError
 
@@ -58,6 +59,7 @@ def to_plain(core: Core) -> Plain:
         "targets": [position[id(edge[TARGET])] for edge in edges],
         "labels": _column(edge[LABEL] for edge in edges),
         "twin_labels": _column(edge[TWIN_LABEL] for edge in edges) if minted else None,
+        "rotations": [around(core, node[NAME]) for node in nodes] if core.kind.planar else None,
     }
 
 
@@ -74,5 +76,5 @@ def from_plain(state: Plain) -> Core:
         freeze(state["twin_labels"]) if kind.minted else [None] * len(state["numbers"]),
         strict=True,
     )
-    loader = loaded(kind, nodes, edges)
+    loader = loaded(kind, nodes, edges, state["rotations"] or ())
     return loader.finish(freeze(state["label"]), state["next_node"], state["next_edge"])

@@ -37,6 +37,7 @@ class Kind:
     directed: bool
     multi: bool
     minted: bool = False  # The graph names its nodes, and its ids are part of its value.
+    planar: bool = False  # It has rotations.
 
     def ends(self, record: EdgeRecord) -> Any:
         """Return a key that is equal for exactly the edges that are parallel."""
@@ -49,7 +50,10 @@ DIGRAPH: Final = Kind("DiGraph", directed=True, multi=False)
 MULTIGRAPH: Final = Kind("MultiGraph", directed=False, multi=True)
 MULTIDIGRAPH: Final = Kind("MultiDiGraph", directed=True, multi=True)
 HALF_EDGE: Final = Kind("HalfEdgeGraph", directed=False, multi=True, minted=True)
-KINDS: Final = {kind.name: kind for kind in (GRAPH, DIGRAPH, MULTIGRAPH, MULTIDIGRAPH, HALF_EDGE)}
+PLANAR: Final = Kind("PlanarGraph", directed=False, multi=True, minted=True, planar=True)
+KINDS: Final = {
+    kind.name: kind for kind in (GRAPH, DIGRAPH, MULTIGRAPH, MULTIDIGRAPH, HALF_EDGE, PLANAR)
+}
 
 
 def check_name(name: Any) -> None:

@@ -44,6 +44,7 @@ class Tables:
     kind: Kind
     nodes: Map[Any, NodeRecord] | Mutation[Any, NodeRecord]
     edges: Map[int, EdgeRecord] | Mutation[int, EdgeRecord]
+    turns: Any
 
     def find_node(self, name: Any) -> NodeRecord | None:
         if self.kind.minted and type(name) is not NodeId:
@@ -91,6 +92,9 @@ class Tables:
             raise EdgeNotFoundError(edge_id(half))
         return record
 
+    def source(self, half: int) -> Any:
+        return self.edges[half >> 1][SOURCE + (half & 1)]
+
     def edges_at(self, node: NodeRecord) -> list[EdgeRecord]:
         """List the edges with an end at a node, each once, oldest first."""
         leaving = edges_in(node[OUT], self.kind.multi)
@@ -116,6 +120,7 @@ class Core(Tables):
         "next_node",
         "nodes",
         "roster",
+        "turns",
     )
     nodes: Map[Any, NodeRecord]
     edges: Map[int, EdgeRecord]
@@ -125,6 +130,7 @@ class Core(Tables):
         kind: Kind,
         nodes: Map[Any, NodeRecord],
         edges: Map[int, EdgeRecord],
+        turns: Map[int, Any] | None,
         label: Any,
         next_node: int,
         next_edge: int,
@@ -136,6 +142,7 @@ class Core(Tables):
         self.kind = kind
         self.nodes = nodes
         self.edges = edges
+        self.turns = turns  # See rotations.py.
         self.label = label
         self.next_node = next_node
         self.next_edge = next_edge

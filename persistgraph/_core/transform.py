@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import Any
 
+from persistgraph._core import rotations
 from persistgraph._core.adjacency import edges_in
 from persistgraph._core.editor import Editor
 from persistgraph._core.ids import node_id
@@ -45,7 +46,12 @@ def induced(core: Core, names: Collection[Any]) -> Core:
         for edge in edges_in(node[OUT], core.kind.multi)
         if edge[SOURCE] is node[NAME] and edge[TARGET] in names
     ]
-    return loaded(core.kind, nodes, sorted(edges, key=by_place)).finish(core.label, parent=core)
+    rings = (
+        [half for half in rotations.around(core, node[NAME]) if core.source(half ^ 1) in names]
+        for node in nodes
+    )
+    loader = loaded(core.kind, nodes, sorted(edges, key=by_place), rings)
+    return loader.finish(core.label, parent=core)
 
 
 def without_edges(core: Core, doomed: list[EdgeRecord]) -> Core:
@@ -106,6 +112,8 @@ def rename(core: Core, func: Callable[[Any], Any], combine: Combine | None) -> C
 def contract(core: Core, edge: EdgeRecord, kept: Any, combine: Combine | None, loops: bool) -> Core:
     """Shrink an edge into its end `kept`. The other end's edges move over with their numbers."""
     editor = Editor(core)
+    if core.kind.planar and edge[SOURCE] is not edge[TARGET]:
+        rotations.join(editor, 2 * edge[NUMBER])
     editor.remove_edge(edge)
     survivor = editor.node(kept)
     kept = survivor[NAME]
@@ -120,8 +128,9 @@ def contract(core: Core, edge: EdgeRecord, kept: Any, combine: Combine | None, l
     editor.set_node(kept, joined(survivor[NODE_LABEL], leaver[NODE_LABEL]))
     for record in editor.edges_at(leaver):
         number, u, v, label, twin_label = record
-        editor.remove_edge(record)
-        if not loops and (u is kept or v is kept):
+        dropped = not loops and (u is kept or v is kept)
+        editor.remove_edge(record, splice=dropped)
+        if dropped:
             continue
         u, v = kept if u is gone else u, kept if v is gone else v
         held = None if core.kind.multi else editor.between(u, v)
@@ -130,6 +139,8 @@ def contract(core: Core, edge: EdgeRecord, kept: Any, combine: Combine | None, l
         else:
             editor.set_edge(held, joined(held[LABEL], label))
     editor.remove_node(gone)
+    for name in (kept, gone) if core.kind.planar else ():
+        rotations.restart(editor, name)
     return editor.finish()
 
 
@@ -156,6 +167,9 @@ def absorb(
             held = editor.between(u, v)
             label = combined(held[LABEL], label, combine) if held else label
             numbers[number] = editor.add_edge(u, v, label)
+    for name, new_name in names.items() if kind.planar else ():
+        ring = [half + 2 * first_edge for half in rotations.around(other, name)]
+        rotations.set_around(editor, new_name, ring)
     return names, numbers
 
 
@@ -198,8 +212,8 @@ def convert(core: Core, kind: Kind) -> Core:
     return loader.finish(core.label, core.next_node, core.next_edge)
 
 
-def mint(core: Core, kind: Kind) -> tuple[Core, dict[Any, Any], dict[int, int]]:
-    """Make a graph whose ids count from zero. Return what nodes and edge numbers became."""
+def mint(core: Core, kind: Kind) -> tuple[Loader, dict[Any, Any], dict[int, int]]:
+    """Load a graph whose ids count from zero. Also return what nodes and edge numbers became."""
     names = {name: node_id(at) for at, name in enumerate(core.names())}
     nodes = [
         (at, names[node[NAME]], node[NODE_LABEL]) for at, node in enumerate(core.node_records())
@@ -209,4 +223,4 @@ def mint(core: Core, kind: Kind) -> tuple[Core, dict[Any, Any], dict[int, int]]:
     for at, (number, u, v, label, twin_label) in enumerate(core.edge_records()):
         numbers[number] = at
         edges.append((at, names[u], names[v], label, label if both_ways else twin_label))
-    return loaded(kind, nodes, edges).finish(core.label), names, numbers
+    return loaded(kind, nodes, edges), names, numbers

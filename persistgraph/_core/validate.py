@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph._core.adjacency import SMALL, Table, Wide, age, parallels
+from persistgraph._core.embedding import embedding_fault
 from persistgraph._core.ids import node_id
 from persistgraph._core.records import IN, NAME, NUMBER, OUT, RANK, SOURCE, TARGET
 from persistgraph._core.table import Core
@@ -37,6 +38,13 @@ def validate(core: Core) -> None:
         )
         listed -= 1 if edge[SOURCE] is edge[TARGET] and not kind.directed else 2
     require(listed == 0, "edge ends are missing from the adjacency sets", -listed)
+    if kind.planar:
+        fault = embedding_fault(core, core.nodes)
+        require(not fault, "the rotations are wrong", fault)
+        spare = (
+            len(core.turns) - 2 * len(core.edges) - sum(bool(n[OUT]) for n in core.nodes.values())
+        )
+        require(not spare, "the rotations have entries to spare", spare)
 
 
 def _check_adjacency(core: Core, name: Any, table: Table, own_end: int) -> int:

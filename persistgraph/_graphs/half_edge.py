@@ -1,7 +1,8 @@
-"""`HalfEdgeGraph` and its builder."""
+"""`HalfEdgeGraph`, its builder, and what planar graphs share with them."""
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, Self
 
@@ -18,33 +19,18 @@ from persistgraph._graphs.values import EL, NL, N, Remap, remap_of
 from persistgraph._graphs.version import Version, core_of
 
 
-@public()
-class HalfEdgeBuilder(HalfEdgeEdits[NL, EL], Draft[NodeId, NL, EL, G], Generic[NL, EL, G]):
-    """A private draft of a `HalfEdgeGraph`, from `graph.builder()`. It works as `Builder` does."""
-
+class MintedDraft(HalfEdgeEdits[NL, EL], Draft[NodeId, NL, EL, G], Generic[NL, EL, G]):
     __slots__ = ()
 
     def new_node(self, label: NL | None = None) -> NodeId:
         """Add a node and return its id. O(log n)."""
         return self._make(Editor.new_node, freeze(label))
 
-    def new_edge(
-        self, u: NodeId, v: NodeId, label: EL | None = None, twin_label: EL | None = None
-    ) -> EdgeId:
-        """Add an edge and return its half from `u` to `v`. Raises `NodeNotFoundError`. O(log n)."""
-        return edge_id(2 * self._make(self._connect, u, v, freeze(label), freeze(twin_label)))
 
-
-@public()
-class HalfEdgeGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
-    """An immutable graph that gives out every id, and whose edges are pairs of twin half-edges.
-
-    Each half has a label of its own, so directed, undirected and mixed graphs are one type.
-    Wherever an id is expected, anything else raises `TypeError`.
-    """
+class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
+    """The base of the classes that give out every id."""
 
     __slots__ = ()
-    _kind = records.HALF_EDGE
 
     def __init__(self, graph: Version[Any, NL, EL] | None = None, *, label: Any = None) -> None:
         """Make an empty graph, or convert one as `from_graph` does but without the remap."""
@@ -54,8 +40,65 @@ class HalfEdgeGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
         elif core_of(graph).kind is self._kind:
             made = self._of(graph._core)
         else:
-            made = self.from_graph(graph)[0]
+            made = self._converted(graph)
         self._core = (made if label is None else made.set_label(label))._core
+
+    @classmethod
+    @abstractmethod
+    def _converted(cls, graph: Version[Any, NL, EL]) -> Self:
+        """Convert a graph of another class."""
+
+    def new_node(self, label: NL | None = None) -> tuple[Self, NodeId]:
+        """Return the graph with one more node, and that node's id. O(log n)."""
+        return self._make(Editor.new_node, freeze(label))
+
+    def orient(self, is_forward: Callable[[EL], object]) -> MultiDiGraph[NodeId, NL, EL]:
+        """Return a directed graph with an edge for each half where `is_forward(label)` is true.
+
+        Nodes keep their ids and labels, and edges get new ids. O(n + m log m).
+        """
+        core = self._core
+        arcs = [
+            arc
+            for _, u, v, label, twin_label in core.edge_records()
+            for arc in ((u, v, label), (v, u, twin_label))
+            if is_forward(arc[2])
+        ]
+        loader = loaded(records.MULTIDIGRAPH, core.node_records(), numbered(arcs))
+        return MultiDiGraph._of(loader.finish(core.label))
+
+
+@public()
+class HalfEdgeBuilder(MintedDraft[NL, EL, G]):
+    """A private draft of a `HalfEdgeGraph`, from `graph.builder()`. It works as `Builder` does."""
+
+    __slots__ = ()
+
+    def new_edge(
+        self, u: NodeId, v: NodeId, label: EL | None = None, twin_label: EL | None = None
+    ) -> EdgeId:
+        """Add an edge and return its half from `u` to `v`. Raises `NodeNotFoundError`. O(log n)."""
+        return edge_id(2 * self._make(self._connect, u, v, freeze(label), freeze(twin_label)))
+
+
+@public()
+class HalfEdgeGraph(MintedGraph[NL, EL]):
+    """An immutable graph that gives out every id, and whose edges are pairs of twin half-edges.
+
+    Each half has a label of its own, so directed, undirected and mixed graphs are one type.
+    Wherever an id is expected, anything else raises `TypeError`.
+    """
+
+    __slots__ = ()
+    _kind = records.HALF_EDGE
+
+    @classmethod
+    def _converted(cls, graph: Version[Any, NL, EL]) -> Self:
+        core = graph._core
+        if not core.kind.minted:
+            return cls.from_graph(graph)[0]
+        loader = loaded(cls._kind, core.node_records(), core.edge_records())
+        return cls._of(loader.finish(core.label, core.next_node, core.next_edge))
 
     @classmethod
     def from_graph(cls, graph: Version[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
@@ -64,16 +107,12 @@ class HalfEdgeGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
         A directed edge becomes a primary half with its label and a twin with `None`. An undirected
         edge puts its label on both halves. Raises `TypeError` for anything but a graph.
         """
-        core, names, numbers = transform.mint(core_of(graph), cls._kind)
-        return cls._of(core), remap_of(graph._kind, names, numbers)
+        loader, names, numbers = transform.mint(core_of(graph), cls._kind)
+        return cls._of(loader.finish(graph.label)), remap_of(graph._kind, names, numbers)
 
     def builder(self) -> HalfEdgeBuilder[NL, EL, Self]:
         """Return a private draft that takes the same edits in place. O(1)."""
         return HalfEdgeBuilder(self)
-
-    def new_node(self, label: NL | None = None) -> tuple[Self, NodeId]:
-        """Return the graph with one more node, and that node's id. O(log n)."""
-        return self._make(Editor.new_node, freeze(label))
 
     def new_edge(
         self, u: NodeId, v: NodeId, label: EL | None = None, twin_label: EL | None = None
@@ -94,18 +133,3 @@ class HalfEdgeGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
         old, new = self._core, graph._core
         same = (old.next_node, old.next_edge) == (new.next_node, new.next_edge)
         return self if same else self._adopt(new), remap
-
-    def orient(self, is_forward: Callable[[EL], object]) -> MultiDiGraph[NodeId, NL, EL]:
-        """Return a directed graph with an edge for each half where `is_forward(label)` is true.
-
-        Nodes keep their ids and labels, and edges get new ids. O(n + m log m).
-        """
-        core = self._core
-        arcs = [
-            arc
-            for _, u, v, label, twin_label in core.edge_records()
-            for arc in ((u, v, label), (v, u, twin_label))
-            if is_forward(arc[2])
-        ]
-        loader = loaded(records.MULTIDIGRAPH, core.node_records(), numbered(arcs))
-        return MultiDiGraph._of(loader.finish(core.label))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from persistgraph._core import transform
 from persistgraph._core.editor import Editor
@@ -79,7 +79,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
             rows.append((u, v, freeze(label), freeze(twin_label)))
         return self._edit(_add_edges, self._connect, rows)
 
-    _connect = staticmethod(Editor.add_edge)
+    _connect: ClassVar[staticmethod[..., int]] = staticmethod(Editor.add_edge)
 
     def remove_edge(self, edge: EdgeId, *, missing_ok: bool = False) -> Self:
         """Return the graph without a half-edge and its twin.

@@ -68,10 +68,6 @@ class Version(Common[N, NL, EL]):
             return self._of(core, follow(self._layers, self._core, graph))
         return graph
 
-    def _accept(self, core: Core) -> Self:
-        """Move on to a version that a patch or a merge put together, and that may need checking."""
-        return self._adopt(core)
-
     def _edit(self, op: Callable[..., object], *args: Any) -> Self:
         editor = Editor(self._core)
         op(editor, *args)

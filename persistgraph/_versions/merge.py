@@ -24,6 +24,7 @@ from persistgraph._core.table import Core
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import G, core_of
 from persistgraph._versions.conflicts import ABSENT, Conflict, Referee, Resolve
+from persistgraph._versions.merge_rotations import RotationMerger
 from persistgraph._versions.their_ids import TheirHalves, TheirNodes
 from persistgraph.errors import GraphValueError, MergeConflictError, brief
 
@@ -58,17 +59,24 @@ def merge_sharing(
     merger = _Merger(base._core, ours._core, theirs._core, Referee(resolve), shared)
     editor = Editor(ours._core)
     plan = merger.plan()
+    if plan.kind.planar:
+        placed: dict[int, int] = {}
+        sides = merger.base, merger.theirs, merger.their_change
+        merged = RotationMerger(editor, *sides, merger.names, merger.numbers).run(
+            plan, merger.referee
+        )
+    else:
+        placed = fitting.apply(editor, plan)
+        merged = editor.finish()
     if merger.referee.open:
         raise MergeConflictError(merger.referee.open)
-    placed = fitting.apply(editor, plan)
-    merged = editor.finish()
     numbers = {old: placed.get(new, new) for old, new in merger.numbers.items()}
     remap = Remap._of(
         TheirNodes(theirs._core, merged, merger.names),
         TheirHalves(theirs._core, merged, numbers),
         merged.kind.minted,
     )
-    return ours._accept(merged), remap
+    return ours._adopt(merged), remap
 
 
 class _Merger:
@@ -148,12 +156,14 @@ class _Merger:
                 {name: own for name, (own, _) in changed.items() if own is not ABSENT},
                 old_edges,
                 {None: self.ours.label},
+                {},
                 self.shared_edges,
             ),
             Side(
                 {name: label for name, (_, label) in changed.items() if label is not ABSENT},
                 sorted(new_edges, key=by_place),
                 {None: None if label is ABSENT else label},
+                {},
                 0,
             ),
         )

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any, Final, TypeVar
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.dag import postorder
+from persistgraph._core.search import postorder
 
 T = TypeVar("T")
 

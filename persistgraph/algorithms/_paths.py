@@ -145,15 +145,15 @@ def _check_weights(core: Core, weight: object, weigh: Weigh) -> None:
     known = core.memo.weighed
     meeting = known and known[0] == weight and meet(known[1], core.journal)
     touched = meeting and meeting.touched()
-    records = list(
-        filter(None, map(core.edges.get, touched[1])) if touched else core.edges.values()
-    )
-    _check_each(records + list(map(_turned, records)) if core.kind.minted else records, weigh)
+    records: Any = core.edges.values()
+    if touched:
+        records = list(filter(None, map(core.edges.get, touched[1])))
+    _check_each([*records, *map(_turned, records)] if core.kind.minted else records, weigh)
     if isinstance(weight, str):  # A function may answer differently next time.
         core.memo.weighed = weight, core.journal
 
 
-def _check_each(records: list[EdgeRecord], weigh: Weigh) -> None:
+def _check_each(records: Iterable[EdgeRecord], weigh: Weigh) -> None:
     with suppress(LookupError, TypeError, ValueError):
         if all(map(le, repeat(0), map(weigh, map(itemgetter(LABEL), records)))):
             return  # The same as below, without a Python loop.

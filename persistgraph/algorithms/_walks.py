@@ -73,24 +73,3 @@ def tree_cycle(parents: dict[Any, Any], u: Any, v: Any) -> list[Any]:
         up.pop()
         down.pop()
     return up[::-1] + down[:-1]
-
-
-def smaller_side(step: Step, u: Any, v: Any) -> list[Any] | None:
-    """Search from two nodes in turns. Return the side that ends first, or `None` if they meet.
-
-    The turns go edge by edge, so this costs O(edges of the smaller side).
-    """
-    if u == v:
-        return None
-    side_of = {u: 0, v: 1}
-    found = [u], [v]
-    walks = [chain.from_iterable(map(step, queue)) for queue in found]
-    side = 0
-    while (node := next(walks[side], None)) is not None:
-        if node not in side_of:
-            side_of[node] = side
-            found[side].append(node)
-        elif side_of[node] != side:
-            return None
-        side ^= 1
-    return found[side]

@@ -1,5 +1,5 @@
 """Graphs in files."""
 
-from persistgraph.io._api import read, write
+from persistgraph.io._api import read, read_all, write, write_all
 
-__all__ = ["read", "write"]
+__all__ = ["read", "read_all", "write", "write_all"]

@@ -1,13 +1,14 @@
-"""`read` and `write`."""
+"""`read` and `write`, for one graph or for many."""
 
 from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import islice
 from typing import Any, TypeVar, overload
 
-from persistgraph._core import transform
 from persistgraph._core.editor import Editor
 from persistgraph._core.records import NAME, NODE_LABEL, Kind
 from persistgraph._core.table import Core
@@ -46,13 +47,42 @@ def read(
     Raises `FormatError` for bad or ambiguous content, and gives a `FormatWarning` for whatever is
     left out. O(size of the file).
     """
-    kind = _kind_of(into)
+    with closing(_read(file, format, into, max_bytes, options)) as graphs:
+        found = list(islice(graphs, 2))
+    if len(found) != 1:
+        count = "several graphs" if found else "no graph"
+        raise FormatError(f"the file holds {count}: use io.read_all", file=name_of(file))
+    return found[0]
+
+
+def read_all(
+    file: File,
+    *,
+    format: str | None = None,
+    into: type[Version[Any, Any, Any]] | None = None,
+    max_bytes: int = MAX_BYTES,
+    **options: Any,
+) -> Iterator[Any]:
+    """Iterate over the graphs of a file or a pipe, holding one at a time. Otherwise as `read`.
+
+    The file is opened, and any error raised, as the iterator is read.
+    """
+    yield from _read(file, format, into, max_bytes, options)
+
+
+def _read(
+    file: File, format: str | None, into: Any, max_bytes: int, options: dict[str, Any]
+) -> Generator[Any, None, None]:
+    kind, given = _kind_of(into), _Warner(file, 4)
     with opened(file, max_bytes) as source:
         chosen = choose(format, name_of(file), source)
         _check_options(chosen, chosen.read, options)
-        core = _converted(chosen.read(source, kind, **options), kind, source.warn)
-    _give(source.warnings, file)
-    return graph_of(core) if into is None else into._of(core)
+        result = chosen.read(source, kind, **options)
+        for core in result if chosen.many else [result]:
+            graph = _converted(core, into, source.warn)
+            for message in source.warnings:
+                given(message)
+            yield graph
 
 
 def write(
@@ -66,17 +96,60 @@ def write(
     Raises `FormatError` if the format cannot hold the graph's structure, and gives a
     `FormatWarning` for whatever else it drops. O((n + m) log(n + m)).
     """
-    core = core_of(graph)
+    dropped: list[str] = []
+    chosen, chunks = _encoded([core_of(graph)], file, format, dropped.append, options)
+    whole = list(chunks)  # An open file gets nothing unless it can have all.
+    given = _Warner(file, 3)
+    for message in dropped:
+        given(message)
+    save(whole, file, binary=chosen.binary)
+
+
+def write_all(
+    graphs: Iterable[Version[Any, Any, Any]],
+    file: File,
+    *,
+    format: str | None = None,
+    **options: Any,
+) -> int:
+    """Write a stream of graphs, holding one at a time, and return their number. As `write`.
+
+    Raises `FormatError` if the format holds one graph and there is another number of them.
+    """
+    count = 0
+
+    def cores() -> Iterator[Core]:
+        nonlocal count
+        for graph in graphs:
+            count += 1
+            yield core_of(graph)
+
+    if isinstance(graphs, Version):
+        raise GraphTypeError("write_all takes an iterable of graphs: for one graph, use write")
+    chosen, chunks = _encoded(cores(), file, format, _Warner(file, 2), options)
+    save(chunks, file, binary=chosen.binary)
+    return count
+
+
+def _encoded(
+    cores: Iterable[Core], file: File, format: str | None, warn: Warn, options: dict[str, Any]
+) -> tuple[Format, Iterator[bytes]]:
     chosen = choose(format, name_of(file))
     _check_options(chosen, chosen.write, options)
-    dropped: list[str] = []
-    try:
-        chunks = list(chosen.write(core, dropped.append, **options))
-    except FormatError as error:
-        error.file = name_of(file)
-        raise
-    _give(dropped, file)
-    save(chunks, file, binary=chosen.binary)
+
+    def chunks() -> Iterator[bytes]:
+        try:
+            if chosen.many:
+                yield from chosen.write(iter(cores), warn, **options)
+            elif len(found := list(islice(cores, 2))) == 1:
+                yield from chosen.write(found[0], warn, **options)
+            else:
+                raise FormatError(f"the {chosen.name} format holds exactly one graph")
+        except FormatError as error:
+            error.file = error.file or name_of(file)
+            raise
+
+    return chosen, chunks()
 
 
 def _kind_of(into: object) -> Kind | None:
@@ -98,24 +171,35 @@ def _check_options(chosen: Format, func: Callable[..., object], options: dict[st
             )
 
 
-def _converted(core: Core, kind: Kind | None, warn: Warn) -> Core:
-    if kind is None or core.kind is kind:
-        return core
-    if kind.minted:
+def _converted(core: Core, into: Any, warn: Warn) -> Any:
+    if into is None or core.kind is into._kind:
+        return graph_of(core) if into is None else into._of(core)
+    kind = into._kind
+    if core.kind.minted and not kind.planar:
+        warn(f"a {kind.name} does not keep the rotations or twins' labels of a {core.kind.name}")
+    if kind.minted and not core.kind.minted:
         editor = Editor(core)
-        for node in () if core.kind.minted else core.node_records():
+        for node in core.node_records():
             if node[NODE_LABEL] is None:
                 editor.set_node(node[NAME], node[NAME])
             else:
                 warn(f"a {kind.name} has no place for the names of nodes that have labels")
-        return transform.mint(editor.finish(), kind)[0]
-    result = transform.convert(core, kind)
-    if len(result.edges) < len(core.edges):
-        warn(f"{len(core.edges) - len(result.edges)} parallel edges do not fit in a {kind.name}")
-    return result
+        core = editor.finish()
+    graph = into(graph_of(core))
+    if len(graph.edges) < len(core.edges):
+        warn(f"{len(core.edges) - len(graph.edges)} edges fall on others in a {kind.name}")
+    return graph
 
 
-def _give(messages: list[str], file: File) -> None:
-    name = name_of(file)
-    for message in dict.fromkeys(messages):
-        warnings.warn(f"{name}: {message}" if name else message, FormatWarning, stacklevel=3)
+class _Warner:
+    """Gives each warning about a file once."""
+
+    def __init__(self, file: File, stacklevel: int) -> None:
+        self._prefix = f"{name}: " if (name := name_of(file)) else ""
+        self._stacklevel = stacklevel
+        self._given: set[str] = set()
+
+    def __call__(self, message: str) -> None:
+        if message not in self._given:
+            self._given.add(message)
+            warnings.warn(self._prefix + message, FormatWarning, stacklevel=self._stacklevel)

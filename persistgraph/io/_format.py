@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
-from persistgraph._core.table import Core
 from persistgraph.io._source import Source
 
 Warn = Callable[[str], None]
@@ -16,12 +16,14 @@ class Format:
     """A format's names and functions. The keyword-only arguments of those are its options.
 
     `read(source, kind)` may build a graph of the kind that the caller wants, if it is not `None`;
-    any other is converted afterwards. `write(core, warn)` gives the file's bytes.
+    any other is converted afterwards. `write(core, warn)` gives the file's bytes. In a format
+    for `many` graphs, the first gives an iterator of them and the second takes one.
     """
 
     name: str
     extensions: tuple[str, ...]
-    read: Callable[..., Core]
+    read: Callable[..., Any]
     write: Callable[..., Iterable[bytes]]
     recognises: Callable[[Source], object] = lambda source: False
     binary: bool = False
+    many: bool = False

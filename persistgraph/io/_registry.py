@@ -5,9 +5,11 @@ from __future__ import annotations
 from persistgraph.errors import FormatError
 from persistgraph.io._edge_list import CSV, EDGE_LIST, TSV
 from persistgraph.io._format import Format
+from persistgraph.io._nauty import DIGRAPH6, GRAPH6, SPARSE6
+from persistgraph.io._plantri import ASCII, EDGE_CODE, PLANAR_CODE
 from persistgraph.io._source import Source
 
-FORMATS = (CSV, TSV, EDGE_LIST)
+FORMATS = (PLANAR_CODE, EDGE_CODE, ASCII, GRAPH6, SPARSE6, DIGRAPH6, CSV, TSV, EDGE_LIST)
 """The first that fits a file is taken, so the more particular come first."""
 
 

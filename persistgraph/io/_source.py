@@ -30,7 +30,7 @@ def name_of(file: object) -> str | None:
 class Source:
     """An open file, its first bytes, and the warnings that reading it has given rise to."""
 
-    stream: IO[bytes]
+    stream: io.BufferedReader
     head: bytes
     was_text: bool  # The caller decoded it, and `stream` has it as UTF-8.
     warnings: list[str] = field(default_factory=list)
@@ -45,7 +45,11 @@ class Source:
     @property
     def opening(self) -> str:
         """The start of the file as text, good enough to tell its format by."""
-        return self.head.decode(marked_encoding(self.head) or "utf-8", "replace").lstrip("\ufeff")
+        return self.head.decode(marked_encoding(self.head) or "latin-1", "replace").lstrip("\ufeff")
+
+    @property
+    def first_line(self) -> str:
+        return self.opening.lstrip().replace("\r", "\n").partition("\n")[0].rstrip(" \t")
 
 
 class _Chunks(io.RawIOBase):
@@ -70,7 +74,7 @@ class _Chunks(io.RawIOBase):
         return b"".join([left, *self._rest])
 
 
-def _with_head(chunks: Iterator[bytes]) -> tuple[IO[bytes], bytes]:
+def _with_head(chunks: Iterator[bytes]) -> tuple[io.BufferedReader, bytes]:
     """Look at the start of a stream without needing to seek, as a pipe cannot."""
     first = b""
     while len(first) < _HEAD and (more := next(chunks, b"")):

@@ -12,9 +12,10 @@ from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
 from persistgraph._core.public import public
 from persistgraph._core.records import IN, OUT
+from persistgraph._core.search import smaller_side
 from persistgraph.algorithms import find_cycle, two_coloring
 from persistgraph.algorithms._orders import cycle_from
-from persistgraph.algorithms._walks import either_way, smaller_side
+from persistgraph.algorithms._walks import either_way
 from persistgraph.errors import CycleError
 
 

@@ -1,0 +1,60 @@
+"""Planar graphs, on a triangular lattice."""
+
+from typing import Any
+
+import networkx as nx
+
+import persistgraph as pg
+from benchmarks.measure import Table, Timed
+from persistgraph.planar import embed
+
+LARGE, SMALL = 201, 21  # Nodes along a side, for about 120,000 and 1,200 edges.
+
+
+def lattice(side: int) -> list[tuple[int, int]]:
+    return [
+        (x * side + y, (x + dx) * side + y + dy)
+        for x in range(side)
+        for y in range(side)
+        for dx, dy in [(0, 1), (1, 0), (1, 1)]
+        if max(x + dx, y + dy) < side
+    ]
+
+
+def test_embed(table: Table) -> None:
+    graph, theirs = pg.Graph(lattice(LARGE)), nx.Graph(lattice(LARGE))
+    name = "`embed`, 120,000 edges; networkx `check_planarity`"
+    table.time(
+        name, Timed(lambda: embed(graph)), Timed(lambda: nx.check_planarity(theirs)), 3, faster=2
+    )
+
+
+def test_faces(table: Table) -> None:
+    graph, theirs = (
+        embed(pg.Graph(lattice(LARGE)))[0],
+        nx.check_planarity(nx.Graph(lattice(LARGE)))[1],
+    )
+
+    def walks() -> list[Any]:
+        seen: set[Any] = set()
+        return [theirs.traverse_face(*half, seen) for half in theirs.edges if half not in seen]
+
+    name = "`faces`, 120,000 edges; networkx face walks"
+    table.time(name, Timed(graph.faces), Timed(walks), 5, at_most=1)
+
+
+def flips(side: int) -> Timed:
+    graph = embed(pg.Graph(lattice(side)))[0]
+    inner = [e for e in graph.edges if graph.degree(graph.source(e)) == 6]
+    chosen = inner[:: len(inner) // 500]
+    return Timed(lambda: [graph.flip_edge(edge) for edge in chosen], len(chosen))
+
+
+def test_flip_against_a_copy(table: Table) -> None:
+    theirs = nx.check_planarity(nx.Graph(lattice(LARGE)))[1]
+    name = "`flip_edge` and keep the version, 120,000 edges; copying a networkx embedding"
+    table.time(name, flips(LARGE), Timed(theirs.copy), 3, faster=1000)
+
+
+def test_flip_does_not_grow(table: Table) -> None:
+    table.time("`flip_edge`, 120,000 edges; at 1,200", flips(LARGE), flips(SMALL), at_most=3)

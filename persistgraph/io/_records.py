@@ -1,0 +1,114 @@
+"""What the formats for streams of graphs share: reading record by record, and saying where."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Final
+
+from persistgraph._core.records import LABEL, NODE_LABEL, TWIN_LABEL
+from persistgraph._core.table import Core
+from persistgraph.errors import FormatError, GraphValueError, NotPlanarError
+from persistgraph.io._format import Warn
+from persistgraph.io._source import Source
+from persistgraph.io._text import marked_encoding
+
+MAX_NODES: Final = 10_000_000
+_CHUNK: Final = 1 << 16
+
+
+def check_nodes(declared: int, max_nodes: int) -> None:
+    if declared > max_nodes:
+        raise FormatError(f"{declared:,} nodes are declared, and max_nodes= is {max_nodes:,}")
+
+
+@contextmanager
+def _located(record: int, offset: int, line: int | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (FormatError, GraphValueError, NotPlanarError) as error:
+        located = FormatError(error.args[0], line=line)
+        located.record, located.offset = record, offset
+        raise located from None
+
+
+class Bytes:
+    """A binary stream that can look ahead, and never asks for more than the file has."""
+
+    def __init__(self, source: Source) -> None:
+        if source.was_text:
+            raise FormatError("this format is binary: open the file with 'rb', or use stdin.buffer")
+        self._stream = source.stream
+        self._buffer = bytearray()
+        self._taken: bytearray | None = None
+        self.offset = 0
+
+    def peek(self, size: int) -> bytes:
+        while len(self._buffer) < size and (more := self._stream.read1(_CHUNK)):
+            self._buffer += more
+        return bytes(self._buffer[:size])
+
+    def take(self, size: int) -> bytes:
+        data = self.peek(size)
+        if len(data) < size:
+            raise FormatError(
+                f"the file ends within this record, at {self.offset + len(data)} bytes"
+            )
+        del self._buffer[:size]
+        self.offset += size
+        if self._taken is not None:
+            self._taken += data
+        return data
+
+    @contextmanager
+    def rewinding(self) -> Iterator[None]:
+        """Put back what is taken inside, if that ends in an exception."""
+        taken = self._taken = bytearray()
+        try:
+            yield
+        except Exception:
+            self._buffer[:0] = taken
+            self.offset -= len(taken)
+            raise
+        finally:
+            self._taken = None
+
+    def skip(self, headers: Iterable[bytes]) -> bytes | None:
+        """Pass the header, if the file starts with one of these, and return it."""
+        header = next((each for each in headers if self.peek(len(each)) == each), None)
+        return header and self.take(len(header))
+
+    def records(self, parse: Callable[[], Core]) -> Iterator[Core]:
+        for record in count(1):
+            with _located(record, self.offset):
+                if not self.peek(1):
+                    return
+                core = parse()
+            yield core
+
+
+def line_records(source: Source, parse: Callable[[str], Core | None]) -> Iterator[Core]:
+    """Parse a record on each line that is not blank. Bytes count as characters."""
+    encoding = marked_encoding(source.head) or "latin-1"
+    lines = io.TextIOWrapper(source.stream, encoding, "replace", newline="")
+    record, offset = 1, 0
+    for number, line in enumerate(lines, 1):
+        text = line.strip(" \t\r\n\ufeff\x1a")
+        with _located(record, offset, number):
+            core = parse(text) if text else None
+        offset += len(line)
+        if core is not None:
+            record += 1
+            yield core
+
+
+def warn_of_labels(core: Core, format: str, warn: Warn) -> None:
+    labels = [
+        core.label,
+        *(node[NODE_LABEL] for node in core.nodes.values()),
+        *(edge[side] for edge in core.edges.values() for side in (LABEL, TWIN_LABEL)),
+    ]
+    if any(label is not None for label in labels):
+        warn(f"{format} has no place for labels")

@@ -1,0 +1,156 @@
+"""Canonical forms: a code for each root half-edge, and the least of them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from persistgraph._core.labels import Vector, label_hash
+from persistgraph._core.likeness import equal
+from persistgraph._core.records import LABEL, NAME, NODE_LABEL
+from persistgraph._core.rotations import NEXT, PREVIOUS, around
+from persistgraph._core.table import Core
+from persistgraph.planar._traversal import search
+
+
+@dataclass(frozen=True, eq=False)
+class _Label:
+    """Any label as a dict key."""
+
+    value: Any
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Label) and equal(self.value, other.value)
+
+    def __hash__(self) -> int:
+        return label_hash(self.value)
+
+
+def _order(label: Any, depth: int = 8) -> tuple[Any, ...]:
+    """Return a sort key that equal labels share, whatever their types."""
+    if label is None or (isinstance(label, float) and label != label):
+        return 0, label is None
+    if isinstance(label, Real | str | bytes):
+        return 1 + isinstance(label, str) + 2 * isinstance(label, bytes), label
+    if depth and isinstance(label, dict | frozenset):
+        items = label.items() if isinstance(label, dict) else label
+        return 4 + isinstance(label, dict), sorted(_order(item, depth - 1) for item in items)
+    if depth and isinstance(label, (tuple, Vector)):
+        parts: Any = label
+        return 6 + isinstance(label, tuple), [_order(part, depth - 1) for part in parts]
+    return 8, label_hash(label), repr(label) if depth else ""
+
+
+class Coder:
+    """Spells out a component from a root. Two roots have one code just if they look alike."""
+
+    def __init__(self, core: Core, labels: bool) -> None:
+        self.core = core
+        self.labels: tuple[_Label, ...] = ()
+        nodes = core.node_records()
+        node_labels = {node[NAME]: _Label(node[NODE_LABEL]) for node in nodes if labels}
+        half_labels = {
+            2 * number + side: _Label(record[LABEL + side])
+            for number, record in (core.edges.items() if labels else ())
+            for side in (0, 1)
+        }
+        distinct = {*node_labels.values(), *half_labels.values()}
+        self.labels = tuple(sorted(distinct, key=lambda label: _order(label.value)))
+        rank = {label: at for at, label in enumerate(self.labels)}
+        self.node_marks = {name: rank[label] for name, label in node_labels.items()}
+        self.rings: dict[int, tuple[list[int], int]] = {}  # A half's rotation, and its place there.
+        self.marks: dict[int, int] = {}  # The labels of a half and its source, as one number.
+        for node in nodes:
+            ring = around(core, node[NAME])
+            for at, half in enumerate(ring):
+                self.rings[half] = ring, at
+                if labels:
+                    self.marks[half] = (
+                        self.node_marks[node[NAME]] * len(rank) + rank[half_labels[half]]
+                    )
+
+    def code(self, root: int, way: int, order: list[int]) -> Iterator[int]:
+        """Yield, node by node, the degree and then the halves, numbered as they are first seen."""
+        numbers: dict[int, int] = {}
+        entries, entered = [root], {id(self.rings[root][0])}
+        for entry in entries:
+            ring, at = self.rings[entry]
+            yield len(ring)
+            for half in ring[at:] + ring[:at] if way == NEXT else ring[at::-1] + ring[:at:-1]:
+                order.append(half)
+                yield numbers.setdefault(half >> 1, len(numbers))
+                if self.marks:
+                    yield self.marks[half]
+                if (far := id(self.rings[half ^ 1][0])) not in entered:
+                    entered.add(far)
+                    entries.append(half ^ 1)
+
+    def _roots(self, halves: list[int], way: int) -> list[int]:
+        """Choose the halves of the rarest sort, by what can be seen near each."""
+        turns, face_sizes = self.core.turns, {}
+        for half in halves:
+            face = []
+            while half not in face_sizes:
+                face_sizes[half] = 0
+                face.append(half)
+                half = turns[half ^ 1][PREVIOUS if way == NEXT else NEXT]
+            face_sizes.update(dict.fromkeys(face, len(face)))
+        sorts = [
+            (len(self.rings[h][0]), len(self.rings[h ^ 1][0]), face_sizes[h], self.marks.get(h, 0))
+            for h in halves
+        ]
+        rarest = min((count, sort) for sort, count in Counter(sorts).items())[1]
+        return [half for half, sort in zip(halves, sorts, strict=True) if sort == rarest]
+
+    def least(self, halves: list[int], way: int) -> tuple[int, ...]:
+        """Return a component's code.
+
+        A tie shows a symmetry, and spares the roots that it maps to.
+        """
+        first, *roots = self._roots(halves, way)
+        best_order: list[int] = []
+        best = tuple(self.code(first, way, best_order))
+        tried, symmetries = {first}, []
+        for root in roots:
+            if root in tried:
+                continue
+            order: list[int] = []
+            verdict = compare(self.code(root, way, order), best)
+            fresh = [root]
+            if verdict < 0:
+                best_order = []
+                best = tuple(self.code(root, way, best_order))
+            elif verdict == 0:
+                symmetries.append(dict(zip(best_order, order, strict=True)))
+                fresh += tried
+            tried.add(root)
+            for half in fresh:
+                images = {symmetry[half] for symmetry in symmetries} - tried
+                tried |= images
+                fresh += images
+        return best
+
+    def form(self, way: int) -> tuple[tuple[int, ...], ...]:
+        codes = []
+        for nodes, met in search(self.core, None, False, True):
+            halves = [*met, *(half ^ 1 for half in met)]
+            lone = 0, self.node_marks.get(next(iter(nodes)), 0)
+            codes.append(self.least(halves, way) if halves else lone)
+        return tuple(sorted(codes))
+
+
+def compare(code: Iterable[int], other: Iterable[int]) -> int:
+    """Compare two codes, reading no further than their first difference."""
+    for a, b in zip(code, other, strict=False):
+        if a != b:
+            return a - b
+    return 0
+
+
+def canonical_form(core: Core, mirror: bool, labels: bool) -> Hashable:
+    coder = Coder(core, labels)
+    form = min(map(coder.form, (NEXT, PREVIOUS) if mirror else (NEXT,)))
+    return (form, coder.labels, _Label(core.label)) if labels else form

@@ -1,0 +1,127 @@
+"""Finds rotations for a graph: from a drawing, or through the `planarity` package."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from persistgraph._core import transform
+from persistgraph._core.collector import collector_paused
+from persistgraph._core.embedding import embedding_fault
+from persistgraph._core.extras import require
+from persistgraph._core.records import NUMBER, PLANAR, SOURCE, TARGET, EdgeRecord
+from persistgraph._core.rotations import around
+from persistgraph._core.table import Core
+from persistgraph._graphs.values import Remap, remap_of
+from persistgraph._graphs.version import Version, core_of
+from persistgraph.errors import GraphValueError, NotPlanarError, brief
+
+Rings = list[list[int]]
+
+
+class _Test:
+    """Runs Boyer and Myrvold's test on the simple graph under ours."""
+
+    def __init__(self, core: Core) -> None:
+        planarity = require("planarity", "planarity")
+        place = {id(name): at for at, name in enumerate(core.names())}
+        self.records = core.edge_records()
+        self.halves: list[dict[int, list[int]]] = [{} for _ in place]  # By node and neighbour.
+        self.graph = graph = planarity.Graph()
+        graph.gp_EnsureVertexCapacity(max(1, len(place)))
+        graph.gp_EnsureEdgeCapacity(max(1, len(self.records)))
+        self.first = first = graph.gp_LowerBoundVertices()
+        for at, record in enumerate(self.records):
+            u, v = place[id(record[SOURCE])], place[id(record[TARGET])]
+            if u != v and v not in self.halves[u]:
+                graph.gp_AddEdge(u + first, 0, v + first, 0)
+            self.halves[u].setdefault(v, []).append(2 * at)
+            self.halves[v].setdefault(u, []).append(2 * at + 1)
+        self.planar = graph.gp_Embed(planarity.EMBEDFLAGS_PLANAR) == planarity.OK
+        graph.gp_SortVertices()
+
+    def _neighbors(self, node: int) -> list[int]:
+        graph, found = self.graph, []
+        edge = graph.gp_GetFirstEdge(node + self.first)
+        while graph.gp_IsEdge(edge):
+            found.append(graph.gp_GetNeighbor(edge) - self.first)
+            edge = graph.gp_GetNextEdge(edge)
+        return found
+
+    def rings(self) -> Rings:
+        """Parallels go side by side, in opposite orders at their two ends. Loops go last."""
+        return [
+            [half for v in self._neighbors(u) for half in bundles[v][:: 1 if u < v else -1]]
+            + bundles.get(u, [])
+            for u, bundles in enumerate(self.halves)
+        ]
+
+    def obstruction(self) -> list[EdgeRecord]:
+        """After a failure, the package's graph is a subdivision of K5 or K3,3."""
+        pairs = [(u, v) for u in range(len(self.halves)) for v in self._neighbors(u) if u < v]
+        return [self.records[self.halves[u][v][0] >> 1] for u, v in pairs]
+
+
+def is_planar(graph: Version[Any, Any, Any]) -> bool:
+    """Tell whether a graph of any class can be drawn without crossings.
+
+    Needs the extra `planarity`. O(n + m log m).
+    """
+    core = core_of(graph)
+    return core.kind.planar or bool(_Test(core).planar)
+
+
+@collector_paused()
+def embedded(graph: Version[Any, Any, Any]) -> tuple[Core, Remap]:
+    core = core_of(graph)
+    if core.kind.planar:
+        place = {record[NUMBER]: at for at, record in enumerate(core.edge_records())}
+        rings = [[2 * place[h >> 1] + (h & 1) for h in around(core, name)] for name in core.names()]
+        return _with_rings(core, rings)
+    test = _Test(core)
+    if test.planar:
+        return _with_rings(core, test.rings())
+    needed = {record[NUMBER]: record for record in test.obstruction()}
+    part = transform.induced(core, {end for record in needed.values() for end in record[1:3]})
+    part = transform.without_edges(
+        part, [e for e in part.edge_records() if e[NUMBER] not in needed]
+    )
+    raise NotPlanarError(
+        f"the graph is not planar: see this error's witness, a subgraph of {len(needed)} edges",
+        graph._of(part),
+    )
+
+
+def _with_rings(core: Core, rings: Rings) -> tuple[Core, Remap]:
+    """`rings` numbers the edges from 0, in their order."""
+    loader, names, numbers = transform.mint(core, PLANAR)
+    loader.rotations = rings
+    return loader.finish(core.label), remap_of(core.kind, names, numbers)
+
+
+def drawn(core: Core, positions: Mapping[Any, Sequence[float]]) -> tuple[Core, Remap]:
+    points = {name: _point(positions, name) for name in core.names()}
+    bearings: dict[Any, dict[float, int]] = {name: {} for name in points}
+    for at, (_, u, v, _, _) in enumerate(core.edge_records()):
+        for half, near, far in (2 * at, u, v), (2 * at + 1, v, u):
+            offset = points[far] - points[near]
+            bearing = math.atan2(offset.real, offset.imag) % math.tau
+            if not offset or bearings[near].setdefault(bearing, half) != half:
+                raise GraphValueError(f"the edge {brief((u, v))} has no length, or lies on another")
+    result, remap = _with_rings(
+        core, [[ring[b] for b in sorted(ring)] for ring in bearings.values()]
+    )
+    if embedding_fault(result, result.names()):
+        raise NotPlanarError("edges cross in the drawing")
+    return result, remap
+
+
+def _point(positions: Mapping[Any, Sequence[float]], name: Any) -> complex:
+    try:
+        x, y = map(float, positions[name])
+        if math.isfinite(x + y):
+            return complex(x, y)
+    except (LookupError, TypeError, ValueError):
+        pass
+    raise GraphValueError(f"the positions have no (x, y) for the node {brief(name)}")

@@ -1,0 +1,63 @@
+"""All the faces of a planar graph, and its dual."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from persistgraph._core.collector import collector_paused
+from persistgraph._core.ids import node_id
+from persistgraph._core.labels import freeze
+from persistgraph._core.loader import loaded
+from persistgraph._core.records import PLANAR
+from persistgraph._core.rotations import PREVIOUS, start
+from persistgraph._core.table import Core
+from persistgraph._graphs.values import Edge, Remap, as_edge, as_reversed
+from persistgraph.planar._values import Face, face_of
+
+
+@collector_paused()
+def faces(core: Core) -> list[Face]:
+    """List the faces. Crossing from each to its neighbours finishes one component at a time."""
+    following = {half ^ 1: turn[PREVIOUS] for half, turn in core.turns.items() if half >= 0}
+    source = {}
+    for number, u, v, _, _ in core.edges.values():
+        source[2 * number], source[2 * number + 1] = u, v
+    found = []
+    for name in core.names():
+        first = start(core, name)
+        if first is None:
+            found.append(face_of((), (name,)))
+            continue
+        queue = [first]
+        for half in queue:
+            if half in following:
+                walk = []
+                while half in following:
+                    walk.append(half)
+                    queue.append(half ^ 1)
+                    half = following.pop(half)
+                found.append(face_of(tuple(walk), tuple(map(source.__getitem__, walk))))
+    return found
+
+
+def dual(
+    core: Core, node_label: Callable[[Face], Any] | None, edge_label: Callable[[Edge], Any] | None
+) -> tuple[Core, Remap]:
+    names = {face: node_id(at) for at, face in enumerate(faces(core))}
+    home = {half: name for face, name in names.items() for half in face._halves}
+    nodes = [
+        (name._number, name, freeze(node_label(face)) if node_label else None)
+        for face, name in names.items()
+    ]
+    edges = []
+    for record in core.edge_records():
+        number, _, _, label, twin_label = record
+        if edge_label:
+            label = freeze(edge_label(as_edge(record)))
+            twin_label = freeze(edge_label(as_reversed(PLANAR, record)))
+        edges.append((number, home[2 * number], home[2 * number + 1], label, twin_label))
+    loader = loaded(PLANAR, nodes, edges, [face._halves for face in names])
+    return loader.finish(core.label, 0, core.next_edge), Remap._of(
+        names, {h: h for h in home}, False
+    )
