@@ -72,7 +72,7 @@ def apply(editor: Editor, change: Difference, *, splice: bool = False) -> dict[i
     _change_nodes(editor, change)
     for record in filter(None, added):
         numbers[record[NUMBER]] = _add_edge(editor, record, old.next_edge)
-    if old.turns or new.turns:
+    if kind.planar and not splice:
         relink(editor, old.turns, new.turns)
         for name in _turning_nodes(editor.base, change):
             restart(editor, name)
@@ -80,8 +80,9 @@ def apply(editor: Editor, change: Difference, *, splice: bool = False) -> dict[i
 
 
 def _turning_nodes(core: Core, change: Difference) -> set[Any]:
-    edges = [*change.old.edges, *change.new.edges]
-    ends = {end for record in edges for end in record[SOURCE : TARGET + 1]}
+    """Return the nodes of a planar graph that gain, lose or reorder edges."""
+    edges = [old or new for old, new in change.edge_changes() if not (old and new)]
+    ends = {end for record in filter(None, edges) for end in record[SOURCE : TARGET + 1]}
     return ends | set(map(core.source, change.old.turns))
 
 
@@ -90,7 +91,7 @@ def patched(core: Core, change: Difference) -> Core:
     editor = Editor(core)
     apply(editor, change)
     result = editor.finish()
-    if change.old.turns or change.new.turns:
+    if core.kind.planar:
         names = [name for name in _turning_nodes(core, change) if name in result.nodes]
         if fault := embedding_fault(result, names):
             raise _misfit(fault)

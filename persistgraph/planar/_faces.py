@@ -19,25 +19,34 @@ from persistgraph.planar._values import Face, face_of
 @collector_paused()
 def faces(core: Core) -> list[Face]:
     """List the faces. Crossing from each to its neighbours finishes one component at a time."""
-    following = {half ^ 1: turn[PREVIOUS] for half, turn in core.turns.items() if half >= 0}
-    source = {}
+    # Lists are much quicker to index than dicts, unless removals have left wide gaps in the ids.
+    dense = core.next_edge < 8 * len(core.edges)
+    following: Any = [0] * (2 * core.next_edge) if dense else {}
+    source = following.copy()
+    for half, turn in core.turns.items():
+        if half >= 0:
+            following[half ^ 1] = turn[PREVIOUS]
     for number, u, v, _, _ in core.edges.values():
-        source[2 * number], source[2 * number + 1] = u, v
+        source[2 * number] = u
+        source[2 * number + 1] = v
     found = []
     for name in core.names():
         first = start(core, name)
         if first is None:
             found.append(face_of((), (name,)))
             continue
-        queue = [first]
+        queue = [first ^ 1]
         for half in queue:
-            if half in following:
-                walk = []
-                while half in following:
-                    walk.append(half)
-                    queue.append(half ^ 1)
-                    half = following.pop(half)
-                found.append(face_of(tuple(walk), tuple(map(source.__getitem__, walk))))
+            half ^= 1
+            if following[half] is None:
+                continue
+            walk, nodes = [], []
+            while (after := following[half]) is not None:
+                walk.append(half)
+                nodes.append(source[half])
+                following[half], half = None, after
+            queue += walk
+            found.append(face_of(tuple(walk), tuple(nodes)))
     return found
 
 

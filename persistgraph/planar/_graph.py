@@ -190,7 +190,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         return len(self.edges) - len(self) + len(self.traverse()) + 1
 
     def adjacent_faces(self, face: Face) -> list[Face]:
-        """List the face across each half-edge of a face. Raises `ValueError` for a face that is gone.
+        """List the face across each half-edge of a face. Raises `ValueError` if it is gone.
 
         O(sum of the lengths of the distinct faces).
         """
@@ -209,7 +209,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         node_label: Callable[[Face], Any] | None = None,
         edge_label: Callable[[Edge[NodeId, EL]], Any] | None = None,
     ) -> tuple[PlanarGraph, Remap[Face, NodeId]]:
-        """Return the dual, and a remap whose `node` takes a face and whose `edge` takes a half-edge.
+        """Return the dual, and a remap whose `node` takes a face and `edge` a half-edge.
 
         A half-edge's dual runs from the face on its right to the one on its left. Nodes are
         labelled `node_label(face)`, or not at all; halves `edge_label(edge)`, or as they were. O(n

@@ -88,7 +88,7 @@ def face_of(halves: tuple[int, ...], nodes: tuple[NodeId, ...]) -> Face:
 
 @in_planar
 class Traversal(NamedTuple):
-    """One component's `nodes` in the order visited, and of each edge the half that was met first."""
+    """One component's `nodes` in the order met, and of each edge the half that was met first."""
 
     nodes: tuple[NodeId, ...]
     edges: tuple[EdgeId, ...]
