@@ -5,6 +5,8 @@ from typing import Any
 
 import pytest
 
+import persistgraph as pg
+
 SIZES = [10_000, 100_000, 1_000_000]
 every_size = pytest.mark.parametrize("size", SIZES)
 
@@ -50,3 +52,11 @@ def add_each(graph: Any, edges: Pairs) -> Any:
     for u, v in edges:
         graph = graph.add_edge(u, v)
     return graph
+
+
+def history_of(size: int, edits: int) -> Any:
+    edges, more = pairs(size, edits)
+    history = pg.History(pg.DiGraph(edges))
+    for u, v in more:
+        history = history.commit(history.current.add_edge(u, v))
+    return history

@@ -3,13 +3,12 @@
 import gc
 import pickle
 import sys
-from typing import Any
 
 import networkx as nx
 import pytest
 
 import persistgraph as pg
-from benchmarks.graphs import add_each, pairs
+from benchmarks.graphs import add_each, history_of, pairs
 from benchmarks.measure import Table, Timed, held_bytes
 
 REPEATS = 200
@@ -54,14 +53,6 @@ def test_memory_stays_flat() -> None:
         blocks.append(sys.getallocatedblocks() - before)
     name = "Most memory blocks in the last 100,000 of 1,000,000 edits; in the first"
     Table.add(name, max(blocks[-50:]), max(blocks[:50]), "", at_most=1.1)
-
-
-def history_of(size: int, edits: int) -> Any:
-    edges, more = pairs(size, edits)
-    history = pg.History(pg.DiGraph(edges))
-    for u, v in more:
-        history = history.commit(history.current.add_edge(u, v))
-    return history
 
 
 def test_a_pickled_history() -> None:

@@ -14,6 +14,7 @@ from persistgraph._versions.ref import Ref
 from persistgraph.errors import (
     AmbiguousEdgeError,
     CycleError,
+    DivergedError,
     EdgeNotFoundError,
     FormatError,
     FormatWarning,
@@ -25,6 +26,7 @@ from persistgraph.errors import (
     NotPlanarError,
     OddCycleError,
     PatchError,
+    StoreError,
     TooLargeError,
 )
 from persistgraph.io import read, write
@@ -39,6 +41,7 @@ __all__ = [
     "Context",
     "CycleError",
     "DiGraph",
+    "DivergedError",
     "Edge",
     "EdgeId",
     "EdgeNotFoundError",
@@ -63,6 +66,7 @@ __all__ = [
     "PatchError",
     "Ref",
     "Remap",
+    "StoreError",
     "TooLargeError",
     "diff",
     "merge3",

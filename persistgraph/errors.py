@@ -9,6 +9,7 @@ from typing import Any
 __all__ = [
     "AmbiguousEdgeError",
     "CycleError",
+    "DivergedError",
     "EdgeNotFoundError",
     "FormatError",
     "FormatWarning",
@@ -20,6 +21,7 @@ __all__ = [
     "NotPlanarError",
     "OddCycleError",
     "PatchError",
+    "StoreError",
     "TooLargeError",
 ]
 
@@ -159,6 +161,14 @@ class FormatError(GraphError, ValueError):
         place = [f"{name} {number}" for name, number in numbers.items() if number is not None]
         prefix = ", ".join(filter(None, [self.file, *place]))
         return f"{prefix}: {self.args[0]}" if prefix else str(self.args[0])
+
+
+class StoreError(GraphError, OSError):
+    """A store is empty, closed, busy or out of space. Its file is as the last save left it."""
+
+
+class DivergedError(StoreError):
+    """The file has something that the history being saved does not descend from."""
 
 
 class FormatWarning(UserWarning):

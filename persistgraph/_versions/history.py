@@ -14,7 +14,7 @@ from persistgraph._core.public import public
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._versions import tree
 from persistgraph._versions.conflicts import Resolve
-from persistgraph._versions.history_form import State, pack, unpack
+from persistgraph._versions.history_form import State, new_stamp, pack, unpack
 from persistgraph._versions.merge import merge_sharing
 from persistgraph._versions.tree import Step
 from persistgraph._versions.unique_ids import admitted, counters, reserving
@@ -55,7 +55,8 @@ class History(Generic[G]):
         issued = counters(core_of(graph))
         if limit is not None and not (isinstance(limit, int) and limit >= 1):
             raise GraphValueError(f"limit= is a number of versions from 1 up, not {brief(limit)}")
-        self._enter(State(pmap({0: Step(graph, "", None)}), pmap(), 0, 1, limit, issued))
+        steps = tree.Steps(pmap({0: Step(graph, "", None, stamp=new_stamp())}))
+        self._enter(State(steps, pmap(), 0, 1, limit, issued))
 
     def _enter(self, state: State) -> None:
         self._state = state
@@ -126,7 +127,7 @@ class History(Generic[G]):
         return len(self._state.steps)
 
     def __iter__(self) -> Iterator[int]:
-        return iter(sorted(self._state.steps))
+        return iter(sorted(self._state.steps.table))
 
     def __contains__(self, version: object) -> bool:
         return version in self._state.steps or version in self._state.tags
@@ -156,15 +157,17 @@ class History(Generic[G]):
     def _admit(self, graph: G) -> G:
         self._current._peer(graph, "keep in one history")
         state = self._state
-        return admitted(graph, self._current._core, state.issued, state.steps.values())
+        return admitted(graph, self._current._core, state.issued, state.steps)
 
     def _append(self, step: Step, replacing: int | None = None) -> Self:
         if not isinstance(step.message, str):
             raise GraphTypeError(f"a message is text, not {brief(step.message)}")
         state, core = self._state, step.graph._core
         issued = max(state.issued[0], core.next_node), max(state.issued[1], core.next_edge)
+        step = step._replace(stamp=new_stamp())
         if replacing is not None:
-            return self._with(steps=state.steps.set(replacing, step), issued=issued)
+            state = state.retiring(state.steps[replacing].stamp)
+            return self._of(state._replace(steps=state.steps.set(replacing, step), issued=issued))
         number = state.next_version
         steps = tree.added(state.steps, number, step)
         state = state._replace(steps=steps, version=number, next_version=number + 1, issued=issued)
@@ -210,7 +213,8 @@ class History(Generic[G]):
     def _retagged(self, tags: PMap[str, int], name: str) -> Self:
         state = self._state
         oldest = min(state.oldest, state.tags.get(name, state.oldest))
-        return self._of(_trimmed(state._replace(tags=tags, oldest=oldest)))
+        state = state.retiring(state.tags_stamp)
+        return self._of(_trimmed(state._replace(tags=tags, tags_stamp=new_stamp(), oldest=oldest)))
 
     def merge(
         self, version: int | str, resolve: Resolve | None = None, *, message: str | None = None
@@ -257,7 +261,7 @@ class History(Generic[G]):
             names[number] = (*names.get(number, ()), name)
         return [
             LogEntry(number, step.parent, step.message, names.get(number, ()), step.merged)
-            for number, step in sorted(self._state.steps.items())
+            for number, step in sorted(self._state.steps.table.items())
         ]
 
     def __eq__(self, other: object) -> bool:
@@ -266,7 +270,7 @@ class History(Generic[G]):
         a, b = self._state, other._state
         return (a.version, a.limit, a.tags) == (b.version, b.limit, b.tags) and (
             len(a.steps) == len(b.steps)
-            and all(step[:-1] == b.steps.get(n, ())[:-1] for n, step in a.steps.items())
+            and all(step[:-2] == b.steps.table.get(n, ())[:-2] for n, step in a.steps.table.items())
         )
 
     def __hash__(self) -> int:
@@ -296,6 +300,7 @@ def _trimmed(state: State) -> State:
     number = oldest
     while len(steps) - len(tagged) > state.limit:
         if number in steps and number not in tagged and number not in spared:
+            state = state.retiring(steps[number].stamp)
             steps = tree.dropped(steps, number)
         if number == oldest and (number in tagged or number not in steps):
             oldest += 1

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import os
+from typing import Any, NamedTuple
 
 from pyrsistent import PMap, pmap
 
@@ -11,6 +12,12 @@ from persistgraph._core.plain import VERSION, Plain, check_version, from_plain, 
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import graph_of
 from persistgraph._versions.tree import Step, Steps
+
+_STAMP_SIZE = 8
+_BLOCK_SIZE = 128 * _STAMP_SIZE
+
+Retired = tuple[bytes, Any]
+"""A chain of blocks of stamps, newest first: all that is left of a dropped version."""
 
 
 class State(NamedTuple):
@@ -21,6 +28,25 @@ class State(NamedTuple):
     limit: int | None
     issued: tuple[int, int]  # The next node and edge numbers that no version has given out.
     oldest: int = 0  # No untagged version has a lower number.
+    tags_stamp: bytes = b""
+    retired: Retired = (b"", None)
+
+    def retiring(self, stamp: bytes) -> State:
+        """Note that a version, or a set of tags, has been amended or dropped."""
+        block, older = self.retired
+        full = len(block) >= _BLOCK_SIZE
+        return self._replace(retired=(stamp, self.retired) if full else (block + stamp, older))
+
+    def has_retired(self, stamp: bytes) -> bool:
+        link = self.retired
+        while link is not None and stamp not in link[0]:
+            link = link[1]
+        return link is not None
+
+
+def new_stamp() -> bytes:
+    """Mark a change, so that a store can tell a history's own past from another writer's work."""
+    return os.urandom(_STAMP_SIZE)
 
 
 def pack_head(state: State) -> Plain:
@@ -31,6 +57,7 @@ def pack_head(state: State) -> Plain:
         "limit": state.limit,
         "issued": state.issued,
         "tags": sorted(state.tags.items()),
+        "tags_stamp": state.tags_stamp.hex(),
     }
 
 
@@ -41,12 +68,13 @@ def pack_links(step: Step) -> Plain:
         "merged": step.merged,
         "direct": step.direct,
         "redo": step.redo,
+        "stamp": step.stamp.hex(),
     }
 
 
 def pack(state: State) -> Plain:
     rows: list[Plain] = []
-    for number, step in sorted(state.steps.items()):
+    for number, step in sorted(state.steps.table.items()):
         row = {"number": number, **pack_links(step)}
         if rows:
             row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
@@ -77,6 +105,7 @@ def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> St
             tuple(row["merged"]),
             row["direct"],
             row["redo"],
+            stamp=bytes.fromhex(row["stamp"]),
         )
         for number, row in links.items()
     }
@@ -90,4 +119,11 @@ def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> St
     tags = pmap(dict(head["tags"]))
     oldest = min(steps.keys() - set(tags.values()), default=head["next_version"])
     position = head["current"], head["next_version"], head["limit"]
-    return State(pmap(steps), tags, *position, (next_node, next_edge), oldest)
+    return State(
+        Steps(pmap(steps)),
+        tags,
+        *position,
+        (next_node, next_edge),
+        oldest,
+        bytes.fromhex(head["tags_stamp"]),
+    )

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from pyrsistent import PMap
 
+from persistgraph._core import journal
 from persistgraph._graphs.version import Version
 
 
@@ -20,13 +22,45 @@ class Step(NamedTuple):
     direct: bool = True  # No version between it and its parent has been dropped.
     redo: int | None = None
     followers: tuple[int, ...] = ()  # All that have it as a parent of either sort.
+    stamp: bytes = b""  # Random, and new with each commit or amendment: see `history_form`.
 
     @property
     def parents(self) -> tuple[int, ...]:
         return self.merged if self.parent is None else (self.parent, *self.merged)
 
 
-Steps = PMap[int, Step]
+class Steps:
+    """A persistent table of versions. Its journal lets a store find what is new without a scan."""
+
+    __slots__ = ("_journal", "table")
+
+    def __init__(self, table: PMap[int, Step], log: journal.Journal | None = None) -> None:
+        self.table = table
+        self._journal = log or journal.start(len(table), 0, 0)
+
+    def __getitem__(self, number: int) -> Step:
+        return self.table[number]
+
+    def __contains__(self, number: object) -> bool:
+        return number in self.table
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def set(self, number: int, step: Step) -> Steps:
+        return self._after(self.table.set(number, step), number)
+
+    def remove(self, number: int) -> Steps:
+        return self._after(self.table.remove(number), number)
+
+    def _after(self, table: PMap[int, Step], number: int) -> Steps:
+        return Steps(table, journal.extend(self._journal, (), (number,), 8 * len(table), 0, 0))
+
+    def differing(self, other: Steps) -> Iterable[int]:
+        """Return numbers that include all at which the two tables differ."""
+        meeting = journal.meet(self._journal, other._journal)
+        touched = meeting and meeting.touched()
+        return touched[1] if touched else {*self.table, *other.table}
 
 
 def added(steps: Steps, number: int, step: Step) -> Steps:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import Any
 
 from persistgraph._core.changes import candidates, same_edge, same_ends
@@ -13,7 +12,7 @@ from persistgraph._core.likeness import equal
 from persistgraph._core.records import NODE_LABEL, RANK
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import G
-from persistgraph._versions.tree import Step
+from persistgraph._versions.tree import Steps
 from persistgraph.errors import GraphValueError
 
 Counters = tuple[int, int]
@@ -34,7 +33,7 @@ def reserving(graph: G, issued: Counters) -> G:
     return graph._adopt(editor.finish())
 
 
-def admitted(graph: G, current: Core, issued: Counters, steps: Collection[Step]) -> G:
+def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
     """Check a graph that is about to be committed.
 
     One that was made from `current` cannot clash, and passes in the time of a diff. Any other may
@@ -55,7 +54,7 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Collection[Step])
     first = (meeting.common[NEXT_NODE], meeting.common[NEXT_EDGE]) if meeting else (0, 0)
     same = same_edge if meeting else same_ends
     names, numbers = candidates(current, core)
-    others = [step.graph._core for step in steps]
+    others = [step.graph._core for step in steps.table.values()]
     suspects = sorted(n for n in numbers if first[1] <= n and n in core.edges)
     for at, number in enumerate(suspects):
         held = [other.edges[number] for other in others if number in other.edges]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, final, overload
 from typing_extensions import TypeVar
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import freeze
+from persistgraph._core.labels import attrs_of, freeze, thaw
 from persistgraph._core.likeness import equal
 from persistgraph._core.plain import VERSION, Plain, check_version
 from persistgraph._core.public import public
@@ -352,7 +352,10 @@ class Expr(Generic[V]):
     def __reduce__(self) -> tuple[Any, ...]:
         plan = plan_of(self)
         parts = {"ops": bytes(plan.ops), "lefts": plan.lefts, "rights": plan.rights}
-        labels = {"labels": plan.labels, "semiring": self._semiring}
+        labels = {
+            "labels": thaw(attrs_of(plan.labels, plan.labels.values())),
+            "semiring": self._semiring,
+        }
         return Expr._load, ({"version": VERSION, "vertices": plan.vertices, **parts, **labels},)
 
     @staticmethod

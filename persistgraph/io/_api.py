@@ -10,11 +10,13 @@ from itertools import islice
 from typing import Any, TypeVar, overload
 
 from persistgraph._core.editor import Editor
+from persistgraph._core.patch import Patch
 from persistgraph._core.records import NAME, NODE_LABEL, Kind
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError, brief
 from persistgraph.io._format import Format, Warn
+from persistgraph.io._lossless import LOSSLESS
 from persistgraph.io._registry import choose
 from persistgraph.io._sink import save
 from persistgraph.io._source import MAX_BYTES, File, name_of, opened
@@ -38,7 +40,7 @@ def read(
     max_bytes: int = MAX_BYTES,
     **options: Any,
 ) -> Any:
-    """Read a graph from a path or an open file, gzipped or not.
+    """Read a graph, or a patch, from a path or an open file, gzipped or not.
 
     The format follows from the extension, or else the content, unless `format` names it. The class
     follows from the file unless `into` gives one. `max_bytes` bounds what a gzipped file unpacks
@@ -78,17 +80,21 @@ def _read(
         chosen = choose(format, name_of(file), source)
         _check_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)
-        for core in result if chosen.many else [result]:
-            graph = _converted(core, into, source.warn)
+        for found in [result] if isinstance(result, Core | Patch) else result:
+            graph = (
+                found
+                if isinstance(found, Patch) and not into
+                else _converted(found, into, source.warn)
+            )
             for message in source.warnings:
                 given(message)
             yield graph
 
 
 def write(
-    graph: Version[Any, Any, Any], file: File, *, format: str | None = None, **options: Any
+    graph: Version[Any, Any, Any] | Patch, file: File, *, format: str | None = None, **options: Any
 ) -> None:
-    """Write a graph to a path or an open file, in the format of its extension or of `format`.
+    """Write a graph, or a patch, to a path or an open file. Its extension or `format` says how.
 
     A path that ends in `.gz` is compressed. Writing to a path is atomic: a failure leaves the old
     file. docs/files.md lists each format's `options`.
@@ -97,7 +103,10 @@ def write(
     `FormatWarning` for whatever else it drops. O((n + m) log(n + m)).
     """
     dropped: list[str] = []
-    chosen, chunks = _encoded([core_of(graph)], file, format, dropped.append, options)
+    content = graph if isinstance(graph, Patch) else core_of(graph)
+    chosen, chunks = _encoded([content], file, format, dropped.append, options)
+    if isinstance(graph, Patch) and chosen is not LOSSLESS:
+        raise FormatError(f"{chosen.name} cannot hold a patch: write pg.json", file=name_of(file))
     whole = list(chunks)  # An open file gets nothing unless it can have all.
     given = _Warner(file, 3)
     for message in dropped:
@@ -132,7 +141,11 @@ def write_all(
 
 
 def _encoded(
-    cores: Iterable[Core], file: File, format: str | None, warn: Warn, options: dict[str, Any]
+    cores: Iterable[Core | Patch],
+    file: File,
+    format: str | None,
+    warn: Warn,
+    options: dict[str, Any],
 ) -> tuple[Format, Iterator[bytes]]:
     chosen = choose(format, name_of(file))
     _check_options(chosen, chosen.write, options)
@@ -171,7 +184,9 @@ def _check_options(chosen: Format, func: Callable[..., object], options: dict[st
             )
 
 
-def _converted(core: Core, into: Any, warn: Warn) -> Any:
+def _converted(core: Core | Patch, into: Any, warn: Warn) -> Any:
+    if isinstance(core, Patch):
+        raise FormatError(f"the file holds a patch, not a {into.__name__}")
     if into is None or core.kind is into._kind:
         return graph_of(core) if into is None else into._of(core)
     kind = into._kind

@@ -30,7 +30,8 @@ class Collector:
     def __init__(
         self, kind: Kind | None, *, directed: bool, node_type: Callable[[Any], Hashable] | None
     ) -> None:
-        self._chosen = kind if kind and not kind.minted else None
+        # Where direction is to be added, the graph is converted afterwards: each edge becomes two.
+        self._chosen = kind if kind and not kind.minted and kind.directed <= directed else None
         self._loader = Loader(self._chosen or (MULTIDIGRAPH if directed else MULTIGRAPH))
         self._node_type = node_type
 

@@ -16,8 +16,8 @@ class Format:
     """A format's names and functions. The keyword-only arguments of those are its options.
 
     `read(source, kind)` may build a graph of the kind that the caller wants, if it is not `None`;
-    any other is converted afterwards. `write(core, warn)` gives the file's bytes. In a format
-    for `many` graphs, the first gives an iterator of them and the second takes one.
+    any other is converted afterwards. It gives one core or an iterable of them. `write(core, warn)`
+    gives the file's bytes; in a format for `many` graphs it takes an iterator of cores.
     """
 
     name: str

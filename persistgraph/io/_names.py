@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from persistgraph._core.ids import NodeId
+from persistgraph._core.labels import thaw
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
@@ -24,19 +25,24 @@ def text_names(core: Core, warn: Warn) -> dict[Any, str]:
             text = str(name)
         else:
             raise FormatError(
-                f"the node {brief(name)} is neither text nor a number: use rename_nodes first"
+                f"the node {brief(name)} is neither text nor a number: "
+                "use rename_nodes, or write pg.json"
             )
         if owners.setdefault(text, name) is not name:
             raise FormatError(
                 f"the nodes {brief(owners[text])} and {brief(name)} would both be written as "
-                f"{text}: use rename_nodes first"
+                f"{text}: use rename_nodes, or write pg.json"
             )
         texts[name] = text
     if not all(isinstance(name, str) for name in texts):
         warn("nodes are written as text, and read back so unless node_type= is given")
+    warn_of_halves(core, warn)
+    return texts
+
+
+def warn_of_halves(core: Core, warn: Warn) -> None:
     if core.kind.minted:
         warn("ids, twins' labels and the order of edges around a node are not written")
-    return texts
 
 
 def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
@@ -53,6 +59,30 @@ def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
     if len(named) < len(label):
         raise FormatError(f"two attributes of {brief(label)} would be written under one name")
     return named
+
+
+def plain_text(value: Any) -> str:
+    """Spell any value, the same way in every run."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    try:
+        return str(_sorted_sets(thaw(value)))
+    except (RecursionError, ValueError):
+        raise FormatError(f"the value {brief(value)} is too large to be written as text") from None
+
+
+class _SortedSet(list[Any]):
+    def __repr__(self) -> str:
+        return "{" + ", ".join(sorted(map(repr, self))) + "}"
+
+
+def _sorted_sets(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: _sorted_sets(each) for key, each in value.items()}
+    if type(value) in (list, tuple, frozenset):
+        kind = _SortedSet if type(value) is frozenset else type(value)
+        return kind(map(_sorted_sets, value))
+    return value
 
 
 def utf8(text: str) -> bytes:

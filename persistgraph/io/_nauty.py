@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from persistgraph._core.labels import KEEP
-from persistgraph._core.records import DIGRAPH, SOURCE, TARGET, Kind
+from persistgraph._core.records import SOURCE, TARGET, Kind
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
@@ -89,7 +89,7 @@ def _read(source: Source, kind: Kind | None, *, max_nodes: int = MAX_NODES) -> I
                 _sparse_pairs(nodes, body) if lead == ":" else _dense_pairs(nodes, body, bool(lead))
             )
         previous = None if lead == "&" else (nodes, pairs)
-        collector = Collector(DIGRAPH if lead == "&" else None, directed=False, node_type=None)
+        collector = Collector(None, directed=lead == "&", node_type=None)
         for node in range(nodes):
             collector.add_node(None, node)
         collector.add_edges((None, u, v, KEEP) for u, v in pairs)

@@ -39,7 +39,9 @@ class Source:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def text(self, encoding: str | None = None) -> str:
+    def text(self, encoding: str | None = None, declared: str | None = None) -> str:
+        """Read the whole file. A byte-order mark overrules what the file has `declared`."""
+        encoding = encoding or (None if marked_encoding(self.head) else declared)
         return decode(self.stream.read(), "utf-8" if self.was_text else encoding, self.warn)
 
     @property

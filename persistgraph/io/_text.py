@@ -60,6 +60,8 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
             ) from None
         warn(f"line {line} is not UTF-8, so the file was read as Windows-1252: see encoding=")
         text = data.decode("cp1252")
+    if text.startswith("```"):  # Pasted from Markdown.
+        text = re.sub(r"\A```.*|```\s*\Z", "", text)
     return unix_lines(text.lstrip("\ufeff").removesuffix("\x1a"))
 
 

@@ -6,18 +6,22 @@ import os
 import pytest
 
 import persistgraph as pg
+from persistgraph.io import read_all
 
 GRAPH = pg.DiGraph([("a", "é")])
 
 
-def test_real_files_give_their_counts(real_files):
+@pytest.mark.filterwarnings("ignore::persistgraph.FormatWarning")
+def test_real_files_give_their_counts_by_name_and_by_content(real_files):
     with open(real_files / "EXPECTED.tsv", newline="") as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if "edgelist/" in row["file"]]
+        rows = list(csv.DictReader(table, delimiter="\t"))
     assert rows
     for row in rows:
-        g = pg.read(real_files / row["file"])
-        g.validate()
-        assert (len(g), len(g.edges)) == (int(row["nodes"]), int(row["edges"])), row["file"]
+        path = real_files / row["file"]
+        for graphs in map(list, map(read_all, [path, io.BytesIO(path.read_bytes())])):
+            counts = len(graphs), sum(map(len, graphs)), sum(len(g.edges) for g in graphs)
+            assert counts == tuple(int(row[key]) for key in ("graphs", "nodes", "edges")), path
+            graphs[0].validate()
 
 
 @pytest.mark.parametrize("mode", ["", "b"])

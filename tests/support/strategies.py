@@ -76,3 +76,12 @@ def exactly(graph):
     neighbors = [list(graph.neighbors(node)) for node in graph]
     seen = list(graph.nodes.items()), graph.all_edges(), neighbors, graph.label, extra
     return type(graph), repr(seen)
+
+
+def same_history(a, b):
+    def seen(h):
+        redo = [h.checkout(v).can_redo and h.checkout(v).redo().version for v in h]
+        graphs = [(exactly(h[v]), getattr(h[v], "serialise", list)()) for v in h]
+        return h.log(), redo, repr(graphs)
+
+    return a == b and seen(a) == seen(b)

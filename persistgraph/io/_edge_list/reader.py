@@ -46,8 +46,6 @@ def read(
         raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)
     if not text:
         file.warn("the file is empty")
-    if text.startswith("```"):  # Pasted from Markdown.
-        text = re.sub(r"\A```.*|```\s*\Z", "", text)
     lines = Lines(text.replace("\n\ufeff", "\n").split("\n"), mark, skip_lines)
     delimiter = _skip_preamble(lines, delimiter) or find_delimiter(lines, usual, source, target)
     layout = find_layout(lines, delimiter, header, source, target)

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from numbers import Number
 from typing import Any
 
-from persistgraph._core.labels import thaw
 from persistgraph._core.likeness import equal
 from persistgraph._core.records import IN, LABEL, NAME, NODE_LABEL, OUT
 from persistgraph._core.table import Core
@@ -15,7 +14,7 @@ from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._edge_list.numbers import typed
 from persistgraph.io._edge_list.rows import guard
 from persistgraph.io._format import Warn
-from persistgraph.io._names import attributes, text_names, utf8
+from persistgraph.io._names import attributes, plain_text, text_names, utf8
 
 _UNFIT = re.compile("[\r\0]")
 _NEEDS_QUOTES = re.compile(r'[,;|\t\n"{]|^[\s#%\ufeff]|\s$')
@@ -70,9 +69,7 @@ def write(
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, frozenset):
-        return "{" + ", ".join(sorted(map(repr, value))) + "}"
-    return "" if value is None else str(thaw(value))
+    return "" if value is None else plain_text(value)
 
 
 def _is_text(value: Any) -> bool:

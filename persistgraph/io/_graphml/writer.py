@@ -1,0 +1,76 @@
+"""Writes GraphML."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+from persistgraph._core.table import Core
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._format import Warn
+from persistgraph.io._names import attributes, plain_text, text_names
+
+_UNFIT = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
+
+
+def _fit(text: str) -> str:
+    if found := _UNFIT.search(text):
+        raise FormatError(f"XML cannot hold the {found[0]!r} in {brief(text)}: write pg.json")
+    return text
+
+
+def _typed(value: Any, warn: Warn) -> tuple[str, str]:
+    if isinstance(value, bool):
+        return "boolean", str(value).lower()
+    if isinstance(value, Integral):
+        return "long", plain_text(int(value))
+    if isinstance(value, float):
+        text = repr(float(value))
+        return "double", _NOT_FINITE.get(text, text)
+    if not isinstance(value, str):
+        warn("a value that is not text, a number or a bool is written as text")
+    return "string", escape(_fit(plain_text(value)), {"\r": "&#13;"})
+
+
+def write(core: Core, warn: Warn) -> Iterator[bytes]:
+    names = {name: quoteattr(_fit(text)) for name, text in text_names(core, warn).items()}
+    keys: dict[tuple[str, str, str], int] = {}
+
+    def data(domain: str, label: Any) -> str:
+        pieces = []
+        for name, value in attributes(label, warn).items():
+            if value is None:
+                warn("attributes whose value is None are left out")
+                continue
+            kind, text = _typed(value, warn)
+            pieces.append(
+                f'<data key="d{keys.setdefault((domain, name, kind), len(keys))}">{text}</data>'
+            )
+        return "".join(pieces)
+
+    direction = "directed" if core.kind.directed else "undirected"
+    body = [
+        f'  <graph id="{core.kind.name}" edgedefault="{direction}">{data("graph", core.label)}',
+        *(
+            f"    <node id={names[n]}>{data('node', label)}</node>"
+            for _, n, label, _, _ in core.node_records()
+        ),
+        *(
+            f'    <edge id="e{at}" source={names[u]} target={names[v]}>{data("edge", label)}</edge>'
+            for at, (_, u, v, label, _) in enumerate(core.edge_records())
+        ),
+    ]
+    head = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *(
+            f'  <key id="d{at}" for="{domain}" attr.name={quoteattr(_fit(name))}'
+            f' attr.type="{kind}"/>'
+            for (domain, name, kind), at in keys.items()
+        ),
+    ]
+    yield "\n".join([*head, *body, "  </graph>", "</graphml>", ""]).encode()

@@ -1,0 +1,67 @@
+"""Files that an earlier release wrote. They must open for ever: add fixtures, never change one."""
+
+import pickle
+import pickletools
+import shutil
+from pathlib import Path
+
+import pytest
+
+import persistgraph as pg
+from persistgraph import algebra
+from persistgraph.io import Store
+from persistgraph.terms import Branch, Leaf, Ptr, Term
+from tests.support.strategies import exactly, same_history
+from tests.support.values import every_class_with_every_value, sample_history
+
+FORM_1 = Path(__file__).parent / "fixtures" / "form1"
+GRAPHS = every_class_with_every_value()
+
+
+def patches():
+    return [pg.diff(type(graph)(), graph) for graph in GRAPHS[3:]]
+
+
+def other_values():
+    planar, one = GRAPHS[-1], algebra.vertex(1)
+    return [
+        *patches(),
+        *GRAPHS[2].all_edges()[:2],
+        *planar.faces(),
+        planar.match(next(iter(planar)))[0],
+        algebra.connect(one, one + algebra.empty(), algebra.Regex("a").star(), algebra.REGEX),
+        Term(Branch([Leaf({"a": [1]}), Ptr(0)], "root")),
+        pg.Conflict("node", 1, pg.ABSENT, 2, 3),
+    ]
+
+
+@pytest.mark.parametrize("graph", GRAPHS, ids=repr)
+def test_lossless_json(graph):
+    loaded = pg.read(FORM_1 / f"{type(graph).__name__}.pg.json")
+    assert loaded == graph and exactly(loaded) == exactly(graph)
+
+
+def test_a_patch_in_lossless_json():
+    assert pg.read(FORM_1 / "Patch.pg.json") == patches()[-1]
+
+
+def test_a_store_opens_and_takes_more(tmp_path):
+    with Store(shutil.copy(FORM_1 / "history.db", tmp_path)) as store:
+        h = store.load()
+        assert same_history(h, sample_history())
+        store.save(h := h.commit(h.current.add_node("new")))
+        assert same_history(store.load(), h)
+
+
+def test_pickles():
+    graphs, history, others = pickle.loads((FORM_1 / "values.pickle").read_bytes())
+    assert list(map(exactly, graphs)) == list(map(exactly, GRAPHS)) and graphs == GRAPHS
+    assert same_history(history, sample_history()) and others == other_values()
+
+
+def test_a_pickle_names_no_private_module():
+    data = pickle.dumps([GRAPHS, sample_history(), other_values(), GRAPHS[4].renumber()[1]])
+    words = {word for _, word, _ in pickletools.genops(data) if isinstance(word, str)}
+    assert "persistgraph" in words
+    assert not [word for word in words if "._" in word and word.startswith("persistgraph")]
+    assert not [word for word in words if word.startswith(("pyrsistent", "pvector", "immutables"))]
