@@ -31,7 +31,10 @@ _short.maxstring = _short.maxother = 80
 
 def brief(value: object) -> str:
     """Return a `repr` that is short enough for a message."""
-    return _short.repr(value)
+    try:
+        return _short.repr(value)
+    except ValueError:  # It has an integer of thousands of digits.
+        return f"<a large {type(value).__name__}>"
 
 
 class GraphError(Exception):

@@ -1,6 +1,6 @@
 """Installs the project in a virtual environment, which it makes or reuses, and runs one job there.
 
-python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | lint | bench [PYTEST ARGS]
+python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | lint | bench [PYTEST ARGS] | wheel
 """
 
 import hashlib
@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # For each job: the extras that it needs, and its commands. Arguments go to the last command.
 JOBS = {
     "tour": ("", [["python", str(ROOT / "docs/examples/tour.py")]]),
+    "wheel": ("lint", [["python", "scripts/check_wheel.py"]]),
     "test": ("test", [["pytest"]]),
     "lint": (
         "lint",

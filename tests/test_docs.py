@@ -1,5 +1,6 @@
 """Every example in the README and docs/ runs."""
 
+import os
 import re
 import subprocess
 import sys
@@ -17,7 +18,10 @@ def blocks(page):
 
 
 def run(*arguments, cwd):
-    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, cwd=cwd)
+    command, env = [sys.executable, *arguments], {**os.environ, "PYTHONUTF8": "1"}
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", cwd=cwd, env=env)
+    result.stderr = re.sub(r"Fontconfig .*\n", "", result.stderr)  # About the machine's own setup.
+    return result
 
 
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)

@@ -28,9 +28,22 @@ KEEP: Final[Any] = _Keep()
 """Stands for a label that the caller left out, which is not the same as giving `None`."""
 
 
+class ReadOnlyDict(dict[K, V]):
+    __slots__ = ()
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Raise `TypeError`."""
+        raise GraphTypeError(
+            "a label is read-only: use update_node or update_edge, and keep the graph they return"
+        )
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+
 @final
 @public()
-class Attrs(dict[K, V]):
+class Attrs(ReadOnlyDict[K, V]):
     """A dict label: read-only, ordered, hashable, equal to the dict and as fast to read.
 
     Takes the arguments of `dict` and freezes the values. Changing it raises `TypeError`;
@@ -45,14 +58,6 @@ class Attrs(dict[K, V]):
 
     def __init__(self, *args: Any, **kwargs: V) -> None:
         pass
-
-    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
-        raise GraphTypeError(
-            "a label is read-only: use update_node or update_edge, and keep the graph they return"
-        )
-
-    __setitem__ = __delitem__ = __ior__ = _refuse
-    clear = pop = popitem = setdefault = update = _refuse
 
     def __hash__(self) -> int:  # type: ignore[override]
         return label_hash(self)

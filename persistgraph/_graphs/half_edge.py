@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, Generic, Self
+from typing import TYPE_CHECKING, Any, Generic, Self
 
 from persistgraph._core import records, transform
 from persistgraph._core.editor import Editor
@@ -16,7 +16,7 @@ from persistgraph._graphs.draft import Draft, G
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import EL, NL, N, Remap, remap_of
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.version import T, Version, core_of
 
 
 class MintedDraft(HalfEdgeEdits[NL, EL], Draft[NodeId, NL, EL, G], Generic[NL, EL, G]):
@@ -91,6 +91,11 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
 
     __slots__ = ()
     _kind = records.HALF_EDGE
+
+    if TYPE_CHECKING:
+
+        def map_nodes(self, func: Callable[[NL], T]) -> HalfEdgeGraph[T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> HalfEdgeGraph[NL, T]: ...
 
     @classmethod
     def _converted(cls, graph: Version[Any, NL, EL]) -> Self:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import Any, Generic, Self
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Generic, Self, overload
 
 from persistgraph._core import records, transform
 from persistgraph._core.collector import collector_paused
@@ -16,8 +16,10 @@ from persistgraph._graphs.draft import Draft, G
 from persistgraph._graphs.inputs import edge_rows, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
-from persistgraph._graphs.values import EL, NL, N
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.values import EL, NL, M, N
+from persistgraph._graphs.version import T, Version
+
+Renaming = Mapping[N, M] | Callable[[N], M]
 
 
 @public()
@@ -41,6 +43,22 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
 
     __slots__ = ()
 
+    @overload
+    def __init__(
+        self,
+        edges: Edges[N, EL] | Version[N, NL, EL] = ...,
+        *,
+        nodes: Mapping[N, NL],
+        label: Any = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        edges: Edges[N, EL] | Version[N, NL, EL] = ...,
+        *,
+        nodes: Iterable[N] = ...,
+        label: Any = ...,
+    ) -> None: ...
     def __init__(
         self,
         edges: Edges[N, EL] | Version[N, NL, EL] = (),
@@ -79,10 +97,8 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         return graph, edge_id(2 * number)
 
     def rename_nodes(
-        self,
-        names: Mapping[N, Hashable] | Callable[[N], Hashable],
-        combine: Combine | None = None,
-    ) -> Self:
+        self, names: Renaming[N, Any], combine: Combine | None = None
+    ) -> KeyedGraph[Any, NL, EL]:
         """Return the graph with nodes renamed by a function, or by a mapping of some of them.
 
         Order and ids stay. Giving two nodes one name raises `ValueError`, unless there is a
@@ -106,6 +122,14 @@ class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     __slots__ = ()
     _kind = records.GRAPH
 
+    if TYPE_CHECKING:  # `Self` cannot say that a type parameter changes.
+
+        def map_nodes(self, func: Callable[[NL], T]) -> Graph[N, T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> Graph[N, NL, T]: ...
+        def rename_nodes(
+            self, names: Renaming[N, M], combine: Combine | None = None
+        ) -> Graph[M, NL, EL]: ...
+
 
 @public()
 class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
@@ -113,6 +137,14 @@ class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
 
     __slots__ = ()
     _kind = records.DIGRAPH
+
+    if TYPE_CHECKING:
+
+        def map_nodes(self, func: Callable[[NL], T]) -> DiGraph[N, T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> DiGraph[N, NL, T]: ...
+        def rename_nodes(
+            self, names: Renaming[N, M], combine: Combine | None = None
+        ) -> DiGraph[M, NL, EL]: ...
 
 
 @public()
@@ -122,6 +154,14 @@ class MultiGraph(KeyedGraph[N, NL, EL]):
     __slots__ = ()
     _kind = records.MULTIGRAPH
 
+    if TYPE_CHECKING:
+
+        def map_nodes(self, func: Callable[[NL], T]) -> MultiGraph[N, T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> MultiGraph[N, NL, T]: ...
+        def rename_nodes(
+            self, names: Renaming[N, M], combine: Combine | None = None
+        ) -> MultiGraph[M, NL, EL]: ...
+
 
 @public()
 class MultiDiGraph(KeyedGraph[N, NL, EL]):
@@ -129,3 +169,11 @@ class MultiDiGraph(KeyedGraph[N, NL, EL]):
 
     __slots__ = ()
     _kind = records.MULTIDIGRAPH
+
+    if TYPE_CHECKING:
+
+        def map_nodes(self, func: Callable[[NL], T]) -> MultiDiGraph[N, T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> MultiDiGraph[N, NL, T]: ...
+        def rename_nodes(
+            self, names: Renaming[N, M], combine: Combine | None = None
+        ) -> MultiDiGraph[M, NL, EL]: ...

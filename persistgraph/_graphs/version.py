@@ -11,6 +11,7 @@ from persistgraph._core.changes import same_value
 from persistgraph._core.digest import graph_hash
 from persistgraph._core.editor import Editor
 from persistgraph._core.labels import Combine
+from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import Plain, from_plain, to_plain
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
@@ -39,7 +40,7 @@ class _MergeAll:
         return bound
 
 
-class Version(Common[N, NL, EL]):
+class Version(Common[N, NL, EL], Pictured):
     """The base of the graph classes."""
 
     __slots__ = ("__weakref__", "_core", "_layers")
@@ -149,11 +150,11 @@ class Version(Common[N, NL, EL]):
         doomed = [record for record in self._core.edge_records() if not keep(as_edge(record))]
         return self._adopt(transform.without_edges(self._core, doomed))
 
-    def map_nodes(self, func: Callable[[NL], Any]) -> Self:
+    def map_nodes(self, func: Callable[[NL], Any]) -> Version[N, Any, EL]:
         """Return the graph with `func(label)` in place of each node's label. O(n log n)."""
         return self._adopt(transform.map_node_labels(self._core, func))
 
-    def map_edges(self, func: Callable[[EL], Any]) -> Self:
+    def map_edges(self, func: Callable[[EL], Any]) -> Version[N, NL, Any]:
         """Return the graph with `func(label)` in place of each edge's label. O(m log n).
 
         Where half-edges have labels of their own, both are mapped.

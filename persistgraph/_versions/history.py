@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, Self
 from pyrsistent import PMap, pmap
 from typing_extensions import TypeVar
 
+from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import Plain
 from persistgraph._core.public import public
 from persistgraph._graphs.version import Version, core_of
@@ -35,7 +36,7 @@ class LogEntry(NamedTuple):
 
 
 @public()
-class History(Generic[G]):
+class History(Generic[G], Pictured):
     """An immutable tree of the versions of a graph, and a position in it.
 
     Versions are numbered from 0 in the order of their commits. Every method that takes one takes a

@@ -13,6 +13,7 @@ from typing_extensions import TypeVar
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.labels import attrs_of, freeze, thaw
 from persistgraph._core.likeness import equal
+from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import VERSION, Plain, check_version
 from persistgraph._core.public import public
 from persistgraph._core.records import DIGRAPH, check_name
@@ -45,7 +46,7 @@ class Helper:
 
 
 @in_algebra
-class Expr(Generic[V]):
+class Expr(Generic[V], Pictured):
     """An immutable expression for a directed graph: an `Empty`, `Vertex`, `Overlay` or `Connect`.
 
     `x + y` is the union of two graphs, and `x * y` also has an edge from each vertex of `x` to each

@@ -52,8 +52,8 @@ def read(
     with closing(_read(file, format, into, max_bytes, options)) as graphs:
         found = list(islice(graphs, 2))
     if len(found) != 1:
-        count = "several graphs" if found else "no graph"
-        raise FormatError(f"the file holds {count}: use io.read_all", file=name_of(file))
+        count = "several graphs: use io.read_all" if found else "no graph"
+        raise FormatError(f"the file holds {count}", file=name_of(file))
     return found[0]
 
 

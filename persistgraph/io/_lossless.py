@@ -70,9 +70,10 @@ def _read(
     *,
     codecs: Iterable[Codec[Any]] = (),
     max_depth: int = MAX_DEPTH,
+    encoding: str | None = None,
 ) -> Core | Patch:
     decode = Values(codecs, max_depth).decode
-    document = parse(source.text())
+    document = parse(source.text(encoding))
     if not isinstance(document, dict) or document.get("format") not in (_GRAPH, _PATCH):
         raise FormatError("this is not persistgraph's own JSON: try format='node_link'")
     check_version({"version": _field(document, "version", int)}, "file")

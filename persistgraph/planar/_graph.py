@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from persistgraph._core import records, rotations, transform
 from persistgraph._core.ids import EdgeId, NodeId, edge_id, node_id
@@ -12,7 +12,7 @@ from persistgraph._core.loader import loaded
 from persistgraph._graphs.draft import G
 from persistgraph._graphs.half_edge import MintedDraft, MintedGraph
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.version import T, Version, core_of
 from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
 from persistgraph.planar import _canonical, _embed, _faces, _serial, _traversal
 from persistgraph.planar._edits import PlanarEdits, checked_half, connect, split
@@ -56,6 +56,11 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
 
     __slots__ = ()
     _kind = records.PLANAR
+
+    if TYPE_CHECKING:
+
+        def map_nodes(self, func: Callable[[NL], T]) -> PlanarGraph[T, EL]: ...
+        def map_edges(self, func: Callable[[EL], T]) -> PlanarGraph[NL, T]: ...
 
     @classmethod
     def _converted(cls, graph: Version[Any, NL, EL]) -> Self:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from persistgraph._core.extras import require
 from persistgraph._core.likeness import equal
+from persistgraph._core.notebook import Pictured
 from persistgraph._core.records import NAME
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import N
@@ -27,7 +28,7 @@ class _Node(NamedTuple):
 
 
 @in_terms
-class Term:
+class Term(Pictured):
     """An immutable rooted graph with ordered edges, written as a tree with pointers.
 
     A pointer names an ancestor, or a leaf or branch to its left. Each such graph has just one term,

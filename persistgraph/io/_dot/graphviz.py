@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from persistgraph._core.extras import require
-from persistgraph.errors import FormatError
+from persistgraph.errors import FormatError, GraphValueError
 
 _lock = threading.Lock()
 _Listener = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p)
@@ -60,3 +60,18 @@ def parsed(text: bytes, first_line: int = 1) -> Iterator[tuple[Any, Any, str]]:
         finally:
             if graph is not None:
                 library.agclose(graph)
+
+
+def drawn(text: str, engine: str) -> str:
+    """Lay DOT out with one of Graphviz's engines, and return it as SVG."""
+    with parsed(text.encode()) as (library, graph, _):
+        context = library.gvContextWithBuiltins()
+        try:
+            failed = library.gvLayout(context, graph, engine.encode())
+            failed, *output = [failed] if failed else library.gvRenderData(context, graph, b"svg")
+        finally:
+            library.gvFreeLayout(context, graph)
+            library.gvFreeContext(context)
+    if failed:
+        raise GraphValueError("Graphviz could not lay the picture out")
+    return str(output[0].decode())

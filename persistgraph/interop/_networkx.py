@@ -1,0 +1,102 @@
+"""Copies to and from networkx."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from persistgraph._core.extras import require
+from persistgraph._core.ids import NodeId
+from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
+from persistgraph._graphs.version import Version, core_of, graph_of
+from persistgraph.errors import GraphTypeError, GraphValueError, brief
+from persistgraph.interop._view import Nodes, empty_like, plain_attrs
+from persistgraph.planar import PlanarGraph
+
+_TURNS = "cw", "ccw"  # The attributes in which a PlanarEmbedding keeps its rotations.
+
+
+def to_networkx(graph: Version[Any, Any, Any]) -> Any:
+    """Return a mutable networkx copy, with plain dicts and lists. Otherwise as `as_networkx`.
+
+    A `PlanarGraph` becomes a `PlanarEmbedding`, and raises `ValueError` if it has a loop or
+    parallel edges. O(n + m log m).
+    """
+    core = core_of(graph)
+    if isinstance(graph, PlanarGraph):
+        copy = _embedding(graph)
+    else:
+        copy = empty_like(core)
+        copy.add_nodes_from((node, {}) for node in graph)
+        copy.add_edges_from((u, v, plain_attrs(label)) for _, u, v, label, _ in core.edge_records())
+    copy.graph.update(plain_attrs(core.label))
+    for node, label in graph.nodes.items():
+        copy.nodes[node].update(plain_attrs(label))
+    return copy
+
+
+def _embedding(graph: PlanarGraph) -> Any:
+    rings = {node: list(map(graph.target, graph.rotation(node))) for node in graph}
+    for node, ring in rings.items():
+        if len(set(ring)) < len(ring):
+            raise GraphValueError(
+                f"a PlanarEmbedding cannot hold the loop or the parallel edges at {node}: "
+                "split them, or drop the rotations with MultiGraph(graph)"
+            )
+    embedding = require("networkx", "networkx").PlanarEmbedding()
+    embedding.add_nodes_from(rings)
+    embedding.set_data(rings)
+    for u, v, label, _ in map(graph.edge, graph.half_edges):
+        attrs = plain_attrs(label)
+        if attrs.keys() & _TURNS:
+            raise GraphValueError("a PlanarEmbedding has its own use for 'cw' and 'ccw'")
+        embedding[u][v].update(attrs)
+    return embedding
+
+
+def _label(attrs: Mapping[Any, Any]) -> Any:
+    """Undo `plain_attrs`."""
+    if len(attrs) == 1 and not isinstance(attrs.get("label"), dict | None):
+        return attrs["label"]
+    return dict(attrs) or None
+
+
+def from_networkx(graph: Any) -> Any:
+    """Return the graph of the matching class, with attribute dicts as labels. O(n + m).
+
+    An empty dict becomes `None`, and one with only `"label"` that value. An edge's key is kept, as
+    `"key"`, unless it is an int. A `PlanarEmbedding` becomes a `PlanarGraph`, in which a node
+    without attributes has its name as label. Raises `TypeError` for what is no networkx graph.
+    """
+    networkx = require("networkx", "networkx")
+    if not isinstance(graph, networkx.Graph):
+        raise GraphTypeError(f"expected a networkx graph, not {brief(graph)}")
+    if type(graph._node) is Nodes and graph.graph == plain_attrs(graph._node.core.label):
+        return graph_of(graph._node.core)
+    if isinstance(graph, networkx.PlanarEmbedding):
+        return _planar(graph)
+    if graph.is_multigraph():
+        cls: Any = MultiDiGraph if graph.is_directed() else MultiGraph
+        edges = [
+            (u, v, _label(attrs if type(key) is int else {"key": key, **attrs}))
+            for u, v, key, attrs in graph.edges(keys=True, data=True)
+        ]
+    else:
+        cls = DiGraph if graph.is_directed() else Graph
+        edges = [(u, v, _label(attrs)) for u, v, attrs in graph.edges(data=True)]
+    nodes = {node: _label(attrs) for node, attrs in graph.nodes(data=True)}
+    return cls(edges, nodes=nodes, label=_label(graph.graph))
+
+
+def _planar(embedding: Any) -> PlanarGraph:
+    rings = {node: list(embedding.neighbors_cw_order(node)) for node in embedding}
+    bare, remap = PlanarGraph.from_rotations(rings)
+    builder = bare.builder().set_label(_label(embedding.graph))
+    for node, attrs in embedding.nodes(data=True):
+        unnamed = attrs or type(node) is NodeId
+        builder.set_node(remap.node(node), _label(attrs) if unnamed else node)
+        for half, other in zip(bare.rotation(remap.node(node)), rings[node], strict=True):
+            own = {key: value for key, value in embedding[node][other].items() if key not in _TURNS}
+            builder.set_edge(half, _label(own))
+    result: PlanarGraph = builder.build()
+    return result

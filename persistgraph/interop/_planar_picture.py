@@ -1,0 +1,68 @@
+"""Draws a planar graph in its own embedding."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from persistgraph._core.extras import require
+from persistgraph._core.ids import EdgeId, NodeId
+from persistgraph.interop._networkx import to_networkx
+from persistgraph.interop._sketch import Sketch, caption
+from persistgraph.planar import PlanarGraph
+
+_RADIUS = 10  # Of a node, in points.
+_MEASURED = 200  # Up to so many nodes, the picture is scaled so that no edge touches a node.
+
+
+def layout(graph: PlanarGraph) -> tuple[dict[NodeId, complex], dict[EdgeId, list[complex]]]:
+    """Place the nodes, with y upwards, and give each edge as a line through points.
+
+    networkx draws simple graphs only, so a parallel edge gets a bend, and a loop two.
+    """
+    builder = graph.map_edges(lambda _: None).builder()
+    routes, joined = {}, set()
+    for u, v, _, edge in graph.all_edges():
+        bends = 2 if u == v else frozenset((u, v)) in joined
+        joined.add(frozenset((u, v)))
+        routes[edge] = [u, *reversed([builder.split_edge(edge) for _ in range(bends)]), v]
+    networkx = require("networkx", "graphviz")
+    found = networkx.combinatorial_embedding_to_pos(to_networkx(builder.build()))
+    points = {node: complex(x, y) for node, (x, y) in found.items()}
+    lines = {edge: [points[node] for node in route] for edge, route in routes.items()}
+    return {node: points[node] for node in graph}, lines
+
+
+def _distance(point: complex, a: complex, b: complex) -> float:
+    along = min(1, max(0, ((point - a) / (b - a)).real))
+    return abs(a + along * (b - a) - point)
+
+
+def planar_svg(graph: PlanarGraph) -> str:
+    points, lines = layout(graph)
+    segments = [pair for line in lines.values() for pair in pairwise(line)]
+    gaps = (
+        _distance(point, *segment)
+        for point in (points.values() if len(points) <= _MEASURED else ())
+        for segment in segments
+        if point not in segment
+    )
+    scale = max(45, 1.3 * _RADIUS / min(gaps, default=1))
+
+    def place(point: complex) -> str:
+        return f"{scale * point.real:.1f},{scale * point.imag:.1f}"
+
+    sketch = Sketch(False, outputorder="edgesfirst")
+    disc = {"shape": "circle", "fixedsize": "true", "width": _RADIUS / 36, "height": _RADIUS / 36}
+    for node, point in points.items():
+        style = {"style": "filled", "fillcolor": "white", "fontsize": 10, "pos": place(point)}
+        sketch.node(
+            node, str(node._number), xlabel=caption(graph.nodes[node]) or None, **disc, **style
+        )
+    for edge, line in lines.items():
+        spline = [line[0], *(each for a, b in pairwise(line) for each in (a, b, b))]
+        middle = (line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2
+        labels = caption(graph.edges[edge], graph.half_edges[graph.twin(edge)])
+        text = caption(graph.edges[edge]) if labels == caption(*[graph.edges[edge]] * 2) else labels
+        ends = graph.source(edge), graph.target(edge)
+        sketch.edge(*ends, text, pos=" ".join(map(place, spline)), lp=place(middle + 7j / scale))
+    return sketch.svg("nop2")

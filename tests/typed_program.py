@@ -1,0 +1,45 @@
+"""Checked by mypy, never run. Each ignore marks a mistake that mypy must find."""
+
+from typing import Any, assert_type
+
+import persistgraph as pg
+from persistgraph import algorithms
+from persistgraph.algebra import Expr, NonEmpty, path, vertex
+from persistgraph.planar import PlanarGraph, embed
+
+
+def keyed_graphs() -> None:
+    g = pg.DiGraph([("a", "b", 1.5)], nodes={"a": 1})
+    assert_type(g, pg.DiGraph[str, int, float])
+    assert_type(g.add_edge("b", "c", 2.0).builder().remove_node("a").build().edges["b", "c"], float)
+    assert_type(g.nodes["a"], int)
+    assert_type(g.out_edges("a")[0].target, str)
+    assert_type(pg.Graph([(1, 2)]), pg.Graph[int, Any, Any])
+    assert_type(algorithms.topological_sort(g), list[str])
+    assert_type(pg.Ref(pg.History(g)).value.undo().current, pg.DiGraph[str, int, float])
+    assert_type(pg.diff(g, g).apply(g), pg.DiGraph[str, int, float])
+    assert_type(g.map_edges(str), pg.DiGraph[str, int, str])
+    assert_type(g.map_nodes(bool).rename_nodes(len), pg.DiGraph[int, bool, float])
+    assert_type(embed(g)[0], PlanarGraph[int, float])
+    g.add_edge(1, "b")  # type: ignore[arg-type]
+    g.set_node("a", "one")  # type: ignore[arg-type]
+
+
+def ids() -> None:
+    h, node = pg.HalfEdgeGraph[str, float]().new_node("a")
+    h, edge = h.new_edge(node, node, 1.0)
+    assert_type(h.half_edges[h.twin(edge)], float)
+    h.twin(node)  # type: ignore[arg-type]
+    h.remove_node(edge)  # type: ignore[arg-type]
+    h.remove_edge(0)  # type: ignore[arg-type]
+
+
+def non_empty(maybe: Expr[int]) -> None:
+    def needs(x: NonEmpty[int]) -> None: ...
+
+    needs(vertex(1) * maybe)
+    needs((maybe + vertex(1)).transpose())
+    needs(path([1]))  # type: ignore[arg-type]
+    needs(vertex(1).remove_vertex(1))  # type: ignore[arg-type]
+    if isinstance(maybe, NonEmpty):
+        needs(maybe)
