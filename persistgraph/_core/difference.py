@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
+from itertools import count
 from typing import Any, NamedTuple
 
 from persistgraph._core.changes import (
@@ -139,6 +141,24 @@ def same_node(a: NodeRecord, b: NodeRecord) -> bool:
         and identical(a[NODE_LABEL], b[NODE_LABEL])
         and identical(a[NAME], b[NAME])
     )
+
+
+def relabelling(change: Difference) -> Difference:
+    """Where just one edge goes and one comes between the same nodes, take them for one edge."""
+    kind, old, new = change
+    going, coming = (Counter(map(kind.ends, side.edges)) for side in (old, new))
+    numbers = {kind.ends(record): record[NUMBER] for record in old.edges}
+    lone = {ends for ends, times in going.items() if times == 1 == coming[ends]}
+    taken = {numbers[ends] for ends in lone}
+    spare = count(max([old.next_edge, new.next_edge, *(r[NUMBER] + 1 for r in new.edges)]))
+
+    def number_of(record: EdgeRecord) -> Any:
+        if kind.ends(record) in lone:
+            return numbers[kind.ends(record)]
+        return next(spare) if record[NUMBER] in taken else record[NUMBER]
+
+    edges = [(number_of(record), *record[SOURCE:]) for record in new.edges]
+    return Difference(kind, old, new._replace(edges=edges))
 
 
 def same_side(kind: Kind, a: Side, b: Side) -> bool:

@@ -74,6 +74,35 @@ def embedding_fault(core: Core, names: Iterable[Any]) -> str | None:
     return None
 
 
+def is_locally_planar(old: Core, new: Core, names: set[Any], halves: set[int]) -> bool:
+    """Try to prove an edit planar from the faces that it touched. False proves nothing.
+
+    `names` and `halves` have all the nodes and half-edges whose rotations changed. If those faces
+    hold the nodes together, and nodes - edges + faces has not fallen, no edges can cross.
+    """
+    kept = [name for name in names if name in new.nodes]
+    if not kept or names.isdisjoint(filter(old.nodes.__contains__, names)):
+        return False
+    if not all(_checked_ring(new, name) is not None for name in kept):
+        return False
+
+    def characteristic(core: Core) -> int:
+        lone = sum(name in core.nodes and start(core, name) is None for name in names)
+        faces = face_count(core.turns, filter(core.turns.__contains__, halves))
+        return len(core.nodes) - len(core.edges) + faces + lone
+
+    links: dict[Any, set[Any]] = {name: set() for name in kept}
+    left = set(filter(new.turns.__contains__, halves))
+    while left:
+        for half in list(face_from(new.turns, left.pop())):
+            left.discard(half)
+            links.setdefault(new.source(half), set()).add(new.source(half ^ 1))
+    reached = kept[:1]
+    for name in reached:
+        reached += links.pop(name, ())
+    return links.keys().isdisjoint(kept) and characteristic(new) >= characteristic(old)
+
+
 def _checked_ring(core: Core, name: Any) -> list[int] | None:
     out, turns = core.nodes[name][OUT], core.turns
     degree = edge_count(out, True) + multiplicity(out.get(name))

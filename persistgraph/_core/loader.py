@@ -93,7 +93,7 @@ class Loader:
             log = journal.start(size, next_node, next_edge)
         else:
             log = journal.extend(parent.journal, None, (), size, next_node, next_edge)
-        memo, roster = Memo(), object()
+        memo, roster = Memo(parent.memo if parent else None), object()
         memo.listing = roster, list(nodes)
         first_rank = next((node[RANK] for node in nodes.values()), 0)
         floor = min(0, first_rank, next(iter(self.edges), 0), parent.floor if parent else 0)

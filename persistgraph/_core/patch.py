@@ -154,7 +154,8 @@ class Patch:
         The graph need not be the one that the patch came from. It must have all that the patch
         removes or changes, with the old labels, lack all that it adds, and have no further edge at
         a removed node. Otherwise `PatchError` names the misfit. In a keyed graph, an added edge
-        gets a new id if its own may have named another.
+        gets a new id if its own may have named another; in a half-edge graph, ids are part of the
+        value and always stay. A planar patch that touches several places checks their components.
 
             diff(a, b).apply(a) == b
         """

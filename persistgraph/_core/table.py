@@ -29,9 +29,10 @@ class Memo:
     One memo for all, and not one each, keeps a version small however it has been read.
     """
 
-    __slots__ = ("hashed", "listing", "weighed")
+    __slots__ = ("family", "hashed", "listing", "weighed")
 
-    def __init__(self) -> None:
+    def __init__(self, parent: Memo | None) -> None:
+        self.family: object = parent.family if parent else object()  # Outlasts any journal.
         self.listing: tuple[object, list[Any]] = (None, [])
         self.hashed: Callable[[], Core | None] = lambda: None
         self.weighed: tuple[object, Journal] | None = None  # A weight that was sound in a version.
@@ -151,6 +152,10 @@ class Core(Tables):
         self.memo = memo
         self.roster = roster  # A token that versions share for as long as they share their names.
         self.digest: int | None = None
+
+    def is_related(self, other: Core) -> bool:
+        """Tell whether edits lead to both versions from one, however long ago."""
+        return self.memo.family is other.memo.family
 
     def names(self) -> list[Any]:
         """List the nodes in insertion order. The list is shared: do not change it."""

@@ -27,8 +27,9 @@ class Operators(Version[N, NL, EL]):
     def __add__(self, other: Self) -> Self:
         """Overlay: the union, with this side first in order, and with its layers.
 
-        Where both sides have a label other than `None`, the right one's wins. Edge ids may change;
-        `merge` keeps and reports them. O(size of the smaller side * log n).
+        Where both sides have a label other than `None`, the right one's wins. The result has edge
+        ids of its own, which may be either side's; `merge` keeps and reports them. O(size of the
+        smaller side * log n).
         """
         if not isinstance(other, Version):
             return NotImplemented

@@ -65,8 +65,9 @@ def pack_links(step: Step) -> Plain:
     return {
         "message": step.message,
         "parent": step.parent,
-        "merged": step.merged,
+        "merged": list(step.merged),
         "direct": step.direct,
+        "lost": list(step.lost),
         "redo": step.redo,
         "stamp": step.stamp.hex(),
     }
@@ -104,6 +105,7 @@ def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> St
             row["parent"],
             tuple(row["merged"]),
             row["direct"],
+            tuple(row["lost"]),
             row["redo"],
             stamp=bytes.fromhex(row["stamp"]),
         )

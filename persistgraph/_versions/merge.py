@@ -6,7 +6,14 @@ from typing import Any
 
 from persistgraph._core import fitting
 from persistgraph._core.changes import same_ends
-from persistgraph._core.difference import Difference, Side, between, edge_key, edge_name
+from persistgraph._core.difference import (
+    Difference,
+    Side,
+    between,
+    edge_key,
+    edge_name,
+    relabelling,
+)
 from persistgraph._core.editor import Editor
 from persistgraph._core.ids import edge_id, node_id
 from persistgraph._core.journal import NEXT_EDGE, NEXT_NODE, meet
@@ -45,6 +52,21 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     """
     first, second = core_of(ours), ours._peer(theirs, "merge")
     start = ours._peer(base, "merge")
+    if not first.is_related(second) and ours == theirs:
+        return ours, _remap(second, first, {}, {})
+    if (
+        start.kind.multi
+        and not start.kind.minted
+        and not all(map(start.is_related, (first, second)))
+    ):
+        # Their ids have nothing to do with each other, so make both sides' changes on the base.
+        sides = [
+            base._of(fitting.patched(start, relabelling(between(start, side))))
+            for side in (first, second)
+        ]
+        result = merge3(base, sides[0], sides[1], resolve)[0]
+        merged = fitting.patched(first, relabelling(between(first, result._core)))
+        return ours._adopt(merged), _remap(second, merged, {}, {})
     shared = start.next_node, start.next_edge
     if meeting := meet(first.journal, second.journal):
         common = meeting.common
@@ -71,12 +93,12 @@ def merge_sharing(
     if merger.referee.open:
         raise MergeConflictError(merger.referee.open)
     numbers = {old: placed.get(new, new) for old, new in merger.numbers.items()}
-    remap = Remap._of(
-        TheirNodes(theirs._core, merged, merger.names),
-        TheirHalves(theirs._core, merged, numbers),
-        merged.kind.minted,
-    )
-    return ours._adopt(merged), remap
+    return ours._adopt(merged), _remap(theirs._core, merged, merger.names, numbers)
+
+
+def _remap(theirs: Core, merged: Core, names: dict[Any, Any], numbers: dict[int, int]) -> Remap:
+    tables = TheirNodes(theirs, merged, names), TheirHalves(theirs, merged, numbers)
+    return Remap._of(*tables, merged.kind.minted)
 
 
 class _Merger:
@@ -136,12 +158,18 @@ class _Merger:
     def plan(self) -> Difference:
         states = self._edge_states()
         nodes = self._merge_nodes(states)
-        old_edges, new_edges = [], []
+        old_edges: dict[Any, EdgeRecord] = {}
+        new_edges: list[EdgeRecord] = []
         for base, ours, theirs in states.values():
             merged = self._merge_edge(base, ours, theirs, nodes)
             if not identical(merged, ours):
-                old_edges += [ours] if ours else []
+                old_edges.update({edge_name(self.kind, ours): ours} if ours else {})
                 new_edges += [merged] if merged else []
+        for name, (base, own, other, label) in nodes.items():
+            if label is ABSENT and own is not ABSENT and (other is not ABSENT or base is ABSENT):
+                self._remove_edges_at(name, old_edges)  # Only `resolve` asked for its removal.
+        if not self.kind.multi:  # Ours may have the base's edges under other numbers.
+            old_edges = {k: self.ours.between(*e[SOURCE:LABEL]) for k, e in old_edges.items()}
         changed = {
             name: (own, label)
             for name, (_, own, _, label) in nodes.items()
@@ -154,7 +182,7 @@ class _Merger:
             self.kind,
             Side(
                 {name: own for name, (own, _) in changed.items() if own is not ABSENT},
-                old_edges,
+                list(old_edges.values()),
                 {None: self.ours.label},
                 {},
                 self.shared_edges,
@@ -167,6 +195,13 @@ class _Merger:
                 0,
             ),
         )
+
+    def _remove_edges_at(self, name: Any, doomed: dict[Any, EdgeRecord]) -> None:
+        for key, record in list(doomed.items()):
+            if name in record[SOURCE:LABEL]:
+                del doomed[key]
+        for record in self.ours.edges_at(self.ours.node(name)):
+            doomed[edge_name(self.kind, record), None] = record
 
     def _merge_nodes(self, states: dict[Any, list[Edge]]) -> dict[Any, list[Any]]:
         """Return `[base, ours, theirs, merged]` for each node that either side touched."""

@@ -56,7 +56,8 @@ class Ref(Generic[T]):
 
         An update that is asked for inside `func` cannot run yet, so it returns the unchanged value
         and waits its turn. On this ref it runs next, as part of the same atomic step. On another it
-        runs once this one is done, so that no thread ever holds two locks.
+        runs once this one is done, so that no thread ever holds two locks; if it raises, this call
+        does too, though its own change stands.
         """
         if _writer.waiting is not None:
             _writer.waiting.append((self, lambda value: func(value, *args, **kwargs)))

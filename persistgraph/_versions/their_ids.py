@@ -46,9 +46,11 @@ class TheirHalves(TheirNodes):
             found = merged.edges.get(self._moved.get(number, number))
         else:
             found = merged.edges.get(number)
-            if not (found and same_ends(kind, found, record)):  # They may be unrelated graphs.
+            related = merged.is_related(self._theirs)
+            if not (found and (same_ends if related else same_edge)(kind, found, record)):
                 held = parallels(merged.between(record[SOURCE], record[TARGET]))
-                found = next((each for each in held if same_edge(kind, each, record)), None)
+                equal = [each for each in held if same_edge(kind, each, record)]
+                found = next(iter(equal or held[: len(held) == 1]), None)
         if not found:
             raise KeyError(half)
         return 2 * found[NUMBER] + (half & 1)

@@ -11,6 +11,8 @@ from pyrsistent import PMap
 from persistgraph._core import journal
 from persistgraph._graphs.version import Version
 
+_MOST_LOST = 16
+
 
 class Step(NamedTuple):
     """One version. Its parents have lower numbers than it has."""
@@ -20,6 +22,7 @@ class Step(NamedTuple):
     parent: int | None  # Where undo goes.
     merged: tuple[int, ...] = ()  # Further parents.
     direct: bool = True  # No version between it and its parent has been dropped.
+    lost: tuple[int, ...] = ()  # The oldest dropped version on each way to its parents.
     redo: int | None = None
     followers: tuple[int, ...] = ()  # All that have it as a parent of either sort.
     stamp: bytes = b""  # Random, and new with each commit or amendment: see `history_form`.
@@ -79,8 +82,9 @@ def dropped(steps: Steps, number: int) -> Steps:
         step = steps[follower]
         if step.parent == number:
             step = step._replace(parent=gone.parent, direct=False)
+        lost = _union(step.lost, gone.lost or (number,), without=())[-_MOST_LOST:]
         merged = _union(step.merged, gone.parents, without=(number, step.parent))
-        steps = steps.set(follower, step._replace(merged=merged))
+        steps = steps.set(follower, step._replace(merged=merged, lost=lost))
     for parent in gone.parents:
         step = steps[parent]
         followers = _union(step.followers, gone.followers, without=(number,))
@@ -115,7 +119,8 @@ def visited(steps: Steps, start: int, end: int) -> Steps:
 
 
 def common_ancestor(steps: Steps, a: int, b: int) -> int | None:
-    """Return the newest version that both descend from, through merges too."""
+    """Return the newest version that both descend from, through merges too, if it is kept."""
+    lost: dict[int, int] = {}
     reached = {a: 1}
     reached[b] = reached.get(b, 0) | 2
     queue = sorted(-number for number in reached)
@@ -123,6 +128,10 @@ def common_ancestor(steps: Steps, a: int, b: int) -> int | None:
         number = -heapq.heappop(queue)
         if reached[number] == 3:
             return number
+        for gone in steps[number].lost:
+            lost[gone] = lost.get(gone, 0) | reached[number]
+            if lost[gone] == 3:
+                return None
         for parent in steps[number].parents:
             if parent not in reached:
                 heapq.heappush(queue, -parent)

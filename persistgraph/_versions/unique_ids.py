@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
-from persistgraph._core.changes import candidates, same_edge, same_ends
+from persistgraph._core.changes import candidates, same_ends
 from persistgraph._core.editor import Editor
 from persistgraph._core.ids import edge_id
 from persistgraph._core.journal import NEXT_EDGE, NEXT_NODE, meet
 from persistgraph._core.likeness import equal
-from persistgraph._core.records import NODE_LABEL, RANK
+from persistgraph._core.records import NODE_LABEL
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import G
 from persistgraph._versions.tree import Steps
@@ -44,30 +46,39 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
     meeting = meet(current.journal, core.journal)
     if meeting and meeting.common is current.journal[0]:
         return graph
-    if (
-        not meeting
-        and core.kind.minted
-        and core.next_node >= issued[0]
-        and core.next_edge >= issued[1]
-    ):
-        return graph  # Too far from `current` to tell, and it may well descend from it.
-    first = (meeting.common[NEXT_NODE], meeting.common[NEXT_EDGE]) if meeting else (0, 0)
-    same = same_edge if meeting else same_ends
+    ahead = core.next_node >= issued[0] and core.next_edge >= issued[1]
+    if not meeting and ahead and core.is_related(current):
+        return graph  # Too far from `current` for the journal, and it may well descend from it.
+    versions = [steps[number].graph._core for number in sorted(steps.table)]
+
+    @cache
+    def shared_with(other: Core) -> Counters | None:
+        found = meet(other.journal, core.journal)
+        return found and (found.common[NEXT_NODE], found.common[NEXT_EDGE])
+
+    def clashes(table: str, key: Any, number: int, alike: Callable[[Any, Any], bool]) -> bool:
+        """Compare with the first version to have an id: by descent if known, else by content."""
+        own = getattr(core, table).get(key)
+        first = own and next((each for each in versions if key in getattr(each, table)), None)
+        if not first:
+            return False
+        if shared := shared_with(first):
+            return number >= shared[table == "edges"]
+        return not alike(own, getattr(first, table)[key])
+
     names, numbers = candidates(current, core)
-    others = [step.graph._core for step in steps.table.values()]
-    suspects = sorted(n for n in numbers if first[1] <= n and n in core.edges)
-    for at, number in enumerate(suspects):
-        held = [other.edges[number] for other in others if number in other.edges]
-        if held and not any(same(core.kind, core.edges[number], each) for each in held):
-            if core.kind.minted:
-                raise _clash(edge_id(2 * number))
-            return graph._adopt(_renumbered(core, suspects[at:], issued[1]))
-    for name in names if core.kind.minted and meeting else ():
-        node = core.nodes.get(name)
-        if node and first[0] <= node[RANK]:
-            labels = [other.nodes[name][NODE_LABEL] for other in others if name in other.nodes]
-            if labels and not any(equal(node[NODE_LABEL], label) for label in labels):
-                raise _clash(name)
+    same = partial(same_ends, core.kind)
+    taken = sorted(number for number in numbers if clashes("edges", number, number, same))
+    if not core.kind.minted:
+        if not taken:
+            return graph
+        later = sorted(number for number in numbers if number >= taken[0] and number in core.edges)
+        return graph._adopt(_renumbered(core, later, issued[1]))
+    for name in sorted(names):
+        if clashes("nodes", name, name._number, lambda a, b: equal(a[NODE_LABEL], b[NODE_LABEL])):
+            raise _clash(name)
+    if taken:
+        raise _clash(edge_id(2 * taken[0]))
     return graph
 
 

@@ -23,7 +23,10 @@ def check_expansion(plan: Plan, max_edges: int) -> None:
 def labelled_edges(
     plan: Plan, semiring: Semiring[Any], directed: bool
 ) -> dict[tuple[int, int], Any]:
-    """Sum, for each edge, the labels of all the connects that make it."""
+    """Sum, for each edge, the labels of all the connects that make it.
+
+    Those without a label add `one` between them, so that `x + x == x` holds inside any expression.
+    """
     times = [0] * len(plan.ops)
     times[-1] = 1
     for at, op, left, right in plan.downwards():
@@ -31,12 +34,18 @@ def labelled_edges(
             times[left] += times[at]
             times[right] += times[at]
     edges: dict[tuple[int, int], Any] = {}
+    unlabelled: set[tuple[int, int]] = set()
     for at, lefts, rights in queries.bicliques(plan):
-        label = _repeated_sum(semiring, plan.labels.get(at, semiring.one), times[at])
+        labelled = at in plan.labels
+        label = _repeated_sum(semiring, plan.labels[at], times[at]) if labelled else semiring.one
         targets = sorted(rights)
         for u in sorted(lefts):
             for v in targets:
                 pair = (v, u) if not directed and (v, u) in edges else (u, v)
+                if not labelled:
+                    if pair in unlabelled:
+                        continue
+                    unlabelled.add(pair)
                 edges[pair] = semiring.plus(edges[pair], label) if pair in edges else label
     return edges
 

@@ -155,10 +155,8 @@ class Expr(Generic[V], Pictured):
             return True
         if set(self.vertices()) != set(other.vertices()) or self.edge_count() != other.edge_count():
             return False
-        if self._semiring and other._semiring and self._semiring != other._semiring:
-            return False
-        if semiring := self._semiring or other._semiring:
-            return self._as_labelled(semiring) == other._as_labelled(semiring)
+        if self._semiring or other._semiring:
+            return self.to_graph() == other.to_graph()
         return self <= other
 
     def __hash__(self) -> int:

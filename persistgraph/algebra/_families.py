@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from itertools import pairwise, product
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.labels import freeze
@@ -113,9 +113,9 @@ def stars(adjacency: Iterable[tuple[W, Iterable[W]]]) -> Expr[W]:
     return overlays([star(*_pair(each, "a star is (center, leaves)")) for each in adjacency])
 
 
-def tree(root: Tree[W]) -> Expr[W]:
+def tree(root: Tree[W]) -> NonEmpty[W]:
     """Return a tree, given as `(vertex, [subtrees])`, with edges from parent to child. O(n)."""
-    return forest([root])
+    return cast("NonEmpty[W]", forest([root]))
 
 
 def forest(trees: Iterable[Tree[W]]) -> Expr[W]:

@@ -128,6 +128,10 @@ def closure(
 
     for node in names:
         for u, v, label, _ in source.out_edges(node):
+            if isinstance(label, dict) and not isinstance(semiring.one, dict):
+                raise GraphTypeError(
+                    f"{brief(label)} is no label of {semiring}: use map_edges first"
+                )
             add(u, v, semiring.one if label is None else label)
     for middle in names:
         loop = semiring.star(rows[middle].get(middle, semiring.zero))

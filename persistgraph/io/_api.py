@@ -69,14 +69,21 @@ def read_all(
 
     The file is opened, and any error raised, as the iterator is read.
     """
-    yield from _read(file, format, into, max_bytes, options)
+    yield from _read(file, format, into, max_bytes, options, stream=True)
 
 
 def _read(
-    file: File, format: str | None, into: Any, max_bytes: int, options: dict[str, Any]
+    file: File,
+    format: str | None,
+    into: Any,
+    max_bytes: int,
+    options: dict[str, Any],
+    stream: bool = False,
 ) -> Generator[Any, None, None]:
     kind, given = _kind_of(into), _Warner(file, 4)
     with opened(file, max_bytes) as source:
+        if stream and not source.head:
+            return  # Such as a generator's output when it found nothing.
         chosen = choose(format, name_of(file), source)
         _check_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)

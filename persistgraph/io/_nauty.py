@@ -52,14 +52,17 @@ def _dense_pairs(nodes: int, body: str, directed: bool) -> Pairs:
 
 def _sparse_pairs(nodes: int, body: str) -> Pairs:
     bits, width = body.translate(_TO_BITS), 1 + max(0, nodes - 1).bit_length()
-    pairs, current = [], 0
-    for at in range(0, len(bits) - width + 1, width):
+    pairs, current, at = [], 0, 0
+    while at + width <= len(bits):
         current += bits[at] == "1"
         other = int("0" + bits[at + 1 : at + width], 2)
-        if other > current:
-            current = other
-        elif current < nodes:
+        if max(current, other) >= nodes:
+            break
+        if other <= current:
             pairs.append((other, current))
+        current, at = max(current, other), at + width
+    if len(bits) - at >= 6 or "0" in bits[at + 1 :]:
+        raise FormatError("the line is cut short, or goes on past its last node")
     return pairs
 
 

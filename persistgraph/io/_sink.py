@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import io
 import os
@@ -12,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from persistgraph.errors import GraphTypeError, brief
+from persistgraph.errors import FormatError, GraphTypeError, brief
 from persistgraph.io._source import File
 
 
@@ -33,7 +32,11 @@ def save(chunks: Iterable[bytes], file: File, *, binary: bool) -> None:
     as_text = isinstance(handle, io.TextIOBase) or hasattr(handle, "encoding")
     if as_text and binary:
         raise GraphTypeError("this format is binary: open the file with 'wb'")
-    for piece in codecs.iterdecode(chunks, "utf-8") if as_text else chunks:
+    for chunk in chunks:
+        try:
+            piece = chunk.decode() if as_text else chunk
+        except UnicodeDecodeError:
+            raise FormatError("this graph's code is not text: open the file with 'wb'") from None
         handle.write(piece)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from persistgraph._core.adjacency import edge_count
+from persistgraph._core.adjacency import multiplicity
 from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
 from persistgraph._core.public import public
@@ -17,6 +17,8 @@ from persistgraph.algorithms import find_cycle, two_coloring
 from persistgraph.algorithms._orders import cycle_from
 from persistgraph.algorithms._walks import either_way
 from persistgraph.errors import CycleError
+
+_FEW = 8  # For more new undirected edges, one search of their trees beats a search for each.
 
 
 def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
@@ -28,7 +30,8 @@ def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
 class Acyclic:
     """A layer that refuses a cycle, as `find_cycle` sees them, with a `CycleError`.
 
-    An edit searches at most what its new edges lead to. The state is `None`.
+    An edit searches at most what its new edges lead to, or the smaller of two trees that it joins.
+    The state is `None`.
     """
 
     def start(self, graph: Any, /) -> None:
@@ -44,11 +47,16 @@ class Acyclic:
         def may_close_a_cycle(u: Any, v: Any) -> bool:
             if core.kind.directed:
                 return bool(nodes[u][IN])
-            return u is v or all(
-                len(out := nodes[end][OUT]) > 1 or edge_count(out, True) > 1 for end in (u, v)
-            )
+            if len(pairs) > _FEW or multiplicity(nodes[u][OUT][v]) > 1:
+                return True
 
-        heads = [v for u, v in _new_pairs(patch) if may_close_a_cycle(u, v)]
+            def without_it(name: Any) -> Iterator[Any]:
+                return (other for other in nodes[name][OUT] if {name, other} != {u, v})
+
+            return smaller_side(without_it, u, v) is None
+
+        pairs = _new_pairs(patch)
+        heads = [v for u, v in pairs if may_close_a_cycle(u, v)]
         if cycle := cycle_from(core, heads):
             raise CycleError(cycle)
 
@@ -75,6 +83,9 @@ class _Sides(Mapping[Any, int]):
 
     def __len__(self) -> int:
         return len(self._graph)
+
+    def __repr__(self) -> str:
+        return f"<sides of {len(self):,} nodes>"
 
 
 @public("persistgraph.layers")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -31,9 +32,9 @@ class _Label:
 
 def _order(label: Any, depth: int = 8) -> tuple[Any, ...]:
     """Return a sort key that equal labels share, whatever their types."""
-    if label is None or (isinstance(label, float) and label != label):
+    if label is None or (isinstance(label, float | Decimal) and label != label):
         return 0, label is None
-    if isinstance(label, Real | str | bytes):
+    if isinstance(label, Real | Decimal | str | bytes):
         return 1 + isinstance(label, str) + 2 * isinstance(label, bytes), label
     if depth and isinstance(label, dict | frozenset):
         items = label.items() if isinstance(label, dict) else label

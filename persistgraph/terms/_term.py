@@ -93,10 +93,15 @@ class Term(Pictured):
     def from_graph(cls, graph: Version[N, Any, Any], root: N) -> Self:
         """Return the one term for all that a node reaches, with its edges in insertion order.
 
-        Node labels are kept, and edge labels are not. Raises `NodeNotFoundError`.
-        O(n + m + the length of the pointers' paths).
+        In a planar graph they go clockwise. Node labels are kept, and edge labels are not. Raises
+        `NodeNotFoundError`. O(n + m + the length of the pointers' paths).
         """
         root = core_of(graph).node(root)[NAME]
+
+        def edges_of(node: N) -> list[Any]:
+            rotation = getattr(graph, "rotation", None)
+            return list(map(graph.edge, rotation(node))) if rotation else graph.out_edges(node)
+
         tokens: list[Token] = []
         origin: dict[
             N, tuple[Any, int]
@@ -115,7 +120,7 @@ class Term(Pictured):
                     path.append(step)
                 tokens.append((-1, (depth[parent] - depth[node], tuple(reversed(path)))))
             else:
-                targets = [edge.target for edge in graph.out_edges(node)]
+                targets = [edge.target for edge in edges_of(node)]
                 origin[node], depth[node] = (parent, at), len(stack)
                 tokens.append((len(targets), graph.nodes[node]))
                 stack.append((node, enumerate(targets)))

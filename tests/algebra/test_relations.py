@@ -84,6 +84,7 @@ def test_labels_add_up_and_zero_is_no_edge():
         y = y + y
     assert y != start and y.simplify() == y and y.to_graph().edges[1, 2] == 3 * 2**100
     assert start.to_graph(pg.Graph).edges[1, 2] == 4 and eval(repr(start), vars(ga).copy()) == start
+    assert ga.edge(2, 1) + start == start
     with pytest.raises(ValueError, match="cannot mix"):
         x + y
 

@@ -92,7 +92,7 @@ def test_a_pipe():
         "import sys, persistgraph.io as io; print(sum(1 for _ in io.read_all(sys.stdin.buffer)))"
     )
     output = subprocess.check_output([sys.executable, "-c", script], input=run("plantri", "10"))
-    assert int(output) == 233
+    assert int(output) == 233 and parse(run("plantri", "13 -m5 -g")) == []
 
 
 def test_an_endless_stream_is_read_as_it_comes():
@@ -155,6 +155,7 @@ def test_edge_code_with_wide_numbers():
         ("edge_code", b"\3\0\xff\0", b"\0\xf1" + b"\xff" * 15, "ends within"),
         ("ascii", b"2 b,a\n", b"3 b,a\n", "3 nodes are declared"),
         ("graph6", b"A_\n", b"D?\n", "need 2 characters"),
+        ("sparse6", b":An\n", b":Fa@x^~~~\n", "past its last node"),
         ("sparse6", b":An\n", b":~~~~~~~~\n", "max_nodes="),
     ],
 )

@@ -242,3 +242,23 @@ def test_bad_arguments():
         with pytest.raises(error) as caught:
             attempt()
         assert isinstance(caught.value, pg.GraphError)
+
+
+def test_a_merge_never_goes_through_a_stand_in_for_a_dropped_ancestor():
+    h = adding(pg.History(pg.Graph(), limit=3).tag("saved"), "x")
+    h = h.commit(h.current.remove_node("x")).tag("side").undo()
+    assert "x" not in adding(h, "p").merge("side").current
+    with pytest.raises(pg.HistoryError, match="common ancestor"):
+        adding(adding(adding(h, "p"), "q"), "r").merge("side")
+
+
+def test_ids_from_elsewhere_are_refused_and_far_descendants_are_not():
+    start, first = pg.HalfEdgeGraph().new_node("a")
+    h = pg.History(start).commit(start.new_node()[0])
+    for other in h.current.remove_node(first).renumber()[0], start.new_node()[0]:
+        with pytest.raises(ValueError, match="names something else"):
+            h.commit(other)
+    far = h.current
+    for step in range(2000):
+        far = far.set_node(first, step)
+    assert h.commit(far).current is far

@@ -123,3 +123,27 @@ def test_unrelated_multigraphs_merge_by_value():
     merged, remap = pg.merge3(base, ours, theirs)
     assert merged == pg.MultiGraph([(7, 8), (5, 6), (5, 6), *edges[1:]])
     assert all(merged.edge(remap.edge(e.id))[:3] == e[:3] for e in theirs.all_edges())
+
+
+def test_a_lone_edge_of_unrelated_multigraphs_is_known_by_its_ends():
+    base = pg.MultiGraph([(1, 2, {"a": 0})])
+    ours = pg.MultiGraph([(7, 8), (1, 2, {"a": 1})])
+    merged, remap = pg.merge3(base, ours, theirs := pg.MultiGraph([(1, 2, {"a": 0, "b": 1})]))
+    (edge,) = merged.edges_between(1, 2)
+    assert edge.label == {"a": 1, "b": 1} and edge.id == ours.edges_between(1, 2)[0].id
+    assert remap.edge(theirs.all_edges()[0].id) == edge.id
+    assert len(conflicts(base, ours, pg.MultiGraph(nodes=[1, 2]))) == 1
+
+
+@every_class
+@given(rng=RANDOMS)
+def test_copies_merge_and_any_conflict_can_be_settled_by_removal(cls, rng):
+    base = edited(cls(), rng, 20)
+    graphs = [base, edited(base, rng), edited(base, rng)]
+    pg.merge3(*graphs, lambda conflict: pg.ABSENT)[0].validate()
+    b, x, y = (
+        pickle.loads(pickle.dumps(g)) if minted(g) else cls(g.all_edges()[::-1], nodes=g.nodes)
+        for g in graphs
+    )
+    pg.merge3(b, x, y, lambda conflict: rng.choice([pg.ABSENT, conflict.theirs]))[0].validate()
+    assert pg.merge3(b, x, pickle.loads(pickle.dumps(x)))[0] == pg.merge3(b, b, x)[0] == x

@@ -202,4 +202,4 @@ def _row(state: State, number: int, base: int) -> Plain | None:
     step = state.steps[number]
     basis = base if step.parent is None else step.parent
     start = None if number == base else [basis, state.steps[basis].stamp.hex()]
-    return {**pack_links(step), "merged": list(step.merged), "basis": start}
+    return {**pack_links(step), "basis": start}
