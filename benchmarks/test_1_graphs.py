@@ -1,6 +1,7 @@
 """Editing, reading and building, against networkx and rustworkx."""
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import networkx as nx
@@ -155,3 +156,29 @@ def test_remove_node(table: Table) -> None:
 
     name = "`remove_node`, per edge at degree 10,000; at degree 100"
     table.time(name, Timed(removal(10_000), 10_000), Timed(removal(100), 100), at_most=2)
+
+
+@pytest.mark.parametrize("what", ["nodes", "edges"])
+def test_listing(table: Table, what: str) -> None:
+    edges = pairs(100_000)[0]
+    graph, theirs = pg.DiGraph(edges), nx.DiGraph(edges)
+    fresh = count()  # A version with other nodes has to sort them again.
+    table.time(
+        f"Listing the {what} of a new version, 100,000 edges; networkx",
+        Timed(lambda g: list(getattr(g, what)), setup=lambda: graph.add_node(next(fresh))),
+        Timed(lambda: list(getattr(theirs, what))),
+    )
+
+
+def test_build_against_rustworkx(table: Table) -> None:
+    edges = pairs(100_000)[0]
+
+    def theirs() -> object:
+        graph = rx.PyDiGraph()
+        index = {node: graph.add_node(node) for node in {end for edge in edges for end in edge}}
+        graph.add_edges_from_no_data([(index[u], index[v]) for u, v in edges])
+        return graph
+
+    table.time(
+        "Building, 100,000 edges; rustworkx", Timed(lambda: pg.DiGraph(edges)), Timed(theirs)
+    )

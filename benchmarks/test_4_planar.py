@@ -3,6 +3,7 @@
 from typing import Any
 
 import networkx as nx
+import pytest
 
 import persistgraph as pg
 from benchmarks.measure import Table, Timed
@@ -54,6 +55,17 @@ def test_flip_against_a_copy(table: Table) -> None:
     theirs = nx.check_planarity(nx.Graph(lattice(LARGE)))[1]
     name = "`flip_edge` and keep the version, 120,000 edges; copying a networkx embedding"
     table.time(name, flips(LARGE), Timed(theirs.copy), 3, faster=1000)
+
+
+def refusal(side: int) -> Timed:
+    graph, remap = embed(pg.Graph(lattice(side)))
+    ends = remap.node(side + 1), remap.node(side * (side - 1) - 2)
+    return Timed(lambda: pytest.raises(pg.NotPlanarError, graph.new_edge, *ends))
+
+
+def test_refusing_a_crossing(table: Table) -> None:
+    name = "Refusing an edge between far corners, 120,000 edges; at 1,200"
+    table.time(name, refusal(LARGE), refusal(SMALL), 3)
 
 
 def test_flip_does_not_grow(table: Table) -> None:

@@ -116,6 +116,12 @@ def attach(table: Table, neighbor: Any, record: EdgeRecord, in_order: bool) -> T
     """
     held = table.get(neighbor)
     if held is None:
+        if (
+            in_order and type(table) is dict and len(table) < SMALL
+        ):  # The usual case, without a call.
+            table = table.copy()
+            table[neighbor] = record
+            return table
         return _put(table, neighbor, record, in_order)
     if type(held) is tuple:
         if held[NUMBER] == record[NUMBER]:

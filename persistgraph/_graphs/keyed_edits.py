@@ -61,7 +61,7 @@ class KeyedEdits(Common[N, NL, EL]):
         A multigraph gains a parallel. Elsewhere an edge that exists keeps its label unless one is
         given. Raises `ValueError` if an end is `None`. O(log n).
         """
-        return self._edit(Editor.add_edge, u, v, freeze(label))
+        return self._edit(Editor.add_edge, u, v, label if label is KEEP else freeze(label))
 
     def add_edges(self, edges: Edges[N, EL]) -> Self:
         """Return the graph with these edges, each added as by `add_edge`.
