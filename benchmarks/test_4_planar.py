@@ -60,7 +60,12 @@ def test_flip_against_a_copy(table: Table) -> None:
 def refusal(side: int) -> Timed:
     graph, remap = embed(pg.Graph(lattice(side)))
     ends = remap.node(side + 1), remap.node(side * (side - 1) - 2)
-    return Timed(lambda: pytest.raises(pg.NotPlanarError, graph.new_edge, *ends))
+
+    def attempt() -> None:
+        with pytest.raises(pg.NotPlanarError):
+            graph.new_edge(*ends)
+
+    return Timed(attempt)
 
 
 def test_refusing_a_crossing(table: Table) -> None:

@@ -13,7 +13,8 @@ def collector_paused() -> Iterator[None]:
     build it. The switch is process-wide, so do nothing inside that can wait on input.
     """
     was_on = gc.isenabled()
-    gc.disable()
+    if was_on:  # If another thread has paused it, that thread alone resumes it.
+        gc.disable()
     try:
         yield
     finally:

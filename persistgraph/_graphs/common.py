@@ -177,7 +177,10 @@ class Common(Generic[N, NL, EL]):
         return self._edit(_remove_nodes, (node,), missing_ok)
 
     def remove_nodes(self, nodes: Iterable[N], *, missing_ok: bool = False) -> Self:
-        """Return the graph without these nodes, as `remove_node` would. One may be named twice."""
+        """Return the graph without these nodes, as `remove_node` would.
+
+        One may be named twice. O(sum of their degrees * log n).
+        """
         return self._edit(_remove_nodes, tuple(dict.fromkeys(nodes)), missing_ok)
 
     def set_node(self, node: N, label: NL) -> Self:

@@ -68,7 +68,8 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
     def add_edges(self, edges: Iterable[tuple[Any, ...]]) -> Self:
         """Return the graph with these edges, each given as the arguments of `add_edge`.
 
-        Raises as `new_edge` does, or `ValueError` for a tuple of the wrong length.
+        Raises as `new_edge` does, or `ValueError` for a tuple of the wrong length. Each costs as
+        `new_edge`.
         """
         rows = []
         for edge in edges:
@@ -91,7 +92,10 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
     def remove_edges(
         self, edges: Iterable[EdgeId | Edge[NodeId, EL]], *, missing_ok: bool = False
     ) -> Self:
-        """Return the graph without these edges, as `remove_edge` would. One may be named twice."""
+        """Return the graph without these edges, as `remove_edge` would.
+
+        One may be named twice. O(log n) for each.
+        """
         halves = [half_of(edge.id if isinstance(edge, Edge) else edge) for edge in edges]
         return self._edit(_remove_edges, halves, missing_ok)
 

@@ -30,7 +30,9 @@ def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
         edges = [(*items_of(key)[:2], label) for key, label in items]
     elif isinstance(edges, Common) or hasattr(edges, "is_multigraph"):
         # Iterating a graph gives nodes, and nodes that are pairs would pass for edges.
-        raise GraphTypeError(f"expected edges, not the graph {brief(edges)}: pass its edges")
+        raise GraphTypeError(
+            f"expected edges, not the graph {brief(edges)}: pass its edges, or use from_networkx"
+        )
     for number, edge in enumerate(edges):
         if type(edge) is not tuple:
             edge = edge[:3] if isinstance(edge, Edge) else items_of(edge)

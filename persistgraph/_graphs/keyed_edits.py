@@ -52,7 +52,10 @@ class KeyedEdits(Common[N, NL, EL]):
         return self._edit(Editor.add_node, node, freeze(label))
 
     def add_nodes(self, nodes: Iterable[N] | Mapping[N, NL]) -> Self:
-        """Return the graph with these nodes, or a mapping's nodes and labels, as `add_node`."""
+        """Return the graph with these nodes, or a mapping's nodes and labels, as `add_node`.
+
+        O(log n) for each.
+        """
         return self._edit(_add_nodes, node_rows(nodes))
 
     def add_edge(self, u: N, v: N, label: EL = KEEP) -> Self:
@@ -67,7 +70,7 @@ class KeyedEdits(Common[N, NL, EL]):
         """Return the graph with these edges, each added as by `add_edge`.
 
         Takes `(u, v)`, `(u, v, label)` and `Edge` records, or a mapping such as `other.edges`.
-        Raises `TypeError` or `ValueError` for anything else.
+        Raises `TypeError` or `ValueError` for anything else. O(log n) for each.
         """
         return self._edit(_add_edges, list(edge_rows(edges)))
 
@@ -87,7 +90,10 @@ class KeyedEdits(Common[N, NL, EL]):
         *,
         missing_ok: bool = False,
     ) -> Self:
-        """Return the graph without these edges, as `remove_edge` would. One may be named twice."""
+        """Return the graph without these edges, as `remove_edge` would.
+
+        One may be named twice. O(log n) for each.
+        """
         return self._edit(_remove_edges, list(map(edge_key, edges)), missing_ok)
 
     def set_edge(self, u: N, v: N, label: EL, *, id: EdgeId | None = None) -> Self:

@@ -107,7 +107,7 @@ class Version(Common[N, NL, EL], Pictured):
 
     @property
     def layers(self) -> tuple[Layer[Any], ...]:
-        """The layers that ride along with this graph, in the order of their adding."""
+        """The layers that ride along with this graph, in the order of their adding. O(layers)."""
         return tuple(layer for layer, _ in self._layers)
 
     def with_layers(self, *layers: Layer[Any]) -> Self:

@@ -78,7 +78,10 @@ class History(Generic[G], Pictured):
 
     @property
     def current(self) -> G:
-        """The graph at this position. Its edits give out only ids that are new to the history."""
+        """The graph at this position.
+
+        Its edits give out only ids that are new to the history. O(1).
+        """
         return self._current
 
     @property

@@ -52,7 +52,8 @@ class Ref(Generic[T]):
     ) -> T:
         """Replace the value by `func(value, *args, **kwargs)` atomically, and return the new one.
 
-        `func` runs once. If it raises, nothing changes.
+        `func` runs once. If it raises, nothing changes. It costs `func`, and the wait for other
+        writers.
 
         An update that is asked for inside `func` cannot run yet, so it returns the unchanged value
         and waits its turn. On this ref it runs next, as part of the same atomic step. On another it

@@ -178,7 +178,7 @@ class Expr(Generic[V], Pictured):
         """Return a key for a total order in which no graph comes after one that contains it.
 
         It goes by vertex count, sorted vertices, edge count, and only then by sorted edges, which
-        expands them. Vertices must be comparable.
+        expands them. Vertices must be comparable. Costs as `edge_count`.
         """
         vertices: list[Any] = self.vertices()
         return len(vertices), sorted(vertices), self.edge_count(), _by_edges(self)
@@ -322,7 +322,8 @@ class Expr(Generic[V], Pictured):
     def simplify(self) -> Self:
         """Return an equal expression that is no larger, though perhaps not the smallest.
 
-        From the leaves up, a part gives way to an operand that denotes the same graph.
+        From the leaves up, a part gives way to an operand that denotes the same graph. About O(s
+        log s).
         """
         result: Self = simplified(self)
         return result

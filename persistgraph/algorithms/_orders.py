@@ -62,7 +62,10 @@ def find_cycle(graph: Version[N, Any, Any]) -> list[N] | None:
 
 
 def is_acyclic(graph: Version[Any, Any, Any]) -> bool:
-    """Tell whether `find_cycle` finds none: for an undirected graph, whether it is a forest."""
+    """Tell whether `find_cycle` finds none: for an undirected graph, whether it is a forest.
+
+    O(n + m).
+    """
     return find_cycle(graph) is None
 
 

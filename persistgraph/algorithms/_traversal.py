@@ -63,7 +63,10 @@ def _forest(parents: dict[N, Any]) -> DiGraph[N, None, None]:
 
 
 def bfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
-    """Return the trees of `bfs`, with edges from parent to child. Every source is a root."""
+    """Return the trees of `bfs`, with edges from parent to child.
+
+    Every source is a root. Errors and cost are those of `bfs`.
+    """
     parents: dict[N, Any] = {}
     list(_bfs(graph, sources, parents))
     return _forest(parents)
@@ -79,7 +82,10 @@ def dfs(graph: Walkable[N], *sources: N, postorder: bool = False) -> Iterator[N]
 
 
 def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
-    """Return the trees of `dfs`, with edges from parent to child."""
+    """Return the trees of `dfs`, with edges from parent to child.
+
+    Errors and cost are those of `dfs`.
+    """
     parents: dict[N, Any] = {}
     list(depth_first(*_start(graph, sources), parents))
     return _forest(parents)

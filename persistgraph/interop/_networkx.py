@@ -10,7 +10,8 @@ from persistgraph._core.ids import NodeId
 from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
-from persistgraph.interop._view import Nodes, empty_like, plain_attrs
+from persistgraph.interop._view import empty_like, plain_attrs, viewed
+from persistgraph.io._names import ParallelCounter
 from persistgraph.planar import PlanarGraph
 
 _TURNS = "cw", "ccw"  # The attributes in which a PlanarEmbedding keeps its rotations.
@@ -65,20 +66,22 @@ def from_networkx(graph: Any) -> Any:
     """Return the graph of the matching class, with attribute dicts as labels. O(n + m).
 
     An empty dict becomes `None`, and one with only `"label"` that value. An edge's key is kept, as
-    `"key"`, unless it is an int. A `PlanarEmbedding` becomes a `PlanarGraph`, in which a node
-    without attributes has its name as label. Raises `TypeError` for what is no networkx graph.
+    `"key"`, unless it only counts parallels. A `PlanarEmbedding` becomes a `PlanarGraph`, in which
+    a node without attributes has its name as label. Raises `TypeError` for what is no networkx
+    graph.
     """
     networkx = require("networkx", "networkx")
     if not isinstance(graph, networkx.Graph):
         raise GraphTypeError(f"expected a networkx graph, not {brief(graph)}")
-    if type(graph._node) is Nodes and graph.graph == plain_attrs(graph._node.core.label):
-        return graph_of(graph._node.core)
+    if core := viewed(graph):
+        return graph_of(core)
     if isinstance(graph, networkx.PlanarEmbedding):
         return _planar(graph)
     if graph.is_multigraph():
         cls: Any = MultiDiGraph if graph.is_directed() else MultiGraph
+        counter = ParallelCounter(graph.is_directed())
         edges = [
-            (u, v, _label(attrs if type(key) is int else {"key": key, **attrs}))
+            (u, v, _label(attrs if key == counter.next(u, v) else {"key": key, **attrs}))
             for u, v, key, attrs in graph.edges(keys=True, data=True)
         ]
     else:

@@ -62,7 +62,8 @@ def map_versions(
     `executor` is a `concurrent.futures` executor or a `dask.distributed.Client`. The base goes to
     each worker once. A version, which may also be given as a `Patch` of the base, travels as its
     changes and arrives with its ids and order, but without layers. `progress` shows a bar, and
-    needs the extra `tqdm`. The first error of `func` is raised here, and cancels the rest.
+    needs the extra `tqdm`. The first error of `func` is raised here, and cancels the rest. O(n + m)
+    for each worker, and O(changes) for each version.
     """
     bare = base._of(core_of(base))
     bar = require("tqdm.auto", "tqdm").tqdm if progress else None
@@ -71,9 +72,9 @@ def map_versions(
         if not isinstance(version, Patch):
             bare._peer(version, "make versions of")
 
-    def changes() -> Iterator[bytes]:
+    def changes(dumps: Callable[[Any], bytes] = pickle.dumps) -> Iterator[bytes]:
         for each in given:
-            yield pickle.dumps(each if isinstance(each, Patch) else delta(bare._core, each._core))
+            yield dumps(each if isinstance(each, Patch) else delta(bare._core, each._core))
 
     with ExitStack() as stack:
 
@@ -91,7 +92,8 @@ def map_versions(
             results = _through_a_file(func, path, list(changes()), submitted)
         elif hasattr(executor, "scatter"):
             (remote,) = executor.scatter([bare], broadcast=True, hash=False)
-            futures = [submitted(_run, func, remote, change, pure=False) for change in changes()]
+            steps = changes(require("cloudpickle", "dask").dumps)  # As Dask sends classes.
+            futures = [submitted(_run, func, remote, step, pure=False) for step in steps]
             results = (future.result() for future in futures)
         else:
             raise GraphTypeError(f"expected an Executor or a dask Client, not {brief(executor)}")

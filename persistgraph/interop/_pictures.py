@@ -82,13 +82,22 @@ def _change(old: Any, new: Any) -> str:
         keys = [
             k for k in {**old, **new} if k not in old or k not in new or not equal(old[k], new[k])
         ]
-        return caption({key: _change(old.get(key), new.get(key)) for key in keys})
-    return f"{caption(old) or 'none'} \u2192 {caption(new) or 'none'}"
+        return "\n".join(
+            f"{caption(key)}: {_change(old.get(key), new.get(key))}" for key in keys[:6]
+        ) + "\n..." * (len(keys) > 6)
+    texts = [caption(each) or "none" for each in (old, new)]
+    return " \u2192 ".join(
+        texts if texts[0] != texts[1] else [caption(brief(old)), caption(brief(new))]
+    )
 
 
 def _graph(old: Core, new: Core) -> Sketch:
     kind, change = new.kind, between(old, new)
-    title = _marked(_CHANGED, _change(old.label, new.label))[0] if change.old.label else None
+    title = (
+        _marked(_CHANGED, _change(old.label, new.label))[0]
+        if change.old.label
+        else caption(new.label) or None
+    )
     sketch = Sketch(kind.directed, rankdir="LR", label=title, fontname="Helvetica,Arial,sans-serif")
     before, after = change.old.nodes, change.new.nodes
     for name, label in {**{node[1]: node[2] for node in new.node_records()}, **before}.items():

@@ -51,7 +51,7 @@ def planar_svg(graph: PlanarGraph) -> str:
     def place(point: complex) -> str:
         return f"{scale * point.real:.1f},{scale * point.imag:.1f}"
 
-    sketch = Sketch(False, outputorder="edgesfirst")
+    sketch = Sketch(False, outputorder="edgesfirst", label=caption(graph.label) or None)
     disc = {"shape": "circle", "fixedsize": "true", "width": _RADIUS / 36, "height": _RADIUS / 36}
     for node, point in points.items():
         style = {"style": "filled", "fillcolor": "white", "fontsize": 10, "pos": place(point)}

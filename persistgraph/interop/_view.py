@@ -63,7 +63,7 @@ class _Lazy(Mapping[Any, Any]):
         return repr(self.copy())
 
 
-class Nodes(_Lazy):
+class _Nodes(_Lazy):
     """From node to attributes."""
 
     __slots__ = ("_nodes", "core")
@@ -84,7 +84,7 @@ class Nodes(_Lazy):
         return _attrs(self._nodes[node][NODE_LABEL])
 
 
-class _Adjacency(Nodes):
+class _Adjacency(_Nodes):
     """From node to its neighbours on one side."""
 
     __slots__ = ("_row", "_side")
@@ -153,8 +153,28 @@ def as_networkx(graph: Version[Any, Any, Any]) -> Any:
     core = core_of(graph)
     view = empty_like(core)
     view.graph.update(plain_attrs(core.label))
-    view._node = Nodes(core)
+    view._node = _Nodes(core)
     view._adj = _Adjacency(core, OUT)
     if core.kind.directed:
         view._pred = _Adjacency(core, IN)
     return require("networkx", "networkx").freeze(view)
+
+
+def viewed(graph: Any) -> Core | None:
+    """Return what a view shows.
+
+    networkx's own views of it, such as a reversed one, do not count.
+    """
+    adjacency = graph._adj
+    if (
+        type(adjacency) is not _Adjacency
+        or adjacency._side != OUT
+        or type(graph._node) is not _Nodes
+    ):
+        return None
+    core = adjacency.core
+    same_class = (graph.is_directed(), graph.is_multigraph()) == (
+        core.kind.directed,
+        core.kind.multi,
+    )
+    return core if same_class and graph.graph == plain_attrs(core.label) else None

@@ -118,7 +118,7 @@ def write(
     given = _Warner(file, 3)
     for message in dropped:
         given(message)
-    save(whole, file, binary=chosen.binary)
+    save(whole, file, chosen)
 
 
 def write_all(
@@ -143,7 +143,7 @@ def write_all(
     if isinstance(graphs, Version):
         raise GraphTypeError("write_all takes an iterable of graphs: for one graph, use write")
     chosen, chunks = _encoded(cores(), file, format, _Warner(file, 2), options)
-    save(chunks, file, binary=chosen.binary)
+    save(chunks, file, chosen)
     return count
 
 

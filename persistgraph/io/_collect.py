@@ -34,6 +34,8 @@ class Collector:
         self._chosen = kind if kind and not kind.minted and kind.directed <= directed else None
         self._loader = Loader(self._chosen or (MULTIDIGRAPH if directed else MULTIGRAPH))
         self._node_type = node_type
+        self._texts: dict[Any, Any] = {}
+        self._merged: tuple[Any, Any] | None = None
 
     def _name(self, line: Line, text: Any) -> Any:
         if self._node_type is None:
@@ -45,6 +47,8 @@ class Collector:
             raise FormatError(f"node_type= refuses {brief(text)}: {error}", line=line) from error
         if name is None:
             raise FormatError(f"node_type= gives None for {brief(text)}", line=line)
+        if self._texts.setdefault(name, text) != text:
+            self._merged = self._texts[name], text
         return name
 
     def add_node(self, line: Line, text: Any, label: Any = KEEP) -> None:
@@ -62,6 +66,8 @@ class Collector:
         loader = self._loader
         if not (self._chosen or loader.repeats or multi):
             loader.kind = DIGRAPH if loader.kind.directed else GRAPH
+        if self._merged:
+            warn(f"node_type= makes one node of {brief(self._merged)}")
         if loader.overwritten:
             warn(
                 f"the edge {brief(loader.overwritten[1:3])} is given twice with different labels, "

@@ -26,4 +26,5 @@ class Format:
     write: Callable[..., Iterable[bytes]]
     recognises: Callable[[Source], object] = lambda source: False
     binary: bool = False
+    any_encoding: bool = False  # Other programs do not take it for UTF-8.
     many: bool = False

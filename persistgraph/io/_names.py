@@ -85,6 +85,35 @@ def _sorted_sets(value: Any) -> Any:
     return value
 
 
+def native(value: Any) -> Any:
+    """Turn one of numpy's scalars into Python's."""
+    is_scalar = type(value).__module__ == "numpy" and getattr(value, "ndim", 1) == 0
+    return value.item() if is_scalar else value
+
+
+class ParallelCounter:
+    """Counts the edges between each two nodes, as networkx's default keys do."""
+
+    def __init__(self, directed: bool) -> None:
+        self._ends = tuple if directed else frozenset
+        self._keys: dict[Any, set[Any]] = {}
+
+    def next(self, u: Any, v: Any) -> int:
+        keys = self._keys.setdefault(self._ends((u, v)), set())
+        keys.add(object())
+        return len(keys) - 1
+
+    def claim(self, u: Any, v: Any, key: Any) -> None:
+        """Refuse a key that a parallel edge has too: a reader would make the two one."""
+        keys = self._keys.setdefault(self._ends((u, v)), set())
+        if key in keys:
+            raise FormatError(
+                f"edges between {brief(u)} and {brief(v)} would be merged by their 'key' "
+                f"{brief(key)}: rename that attribute, or write pg.json"
+            )
+        keys.add(key)
+
+
 def utf8(text: str) -> bytes:
     try:
         return text.encode("utf-8")

@@ -19,7 +19,14 @@ from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._collect import Collector
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._json import MAX_DEPTH, parse, recursion_refused, too_deep
-from persistgraph.io._names import attributes, plain_text, utf8, warn_of_halves
+from persistgraph.io._names import (
+    ParallelCounter,
+    attributes,
+    native,
+    plain_text,
+    utf8,
+    warn_of_halves,
+)
 from persistgraph.io._source import Source
 
 _KNOWN = {"directed", "multigraph", "graph", "nodes", "links", "edges"}
@@ -66,10 +73,11 @@ def _read(
     collector = Collector(kind, directed=directed, node_type=node_type)
     for name, node in zip(names, nodes, strict=True):
         collector.add_node(None, name, freeze(node) or KEEP)
+    counter = ParallelCounter(directed)
     for at, (link, pair) in enumerate(zip(links, pairs, strict=True)):
         for end in (end for end in pair if end not in known):
             raise FormatError(f"link {at} has the end {brief(end)}, which is no node: see ends=")
-        if multi and type(link.get("key")) is int:  # networkx only counts parallels with it.
+        if multi and counter.next(*pair) == link.get("key"):
             del link["key"]
     collector.add_edges(
         (None, known[u], known[v], freeze(link) or KEEP)
@@ -130,7 +138,10 @@ def _ends_of(link: Any, at: int, key: str | None) -> list[Any]:
 def _by_position(document: dict[str, Any], names: list[Any], used: list[Any], warn: Warn) -> bool:
     if not all(type(end) is int and 0 <= end < len(names) for end in used):
         return False
-    if type(document.get("graph")) is list or not set(used) <= set(names):  # networkx before 1.10.
+    if type(document.get("graph")) is list or set(used).isdisjoint(names):  # networkx before 1.10.
+        return True
+    if not set(used) <= set(names):
+        warn("some ends are no node's id, so all were read as list positions: see ends=")
         return True
     if "edges" not in document and any(names[end] != end for end in used):
         warn("the links' ends were read as ids, but could be list positions: see ends=")
@@ -154,13 +165,24 @@ def _write(
 
     def row(label: Any, **own: Any) -> dict[str, Any]:
         found = attributes(label, warn)
-        for key in found.keys() & (
-            own.keys() | ({"key"} if core.kind.multi and "source" in own else set())
-        ):
+        for key in found.keys() & own.keys():
             raise FormatError(
                 f"node-link JSON has its own use for the attribute {key!r}: write pg.json"
             )
         return {**own, **_json_value(found, warn)}
+
+    counter, taken = ParallelCounter(core.kind.directed), ParallelCounter(core.kind.directed)
+
+    def link(u: Any, v: Any, label: Any) -> dict[str, Any]:
+        found = row(label, source=ids[u], target=ids[v])
+        if core.kind.multi:
+            place = counter.next(u, v)
+            if "key" in found and (
+                found["key"] == place or not isinstance(found["key"], str | int)
+            ):
+                raise FormatError(f"{brief(found['key'])} would be lost as a 'key': write pg.json")
+            taken.claim(u, v, found.setdefault("key", place))
+        return found
 
     with recursion_refused():
         ids = {name: _json_id(name) for name in core.names()}
@@ -169,10 +191,7 @@ def _write(
             "multigraph": core.kind.multi,
             "graph": row(core.label),
             "nodes": [row(label, id=ids[name]) for _, name, label, _, _ in core.node_records()],
-            edges_key: [
-                row(label, source=ids[u], target=ids[v])
-                for _, u, v, label, _ in core.edge_records()
-            ],
+            edges_key: [link(u, v, label) for _, u, v, label, _ in core.edge_records()],
         }
         if not core.kind.minted and any(type(name) is NodeId for name in ids):
             warn("ids are written as numbers")
@@ -203,6 +222,7 @@ def _json_id(name: Any, nested: bool = False) -> Any:
 
 
 def _json_value(value: Any, warn: Warn) -> Any:
+    value = native(value)
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, Integral):

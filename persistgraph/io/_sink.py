@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import gzip
 import io
 import os
@@ -12,11 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from persistgraph.errors import FormatError, GraphTypeError, brief
+from persistgraph.io._format import Format
 from persistgraph.io._source import File
 
 
-def save(chunks: Iterable[bytes], file: File, *, binary: bool) -> None:
-    """Write the chunks. Unless the format is `binary`, they are UTF-8 and suit a text file too."""
+def save(chunks: Iterable[bytes], file: File, format: Format) -> None:
+    """Write the chunks. Unless the format is binary, they are UTF-8 and suit a text file too."""
     if isinstance(file, str | os.PathLike):
         with _replacing(os.fspath(file)) as out:
             if os.fspath(file).lower().endswith(".gz"):
@@ -30,14 +32,16 @@ def save(chunks: Iterable[bytes], file: File, *, binary: bool) -> None:
     if not hasattr(handle, "write"):
         raise GraphTypeError(f"expected a path or an open file, not {brief(file)}")
     as_text = isinstance(handle, io.TextIOBase) or hasattr(handle, "encoding")
-    if as_text and binary:
+    if as_text and format.binary:
         raise GraphTypeError("this format is binary: open the file with 'wb'")
+    encoding = codecs.lookup(getattr(handle, "encoding", None) or "utf-8").name
     for chunk in chunks:
+        if not (format.any_encoding or encoding.startswith("utf-8") or chunk.isascii()):
+            raise FormatError(f"{format.name} is UTF-8, and the file was opened as {encoding}")
         try:
-            piece = chunk.decode() if as_text else chunk
-        except UnicodeDecodeError:
-            raise FormatError("this graph's code is not text: open the file with 'wb'") from None
-        handle.write(piece)
+            handle.write(chunk.decode() if as_text else chunk)
+        except UnicodeError as error:
+            raise FormatError(f"open the file with 'wb', since as text {error}") from None
 
 
 @contextmanager

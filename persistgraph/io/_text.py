@@ -21,6 +21,7 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an Office document: save the sheet as CSV",
     b"BZh91AY": "compressed with bzip2: pass bz2.open(path)",
     b"\xfd7zXZ": "compressed with xz: pass lzma.open(path)",
+    b"SQLite format 3": "a database: if it is a saved history, open it with io.Store",
     b"%PDF-": "a PDF document",
 }
 # Western text has its accents one or two at a time. Other scripts fill whole words with them.

@@ -40,7 +40,7 @@ class Acyclic:
             raise CycleError(cycle)
 
     def update(self, state: None, patch: Patch, graph: Any, /) -> None:
-        """Check an edit."""
+        """Check an edit, at the cost that the class gives."""
         core = graph._core
         nodes = core.nodes
 
@@ -103,7 +103,7 @@ class Bipartite:
         return _Sides(graph, Map(two_coloring(graph)))
 
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, int]:
-        """Check an edit."""
+        """Check an edit, at the cost that the class gives."""
         colors = state.working.mutate()
         for node in patch.removed_nodes:
             del colors[node]

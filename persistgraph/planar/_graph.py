@@ -296,7 +296,10 @@ def embed(graph: Version[N, NL, EL]) -> tuple[PlanarGraph[NL, EL], Remap[N, Node
 
 
 def unique(graphs: Iterable[P], *, mirror: bool = False, labels: bool = False) -> Iterator[P]:
-    """Yield the first graph of each `canonical_form` in a stream. It keeps only the forms."""
+    """Yield the first graph of each `canonical_form` in a stream.
+
+    It keeps only the forms, and costs one for each graph.
+    """
     seen = set()
     for graph in graphs:
         form = graph.canonical_form(mirror=mirror, labels=labels)

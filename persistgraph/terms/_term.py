@@ -127,9 +127,11 @@ class Term(Pictured):
         return cls(from_tokens(tokens))
 
     def to_graph(self) -> tuple[MultiDiGraph[int], int]:
-        """Return the graph and its root. Nodes count from 0 in preorder; edges are in child order.
+        """Return the graph and its root. O(size).
 
-        Term.from_graph(*t.to_graph()) == t
+        Nodes count from 0 in preorder, and edges are in child order.
+
+            Term.from_graph(*t.to_graph()) == t
         """
         edges = [(at, target) for at, node in enumerate(self._nodes) for target in node.targets]
         return MultiDiGraph(

@@ -161,3 +161,10 @@ def test_planar_embeddings():
         with pytest.raises(ValueError, match="cannot hold"):
             to_networkx(embed(pg.MultiGraph(edges))[0])
     assert from_networkx(to_networkx(PlanarGraph())) == PlanarGraph()
+
+
+def test_networkxs_views_of_our_view_are_read_as_they_show():
+    graph = pg.DiGraph([(1, 2), (2, 3)])
+    assert from_networkx(nx.reverse_view(as_networkx(graph))) == graph.reverse()
+    assert from_networkx(as_networkx(graph).to_undirected(as_view=True)) == pg.Graph(graph)
+    assert from_networkx(as_networkx(pg.Graph(graph)).to_directed(as_view=True)).has_edge(2, 1)

@@ -247,3 +247,46 @@ def test_a_format_keeps_what_is_awkward_or_refuses_it(format, edges):
             assert format != "pg.json"
         else:
             assert read(text, format=format, into=pg.MultiDiGraph) == graph
+
+
+def test_dot_keeps_records_and_blank_labels_and_warns_of_markup():
+    graph = read(r'digraph { a [shape=record, label="x\|y"]; b [label=""]; c }')
+    assert [label and label["label"] for label in graph.nodes.values()] == [r"x\|y", "", None]
+    with warnings.catch_warnings(action="ignore"):
+        assert read(text_of(graph, "dot")) == graph and r'"x\|y"' in text_of(graph, "dot")
+    for text in (
+        "graph { a [label=<<b>x</b>>] }",
+        "graph { {rank=same; a} }",
+        "graph {{subgraph s {a}}}",
+    ):
+        with pytest.warns(pg.FormatWarning):
+            read(text)
+
+
+def test_keys_that_do_more_than_count_are_kept():
+    theirs = nx.MultiGraph([("a", "b", 2019, {}), ("a", "b", "bus", {}), ("b", "c", 0, {})])
+    graph = pg.MultiGraph([("a", "b", {"key": 2019}), ("a", "b", {"key": "bus"}), ("b", "c")])
+    assert read(json.dumps(nx.node_link_data(theirs))) == graph == read(text_of(graph, "node_link"))
+    labels = read("\n".join(nx.generate_graphml(theirs))).edges.values()
+    assert list(labels) == [{"id": "2019"}, {"id": "bus"}, None]
+
+
+def test_doubtful_nodes_are_warned_of():
+    nodes = [{"id": 1}, {"id": 2}, {"id": 3}]
+    with pytest.warns(pg.FormatWarning, match="ends="):
+        read(json.dumps({"nodes": nodes, "edges": [{"source": 0, "target": 1}]}))
+    text = '<graphml><graph><node id="1" label="x"/><node id="01"/></graph></graphml>'
+    with pytest.warns(pg.FormatWarning, match="makes one node"):
+        assert dict(read(text, node_type=int).nodes) == {1: {"label": "x"}}
+
+
+def test_graphml_has_one_key_for_ints_among_floats():
+    assert (
+        text_of(pg.Graph([("a", "b", {"w": 1}), ("b", "c", {"w": 1.5})]), "graphml").count("<key")
+        == 1
+    )
+
+
+def test_a_text_file_in_another_encoding_is_refused():
+    with pytest.raises(pg.FormatError, match="opened as cp1252"):
+        pg.write(pg.Graph(nodes="é"), io.TextIOWrapper(io.BytesIO(), "cp1252"), format="graphml")

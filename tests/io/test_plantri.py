@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import warnings
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def run(program, arguments):
     path = Path(sysconfig.get_path("platlib"), "sage_wheels", "bin", program)
     if not path.exists():
         pytest.skip("passagemath-plantri is not installed")
-    return subprocess.run([path, *arguments.split()], capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder:  # fullgen leaves a log.
+        command = [path, *arguments.split()]
+        return subprocess.run(command, capture_output=True, check=True, cwd=folder).stdout
 
 
 def parse(data, **options):

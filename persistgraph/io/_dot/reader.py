@@ -13,7 +13,7 @@ from persistgraph._core.table import Core
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
 from persistgraph.io._dot.graphviz import parsed
-from persistgraph.io._dot.text import DRAWN, MULTIGRAPH_MARK, as_drawn
+from persistgraph.io._dot.text import MULTIGRAPH_MARK, as_drawn, is_drawn
 from persistgraph.io._format import Warn
 from persistgraph.io._json import MAX_DEPTH, too_deep
 from persistgraph.io._names import utf8
@@ -21,15 +21,20 @@ from persistgraph.io._source import Source
 
 _LATIN = re.compile(r'\bcharset"?\s*=\s*"?(?:latin-?1|l1|iso[-_]?8859-1|iso-ir-100)', re.IGNORECASE)
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*+|[{}<]|\S', re.DOTALL)
+_USUAL_LABEL = 'node [label="\\N"];'  # With this, an empty label differs from none.
+_MARKUP = re.compile("[^<>]*+<")
 _ANGLE = re.compile("[<>]")
 
 
-def _graph_texts(text: str, max_depth: int) -> Iterator[tuple[str, int]]:
+def _graph_texts(text: str, max_depth: int, warn: Warn) -> Iterator[tuple[str, int]]:
     """Yield each top-level graph with its first line. Graphviz would stop after the first."""
     start = at = depth = 0
-    line, pending = 1, False
+    line, pending, opening, word = 1, False, 0, ""
     while token := _TOKEN.search(text, at):
+        if (word, token[0]) == ("=", "<") and _MARKUP.match(text, token.end()):
+            warn("HTML labels were read as their source text")
         at, word = token.end(), token[0]
+        opening = at if word == "{" and not depth else opening
         pending = pending or not word.startswith(("/*", "//", "#", ";"))
         angles = int(word == "<")
         while angles and (angle := _ANGLE.search(text, at)):
@@ -38,7 +43,12 @@ def _graph_texts(text: str, max_depth: int) -> Iterator[tuple[str, int]]:
         if depth > max_depth:
             raise FormatError(too_deep(max_depth).args[0], line=text.count("\n", 0, at) + 1)
         if word == "}" and depth <= 0:
-            yield text[start:at], line
+            yield (
+                text[start:opening]
+                + _USUAL_LABEL * (opening > start)
+                + text[max(start, opening) : at],
+                line,
+            )
             line += text.count("\n", start, at)
             start, depth, pending = at, 0, False
     if pending:
@@ -58,7 +68,7 @@ def read(
         raise FormatError(
             "a zero byte: this is not text", line=text.count("\n", 0, text.index("\0")) + 1
         )
-    for part, line in _graph_texts(text, max_depth):
+    for part, line in _graph_texts(text, max_depth, source.warn):
         with parsed(utf8(part.lstrip(";")), line) as (library, graph, said):
             if said:
                 source.warn(f"Graphviz says: {said}")
@@ -86,12 +96,20 @@ class _Walk:
         return symbols
 
     def _values(self, handle: Any, symbols: dict[str, Any], **names: str) -> dict[str, str]:
-        """Return an object's attributes, defaults included. In DOT an empty one is not set."""
-        values = {}
-        for key, symbol in symbols.items():
-            if text := self.gv.agxget(handle, symbol).decode("utf-8", "replace"):
-                values[key] = as_drawn(text, {"G": self.title, **names}) if key in DRAWN else text
-        return values
+        """Return an object's attributes, defaults included.
+
+        Only a node's label can be set empty.
+        """
+        texts = {
+            key: self.gv.agxget(handle, symbol).decode("utf-8", "replace")
+            for key, symbol in symbols.items()
+        }
+        names["G"] = self.title
+        return {
+            key: as_drawn(text, names) if is_drawn(key, texts) else text
+            for key, text in texts.items()
+            if (text != "\\N" if key == "label" and "N" in names else text)
+        }
 
     def into(self, collector: Collector) -> Any:
         """Add the nodes and edges, and return the graph's label."""
@@ -102,9 +120,7 @@ class _Walk:
         for node in self._each(gv.agfstnode(graph), gv.agnxtnode):
             u = self._name(node)
             values = self._values(node, of_node, N=u)
-            if values.get("label") == u and (
-                "\\" in u or "&" in u or "\n" in u or _is_usual(gv, node)
-            ):
+            if values.get("label") == u and re.search(r"[\\&\n]", u):
                 del values["label"]  # It only says to draw the name.
             if u.startswith("%"):
                 self.warn("Graphviz renames nodes whose names start with %")
@@ -115,7 +131,10 @@ class _Walk:
                 values.update({"key": key} if (key := self._name(edge)) else {})
                 edges.append((None, u, v, freeze(values) or KEEP))
         collector.add_edges(edges)
-        if any(self._name(each)[:1] != "%" for each in self._subgraphs()):
+        if any(
+            self._name(each)[:1] != "%" or gv.agfstsubg(each) or gv.agget(each, b"rank")
+            for each in self._subgraphs()
+        ):
             self.warn("clusters and subgraphs were left out; their nodes and edges were kept")
         label = {**({"name": self.title} if self.title else {}), **self._values(graph, of_graph)}
         label.pop("charset", None)
@@ -128,7 +147,3 @@ class _Walk:
         while first is not None:
             yield first
             first = following(self.graph, first)
-
-
-def _is_usual(library: Any, node: Any) -> bool:
-    return bool(library.agget(node, b"label") == b"\\N")

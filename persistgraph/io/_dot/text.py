@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Mapping
-from typing import Final
+from typing import Any, Final
 
 from persistgraph.errors import FormatError, brief
 
@@ -30,6 +30,11 @@ def quoted(text: str) -> str:
         return f"<{text}>"
     escaped = text.replace('"', '\\"')
     return '"' + '" + "'.join(_PIECE.findall(escaped) if len(text) > 3000 else [escaped]) + '"'
+
+
+def is_drawn(key: str, values: Mapping[str, Any]) -> bool:
+    """Tell whether an attribute is text to draw. A record's label is in a language of its own."""
+    return key in DRAWN and not (key == "label" and values.get("shape") in ("record", "Mrecord"))
 
 
 def literal(text: str) -> str:

@@ -8,9 +8,9 @@ from typing import Any
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import Edge, as_edge
 from persistgraph.errors import FormatError, GraphTypeError, brief
-from persistgraph.io._dot.text import DRAWN, MULTIGRAPH_MARK, literal, quoted
+from persistgraph.io._dot.text import MULTIGRAPH_MARK, is_drawn, literal, quoted
 from persistgraph.io._format import Warn
-from persistgraph.io._names import attributes, plain_text, text_names, utf8
+from persistgraph.io._names import ParallelCounter, attributes, plain_text, text_names, utf8
 
 Style = Mapping[str, Any] | None
 
@@ -20,7 +20,9 @@ def attribute_list(values: Mapping[str, Any]) -> str:
     for key, value in values.items():
         if value is not None:
             text = plain_text(value)
-            pieces.append(f"{quoted(key)}={quoted(literal(text) if key in DRAWN else text)}")
+            pieces.append(
+                f"{quoted(key)}={quoted(literal(text) if is_drawn(key, values) else text)}"
+            )
     return f" [{', '.join(pieces)}]" if pieces else ""
 
 
@@ -38,7 +40,10 @@ def write(
             warn("attributes are written as text, and an empty one is no attribute")
         if style is not None and not callable(style):
             raise GraphTypeError(f"a style is a function that returns a dict, not {brief(style)}")
-        return {**own, **((style and style(*args)) or {})}
+        further = (style and style(*args)) or {}
+        if not isinstance(further, Mapping):
+            raise GraphTypeError(f"a style returns a dict of attributes, not {brief(further)}")
+        return {**own, **further}
 
     texts = text_names(core, warn)
     for text in (text for text in texts.values() if text.startswith("%")):
@@ -55,10 +60,11 @@ def write(
                 "label", text
             )  # Graphviz would read escapes in the name as it draws it.
         lines.append(f"  {names[name]}{attribute_list(found)}")
+    keys = ParallelCounter(core.kind.directed)
     arrow = "->" if core.kind.directed else "--"
     for edge in map(as_edge, core.edge_records()):
         found = styled(edge.label, edge_style, edge)
         if "key" in found:
-            raise FormatError("Graphviz would merge edges by the attribute 'key': rename it")
+            keys.claim(edge.source, edge.target, plain_text(found["key"]))
         lines.append(f"  {names[edge.source]} {arrow} {names[edge.target]}{attribute_list(found)}")
     yield utf8("\n".join([*lines, "}", ""]))

@@ -6,11 +6,14 @@ from persistgraph.io._edge_list.reader import read
 from persistgraph.io._edge_list.writer import write
 from persistgraph.io._format import Format
 
-CSV = Format("csv", (".csv",), partial(read, ","), partial(write, ",", True))
-TSV = Format("tsv", (".tsv", ".tab"), partial(read, "\t"), partial(write, "\t", True))
+CSV = Format("csv", (".csv",), partial(read, ","), partial(write, ",", True), any_encoding=True)
+TSV = Format(
+    "tsv", (".tsv", ".tab"), partial(read, "\t"), partial(write, "\t", True), any_encoding=True
+)
 EDGE_LIST = Format(
     "edgelist",
     (".txt", ".edgelist", ".edges", ".el"),
     partial(read, None),
     partial(write, "\t", False),
+    any_encoding=True,
 )

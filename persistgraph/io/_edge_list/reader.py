@@ -19,6 +19,10 @@ from persistgraph.io._edge_list.rows import SPACE, Lines, Row, unguard
 from persistgraph.io._source import Source
 
 _ARROWS = ("->", "-->", "=>")
+_OTHER_FORMAT = re.compile(
+    r'(?P<MatrixMarket>%%MatrixMarket)|(?P<GML>graph\s*(?:\[|$)|Creator ")'
+    r"|(?P<Pajek>(?i:\*vertices|\*network) )"
+)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*')
 
 
@@ -109,8 +113,12 @@ def _check_options(
 def _skip_preamble(lines: Lines, delimiter: str | None) -> str | None:
     """Pass Excel's `sep=;` line and KONECT's `% ` lines. Return the delimiter, if it is known."""
     for line in lines.lines[lines.first :]:
-        if line.startswith("%%MatrixMarket"):
-            raise FormatError("this is a Matrix Market file, not an edge list", line=1)
+        if other := _OTHER_FORMAT.match(line):
+            raise FormatError(
+                f"this is {other.lastgroup}, not an edge list: "
+                "read it with networkx or scipy, and use interop.from_networkx",
+                line=lines.first + 1,
+            )
         if hint := _EXCEL_HINT.fullmatch(line):
             delimiter = delimiter or hint[1]
         elif not (lines.comment and (line + " ").startswith("% ")):

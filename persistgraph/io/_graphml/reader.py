@@ -22,8 +22,17 @@ from persistgraph.io._json import MAX_DEPTH, too_deep
 from persistgraph.io._source import Source
 
 _DECLARED = re.compile(r"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
-_COUNTED = re.compile(r"(?:n\d+::)*(?:e|edge)?\d*", re.IGNORECASE)
+_COUNTED = re.compile(r"(?:n\d+::)*(?:e|edge)\d+|", re.IGNORECASE)
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+_STRUCTURE = frozenset({"id", "source", "target", "directed"})
+
+
+def _further(attrs: dict[str, str]) -> dict[str, str]:
+    """Pick the XML attributes that are data, such as a port or a hand-written weight."""
+    hints = "{", "parse.", "yfiles."
+    return {k: v for k, v in attrs.items() if k not in _STRUCTURE and not k.startswith(hints)}
 
 
 def _whole(text: str) -> int | float:
@@ -63,7 +72,7 @@ class _Target:
         self.warn, self.max_depth = warn, max_depth
         self.position: Any = None
         self.graphs: list[_Graph] = []
-        self.keys: dict[str, _Key] = {}
+        self.keys: dict[tuple[str, str], _Key] = {}
         self.defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         self.open: list[tuple[str, Any]] = []  # Each open element's name, and what goes with it.
         self.groups: list[str] = []
@@ -99,15 +108,16 @@ class _Target:
     def _element(self, name: str, attrs: dict[str, str], outer: str, owner: Any) -> Any:
         if name == "data" and outer != "key":
             self.inside, self.has_markup = 1, False
-            return self.keys.get(attrs["key"]) or _Key(attrs["key"])
+            key_id = attrs["key"]
+            return self.keys.get((outer, key_id)) or self.keys.get(("", key_id)) or _Key(key_id)
         if name == "edge" and outer == "graph":
             return self._edge(attrs)
         if name == "node" and outer == "graph":
-            return self._node(attrs["id"])
+            return self._node(attrs)
         if name == "graph" and outer in ("graphml", "node", "edge"):
             return self._graph(attrs, nested=outer != "graphml")
         if name == "key" and outer == "graphml":
-            key = self.keys[attrs["id"]] = _Key(
+            key = self.keys["", attrs["id"]] = self.keys[attrs.get("for", ""), attrs["id"]] = _Key(
                 attrs.get("attr.name", attrs["id"]),
                 attrs.get("for", "all"),
                 _TYPES.get(attrs.get("attr.type", "").lower()),
@@ -134,13 +144,15 @@ class _Target:
         )
         return self.graphs[-1].label
 
-    def _node(self, name: str) -> dict[str, Any]:
+    def _node(self, attrs: dict[str, str]) -> dict[str, Any]:
+        name = attrs["id"]
         nodes = self.graphs[-1].nodes
         if name in nodes:
             self.warn(f"nodes with the same id, such as {brief(name)}, were made one")
         else:
             nodes[name] = self.position.CurrentLineNumber, dict(self.defaults["node"])
         label = nodes[name][1]
+        label.update(_further(attrs))
         if self.groups:
             label.setdefault("parent", self.groups[-1])
         self.groups.append(name)
@@ -151,9 +163,12 @@ class _Target:
         directed = self.directions[-1]
         if len(attrs) > 2:
             directed = _TRUTH.get(attrs.get("directed", "").lower(), directed)
-            if not _COUNTED.fullmatch(attrs.get("id", "")):
-                label["id"] = attrs["id"]
-            label.update({key: attrs[key] for key in ("sourceport", "targetport") if key in attrs})
+            name, count = attrs.get("id", ""), len(self.graphs[-1].edges)
+            counts = name.isdecimal() and len(name) < 12 and int(name) <= count + 1
+            if not (counts or _COUNTED.fullmatch(name)):
+                label["id"] = name
+            if not attrs.keys() <= _STRUCTURE:
+                label.update(_further(attrs))
         line = self.position.CurrentLineNumber
         self.graphs[-1].edges.append((line, attrs["source"], attrs["target"], label, directed))
         return label
@@ -214,7 +229,8 @@ class _Target:
     def _visible_label(self) -> None:
         """Keep the text of one of yEd's labels, which comes before any markup inside it."""
         if self.in_label and (text := "".join(self.text).strip()):
-            self.open[-2][1].setdefault("label", text)
+            label = self.open[-2][1]
+            label["label"] = label.get("label") or text
         self.in_label = False
 
     def close(self) -> None:

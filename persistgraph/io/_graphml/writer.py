@@ -8,10 +8,11 @@ from numbers import Integral
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
+from persistgraph._core.records import LABEL, NODE_LABEL
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
-from persistgraph.io._names import attributes, plain_text, text_names
+from persistgraph.io._names import attributes, native, plain_text, text_names
 
 _UNFIT = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
@@ -38,6 +39,13 @@ def _typed(value: Any, warn: Warn) -> tuple[str, str]:
 
 def write(core: Core, warn: Warn) -> Iterator[bytes]:
     names = {name: quoteattr(_fit(text)) for name, text in text_names(core, warn).items()}
+    fractional = {
+        (domain, name)
+        for domain, table, at in [("node", core.nodes, NODE_LABEL), ("edge", core.edges, LABEL)]
+        for record in table.values()
+        for name, value in attributes(record[at], warn).items()
+        if isinstance(value, float)
+    }
     keys: dict[tuple[str, str, str], int] = {}
 
     def data(domain: str, label: Any) -> str:
@@ -46,7 +54,9 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
             if value is None:
                 warn("attributes whose value is None are left out")
                 continue
-            kind, text = _typed(value, warn)
+            kind, text = _typed(native(value), warn)
+            if kind == "long" and (domain, name) in fractional and abs(value) < 2**53:
+                kind = "double"  # Most programs have one column to a name.
             pieces.append(
                 f'<data key="d{keys.setdefault((domain, name, kind), len(keys))}">{text}</data>'
             )

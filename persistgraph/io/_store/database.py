@@ -117,7 +117,7 @@ class Database:
         if self._connection is None:
             self._check_from_outside()
             self._connection = sqlite3.connect(
-                self._path, self._timeout, isolation_level=None, check_same_thread=False
+                self._path, timeout=self._timeout, isolation_level=None, check_same_thread=False
             )
             self._connection.text_factory = bytes
         return self._connection
@@ -136,6 +136,8 @@ class Database:
         with self._explained():
             if not self._ready_to_write:
                 self._prepare()
+            if not self._path.exists():
+                raise StoreError(f"{self._path}: the file has been moved or deleted")
             with self._transaction("BEGIN IMMEDIATE") as connection:
                 _check_header(connection)
                 parts = Parts(connection)
