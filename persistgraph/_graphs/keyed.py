@@ -86,6 +86,7 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         with collector_paused():
             loader.add_edges(rows)
             self._core = loader.finish(freeze(label))
+            del loader, rows  # Or cycle collection would walk them as soon as it resumes.
 
     def builder(self) -> Builder[N, NL, EL, Self]:
         """Return a private draft that takes the same edits in place. O(1)."""

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from numbers import Integral
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
 from persistgraph._core.records import LABEL, NODE_LABEL
 from persistgraph._core.table import Core
@@ -15,6 +14,9 @@ from persistgraph.io._format import Warn
 from persistgraph.io._names import attributes, native, plain_text, text_names
 
 _UNFIT = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+# xml.sax.saxutils would do, but it imports urllib and would slow every `import persistgraph`.
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 _NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
 
 
@@ -22,6 +24,10 @@ def _fit(text: str) -> str:
     if found := _UNFIT.search(text):
         raise FormatError(f"XML cannot hold the {found[0]!r} in {brief(text)}: write pg.json")
     return text
+
+
+def _quoted(text: str) -> str:
+    return f'"{_fit(text).translate(_IN_QUOTES)}"'
 
 
 def _typed(value: Any, warn: Warn) -> tuple[str, str]:
@@ -34,11 +40,11 @@ def _typed(value: Any, warn: Warn) -> tuple[str, str]:
         return "double", _NOT_FINITE.get(text, text)
     if not isinstance(value, str):
         warn("a value that is not text, a number or a bool is written as text")
-    return "string", escape(_fit(plain_text(value)), {"\r": "&#13;"})
+    return "string", _fit(plain_text(value)).translate(_IN_TEXT)
 
 
 def write(core: Core, warn: Warn) -> Iterator[bytes]:
-    names = {name: quoteattr(_fit(text)) for name, text in text_names(core, warn).items()}
+    names = {name: _quoted(text) for name, text in text_names(core, warn).items()}
     fractional = {
         (domain, name)
         for domain, table, at in [("node", core.nodes, NODE_LABEL), ("edge", core.edges, LABEL)]
@@ -78,8 +84,7 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
         *(
-            f'  <key id="d{at}" for="{domain}" attr.name={quoteattr(_fit(name))}'
-            f' attr.type="{kind}"/>'
+            f'  <key id="d{at}" for="{domain}" attr.name={_quoted(name)} attr.type="{kind}"/>'
             for (domain, name, kind), at in keys.items()
         ),
     ]
