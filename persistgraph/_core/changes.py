@@ -35,7 +35,7 @@ def candidates(old: Core, new: Core) -> Candidates:
     link = new.journal[0]
     if link[PREVIOUS] is old.journal[0] and (names := link[NODES]) is not None:
         return set(names), set(link[EDGES])  # One edit apart, as for every update of a layer.
-    meeting = meet(old.journal, new.journal)
+    meeting = meet(old.journal, new.journal) if old.is_related(new) else None
     return (meeting and meeting.touched()) or everything(old, new)
 
 
