@@ -7,7 +7,8 @@ from typing import Any, TypeVar, overload
 
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph.algebra._expr import Connect, Empty, Expr, Overlay, Vertex, W, balanced
-from persistgraph.algebra._plan import CONNECT, VERTEX, plan_of
+from persistgraph.algebra._plan import plan_of
+from persistgraph.algebra._queries import gather
 from persistgraph.algebra._relations import S, simple_pair, within_limit
 from persistgraph.errors import GraphTypeError
 
@@ -68,15 +69,6 @@ def _neighborhoods(x: Expr[Any], forwards: bool) -> dict[Any, Expr[Any]]:
     def join(a: Expr[Any], b: Expr[Any]) -> Expr[Any]:
         return Overlay(a, b) if a and b and a is not b else a or b
 
-    below = plan.upwards(nothing, lambda at: Vertex(plan.vertices[at]), join)
-    facing = [nothing] * len(below)
-    found = [nothing] * len(plan.vertices)
-    for at, op, left, right in plan.downwards():
-        if op > VERTEX:
-            near, far = (left, right) if forwards else (right, left)
-            across = below[far] if op == CONNECT else nothing
-            facing[near] = join(facing[near], join(facing[at], across))
-            facing[far] = join(facing[far], facing[at])
-        elif op:
-            found[left] = join(found[left], facing[at])
+    leaves: list[Expr[Any]] = list(map(Vertex, plan.vertices))
+    found = gather(plan, leaves, forwards, nothing, join)
     return {vertex: side for vertex, side in zip(plan.vertices, found, strict=True) if side}

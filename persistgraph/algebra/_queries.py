@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import add, or_
 from typing import Any
 
-from persistgraph.algebra._plan import CONNECT, OVERLAY, VERTEX, Plan, Pool
+from persistgraph.algebra._plan import CONNECT, OVERLAY, VERTEX, Plan, Pool, T
 
 _BITS_IN_MEMORY = 1 << 31
 _SPARSE = 16  # Up to so many pairs for each part, listing them beats bitsets.
@@ -21,26 +21,28 @@ def has_edge(plan: Plan, u: Any, v: Any) -> bool:
     return any(op == CONNECT and holds[left] & 1 and holds[right] & 2 for op, left, right in plan)
 
 
-def _gather(plan: Plan, masks: list[int], forwards: bool) -> list[int]:
-    """For each vertex, join the masks of its successors, or of its predecessors."""
-    below = plan.upwards(0, masks.__getitem__, or_)
-    facing = [0] * len(below)
-    found = [0] * len(masks)
+def gather(
+    plan: Plan, own: list[T], forwards: bool, nothing: T, join: Callable[[T, T], T]
+) -> list[T]:
+    """For each vertex, join the values of its successors, or of its predecessors."""
+    below = plan.upwards(nothing, own.__getitem__, join)
+    facing = [nothing] * len(below)
+    found = [nothing] * len(own)
     for at, op, left, right in plan.downwards():
-        mask, facing[at] = facing[at], 0
+        value, facing[at] = facing[at], nothing
         if op > VERTEX:
             near, far = (left, right) if forwards else (right, left)
-            facing[near] |= mask | below[far] if op == CONNECT else mask
-            facing[far] |= mask
+            facing[near] = join(facing[near], join(value, below[far]) if op == CONNECT else value)
+            facing[far] = join(facing[far], value)
         elif op:
-            found[left] |= mask
+            found[left] = join(found[left], value)
     return found
 
 
 def neighbors(plan: Plan, vertex: Any, forwards: bool) -> list[Any]:
     masks = [0] * len(plan.vertices)
     masks[plan.index[vertex]] = 1
-    hits = _gather(plan, masks, not forwards)
+    hits = gather(plan, masks, not forwards, 0, or_)
     return [other for other, hit in zip(plan.vertices, hits, strict=True) if hit]
 
 
@@ -118,9 +120,9 @@ def edge_count(plan: Plan) -> int:
         masks = [0] * len(repeated)
         for bit, vertex in enumerate(many[start : start + width]):
             masks[vertex] = 1 << bit
-        count += sum(map(int.bit_count, _gather(plan, masks, True)))
+        count += sum(map(int.bit_count, gather(plan, masks, True, 0, or_)))
         if len(many) < len(repeated):
-            sources = zip(_gather(plan, masks, False), repeated, strict=True)
+            sources = zip(gather(plan, masks, False, 0, or_), repeated, strict=True)
             count += sum(mask.bit_count() for mask, repeats in sources if not repeats)
     return count
 
