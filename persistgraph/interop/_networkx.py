@@ -11,7 +11,7 @@ from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 from persistgraph.interop._view import empty_like, plain_attrs, viewed
-from persistgraph.io._names import ParallelCounter
+from persistgraph.io._names import ParallelKeys
 from persistgraph.planar import PlanarGraph
 
 _TURNS = "cw", "ccw"  # The attributes in which a PlanarEmbedding keeps its rotations.
@@ -79,7 +79,7 @@ def from_networkx(graph: Any) -> Any:
         return _planar(graph)
     if graph.is_multigraph():
         cls: Any = MultiDiGraph if graph.is_directed() else MultiGraph
-        counter = ParallelCounter(graph.is_directed())
+        counter = ParallelKeys(graph.is_directed())
         edges = [
             (u, v, _label(attrs if key == counter.next(u, v) else {"key": key, **attrs}))
             for u, v, key, attrs in graph.edges(keys=True, data=True)

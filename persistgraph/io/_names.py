@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -91,27 +92,29 @@ def native(value: Any) -> Any:
     return value.item() if is_scalar else value
 
 
-class ParallelCounter:
-    """Counts the edges between each two nodes, as networkx's default keys do."""
+class ParallelKeys:
+    """Follows the keys of the edges between each two nodes."""
 
     def __init__(self, directed: bool) -> None:
         self._ends = tuple if directed else frozenset
-        self._keys: dict[Any, set[Any]] = {}
+        self._counts: Counter[Any] = Counter()
+        self._claimed: set[tuple[Any, Any]] = set()
 
     def next(self, u: Any, v: Any) -> int:
-        keys = self._keys.setdefault(self._ends((u, v)), set())
-        keys.add(object())
-        return len(keys) - 1
+        """Return the key that networkx would give one more edge: 0, 1, ..."""
+        ends = self._ends((u, v))
+        self._counts[ends] += 1
+        return self._counts[ends] - 1
 
     def claim(self, u: Any, v: Any, key: Any) -> None:
         """Refuse a key that a parallel edge has too: a reader would make the two one."""
-        keys = self._keys.setdefault(self._ends((u, v)), set())
-        if key in keys:
+        claim = self._ends((u, v)), key
+        if claim in self._claimed:
             raise FormatError(
                 f"edges between {brief(u)} and {brief(v)} would be merged by their 'key' "
                 f"{brief(key)}: rename that attribute, or write pg.json"
             )
-        keys.add(key)
+        self._claimed.add(claim)
 
 
 def utf8(text: str) -> bytes:

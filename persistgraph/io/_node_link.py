@@ -20,7 +20,7 @@ from persistgraph.io._collect import Collector
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._json import MAX_DEPTH, parse, recursion_refused, too_deep
 from persistgraph.io._names import (
-    ParallelCounter,
+    ParallelKeys,
     attributes,
     native,
     plain_text,
@@ -73,7 +73,7 @@ def _read(
     collector = Collector(kind, directed=directed, node_type=node_type)
     for name, node in zip(names, nodes, strict=True):
         collector.add_node(None, name, freeze(node) or KEEP)
-    counter = ParallelCounter(directed)
+    counter = ParallelKeys(directed)
     for at, (link, pair) in enumerate(zip(links, pairs, strict=True)):
         for end in (end for end in pair if end not in known):
             raise FormatError(f"link {at} has the end {brief(end)}, which is no node: see ends=")
@@ -171,17 +171,17 @@ def _write(
             )
         return {**own, **_json_value(found, warn)}
 
-    counter, taken = ParallelCounter(core.kind.directed), ParallelCounter(core.kind.directed)
+    keys = ParallelKeys(core.kind.directed)
 
     def link(u: Any, v: Any, label: Any) -> dict[str, Any]:
         found = row(label, source=ids[u], target=ids[v])
         if core.kind.multi:
-            place = counter.next(u, v)
+            place = keys.next(u, v)
             if "key" in found and (
                 found["key"] == place or not isinstance(found["key"], str | int)
             ):
                 raise FormatError(f"{brief(found['key'])} would be lost as a 'key': write pg.json")
-            taken.claim(u, v, found.setdefault("key", place))
+            keys.claim(u, v, found.setdefault("key", place))
         return found
 
     with recursion_refused():

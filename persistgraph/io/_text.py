@@ -71,3 +71,9 @@ def unix_lines(text: str) -> str:
         return text
     # Python's csv module on Windows writes \r\r\n unless it is told not to.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def refuse_zero_bytes(text: str) -> None:
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)

@@ -18,6 +18,7 @@ from persistgraph.io._format import Warn
 from persistgraph.io._json import MAX_DEPTH, too_deep
 from persistgraph.io._names import utf8
 from persistgraph.io._source import Source
+from persistgraph.io._text import refuse_zero_bytes
 
 _LATIN = re.compile(r'\bcharset"?\s*=\s*"?(?:latin-?1|l1|iso[-_]?8859-1|iso-ir-100)', re.IGNORECASE)
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*+|[{}<]|\S', re.DOTALL)
@@ -64,10 +65,7 @@ def read(
     max_depth: int = MAX_DEPTH,
 ) -> Iterator[Core]:
     text = source.text(encoding, "latin-1" if _LATIN.search(source.opening) else None)
-    if "\0" in text:
-        raise FormatError(
-            "a zero byte: this is not text", line=text.count("\n", 0, text.index("\0")) + 1
-        )
+    refuse_zero_bytes(text)
     for part, line in _graph_texts(text, max_depth, source.warn):
         with parsed(utf8(part.lstrip(";")), line) as (library, graph, said):
             if said:

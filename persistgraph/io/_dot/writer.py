@@ -10,7 +10,7 @@ from persistgraph._graphs.values import Edge, as_edge
 from persistgraph.errors import FormatError, GraphTypeError, brief
 from persistgraph.io._dot.text import MULTIGRAPH_MARK, is_drawn, literal, quoted
 from persistgraph.io._format import Warn
-from persistgraph.io._names import ParallelCounter, attributes, plain_text, text_names, utf8
+from persistgraph.io._names import ParallelKeys, attributes, plain_text, text_names, utf8
 
 Style = Mapping[str, Any] | None
 
@@ -60,7 +60,7 @@ def write(
                 "label", text
             )  # Graphviz would read escapes in the name as it draws it.
         lines.append(f"  {names[name]}{attribute_list(found)}")
-    keys = ParallelCounter(core.kind.directed)
+    keys = ParallelKeys(core.kind.directed)
     arrow = "->" if core.kind.directed else "--"
     for edge in map(as_edge, core.edge_records()):
         found = styled(edge.label, edge_style, edge)

@@ -17,6 +17,7 @@ from persistgraph.io._edge_list.columns import edge_labels
 from persistgraph.io._edge_list.layout import Column, Layout, find_delimiter, find_layout
 from persistgraph.io._edge_list.rows import SPACE, Lines, Row, unguard
 from persistgraph.io._source import Source
+from persistgraph.io._text import refuse_zero_bytes
 
 _ARROWS = ("->", "-->", "=>")
 _OTHER_FORMAT = re.compile(
@@ -45,9 +46,7 @@ def read(
     mark = "#" if comments is KEEP else comments
     _check_options(header, (source, target), delimiter, decimal, mark, skip_lines)
     text = file.text(encoding)
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)
+    refuse_zero_bytes(text)
     if not text:
         file.warn("the file is empty")
     lines = Lines(text.replace("\n\ufeff", "\n").split("\n"), mark, skip_lines)
