@@ -158,23 +158,21 @@ class _Merger:
     def plan(self) -> Difference:
         states = self._edge_states()
         nodes = self._merge_nodes(states)
-        old_edges: dict[Any, EdgeRecord] = {}
+        old_edges: list[EdgeRecord] = []
         new_edges: list[EdgeRecord] = []
         for base, ours, theirs in states.values():
             merged = self._merge_edge(base, ours, theirs, nodes)
             if not identical(merged, ours):
-                old_edges.update({edge_name(self.kind, ours): ours} if ours else {})
+                old_edges += [ours] if ours else []
                 new_edges += [merged] if merged else []
-        for name, (base, own, other, label) in nodes.items():
-            if label is ABSENT and own is not ABSENT and (other is not ABSENT or base is ABSENT):
-                self._remove_edges_at(name, old_edges)  # Only `resolve` asked for its removal.
         if not self.kind.multi:  # Ours may have the base's edges under other numbers.
-            old_edges = {k: self.ours.between(*e[SOURCE:LABEL]) for k, e in old_edges.items()}
+            old_edges = [self.ours.between(*record[SOURCE:LABEL]) for record in old_edges]
         changed = {
             name: (own, label)
             for name, (_, own, _, label) in nodes.items()
             if not identical(own, label)
         }
+        going = [name for name, (_, label) in changed.items() if label is ABSENT]
         label = self.referee.merge(
             "label", None, self.base.label, self.ours.label, self.theirs.label
         )
@@ -182,7 +180,7 @@ class _Merger:
             self.kind,
             Side(
                 {name: own for name, (own, _) in changed.items() if own is not ABSENT},
-                list(old_edges.values()),
+                self._with_edges_at(going, old_edges),
                 {None: self.ours.label},
                 {},
                 self.shared_edges,
@@ -196,12 +194,12 @@ class _Merger:
             ),
         )
 
-    def _remove_edges_at(self, name: Any, doomed: dict[Any, EdgeRecord]) -> None:
-        for key, record in list(doomed.items()):
-            if name in record[SOURCE:LABEL]:
-                del doomed[key]
-        for record in self.ours.edges_at(self.ours.node(name)):
-            doomed[edge_name(self.kind, record), None] = record
+    def _with_edges_at(self, names: list[Any], doomed: list[EdgeRecord]) -> list[EdgeRecord]:
+        """Add all our edges at nodes that go: if `resolve` removed one, no side has listed them."""
+        going = set(names)
+        at_nodes = (self.ours.edges_at(self.ours.node(name)) for name in names)
+        by_number = {record[NUMBER]: record for records in at_nodes for record in records}
+        return [*(r for r in doomed if going.isdisjoint(r[SOURCE:LABEL])), *by_number.values()]
 
     def _merge_nodes(self, states: dict[Any, list[Edge]]) -> dict[Any, list[Any]]:
         """Return `[base, ours, theirs, merged]` for each node that either side touched."""
