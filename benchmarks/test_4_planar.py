@@ -1,5 +1,6 @@
 """Planar graphs, on a triangular lattice."""
 
+from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
@@ -7,7 +8,7 @@ import pytest
 
 import persistgraph as pg
 from benchmarks.measure import Table, Timed
-from persistgraph.planar import embed
+from persistgraph.planar import PlanarGraph, embed
 
 LARGE, SMALL = 201, 21  # Nodes along a side, for about 120,000 and 1,200 edges.
 
@@ -44,11 +45,15 @@ def test_faces(table: Table) -> None:
     table.time(name, Timed(graph.faces), Timed(walks), 5, at_most=1)
 
 
-def flips(side: int) -> Timed:
+def inner_edits(side: int, edit: Callable[[PlanarGraph, pg.EdgeId], object]) -> Timed:
     graph = embed(pg.Graph(lattice(side)))[0]
     inner = [e for e in graph.edges if graph.degree(graph.source(e)) == 6]
     chosen = inner[:: len(inner) // 500]
-    return Timed(lambda: [graph.flip_edge(edge) for edge in chosen], len(chosen))
+    return Timed(lambda: [edit(graph, edge) for edge in chosen], len(chosen))
+
+
+def flips(side: int) -> Timed:
+    return inner_edits(side, PlanarGraph.flip_edge)
 
 
 def test_flip_against_a_copy(table: Table) -> None:
@@ -62,16 +67,30 @@ def refusal(side: int) -> Timed:
     ends = remap.node(side + 1), remap.node(side * (side - 1) - 2)
 
     def attempt() -> None:
-        with pytest.raises(pg.NotPlanarError):
-            graph.new_edge(*ends)
+        for _ in range(100):
+            with pytest.raises(pg.NotPlanarError):
+                graph.new_edge(*ends)
 
-    return Timed(attempt)
+    return Timed(attempt, 100)
 
 
 def test_refusing_a_crossing(table: Table) -> None:
     name = "Refusing an edge between far corners, 120,000 edges; at 1,200"
-    table.time(name, refusal(LARGE), refusal(SMALL), 3)
+    table.time(name, refusal(LARGE), refusal(SMALL))
 
 
 def test_flip_does_not_grow(table: Table) -> None:
     table.time("`flip_edge`, 120,000 edges; at 1,200", flips(LARGE), flips(SMALL), at_most=3)
+
+
+def test_removal_does_not_grow(table: Table) -> None:
+    large, small = (inner_edits(side, PlanarGraph.remove_edge) for side in (LARGE, SMALL))
+    table.time("Planar `remove_edge`, 120,000 edges; at 1,200", large, small)
+
+
+def test_the_worst_removal(table: Table) -> None:
+    path = nx.path_graph(120_001)
+    graph, theirs = embed(pg.Graph(path.edges))[0], nx.check_planarity(path)[1]
+    middle = list(graph.edges)[60_000]
+    name = "Planar `remove_edge` amid a path of 120,000 edges; copying a networkx embedding"
+    table.time(name, Timed(lambda: graph.remove_edge(middle)), Timed(theirs.copy), 3)

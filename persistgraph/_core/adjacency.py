@@ -7,7 +7,7 @@ of neighbours follows from the edge numbers and never needs to be stored.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
 from persistgraph._core.hamt import Map
@@ -153,6 +153,11 @@ def sealed(table: dict[Any, Any], has_bundles: bool) -> Table:
                 table[key] = Wide.of(entry)
                 wide = True
     return Wide.of(table) if wide else table or EMPTY
+
+
+def unordered(table: Table) -> Iterable[Any]:
+    """Return the neighbours in any order, without the sort that listing a wide set takes."""
+    return table if isinstance(table, dict) else table.map
 
 
 def parallels(entry: Any) -> list[EdgeRecord]:

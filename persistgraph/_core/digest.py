@@ -41,7 +41,7 @@ def _total(
     for edge in filter(None, edges):
         number, u, v, label, twin_label = edge
         if kind.minted:
-            turns = kind.planar and (core.turns[2 * number], core.turns[2 * number + 1])
+            turns = kind.planar and (core.turns.get(2 * number), core.turns.get(2 * number + 1))
             hashes.append(hash((number, u, v, label_hash(label), label_hash(twin_label), turns)))
         else:
             hashes.append(hash((kind.ends(edge), label_hash(label), 0)))

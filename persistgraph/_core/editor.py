@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._core import digest, journal, rotations
+from persistgraph._core import components, digest, journal, rotations
 from persistgraph._core.adjacency import EMPTY, attach, detach, detach_all, parallels
 from persistgraph._core.hamt import Mutation
 from persistgraph._core.ids import NodeId, node_id
@@ -90,8 +90,16 @@ class Editor(Tables):
             base.memo,
             self.roster,
         )
+        if self.turns is not None:
+            core.marks = components.carry(base, core, set(names), set(numbers))
         if base.digest is not None:
             digest.carry(base, core, set(names), set(numbers))
+        return core
+
+    def checkpoint(self) -> Core:
+        """Return the draft as a version, and go on with that as the base."""
+        core = self.finish()
+        Editor.__init__(self, core)
         return core
 
     def set_label(self, label: Any) -> None:

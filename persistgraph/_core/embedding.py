@@ -7,36 +7,37 @@ from itertools import islice
 from typing import Any
 
 from persistgraph._core.adjacency import edge_count, multiplicity
+from persistgraph._core.changes import candidates
+from persistgraph._core.components import mark
+from persistgraph._core.editor import Editor
+from persistgraph._core.ids import edge_id
 from persistgraph._core.records import OUT
 from persistgraph._core.rotations import NEXT, PREVIOUS, face_from, ring_from, start
-from persistgraph._core.search import smaller_side
 from persistgraph._core.table import Core, Tables
+from persistgraph.errors import brief
 
 Corners = list[int] | None
 """The corners that an end of an edge may take, each named by the half before it; `None` for any."""
 
 
 def find_corners(
-    tables: Tables, u: Any, v: Any, at_u: Corners, at_v: Corners
+    editor: Editor, u: Any, v: Any, at_u: Corners, at_v: Corners
 ) -> tuple[int | None, int | None] | None:
     """Choose a corner at each end so that an edge between them crosses nothing, if there are any.
 
     They must lie on one face, or in different components. Both ends are searched in turns, so the
-    cost is that of the end with the smaller faces, and then that of the smaller component. A corner
-    of `None` is the last at its node.
+    cost is that of the end with the smaller faces. A corner of `None` is the last at its node.
+    Every edge of the draft must be in its rotations, as this may take a checkpoint.
     """
     anywhere = at_u[0] if at_u else None, at_v[0] if at_v else None
-    if start(tables, u) is None or start(tables, v) is None:
+    if start(editor, u) is None or start(editor, v) is None:
         return anywhere
-    walks = _meetings(tables, u, at_u, v, at_v), _meetings(tables, v, at_v, u, at_u)
+    walks = _meetings(editor, u, at_u, v, at_v), _meetings(editor, v, at_v, u, at_u)
     for here, there in zip(*walks, strict=False):
         if here or there:
             return here or (there and (there[1], there[0]))
-    return anywhere if smaller_side(lambda name: _neighbors(tables, name), u, v) else None
-
-
-def _neighbors(tables: Tables, name: Any) -> Iterator[Any]:
-    return (tables.source(half ^ 1) for half in ring_from(tables.turns, start(tables, name)))
+    core = editor.checkpoint()
+    return None if mark(core, u) is mark(core, v) else anywhere
 
 
 def _meetings(
@@ -53,54 +54,59 @@ def _meetings(
             yield (corner, half) if found else None
 
 
-def embedding_fault(core: Core, names: Iterable[Any]) -> str | None:
-    """Check the components of these nodes, and say what is wrong with the first that is."""
-    seen: set[Any] = set()
-    for root in names:
-        if root in seen:
-            continue
-        seen.add(root)
-        component, halves = [root], []
-        for name in component:
+def embedding_fault(core: Core) -> str | None:
+    """Check every component, and say what is wrong with the first that is not planar."""
+    parts: dict[object, list[Any]] = {}
+    for name in core.names():
+        parts.setdefault(mark(core, name), []).append(name)
+    for names in parts.values():
+        halves = []
+        for name in names:
             ring = _checked_ring(core, name)
             if ring is None:
-                return f"the rotation at {name} does not list each of its edges once"
+                return _bad_rotation(name)
             halves += ring
-            fresh = [other for other in core.nodes[name][OUT] if other not in seen]
-            seen.update(fresh)
-            component += fresh
-        if halves and len(component) - len(halves) // 2 + face_count(core.turns, halves) != 2:
-            return f"edges cross in the component of {root}"
+        if halves and len(names) - len(halves) // 2 + face_count(core.turns, halves) != 2:
+            return f"edges cross in the component of {names[0]}"
     return None
 
 
-def is_locally_planar(old: Core, new: Core, names: set[Any], halves: set[int]) -> bool:
-    """Try to prove an edit planar from the faces that it touched. False proves nothing.
+def edit_fault(old: Core, new: Core) -> str | None:
+    """Say what is wrong with an edit of a planar graph, reading only the faces that it changed.
 
-    `names` and `halves` have all the nodes and half-edges whose rotations changed. If those faces
-    hold the nodes together, and nodes - edges + faces has not fallen, no edges can cross.
+    In a component, nodes - edges + faces is 2 if no edges cross, and less otherwise. So the edit
+    must change that sum by twice as much as it changes the number of components.
     """
-    kept = [name for name in names if name in new.nodes]
-    if not kept or names.isdisjoint(filter(old.nodes.__contains__, names)):
-        return False
-    if not all(_checked_ring(new, name) is not None for name in kept):
-        return False
+    touched, numbers = candidates(old, new)
+    names, turned = set(touched), set()
+    for half in (2 * number + side for number in numbers for side in (0, 1)):
+        if (half in new.turns) != (half >> 1 in new.edges):
+            return f"{edge_id(half)} is not both in the graph and in its rotations"
+        before, after = old.turns.get(half), new.turns.get(half)
+        sources = [core.source(half) for core in (old, new) if half >> 1 in core.edges]
+        if before != after or sources != sources[::-1]:
+            names.update(sources)
+        if not (before and after and before[NEXT] == after[NEXT]):
+            turned.add(half)
+    for name in sorted(filter(new.nodes.__contains__, names)):
+        if _checked_ring(new, name) is None:
+            return _bad_rotation(name)
 
-    def characteristic(core: Core) -> int:
-        lone = sum(name in core.nodes and start(core, name) is None for name in names)
-        faces = face_count(core.turns, filter(core.turns.__contains__, halves))
-        return len(core.nodes) - len(core.edges) + faces + lone
+    def shortfall(core: Core) -> int:
+        held = list(filter(core.nodes.__contains__, names))
+        lone = sum(start(core, name) is None for name in held)
+        faces = face_count(core.turns, filter(core.turns.__contains__, turned)) + lone
+        components = len({mark(core, name) for name in held})
+        return 2 * components - (len(core.nodes) - len(core.edges) + faces)
 
-    links: dict[Any, set[Any]] = {name: set() for name in kept}
-    left = set(filter(new.turns.__contains__, halves))
-    while left:
-        for half in list(face_from(new.turns, left.pop())):
-            left.discard(half)
-            links.setdefault(new.source(half), set()).add(new.source(half ^ 1))
-    reached = kept[:1]
-    for name in reached:
-        reached += links.pop(name, ())
-    return links.keys().isdisjoint(kept) and characteristic(new) >= characteristic(old)
+    if shortfall(new) == shortfall(old):
+        return None
+    places = sorted({new.source(half) for half in turned if half in new.turns})
+    return f"edges would cross, among those at {brief(places)}"
+
+
+def _bad_rotation(name: Any) -> str:
+    return f"the rotation at {name} does not list each of its edges once"
 
 
 def _checked_ring(core: Core, name: Any) -> list[int] | None:

@@ -8,7 +8,7 @@ from persistgraph._core.adjacency import parallels
 from persistgraph._core.changes import pair_up, same_edge
 from persistgraph._core.difference import Difference, named
 from persistgraph._core.editor import Editor
-from persistgraph._core.embedding import embedding_fault, is_locally_planar
+from persistgraph._core.embedding import edit_fault
 from persistgraph._core.ids import edge_id
 from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
@@ -91,13 +91,8 @@ def patched(core: Core, change: Difference) -> Core:
     editor = Editor(core)
     apply(editor, change)
     result = editor.finish()
-    if core.kind.planar:
-        names = _turning_nodes(core, change)
-        halves = {*change.old.turns, *change.new.turns}
-        if not is_locally_planar(core, result, names, halves) and (
-            fault := embedding_fault(result, filter(result.nodes.__contains__, names))
-        ):
-            raise _misfit(fault)
+    if core.kind.planar and (fault := edit_fault(core, result)):
+        raise _misfit(fault)
     return result
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any
 
-from persistgraph._core import journal
+from persistgraph._core import components, journal
 from persistgraph._core.adjacency import EMPTY, sealed
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.hamt import Map
@@ -103,7 +103,10 @@ class Loader:
             None if ranks is None else table_of(zip(ranks, self.rotations, strict=bool(self.edges)))
         )
         tables = Map(nodes), Map(self.edges), turns
-        return Core(self.kind, *tables, label, *counters, log, memo, roster)
+        core = Core(self.kind, *tables, label, *counters, log, memo, roster)
+        if self.kind.planar:
+            core.marks = components.marks_of(nodes)
+        return core
 
 
 @collector_paused()

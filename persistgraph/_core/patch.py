@@ -155,7 +155,7 @@ class Patch:
         removes or changes, with the old labels, lack all that it adds, and have no further edge at
         a removed node. Otherwise `PatchError` names the misfit. In a keyed graph, an added edge
         gets a new id if its own may have named another; in a half-edge graph, ids are part of the
-        value and always stay. A planar patch that touches several places checks their components.
+        value and always stay. A planar graph also checks the faces and rotations that change.
 
             diff(a, b).apply(a) == b
         """

@@ -128,6 +128,7 @@ def relink(editor: Turning, old: Iterable[int], new: Mapping[int, int]) -> None:
     for half in old:
         if half not in new:
             del editor.turns[half]
+            editor.touched_edges.append(half >> 1)
     for half, following in new.items():
         _link(editor, half, following)
 

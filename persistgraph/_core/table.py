@@ -116,6 +116,7 @@ class Core(Tables):
         "journal",
         "kind",
         "label",
+        "marks",
         "memo",
         "next_edge",
         "next_node",
@@ -125,6 +126,7 @@ class Core(Tables):
     )
     nodes: Map[Any, NodeRecord]
     edges: Map[int, EdgeRecord]
+    marks: Map[int, object]  # Only in a planar graph. See components.py.
 
     def __init__(
         self,

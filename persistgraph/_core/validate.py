@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph._core.adjacency import SMALL, Table, Wide, age, parallels
+from persistgraph._core.components import marks_of
 from persistgraph._core.embedding import embedding_fault
 from persistgraph._core.ids import node_id
 from persistgraph._core.records import IN, NAME, NUMBER, OUT, RANK, SOURCE, TARGET
@@ -39,7 +40,12 @@ def validate(core: Core) -> None:
         listed -= 1 if edge[SOURCE] is edge[TARGET] and not kind.directed else 2
     require(listed == 0, "edge ends are missing from the adjacency sets", -listed)
     if kind.planar:
-        fault = embedding_fault(core, core.nodes)
+        marks = marks_of({node[NAME]: node for node in core.nodes.values()})
+        pairs = {(own, core.marks.get(number)) for number, own in marks.items()}
+        counts = {len(pairs), len(set(marks.values())), len(set(core.marks.values()))}
+        sound = len(counts) == 1 and set(marks) == set(core.marks)
+        require(sound, "the components are wrongly marked, in number", counts)
+        fault = embedding_fault(core)
         require(not fault, "the rotations are wrong", fault)
         spare = (
             len(core.turns) - 2 * len(core.edges) - sum(bool(n[OUT]) for n in core.nodes.values())

@@ -172,7 +172,7 @@ class Common(Generic[N, NL, EL]):
     def remove_node(self, node: N, *, missing_ok: bool = False) -> Self:
         """Return the graph without a node and its edges.
 
-        Raises `NodeNotFoundError`, unless `missing_ok`. O(degree * log n).
+        Raises `NodeNotFoundError`, unless `missing_ok`. O(degree * log n), but see `PlanarGraph`.
         """
         return self._edit(_remove_nodes, (node,), missing_ok)
 

@@ -85,7 +85,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
     def remove_edge(self, edge: EdgeId, *, missing_ok: bool = False) -> Self:
         """Return the graph without a half-edge and its twin.
 
-        Raises `EdgeNotFoundError`, unless `missing_ok`. O(log n).
+        Raises `EdgeNotFoundError`, unless `missing_ok`. O(log n), but see `PlanarGraph`.
         """
         return self._edit(_remove_edges, [half_of(edge)], missing_ok)
 

@@ -13,7 +13,7 @@ from persistgraph._core import fitting, rotations
 from persistgraph._core.changes import same_ends
 from persistgraph._core.difference import Difference, edge_key
 from persistgraph._core.editor import Editor
-from persistgraph._core.embedding import Corners, embedding_fault, find_corners
+from persistgraph._core.embedding import Corners, edit_fault, find_corners
 from persistgraph._core.records import LABEL, NUMBER, SOURCE, TARGET, EdgeRecord
 from persistgraph._core.table import Core
 from persistgraph._versions.conflicts import ABSENT, Conflict, Referee
@@ -30,12 +30,13 @@ class RotationMerger:
         numbers: Mapping[int, int],
     ) -> None:
         self.editor, self.base, self.theirs, self.numbers = editor, base, theirs, numbers
+        self.ours = editor.base
         self.their_names = {new: old for old, new in names.items()}
         self.turned = dict.fromkeys(map(base.source, their_change.old.turns))
         self.rings: dict[Any, tuple[list[int], dict[int, int]]] = {}
 
     def run(self, plan: Difference, referee: Referee) -> Core:
-        editor, ours = self.editor, self.editor.base
+        editor, ours = self.editor, self.ours
         loose: list[EdgeRecord] = []
         settled: list[EdgeRecord] = []
         for record in plan.new.edges:
@@ -49,7 +50,7 @@ class RotationMerger:
             if not self._place(record):
                 self._no_room(record, referee)
         merged = editor.finish()
-        if reordered and embedding_fault(merged, reordered):
+        if reordered and edit_fault(ours, merged):
             referee.open.append(Conflict("embedding", reordered[0], ABSENT, ABSENT, ABSENT))
         return merged
 
@@ -111,7 +112,7 @@ class RotationMerger:
 
     def _no_room(self, record: EdgeRecord, referee: Referee) -> None:
         """The edge can only be left out, so any other answer leaves the conflict open."""
-        was, own = (core.edges.get(record[NUMBER]) for core in (self.base, self.editor.base))
+        was, own = (core.edges.get(record[NUMBER]) for core in (self.base, self.ours))
         conflict = Conflict(
             "embedding",
             edge_key(self.editor.kind, record),

@@ -153,7 +153,7 @@ def _graph(document: Plain, decode: Convert) -> Core:
         )
     core = from_plain(state)
     _require(len(core.edges) == len(numbers), "class", f"is {kind.name}, but an edge repeats")
-    if kind.planar and (fault := embedding_fault(core, core.names())):
+    if kind.planar and (fault := embedding_fault(core)):
         raise FormatError(fault)
     return core
 

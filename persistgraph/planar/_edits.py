@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from persistgraph._core import rotations
 from persistgraph._core.editor import Editor
-from persistgraph._core.embedding import Corners, embedding_fault, find_corners
+from persistgraph._core.embedding import Corners, edit_fault, find_corners
 from persistgraph._core.ids import EdgeId, NodeId, edge_id, half_of
 from persistgraph._core.labels import freeze
 from persistgraph._core.records import NAME, NUMBER
@@ -146,7 +146,7 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         """Return the graph with a context from `match` back, under its own ids and in its places.
 
         Raises as for a `HalfEdgeGraph`, or `NotPlanarError` if the place has since been built over.
-        O(size of the component).
+        Costs the faces that it changes, and the degrees of the neighbours.
         """
         if not isinstance(context, PlanarContext):
             raise GraphTypeError("a planar graph takes only a context from its own match")
@@ -156,7 +156,7 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         for half in following:
             _put_back(editor, half, following)
         core = editor.finish()
-        if fault := embedding_fault(core, [context.node]):
+        if fault := edit_fault(self._core, core):
             raise NotPlanarError(fault)
         return self._adopt(core)
 

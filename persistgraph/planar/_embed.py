@@ -112,7 +112,7 @@ def drawn(core: Core, positions: Mapping[Any, Sequence[float]]) -> tuple[Core, R
     result, remap = _with_rings(
         core, [[ring[b] for b in sorted(ring)] for ring in bearings.values()]
     )
-    if embedding_fault(result, result.names()):
+    if embedding_fault(result):
         raise NotPlanarError("edges cross in the drawing")
     return result, remap
 

@@ -52,6 +52,9 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
 
     It has `HalfEdgeGraph`'s methods, loops and parallels included, and is planar after every edit.
     `==` compares ids and rotations; `canonical_form` compares shapes.
+
+    It keeps track of its components. So however an edge is removed, that also costs the smaller of
+    the two faces beside it or, if it is a bridge, the smaller side.
     """
 
     __slots__ = ()
@@ -149,8 +152,8 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         is left out, a face that both ends share is found.
 
         Raises `NotPlanarError` if the edge would cross another, or `ValueError` for a position at
-        another node. Costs the faces at one end, or the smaller of two components that it joins. A
-        refusal also costs a search from both ends until they meet.
+        another node. Accepting or refusing costs the faces at one end, or the smaller of two
+        components that it joins.
         """
         labels = freeze(label), freeze(twin_label)
         graph, number = self._make(connect, u, v, *labels, at_source, at_target)

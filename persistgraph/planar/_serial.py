@@ -72,7 +72,7 @@ def deserialise(serial: Iterable[Any], label: Any) -> Core:
     core = loaded(
         PLANAR, map(nodes.__getitem__, order), edges, map(rings.__getitem__, order)
     ).finish(freeze(label))
-    if fault := embedding_fault(core, core.names()):
+    if fault := embedding_fault(core):
         raise NotPlanarError(fault)
     return core
 

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import persistgraph as pg
-from persistgraph._core import fitting
 from persistgraph.layers import EdgeIndex
 from persistgraph.planar import PlanarGraph, after, embed, is_planar, unique
 from tests.support.model import CLASSES
@@ -220,13 +219,6 @@ def test_chords_that_cross_conflict_and_those_that_do_not_merge():
         pg.merge3(base, chord(0, 3), chord(1, 4))
     assert [conflict.kind for conflict in caught.value.conflicts] == ["embedding"]
     assert pg.merge3(base, chord(0, 3), chord(1, 4), lambda c: c.ours)[0] == chord(0, 3)
-
-
-def test_a_patch_in_one_place_is_checked_there(monkeypatch):
-    p, remap = PlanarGraph.from_positions(SQUARE.add_edge(0, 2), CORNERS)
-    flipped = p.flip_edge(p.edges_between(remap.node(0), remap.node(2))[0].id)
-    monkeypatch.setattr(fitting, "embedding_fault", None)
-    assert pg.diff(p, flipped).apply(p) == flipped
 
 
 @given(RANDOMS)
