@@ -6,6 +6,7 @@ the neighbours that it has on their side, and an edge that finds no room is a co
 
 from __future__ import annotations
 
+from bisect import bisect, insort
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,6 +35,7 @@ class RotationMerger:
         self.their_names = {new: old for old, new in names.items()}
         self.turned = dict.fromkeys(map(base.source, their_change.old.turns))
         self.rings: dict[Any, tuple[list[int], dict[int, int]]] = {}
+        self.placed: dict[Any, list[int]] = {}  # The places in those rings that are filled, sorted.
 
     def run(self, plan: Difference, referee: Referee) -> Core:
         editor, ours = self.editor, self.ours
@@ -82,18 +84,21 @@ class RotationMerger:
         ring, place = self._their_ring(name)
         if half not in place:
             return None
-
-        def nearest(way: int) -> int | None:
-            others = (ring[(place[half] + way * step) % len(ring)] for step in range(1, len(ring)))
-            return next((h for h in others if h in editor.turns and editor.source(h) == name), None)
-
-        first, last = nearest(-1), nearest(1)
+        if name not in self.placed:
+            self.placed[name] = [
+                at for at, h in enumerate(ring) if h in editor.turns and editor.source(h) == name
+            ]
+        placed = self.placed[name]
+        if not placed:
+            return None
+        gap = bisect(placed, place[half])
+        first, last = ring[placed[gap - 1]], ring[placed[gap % len(placed)]]
         corners: list[int] = []
         for corner in rotations.ring_from(editor.turns, first):
             if corners and corner == last:
                 break
             corners.append(corner)
-        return corners or None
+        return corners
 
     def _place(self, record: EdgeRecord) -> bool:
         editor = self.editor
@@ -102,13 +107,19 @@ class RotationMerger:
         if found is None:
             return False
         editor.insert_edge(record)
-        rotations.insert(editor, half, u, found[0])
+        self._insert(half, u, found[0])
         corner = found[1]
         if u == v and found[0] == found[1]:  # A loop in one corner: which half is first matters.
             after = self._corners(half + 1, v) or [half]
             corner = half if half in after else editor.turns[half][rotations.PREVIOUS]
-        rotations.insert(editor, half + 1, v, corner)
+        self._insert(half + 1, v, corner)
         return True
+
+    def _insert(self, half: int, name: Any, corner: int | None) -> None:
+        rotations.insert(self.editor, half, name, corner)
+        at = self._their_ring(name)[1].get(half)
+        if at is not None:
+            insort(self.placed[name], at)
 
     def _no_room(self, record: EdgeRecord, referee: Referee) -> None:
         """The edge can only be left out, so any other answer leaves the conflict open."""

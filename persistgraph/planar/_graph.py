@@ -53,8 +53,8 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
     It has `HalfEdgeGraph`'s methods, loops and parallels included, and is planar after every edit.
     `==` compares ids and rotations; `canonical_form` compares shapes.
 
-    It keeps track of its components. So however an edge is removed, that also costs the smaller of
-    the two faces beside it or, if it is a bridge, the smaller side.
+    It keeps track of its components. So removing an edge also costs the smaller face beside it,
+    removing a node the faces around it, and parting a component all but the largest piece.
     """
 
     __slots__ = ()

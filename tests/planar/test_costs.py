@@ -149,3 +149,15 @@ def test_a_patch_in_two_places_and_a_context_are_checked_where_they_are():
         return lambda: (patch.apply(p), rest.add_context(context))
 
     assert_local(prepare)
+
+
+def test_merging_many_edges_at_a_hub_costs_the_same_for_each():
+    def wheel(spokes):
+        rim = {n: [(n - 1) % spokes, (n + 1) % spokes, "hub"] for n in range(spokes)}
+        p, remap = PlanarGraph.from_rotations({**rim, "hub": range(spokes)})
+        base = p.remove_node(remap.node("hub"))
+        ours = base.set_label("ours")
+        assert pg.merge3(base, ours, p)[0].canonical_form() == p.canonical_form()
+        return steps(lambda: pg.merge3(base, ours, p)) / spokes
+
+    assert wheel(800) <= 1.2 * wheel(50)
