@@ -13,7 +13,13 @@ from persistgraph._core.table import Core
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
 from persistgraph.io._format import Format, Warn
-from persistgraph.io._records import MAX_NODES, check_nodes, line_records, warn_of_labels
+from persistgraph.io._records import (
+    MAX_NODES,
+    check_nodes,
+    format_for,
+    line_records,
+    warn_of_labels,
+)
 from persistgraph.io._source import Source
 
 Pairs = list[tuple[int, int]]
@@ -153,8 +159,7 @@ def _write(
     for core in cores:
         directed = core.kind.directed
         if directed != (name == "digraph6"):
-            other = "digraph6" if directed else "sparse6"
-            raise FormatError(f"{name} cannot hold a {core.kind.name}: write {other}")
+            raise FormatError(f"{name} cannot hold a {core.kind.name}: write {format_for(core)}")
         warn_of_labels(core, name, warn)
         names = core.names()
         place = {node: at for at, node in enumerate(names)}

@@ -11,7 +11,14 @@ from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
 from persistgraph.errors import FormatError, GraphError, GraphValueError, NotPlanarError
 from persistgraph.io._format import Format, Warn
-from persistgraph.io._records import MAX_NODES, Bytes, check_nodes, line_records, warn_of_labels
+from persistgraph.io._records import (
+    MAX_NODES,
+    Bytes,
+    check_nodes,
+    format_for,
+    line_records,
+    warn_of_labels,
+)
 from persistgraph.io._source import Source
 from persistgraph.planar import _serial, _traversal
 from persistgraph.planar._serial import Serial
@@ -45,10 +52,8 @@ def _from_neighbors(lists: list[list[int]]) -> Core:
 
 def _checked(core: Core, format: str, warn: Warn) -> Core:
     if not core.kind.planar:
-        raise FormatError(
-            f"{format} holds a PlanarGraph: embed this {core.kind.name}, or write "
-            f"{'digraph6' if core.kind.directed else 'sparse6'}"
-        )
+        advice = f"embed this {core.kind.name}, or write {format_for(core)}"
+        raise FormatError(f"{format} holds a PlanarGraph: {advice}")
     if not core.nodes:
         raise FormatError(f"{format} cannot hold the empty graph: write graph6")
     warn_of_labels(core, format, warn)

@@ -104,6 +104,14 @@ def line_records(source: Source, parse: Callable[[str], Core | None]) -> Iterato
             yield core
 
 
+def format_for(core: Core) -> str:
+    """Name a format that holds a graph's structure, for a refusal to point to."""
+    if not core.kind.directed:
+        return "sparse6"
+    simple = len(set(map(core.kind.ends, core.edges.values()))) == len(core.edges)
+    return "digraph6" if simple else "pg.json"
+
+
 def warn_of_labels(core: Core, format: str, warn: Warn) -> None:
     labels = [
         core.label,

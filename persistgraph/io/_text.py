@@ -76,4 +76,5 @@ def unix_lines(text: str) -> str:
 def refuse_zero_bytes(text: str) -> None:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise FormatError("a zero byte: this is not text, or it needs encoding=", line=line)
+        advice = "pass format= if the file is binary, or encoding= if it is text"
+        raise FormatError(f"a zero byte: {advice}", line=line)

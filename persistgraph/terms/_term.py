@@ -70,7 +70,7 @@ class Term(Pictured):
             return GraphValueError(f"{pointer} at position {brief(place)} {why}")
 
         if pointer.up >= len(above):
-            raise wrong(f"goes above the root: it has {len(above)} ancestors")
+            raise wrong(f"goes above the root: its depth is {len(above)}")
         number = numbers[-1 - pointer.up]
         if not pointer.path:
             if not self._allows_cycles:

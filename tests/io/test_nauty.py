@@ -80,11 +80,15 @@ def test_an_incremental_line_toggles_edges():
         (pg.DiGraph(), "sparse6", "digraph6"),
         (pg.Graph(), "digraph6", "sparse6"),
         (pg.MultiDiGraph([(0, 1)] * 2), "digraph6", "pg.json"),
+        (pg.MultiDiGraph([(0, 1)] * 2), "graph6", "pg.json"),
+        (pg.MultiDiGraph([(0, 1)] * 2), "planar_code", "pg.json"),
+        (pg.MultiDiGraph([(0, 1), (1, 0)]), "edge_code", "digraph6"),
     ],
 )
 def test_a_refusal_names_the_format_that_can(graph, format, other):
     with pytest.raises(pg.FormatError, match=f"write {other}"):
         line(graph, format)
+    assert len(pg.read(io.BytesIO(line(graph, other))).edges) == len(graph.edges)
 
 
 def test_names_and_labels_are_warned_of():
