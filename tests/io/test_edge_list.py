@@ -272,3 +272,14 @@ def test_networkx_reads_ours_and_we_read_its(tmp_path):
         write(theirs, path)
         with warnings.catch_warnings(action="error"):
             assert pg.read(path) == g
+
+
+@pytest.mark.parametrize(
+    "title", ["Roads\t\t\n", "Our roads\t\t\n\n", "Roads\t\t\n2020\t\t\n# note\n"]
+)
+def test_a_title_above_a_commented_header_is_not_taken_for_a_node(read, title):
+    table, skip = "# source\ttarget\tkm\na\tb\t1\nb\tc\t2\n", title.count("\n")
+    with pytest.raises(pg.FormatError, match=f"title or an edge.*skip_lines={skip} "):
+        read(title + table, "g.txt")
+    assert read(title + table, "g.txt", skip_lines=skip) == read(table, "g.txt")
+    assert "a" in read(title + table, "g.txt", header=False)

@@ -162,17 +162,34 @@ def find_layout(
     if rows and header is None:
         above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
         widest = max(len(cells) for _, cells in rows)
-        for line, text in above[-1:]:
-            for split in delimiter, SPACE:
-                for _, names in _sample(Lines([text.lstrip(" ")], None), split):
-                    # Prose may have "from" and "to" too, but not as its first two words.
-                    naming = names if isinstance(source or target, str) else names[:2]
-                    if len(names) == widest and _is_header(naming, source, target):
-                        return Layout(0, names, *_ends((line, names), source, target), True)
+        # One or two rows above a commented header may be a title. More are a joined file.
+        among = [each for each in lines.comments if rows[0][0] < each[0] < rows[:3][-1][0]]
+        for line, text in above[-1:] + ([] if ours else among):
+            named = _header_in(text, delimiter, widest, source, target)
+            if named and line > rows[0][0]:
+                raise FormatError(
+                    f"{brief(rows[0][1])} may be a title or an edge, as the comment on line {line} "
+                    f"is a header: pass skip_lines={line - 1} or header=False",
+                    line=rows[0][0],
+                )
+            if named:
+                return Layout(0, named, *_ends((line, named), source, target), True)
     for wanted in source, target:
         if isinstance(wanted, str):
             raise FormatError(f"no header has a column named {wanted!r}")
     return Layout(0, None, *_distinct(source, target))
+
+
+def _header_in(
+    comment: str, delimiter: str, width: int, source: Column, target: Column
+) -> list[str] | None:
+    for split in delimiter, SPACE:
+        for _, names in _sample(Lines([comment.lstrip(" ")], None), split):
+            # Prose may have "from" and "to" too, but not as its first two words.
+            naming = names if isinstance(source or target, str) else names[:2]
+            if len(names) == width and _is_header(naming, source, target):
+                return names
+    return None
 
 
 def _filled(cells: list[str]) -> int:
