@@ -10,6 +10,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from persistgraph._core.adjacency import unordered
+from persistgraph._core.changes import same_ends
+from persistgraph._core.groups import Groups
 from persistgraph._core.hamt import Map
 from persistgraph._core.records import NUMBER, OUT, SOURCE, TARGET, EdgeRecord, NodeRecord
 from persistgraph._core.rotations import face_from, ring_from, splice, start
@@ -19,7 +21,7 @@ from persistgraph._core.table import Core
 Nodes = Mapping[Any, NodeRecord] | Map[Any, NodeRecord]
 
 
-def marks_of(nodes: Mapping[Any, NodeRecord]) -> Map[int, object]:
+def marks_of(nodes: Nodes) -> Map[int, object]:
     """Make the table of a whole graph."""
     marks: dict[int, object] = {}
     _mark_new(nodes, marks, nodes)
@@ -38,7 +40,7 @@ def carry(old: Core, new: Core, names: set[Any], numbers: set[int]) -> Map[int, 
     removed, added = [], []
     for number in numbers:
         before, after = old.edges.get(number), new.edges.get(number)
-        if not (before and after and before[SOURCE : TARGET + 1] == after[SOURCE : TARGET + 1]):
+        if not (before and after and same_ends(new.kind, before, after)):
             removed += [before] if before else []
             added += [after] if after else []
     marks = old.marks.mutate()
@@ -87,22 +89,6 @@ def _join(nodes: Nodes, marks: Any, u: Any, v: Any) -> None:
         marks[name._number] = shared
 
 
-class _Groups(dict[Any, Any]):
-    """Union-find: each item that is not a leader maps to one that is nearer to it."""
-
-    def leader(self, item: Any) -> Any:
-        while item in self:
-            parent = self[item]
-            self[item] = self.get(parent, parent)
-            item = self[item]
-        return item
-
-    def unite(self, first: Any, second: Any) -> None:
-        first, second = self.leader(first), self.leader(second)
-        if first != second:
-            self[first] = second
-
-
 def _not_replaced(
     removed: list[EdgeRecord], added: list[EdgeRecord], gone: set[Any]
 ) -> list[EdgeRecord]:
@@ -111,7 +97,7 @@ def _not_replaced(
     Edges that meet at a node that is gone are judged as one. So splitting or contracting a bridge
     costs no search, whether an edit does it, or a patch, or a stored step.
     """
-    held, bundles = _Groups(), _Groups()
+    held, bundles = Groups(), Groups()
     for record in added:
         held.unite(record[SOURCE]._number, record[TARGET]._number)
     ends = [(record[NUMBER], end) for record in removed for end in record[SOURCE : TARGET + 1]]

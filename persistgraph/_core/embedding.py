@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from persistgraph._core.adjacency import edge_count, multiplicity
-from persistgraph._core.changes import candidates
+from persistgraph._core.changes import candidates, differing_turns
 from persistgraph._core.components import mark
 from persistgraph._core.editor import Editor
 from persistgraph._core.ids import edge_id
@@ -78,30 +78,28 @@ def edit_fault(old: Core, new: Core) -> str | None:
     must change that sum by twice as much as it changes the number of components.
     """
     touched, numbers = candidates(old, new)
-    names, turned = set(touched), set()
+    names = set(touched)
     for half in (2 * number + side for number in numbers for side in (0, 1)):
         if (half in new.turns) != (half >> 1 in new.edges):
             return f"{edge_id(half)} is not both in the graph and in its rotations"
-        before, after = old.turns.get(half), new.turns.get(half)
         sources = [core.source(half) for core in (old, new) if half >> 1 in core.edges]
-        if before != after or sources != sources[::-1]:
+        if old.turns.get(half) != new.turns.get(half) or sources != sources[::-1]:
             names.update(sources)
-        if not (before and after and before[NEXT] == after[NEXT]):
-            turned.add(half)
     for name in sorted(filter(new.nodes.__contains__, names)):
         if _checked_ring(new, name) is None:
             return _bad_rotation(name)
+    old_turns, new_turns = differing_turns(old, new, numbers)
 
-    def shortfall(core: Core) -> int:
+    def shortfall(core: Core, turned: Iterable[int]) -> int:
         held = list(filter(core.nodes.__contains__, names))
         lone = sum(start(core, name) is None for name in held)
-        faces = face_count(core.turns, filter(core.turns.__contains__, turned)) + lone
+        faces = face_count(core.turns, turned) + lone
         components = len({mark(core, name) for name in held})
         return 2 * components - (len(core.nodes) - len(core.edges) + faces)
 
-    if shortfall(new) == shortfall(old):
+    if shortfall(new, new_turns) == shortfall(old, old_turns):
         return None
-    places = sorted({new.source(half) for half in turned if half in new.turns})
+    places = sorted(set(map(new.source, new_turns)))
     return f"edges would cross, among those at {brief(places)}"
 
 

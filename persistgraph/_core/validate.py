@@ -40,7 +40,7 @@ def validate(core: Core) -> None:
         listed -= 1 if edge[SOURCE] is edge[TARGET] and not kind.directed else 2
     require(listed == 0, "edge ends are missing from the adjacency sets", -listed)
     if kind.planar:
-        marks = marks_of({node[NAME]: node for node in core.nodes.values()})
+        marks = marks_of(core.nodes)
         pairs = {(own, core.marks.get(number)) for number, own in marks.items()}
         counts = {len(pairs), len(set(marks.values())), len(set(core.marks.values()))}
         sound = len(counts) == 1 and set(marks) == set(core.marks)

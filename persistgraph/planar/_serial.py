@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from persistgraph._core.embedding import embedding_fault
+from persistgraph._core.groups import Groups
 from persistgraph._core.ids import node_id
 from persistgraph._core.labels import freeze
 from persistgraph._core.loader import loaded
@@ -143,21 +144,13 @@ def _spanning_twins(
         for at, v in enumerate(ring):
             first_at.setdefault((u, v), at)
             last_at[u, v] = at
-    leader = list(range(len(lists)))
-
-    def find(node: int) -> int:
-        while leader[node] != node:
-            leader[node] = leader[leader[node]]
-            node = leader[node]
-        return node
-
+    groups = Groups()
     twins = {}
     lowest = [min(ring, default=0) for ring in lists]
     for u, v in sorted(
         counts, key=lambda pair: (counts[pair] > 1, pair[1] != lowest[pair[0]], pair)
     ):
-        if u > v and find(u) != find(v):
-            leader[find(u)] = find(v)
+        if u > v and groups.unite(u, v):
             here, there = (u, first_at[u, v]), (v, (last_at if last else first_at)[v, u])
             twins[here], twins[there] = there, here
     return twins
