@@ -6,6 +6,7 @@ import sys
 import sysconfig
 import tempfile
 import warnings
+import weakref
 from pathlib import Path
 
 import pytest
@@ -105,6 +106,26 @@ def test_an_endless_stream_is_read_as_it_comes():
 
     graphs = read_all(Endless(), format="planar_code")
     assert [len(next(graphs).edges) for _ in range(3)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("format", [*FLAGS, "graph6", "sparse6", "digraph6"])
+def test_a_stream_is_written_as_it_comes_and_keeps_no_earlier_graph(format):
+    pair = PlanarGraph.from_rotations({0: [1], 1: [0]})[0]
+    graph = pair if format in FLAGS else (pg.DiGraph if "di" in format else pg.Graph)([(0, 1)])
+    out, sizes = io.BytesIO(), []
+
+    def graphs():
+        for _ in range(20):
+            sizes.append(out.tell())
+            yield graph
+
+    write_all(graphs(), out, format=format)
+    assert len(set(sizes)) == 20
+    earlier = []
+    for each in read_all(io.BytesIO(out.getvalue()), format=format):
+        assert each == graph and not any(core() for core in earlier[:-1])
+        earlier.append(weakref.ref(each._core))
+    assert len(earlier) == 20
 
 
 def test_a_doubled_triangle_has_five_faces():

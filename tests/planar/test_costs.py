@@ -4,6 +4,7 @@ Work is counted in Python calls and generator steps, so no test here depends on 
 """
 
 import pickle
+import random
 import sys
 from functools import cache
 
@@ -161,3 +162,16 @@ def test_merging_many_edges_at_a_hub_costs_the_same_for_each():
         return steps(lambda: pg.merge3(base, ours, p)) / spokes
 
     assert wheel(800) <= 1.2 * wheel(50)
+
+
+def test_a_canonical_form_leaves_a_root_at_its_first_losing_entry():
+    def ring(size):
+        """Two labels at random leave many roots of one sort, and no symmetry to spare any."""
+        rng = random.Random(size)
+        p, _ = PlanarGraph.from_rotations(
+            {n: [(n - 1) % size, (n + 1) % size] for n in range(size)}
+        )
+        p = p.map_nodes(lambda _: rng.randrange(2))
+        return steps(lambda: p.canonical_form(labels=True)) / size
+
+    assert ring(800) <= 1.5 * ring(50)

@@ -160,6 +160,18 @@ def test_embedding_agrees_with_networkx_and_each_witness_is_checked(cls, rng):
     assert any(nx.is_isomorphic(smoothed, nx.MultiGraph(each)) for each in known)
 
 
+@given(RANDOMS)
+def test_conversion_to_the_keyed_classes_agrees_with_networkx(rng):
+    p = random_planar(rng)
+    plain = nx.MultiGraph([edge[:2] for edge in p.all_edges()])
+    assert pg.MultiGraph(p).all_edges() == p.all_edges()
+    assert len(pg.MultiDiGraph(p).edges) == len(p.half_edges)
+    for cls, oracle in (pg.Graph, nx.Graph(plain)), (pg.DiGraph, nx.DiGraph(plain)):
+        g = cls(p)
+        assert g.nodes == p.nodes and len(g.edges) == len(oracle.edges)
+        assert all(g.has_edge(u, v) for u, v in oracle.edges)
+
+
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "planarity", None)
     with pytest.raises(ImportError, match=r"pip install 'persistgraph\[planarity\]'"):
