@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
-from persistgraph._core.adjacency import multiplicity
+from persistgraph._core.adjacency import multiplicity, unordered
 from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
 from persistgraph._core.public import public
@@ -15,7 +16,6 @@ from persistgraph._core.records import IN, OUT
 from persistgraph._core.search import smaller_side
 from persistgraph.algorithms import find_cycle, two_coloring
 from persistgraph.algorithms._orders import cycle_from
-from persistgraph.algorithms._walks import either_way
 from persistgraph.errors import CycleError
 
 _FEW = 8  # For more new undirected edges, one search of their trees beats a search for each.
@@ -51,7 +51,7 @@ class Acyclic:
                 return True
 
             def without_it(name: Any) -> Iterator[Any]:
-                return (other for other in nodes[name][OUT] if {name, other} != {u, v})
+                return (other for other in unordered(nodes[name][OUT]) if {name, other} != {u, v})
 
             return smaller_side(without_it, u, v) is None
 
@@ -109,10 +109,11 @@ class Bipartite:
             del colors[node]
         for node in patch.added_nodes:
             colors[node] = 0
-        neighbors = either_way(graph._core)
+        nodes = graph._core.nodes
 
         def across(node: Any) -> Iterator[Any]:
-            return (other for other in neighbors(node) if colors[other] != colors[node])
+            neighbors = chain(unordered(nodes[node][OUT]), unordered(nodes[node][IN]))
+            return (other for other in neighbors if colors[other] != colors[node])
 
         for u, v in _new_pairs(patch):
             if colors[u] == colors[v]:

@@ -9,6 +9,7 @@ import persistgraph as pg
 from persistgraph import algorithms as alg
 from persistgraph.layers import Acyclic, Bipartite, EdgeIndex, NodeIndex
 from tests.support.model import CLASSES
+from tests.support.steps import steps
 from tests.support.strategies import RANDOMS, edit, edited, minted
 
 every_class = pytest.mark.parametrize("cls", CLASSES)
@@ -108,3 +109,12 @@ def test_acyclic_searches_only_what_the_new_edge_reaches():
     Watched.visits = 0
     g.add_edge(nodes[1], nodes[997])
     assert Watched.visits < 100
+
+
+@pytest.mark.parametrize("layer", [Acyclic(), Bipartite()])
+def test_a_new_leaf_at_a_hub_is_checked_without_listing_the_hub(layer):
+    def work(leaves):
+        star = pg.Graph((0, n) for n in range(1, leaves)).with_layers(layer)
+        return steps(lambda: star.add_edge(0, "leaf"))
+
+    assert work(2000) <= 1.2 * work(100)

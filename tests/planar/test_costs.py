@@ -1,11 +1,7 @@
-"""What should be local does as much work in a large graph as in a small one.
-
-Work is counted in Python calls and generator steps, so no test here depends on a clock.
-"""
+"""What should be local does as much work in a large graph as in a small one."""
 
 import pickle
 import random
-import sys
 from functools import cache
 
 import pytest
@@ -13,21 +9,7 @@ import pytest
 import persistgraph as pg
 from persistgraph._core.delta import advance, delta
 from persistgraph.planar import PlanarGraph, after
-
-
-def steps(work):
-    count, previous = 0, sys.getprofile()
-
-    def tick(frame, event, argument):
-        nonlocal count
-        count += event == "call"
-
-    sys.setprofile(tick)
-    try:
-        work()
-    finally:
-        sys.setprofile(previous)
-    return count
+from tests.support.steps import steps
 
 
 def assert_local(prepare):
