@@ -1,12 +1,13 @@
 """Persistent graphs: every edit returns a new graph that shares its memory with the old one."""
 
-from persistgraph._core.ids import EdgeId, NodeId
-from persistgraph._core.labels import Attrs, thaw
 from persistgraph._core.patch import Change, Patch
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.values import Context, Edge, Remap
-from persistgraph._versions.conflicts import ABSENT, Conflict
+from persistgraph._values.freezing import Attrs, thaw
+from persistgraph._values.ids import EdgeId, NodeId
+from persistgraph._values.vector import _load_vector as _load_vector
+from persistgraph._versions.conflicts import ABSENT, Conflict, by_field
 from persistgraph._versions.diff import diff
 from persistgraph._versions.history import History, LogEntry
 from persistgraph._versions.merge import merge3
@@ -68,6 +69,7 @@ __all__ = [
     "Remap",
     "StoreError",
     "TooLargeError",
+    "by_field",
     "diff",
     "merge3",
     "read",

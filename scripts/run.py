@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 JOBS = {
     "tour": ("", [["python", str(ROOT / "docs/examples/tour.py")]]),
     "wheel": ("lint", [["python", "scripts/check_wheel.py"]]),
-    "test": ("test", [["pytest"]]),
+    "test": ("test", [["pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
     "lint": (
         "lint",
         [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],

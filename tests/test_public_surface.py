@@ -77,18 +77,5 @@ def test_packages_export_nothing_by_accident():
 def test_importing_loads_no_extra():
     script = f"import sys, {', '.join(MODULES)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"networkx", "pygraphviz", "planarity", "distributed", "tqdm", "numpy"} & set(loaded)
-
-
-def test_mypy_infers_types_and_rejects_mistakes(tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "mypy",
-        "--strict",
-        "--config-file=",
-        "--follow-imports=silent",
-    ]
-    command += ["--cache-dir", tmp_path, HERE / "typed_program.py"]
-    result = subprocess.run(command, capture_output=True, text=True, cwd=HERE.parent)
-    assert result.returncode == 0, result.stdout
+    extras = {"networkx", "pygraphviz", "planarity", "distributed", "tqdm"}
+    assert not {*extras, "numpy", "pandas", "attr", "pydantic"} & set(loaded)

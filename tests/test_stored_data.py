@@ -11,8 +11,9 @@ import persistgraph as pg
 from persistgraph import algebra
 from persistgraph.io import Store
 from persistgraph.terms import Branch, Leaf, Ptr, Term
+from tests.support.records import LINKS
 from tests.support.strategies import exactly, same_history
-from tests.support.values import every_class_with_every_value, sample_history
+from tests.support.values import every_class_with_every_value, further_values, sample_history
 
 FORM_1 = Path(__file__).parent / "fixtures" / "form1"
 GRAPHS = every_class_with_every_value()
@@ -43,6 +44,11 @@ def test_lossless_json(graph):
 
 def test_a_patch_in_lossless_json():
     assert pg.read(FORM_1 / "Patch.pg.json") == patches()[-1]
+
+
+def test_further_values_in_lossless_json():
+    loaded = pg.read(FORM_1 / "further_values.pg.json", codecs=LINKS)
+    assert exactly(loaded) == exactly(pg.Graph(label=further_values()))
 
 
 def test_a_store_opens_and_takes_more(tmp_path):

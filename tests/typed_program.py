@@ -1,10 +1,13 @@
-"""Checked by mypy, never run. Each ignore marks a mistake that mypy must find."""
+"""Checked by mypy and pyright, never run. Each ignore marks a mistake that both must find."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, assert_type
 
 import persistgraph as pg
 from persistgraph import algorithms
-from persistgraph.algebra import Expr, NonEmpty, path, vertex
+from persistgraph.algebra import Expr, NonEmpty, edges, path, vertex
+from persistgraph.io import Codec, Store
 from persistgraph.planar import PlanarGraph, embed
 
 
@@ -23,6 +26,34 @@ def keyed_graphs() -> None:
     assert_type(embed(g)[0], PlanarGraph[int, float])
     g.add_edge(1, "b")  # type: ignore[arg-type]
     g.set_node("a", "one")  # type: ignore[arg-type]
+
+
+def displays_give_wide_types() -> None:
+    assert_type(pg.DiGraph([("a", "b", 1)]).add_edge("c", "d", 2), pg.DiGraph[str, Any, int])
+    assert_type(edges([(1, 2)]), Expr[int])
+    declared: pg.DiGraph[str, None, dict[str, float]] = pg.DiGraph([("a", "b", {"km": 1.5})])
+    declared.add_edges([(1, 2)])  # type: ignore[list-item]
+    assert_type(algorithms.reachable(declared), list[str])
+
+
+def patches(g: pg.DiGraph[str, int, float]) -> None:
+    patch = pg.diff(g, g)
+    assert_type(patch, pg.Patch[str, int, float])
+    assert_type(patch.invert().then(patch).added_nodes, Mapping[str, int])
+    assert_type(patch.changed_nodes["a"].new, int)
+    assert_type(patch.changed_edges["a", "b"], pg.Change[float])
+    assert_type(pg.merge3(g, g, g, pg.by_field)[0], pg.DiGraph[str, int, float])
+
+
+@dataclass(frozen=True)
+class Box:
+    size: int
+
+
+def records() -> None:
+    g = pg.DiGraph([("a", "b")], nodes={"a": Box(1)}).update_node("a", {"size": 2})
+    assert_type(g.nodes["a"], Box)
+    Store("boxes.db", codecs=[Box, Codec(range, "range", list, lambda items: range(len(items)))])
 
 
 def ids() -> None:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from persistgraph._core.journal import EDGES, NODES, PREVIOUS, meet
-from persistgraph._core.labels import label_hash
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
     LABEL,
     NODE_LABEL,
@@ -22,6 +20,8 @@ from persistgraph._core.records import (
 )
 from persistgraph._core.rotations import NEXT
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import equal
+from persistgraph._values.matching import Same, matches
 
 Candidates = tuple[Iterable[Any], Iterable[int]]
 
@@ -40,13 +40,13 @@ def candidates(old: Core, new: Core) -> Candidates:
 
 
 def differing_nodes(
-    old: Core, new: Core, names: Iterable[Any]
+    old: Core, new: Core, names: Iterable[Any], same: Same = equal
 ) -> tuple[list[NodeRecord], list[NodeRecord]]:
-    """Return the nodes of each version that have no equal in the other, in order."""
+    """Return the nodes of each version that have no like in the other, in order."""
     before, after = [], []
     for name in names:
         a, b = old.nodes.get(name), new.nodes.get(name)
-        if a and b and equal(a[NODE_LABEL], b[NODE_LABEL]):
+        if a and b and same(a[NODE_LABEL], b[NODE_LABEL]):
             continue
         if a:
             before.append(a)
@@ -55,10 +55,10 @@ def differing_nodes(
     return sorted(before, key=by_place), sorted(after, key=by_place)
 
 
-def differing_edges(
+def unshared_edges(
     old: Core, new: Core, numbers: Iterable[int]
 ) -> tuple[list[EdgeRecord], list[EdgeRecord]]:
-    """Return the edges of each version that have no equal in the other, in order."""
+    """Return the records of each version that the other does not share, in order."""
     before, after = [], []
     for number in sorted(numbers):
         a, b = old.edges.get(number), new.edges.get(number)
@@ -67,7 +67,7 @@ def differing_edges(
                 before.append(a)
             if b:
                 after.append(b)
-    return cancel(old.kind, before, after)
+    return before, after
 
 
 def differing_turns(
@@ -94,52 +94,64 @@ def same_ends(kind: Kind, a: EdgeRecord, b: EdgeRecord) -> bool:
     return not (kind.directed or kind.minted) and ends == (b[TARGET], b[SOURCE])
 
 
-def same_edge(kind: Kind, a: EdgeRecord, b: EdgeRecord) -> bool:
+def same_edge(kind: Kind, a: EdgeRecord, b: EdgeRecord, same: Same = equal) -> bool:
     """Compare ends and labels, but not numbers."""
-    return (
-        same_ends(kind, a, b) and equal(a[LABEL], b[LABEL]) and equal(a[TWIN_LABEL], b[TWIN_LABEL])
-    )
+    return same_ends(kind, a, b) and same(a[LABEL], b[LABEL]) and same(a[TWIN_LABEL], b[TWIN_LABEL])
 
 
-def pair_up(kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord]) -> dict[int, int]:
-    """Match equal edges one to one, and return the matches by position in the two lists.
+def _edge_matches(
+    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same, trust_ids: bool
+) -> Iterator[tuple[int, int | None]]:
+    """Yield places in `first`, each with the place of its like in `second`, or with `None`."""
+    spare = {record[NUMBER]: j for j, record in enumerate(second)}
+    own: dict[Any, dict[int, Any]] = {}
+    for i, record in enumerate(first):
+        j = spare.get(record[NUMBER])
+        if j is not None and same_edge(kind, record, second[j], same):
+            yield i, spare.pop(record[NUMBER])
+        elif trust_ids and j is not None and same_ends(kind, record, second[j]):
+            del spare[record[NUMBER]]  # It was relabelled, whatever its parallels now hold.
+            yield i, None
+        elif kind.minted:
+            yield i, None
+        else:
+            own.setdefault(kind.ends(record), {})[i] = record[LABEL]
+    other: dict[Any, dict[int, Any]] = {}
+    for j in spare.values() if own else ():
+        other.setdefault(kind.ends(second[j]), {})[j] = second[j][LABEL]
+    for ends, labels in own.items():
+        yield from matches(labels, other.get(ends, {}), same)
+
+
+def pair_up(
+    kind: Kind,
+    first: list[EdgeRecord],
+    second: list[EdgeRecord],
+    same: Same = equal,
+    *,
+    trust_ids: bool = False,
+) -> dict[int, int]:
+    """Match like edges one to one, and return the matches by position in the two lists.
 
     Edges with the same number match first. Where ids are no part of a graph's value, the rest
-    match oldest with oldest.
+    match oldest with oldest; but with `trust_ids`, an edge that both lists have matches no other.
     """
-    places = {record[NUMBER]: j for j, record in enumerate(second)}
-    pairs = {}
-    for i, record in enumerate(first):
-        j = places.get(record[NUMBER])
-        if j is not None and same_edge(kind, record, second[j]):
-            pairs[i] = places.pop(record[NUMBER])
-    if kind.minted or len(pairs) in (len(first), len(second)):
-        return pairs
-
-    def key(record: EdgeRecord) -> Any:
-        return (kind.ends(record), label_hash(record[LABEL])) if kind.multi else kind.ends(record)
-
-    taken = set(pairs.values())
-    waiting: dict[Any, list[int]] = {}
-    for j in reversed(range(len(second))):
-        if j not in taken:
-            waiting.setdefault(key(second[j]), []).append(j)
-    for i, record in enumerate(first):
-        queue = [] if i in pairs else waiting.get(key(record), [])
-        for at in reversed(range(len(queue))):
-            if equal(record[LABEL], second[queue[at]][LABEL]):
-                pairs[i] = queue.pop(at)
-                break
-    return pairs
+    found = _edge_matches(kind, first, second, same, trust_ids)
+    return {i: j for i, j in found if j is not None}
 
 
 def cancel(
-    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord]
+    kind: Kind,
+    first: list[EdgeRecord],
+    second: list[EdgeRecord],
+    same: Same = equal,
+    *,
+    trust_ids: bool = False,
 ) -> tuple[list[EdgeRecord], list[EdgeRecord]]:
-    """Strike out the edges that the two lists have in common, as multisets."""
+    """Strike out the edges that `pair_up` matches."""
     if not (first and second):
         return first, second
-    pairs = pair_up(kind, first, second)
+    pairs = pair_up(kind, first, second, same, trust_ids=trust_ids)
     taken = set(pairs.values())
     return (
         [record for i, record in enumerate(first) if i not in pairs],
@@ -147,15 +159,16 @@ def cancel(
     )
 
 
-def same_value(a: Core, b: Core) -> bool:
+def same_value(a: Core, b: Core, same: Same = equal) -> bool:
     """Tell whether two versions are equal as graphs."""
     if a is b:
         return True
     if a.kind is not b.kind or len(a.nodes) != len(b.nodes) or len(a.edges) != len(b.edges):
         return False
-    if not equal(a.label, b.label):
+    if not same(a.label, b.label):
         return False
     names, numbers = candidates(a, b)
-    if any(differing_nodes(a, b, names)) or any(differing_edges(a, b, numbers)):
+    if any(differing_nodes(a, b, names, same)) or any(differing_turns(a, b, numbers)):
         return False
-    return not any(differing_turns(a, b, numbers))
+    found = _edge_matches(a.kind, *unshared_edges(a, b, numbers), same, False)
+    return all(other is not None for _, other in found)

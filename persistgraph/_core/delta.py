@@ -9,13 +9,13 @@ from __future__ import annotations
 from persistgraph._core.changes import candidates
 from persistgraph._core.difference import exact
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import node_id
-from persistgraph._core.labels import freeze, thaw
-from persistgraph._core.likeness import identical
 from persistgraph._core.plain import Plain
 from persistgraph._core.records import NAME, NUMBER, RANK
 from persistgraph._core.rotations import relink, set_start
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import identical
+from persistgraph._values.freezing import freeze, stored_form
+from persistgraph._values.ids import node_id
 
 
 def delta(old: Core, new: Core) -> Plain:
@@ -29,10 +29,12 @@ def delta(old: Core, new: Core) -> Plain:
             if name not in after.nodes or not identical(name, new.nodes[name][NAME])
         ],
         "nodes": [
-            (new.nodes[name][RANK], name, thaw(label)) for name, label in after.nodes.items()
+            (new.nodes[name][RANK], name, stored_form(label)) for name, label in after.nodes.items()
         ],
-        "edges": [(n, u, v, thaw(label), thaw(twin)) for n, u, v, label, twin in after.edges],
-        "label": list(map(thaw, after.label.values())),
+        "edges": [
+            (n, u, v, stored_form(label), stored_form(twin)) for n, u, v, label, twin in after.edges
+        ],
+        "label": list(map(stored_form, after.label.values())),
         "drop_turns": [half for half in before.turns if half not in after.turns],
         "turns": list(after.turns.items()),
         "starts": _starts(old, new),

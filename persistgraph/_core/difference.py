@@ -10,13 +10,11 @@ from typing import Any, NamedTuple
 from persistgraph._core.changes import (
     cancel,
     candidates,
-    differing_edges,
     differing_nodes,
     differing_turns,
     same_ends,
+    unshared_edges,
 )
-from persistgraph._core.ids import edge_id
-from persistgraph._core.likeness import equal, identical
 from persistgraph._core.records import (
     NAME,
     NODE_LABEL,
@@ -30,6 +28,9 @@ from persistgraph._core.records import (
     by_place,
 )
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import equal, identical, same_data
+from persistgraph._values.ids import edge_id
+from persistgraph._values.matching import Same
 from persistgraph.errors import PatchError, brief
 
 
@@ -85,9 +86,18 @@ def named(kind: Kind, record: EdgeRecord) -> str:
 
 
 def between(old: Core, new: Core) -> Difference:
-    """Compare two versions of one kind."""
+    """Compare two versions of one kind by value."""
+    return _compared(old, new, equal, trust_ids=False)
+
+
+def edits_between(old: Core, new: Core) -> Difference:
+    """Compare two versions for a merge, where a label that is equal may yet have been edited."""
+    return _compared(old, new, same_data, trust_ids=old.kind.multi and old.is_related(new))
+
+
+def _compared(old: Core, new: Core, same: Same, *, trust_ids: bool) -> Difference:
     names, numbers = candidates(old, new)
-    relabelled = not equal(old.label, new.label)
+    relabelled = not same(old.label, new.label)
     before, after = (
         Side(
             {node[NAME]: node[NODE_LABEL] for node in nodes},
@@ -98,8 +108,8 @@ def between(old: Core, new: Core) -> Difference:
         )
         for core, nodes, edges, turns in zip(
             (old, new),
-            differing_nodes(old, new, names),
-            differing_edges(old, new, numbers),
+            differing_nodes(old, new, names, same),
+            cancel(old.kind, *unshared_edges(old, new, numbers), same, trust_ids=trust_ids),
             differing_turns(old, new, numbers),
             strict=True,
         )

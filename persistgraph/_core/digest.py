@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from persistgraph._core.journal import meet
-from persistgraph._core.labels import label_hash
 from persistgraph._core.records import NAME, NODE_LABEL, EdgeRecord, NodeRecord
 from persistgraph._core.table import Core
+from persistgraph._values.hashing import label_hash
 
 
 def graph_hash(core: Core) -> int:

@@ -7,9 +7,6 @@ from typing import Any
 from persistgraph._core import components, digest, journal, rotations
 from persistgraph._core.adjacency import EMPTY, attach, detach, detach_all, parallels
 from persistgraph._core.hamt import Mutation
-from persistgraph._core.ids import NodeId, node_id
-from persistgraph._core.labels import KEEP
-from persistgraph._core.likeness import identical
 from persistgraph._core.records import (
     IN,
     LABEL,
@@ -24,6 +21,9 @@ from persistgraph._core.records import (
     check_name,
 )
 from persistgraph._core.table import Core, Tables
+from persistgraph._values.comparing import identical
+from persistgraph._values.ids import NodeId, node_id
+from persistgraph._values.labels import KEEP
 
 
 class Editor(Tables):

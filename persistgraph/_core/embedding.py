@@ -10,10 +10,10 @@ from persistgraph._core.adjacency import edge_count, multiplicity
 from persistgraph._core.changes import candidates, differing_turns
 from persistgraph._core.components import mark
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import edge_id
 from persistgraph._core.records import OUT
 from persistgraph._core.rotations import NEXT, PREVIOUS, face_from, ring_from, start
 from persistgraph._core.table import Core, Tables
+from persistgraph._values.ids import edge_id
 from persistgraph.errors import brief
 
 Corners = list[int] | None

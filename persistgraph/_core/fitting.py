@@ -9,8 +9,6 @@ from persistgraph._core.changes import pair_up, same_edge
 from persistgraph._core.difference import Difference, named
 from persistgraph._core.editor import Editor
 from persistgraph._core.embedding import edit_fault
-from persistgraph._core.ids import edge_id
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
     LABEL,
     NODE_LABEL,
@@ -22,6 +20,8 @@ from persistgraph._core.records import (
 )
 from persistgraph._core.rotations import NEXT, relink, restart
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import equal
+from persistgraph._values.ids import edge_id
 from persistgraph.errors import PatchError, brief
 
 

@@ -10,8 +10,6 @@ from persistgraph._core import components, journal
 from persistgraph._core.adjacency import EMPTY, sealed
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.hamt import Map
-from persistgraph._core.labels import KEEP
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import (
     IN,
     LABEL,
@@ -26,6 +24,8 @@ from persistgraph._core.records import (
 )
 from persistgraph._core.rotations import table_of
 from persistgraph._core.table import Core, Memo
+from persistgraph._values.comparing import equal
+from persistgraph._values.labels import KEEP
 
 
 class Loader:

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import islice
-from types import MappingProxyType
 from typing import Any, Generic, NamedTuple, Protocol, Self, final
 
 from typing_extensions import TypeVar
 
 from persistgraph._core import fitting
 from persistgraph._core.difference import Difference, Side, compose, edge_key, other_way, same_side
-from persistgraph._core.ids import edge_id
-from persistgraph._core.labels import freeze, thaw
-from persistgraph._core.likeness import equal
 from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.public import public
 from persistgraph._core.records import KINDS, LABEL, NUMBER, EdgeRecord
 from persistgraph._core.table import Core
+from persistgraph._values.c_vectors import loads_no_c_vector
+from persistgraph._values.comparing import equal
+from persistgraph._values.freezing import ReadOnlyDict, freeze, stored_form
+from persistgraph._values.ids import EdgeId, edge_id
+from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T", default=Any)
+N = TypeVar("N", bound=Hashable, default=Any)
+NL = TypeVar("NL", default=Any)
+EL = TypeVar("EL", default=Any)
 
 _LINES = 40
 
@@ -35,6 +38,7 @@ G = TypeVar("G", bound=_Patchable)
 
 
 @public()
+@loads_no_c_vector
 class Change(NamedTuple, Generic[T]):
     """A value before and after a patch, as `(old, new)`."""
 
@@ -42,7 +46,7 @@ class Change(NamedTuple, Generic[T]):
     new: T
 
 
-class _EitherWay(dict[Any, Any]):
+class _EitherWay(ReadOnlyDict):
     """Finds an undirected edge whichever end comes first."""
 
     def _stored(self, key: Any) -> Any:
@@ -57,15 +61,19 @@ class _EitherWay(dict[Any, Any]):
     def get(self, key: Any, default: Any = None) -> Any:
         return super().get(self._stored(key), default)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Patch._either_way, (dict(self),)
+
 
 @final
 @public()
-class Patch:
+class Patch(Generic[N, NL, EL]):
     """What changed between two graphs, from `diff`. It is immutable, hashable and picklable.
 
     Its mappings are keyed as the graph's `nodes` and `edges` are, in insertion order, and take
     O(size of the patch) to get. `len` counts their entries, and a change of the graph's label;
-    rotations count only if no edge comes or goes. An empty patch is false.
+    rotations count only if no edge comes or goes. An empty patch is false. It is generic in node,
+    node label and edge label, as the graphs are.
     """
 
     __slots__ = ("_change",)
@@ -80,43 +88,48 @@ class Patch:
         patch._change = change
         return patch
 
-    @property
-    def added_nodes(self) -> Mapping[Any, Any]:
-        """From each new node to its label."""
-        _, old, new = self._change
-        return MappingProxyType({k: v for k, v in new.nodes.items() if k not in old.nodes})
+    @staticmethod
+    def _either_way(edges: dict[Any, Any]) -> Mapping[Any, Any]:
+        """Pickles call this, so its name is fixed."""
+        return _EitherWay(edges)
 
     @property
-    def removed_nodes(self) -> Mapping[Any, Any]:
+    def added_nodes(self) -> Mapping[N, NL]:
+        """From each new node to its label."""
+        _, old, new = self._change
+        return ReadOnlyDict({k: v for k, v in new.nodes.items() if k not in old.nodes})
+
+    @property
+    def removed_nodes(self) -> Mapping[N, NL]:
         """From each node that goes to the label it had."""
         return self.invert().added_nodes
 
     @property
-    def changed_nodes(self) -> Mapping[Any, Change]:
+    def changed_nodes(self) -> Mapping[N, Change[NL]]:
         """From each relabelled node to a `Change` of labels."""
         _, old, new = self._change
-        return MappingProxyType(
+        return ReadOnlyDict(
             {k: Change(v, new.nodes[k]) for k, v in old.nodes.items() if k in new.nodes}
         )
 
     @property
-    def added_edges(self) -> Mapping[Any, Any]:
+    def added_edges(self) -> Mapping[Any, EL]:
         """From each new edge to its label."""
         pairs = self._change.edge_changes()
         return self._by_key([(new, new[LABEL]) for old, new in pairs if new and not old])
 
     @property
-    def removed_edges(self) -> Mapping[Any, Any]:
+    def removed_edges(self) -> Mapping[Any, EL]:
         """From each edge that goes, also with a removed node, to the label it had."""
         return self.invert().added_edges
 
     @property
-    def changed_edges(self) -> Mapping[Any, Change]:
+    def changed_edges(self) -> Mapping[Any, Change[EL]]:
         """From each relabelled edge, or half-edge, to a `Change` of labels."""
         pairs = [(old, new) for old, new in self._change.edge_changes() if old and new]
         if not self._change.kind.minted:
             return self._by_key([(old, Change(old[LABEL], new[LABEL])) for old, new in pairs])
-        return MappingProxyType(
+        return ReadOnlyDict(
             {
                 edge_id(2 * old[NUMBER] + side): Change(old[LABEL + side], new[LABEL + side])
                 for old, new in pairs
@@ -132,10 +145,10 @@ class Patch:
         return Change(old.label[None], new.label[None]) if old.label else None
 
     @property
-    def changed_rotations(self) -> Mapping[Any, Change]:
+    def changed_rotations(self) -> Mapping[EdgeId, Change[EdgeId]]:
         """In a planar graph, from each half-edge whose `next_edge` changes to that `Change`."""
         _, old, new = self._change
-        return MappingProxyType(
+        return ReadOnlyDict(
             {
                 edge_id(half): Change(edge_id(following), edge_id(new.turns[half]))
                 for half, following in old.turns.items()
@@ -146,7 +159,7 @@ class Patch:
     def _by_key(self, items: list[tuple[EdgeRecord, Any]]) -> Mapping[Any, Any]:
         kind = self._change.kind
         table = {edge_key(kind, record): value for record, value in items}
-        return MappingProxyType(table if kind.directed else _EitherWay(table))
+        return ReadOnlyDict(table) if kind.directed else _EitherWay(table)
 
     def apply(self, graph: G) -> G:
         """Return the graph with the patch's changes. O(size of the patch * log n).
@@ -163,7 +176,7 @@ class Patch:
             raise GraphTypeError(f"a patch applies to a graph, not to {brief(graph)}")
         return graph._adopt(fitting.patched(graph._core, self._change))
 
-    def invert(self) -> Patch:
+    def invert(self) -> Patch[N, NL, EL]:
         """Return the patch that undoes this one. O(1).
 
         diff(a, b).invert() == diff(b, a)
@@ -171,7 +184,7 @@ class Patch:
         kind, old, new = self._change
         return Patch._of(Difference(kind, new, old))
 
-    def then(self, other: Patch) -> Patch:
+    def then(self, other: Patch[N, NL, EL]) -> Patch[N, NL, EL]:
         """Return one patch with the effect of this one and then `other`. O(their sizes).
 
         Raises `PatchError` if `other` cannot follow this one.
@@ -183,6 +196,7 @@ class Patch:
         return Patch._of(compose(self._change, other._change))
 
     def _entries(self) -> Iterator[tuple[str, Any, Any]]:
+        value: Any
         if self.changed_label:
             yield "~ label", None, self.changed_label
         for what, table in (
@@ -244,11 +258,16 @@ class Patch:
         self._change = Difference(KINDS[state["class"]], _side(state["old"]), _side(state["new"]))
 
 
+Patch._either_way.__module__ = Patch.__module__
+
+
 def _plain(side: Side) -> Plain:
     return {
-        "nodes": [(name, thaw(label)) for name, label in side.nodes.items()],
-        "edges": [(n, u, v, thaw(label), thaw(twin)) for n, u, v, label, twin in side.edges],
-        "label": [thaw(label) for label in side.label.values()],
+        "nodes": [(name, stored_form(label)) for name, label in side.nodes.items()],
+        "edges": [
+            (n, u, v, stored_form(label), stored_form(twin)) for n, u, v, label, twin in side.edges
+        ],
+        "label": [stored_form(label) for label in side.label.values()],
         "turns": list(side.turns.items()),
         "next_edge": side.next_edge,
     }

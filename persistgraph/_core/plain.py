@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Final
 
-from persistgraph._core.ids import node_id
-from persistgraph._core.labels import freeze, thaw
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import (
     KINDS,
@@ -21,6 +19,8 @@ from persistgraph._core.records import (
 )
 from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
+from persistgraph._values.freezing import freeze, stored_form
+from persistgraph._values.ids import node_id
 from persistgraph.errors import FormatError
 
 VERSION: Final = 1
@@ -38,7 +38,7 @@ def check_version(state: Plain, what: str) -> None:
 
 def _column(labels: Iterable[Any]) -> Any:
     """Thaw labels together, so that one which is shared is saved once."""
-    return thaw(tuple(labels))
+    return stored_form(tuple(labels))
 
 
 def to_plain(core: Core) -> Plain:
@@ -48,7 +48,7 @@ def to_plain(core: Core) -> Plain:
     return {
         "version": VERSION,
         "class": core.kind.name,
-        "label": thaw(core.label),
+        "label": stored_form(core.label),
         "next_node": core.next_node,
         "next_edge": core.next_edge,
         "ranks": [node[RANK] for node in nodes],

@@ -7,7 +7,6 @@ from typing import Any
 
 from persistgraph._core.adjacency import edges_in
 from persistgraph._core.hamt import Map, Mutation
-from persistgraph._core.ids import NodeId, edge_id, half_of, wrong_id
 from persistgraph._core.journal import Journal
 from persistgraph._core.records import (
     IN,
@@ -20,6 +19,7 @@ from persistgraph._core.records import (
     NodeRecord,
     by_place,
 )
+from persistgraph._values.ids import NodeId, edge_id, half_of, wrong_id
 from persistgraph.errors import AmbiguousEdgeError, EdgeNotFoundError, NodeNotFoundError, brief
 
 

@@ -8,9 +8,6 @@ from typing import Any
 from persistgraph._core import rotations
 from persistgraph._core.adjacency import edges_in
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import node_id
-from persistgraph._core.labels import KEEP, Combine, combined, freeze
-from persistgraph._core.likeness import identical
 from persistgraph._core.loader import Loader, loaded, numbered
 from persistgraph._core.records import (
     LABEL,
@@ -26,6 +23,10 @@ from persistgraph._core.records import (
     by_place,
 )
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import identical
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import node_id
+from persistgraph._values.labels import KEEP, Combine, combined
 from persistgraph.errors import GraphValueError, brief
 
 

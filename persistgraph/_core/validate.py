@@ -7,9 +7,9 @@ from typing import Any
 from persistgraph._core.adjacency import SMALL, Table, Wide, age, parallels
 from persistgraph._core.components import marks_of
 from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.ids import node_id
 from persistgraph._core.records import IN, NAME, NUMBER, OUT, RANK, SOURCE, TARGET
 from persistgraph._core.table import Core
+from persistgraph._values.ids import node_id
 from persistgraph.errors import GraphValueError, brief
 
 

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, Generic, Self
 
 from persistgraph._core.adjacency import edge_count, edges_in, multiplicity, parallels
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import EdgeId, half_of
-from persistgraph._core.labels import freeze, updated
 from persistgraph._core.records import IN, NAME, NODE_LABEL, OUT, SOURCE, TARGET, EdgeRecord
 from persistgraph._core.table import Core
 from persistgraph._graphs.layering import Layer, S, Stack, state_of
 from persistgraph._graphs.values import EL, NL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.views import NodeView
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, half_of
+from persistgraph._values.labels import updated
 
 
 class Common(Generic[N, NL, EL]):
@@ -190,10 +191,12 @@ class Common(Generic[N, NL, EL]):
     def update_node(self, node: N, change: Callable[[NL], NL] | Mapping[Any, Any]) -> Self:
         """Return the graph with a function applied to a node's label, or a dict merged into it.
 
-        Raises `NodeNotFoundError`, or `TypeError` for a dict if the label is neither a dict nor
-        `None`. O(log n).
+        A dict sets a mapping's keys or a record's fields. Raises `NodeNotFoundError`, or
+        `TypeError` for an unknown field or a label that has no attributes. O(log n), plus the
+        number of attributes and the size of the new values.
         """
-        return self.set_node(node, updated(self._core.node(node)[NODE_LABEL], change))
+        label = updated(self._core.node(node)[NODE_LABEL], change)
+        return self._edit(Editor.set_node, node, label)
 
     def set_label(self, label: Any) -> Self:
         """Return the graph with its own label replaced. O(1)."""

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, Generic, Self
 
 from persistgraph._core import records, transform
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import EdgeId, NodeId, edge_id
-from persistgraph._core.labels import freeze
 from persistgraph._core.loader import Loader, loaded, numbered
-from persistgraph._core.public import public
 from persistgraph._graphs.draft import Draft, G
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import EL, NL, N, Remap, remap_of
 from persistgraph._graphs.version import T, Version, core_of
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, NodeId, edge_id
+from persistgraph._values.public import public
 
 
 class MintedDraft(HalfEdgeEdits[NL, EL], Draft[NodeId, NL, EL, G], Generic[NL, EL, G]):

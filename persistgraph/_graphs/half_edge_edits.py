@@ -7,14 +7,15 @@ from typing import Any, ClassVar, Self
 
 from persistgraph._core import transform
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import EdgeId, NodeId, edge_id, half_of
-from persistgraph._core.labels import Combine, freeze, updated
 from persistgraph._core.records import OUT, SOURCE, TARGET, EdgeRecord, by_place
 from persistgraph._graphs.common import Common, remove_records
 from persistgraph._graphs.inputs import items_of
 from persistgraph._graphs.keyed_edits import check_context
 from persistgraph._graphs.values import EL, NL, Context, Edge
 from persistgraph._graphs.views import HalfEdgeView
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
+from persistgraph._values.labels import Combine, updated
 from persistgraph.errors import GraphValueError, brief
 
 
@@ -106,9 +107,9 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
     def update_edge(self, edge: EdgeId, change: Callable[[EL], EL] | Mapping[Any, Any]) -> Self:
         """Return the graph with a function applied to one half's label, or a dict merged into it.
 
-        Raises as `set_edge` and `update_node` do. O(log n).
+        Raises as `set_edge` and `update_node` do, and costs as `update_node`.
         """
-        return self.set_edge(edge, updated(self.half_edges[edge], change))
+        return self._edit(_set_half, half_of(edge), updated(self.half_edges[edge], change))
 
     def contract_edge(
         self, edge: EdgeId, *, combine: Combine | None = None, keep_loops: bool = True

@@ -3,13 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import ItemsView, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Annotated, Any, Final, Protocol, TypeAlias, TypeVar
 
-from persistgraph._core.labels import FREEZERS, KEEP, freeze
 from persistgraph._core.records import EdgeRecord
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.values import Edge
+from persistgraph._values.freezing import FROZEN, freeze
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+
+class _InstanceOf(Protocol[T_co]):
+    @property  # type: ignore[misc]
+    def __class__(self) -> type[T_co]: ...  # type: ignore[override]
+
+
+# `Widened[T]` is the type `T`, for an item of a tuple from which `T` is to be inferred. From
+# `("a", "b")` and a bare `tuple[T, T]`, pyright infers `Literal["a", "b"]`, and then refuses every
+# other node. Going by way of the item's class gives `str`. mypy needs no help, and takes the name
+# `MYPY` for true.
+MYPY: Final = False
+if MYPY:
+    Widened: TypeAlias = Annotated[T, "as it is"]
+else:
+    Widened: TypeAlias = _InstanceOf[T] | T
 
 
 def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
@@ -41,7 +61,7 @@ def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
             yield number, u, v, KEEP, None
         elif len(edge) == 3:
             u, v, label = edge
-            yield number, u, v, freeze(label) if type(label) in FREEZERS else label, None
+            yield number, u, v, label if type(label) in FROZEN else freeze(label), None
         else:
             raise GraphValueError(f"an edge is (u, v) or (u, v, label), not {brief(edge)}")
 

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Any, Generic, Self, overload
 from persistgraph._core import records, transform
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import EdgeId, edge_id
-from persistgraph._core.labels import KEEP, Combine, freeze
 from persistgraph._core.loader import Loader
-from persistgraph._core.public import public
 from persistgraph._graphs.draft import Draft, G
 from persistgraph._graphs.inputs import edge_rows, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
 from persistgraph._graphs.values import EL, NL, M, N
 from persistgraph._graphs.version import T, Version
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, edge_id
+from persistgraph._values.labels import KEEP, Combine
+from persistgraph._values.public import public
 
 Renaming = Mapping[N, M] | Callable[[N], M]
 

@@ -7,17 +7,20 @@ from typing import Any, Self
 
 from persistgraph._core import transform
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import EdgeId
-from persistgraph._core.labels import KEEP, Combine, freeze, updated
 from persistgraph._core.records import LABEL, OUT, EdgeRecord
 from persistgraph._graphs.common import Common, remove_records
-from persistgraph._graphs.inputs import edge_key, edge_rows, node_rows
+from persistgraph._graphs.inputs import Widened, edge_key, edge_rows, node_rows
 from persistgraph._graphs.values import EL, NL, Context, Edge, N
 from persistgraph._graphs.views import EdgeView
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId
+from persistgraph._values.labels import KEEP, Combine, updated
 from persistgraph.errors import GraphValueError, brief
 
 Edges = (
-    Iterable[tuple[N, N] | tuple[N, N, EL] | Edge[N, EL]]
+    Iterable[
+        tuple[Widened[N], Widened[N]] | tuple[Widened[N], Widened[N], Widened[EL]] | Edge[N, EL]
+    ]
     | Mapping[tuple[N, N], EL]
     | Mapping[tuple[N, N, EdgeId], EL]
 )
@@ -114,9 +117,10 @@ class KeyedEdits(Common[N, NL, EL]):
     ) -> Self:
         """Return the graph with a function applied to an edge's label, or a dict merged into it.
 
-        Raises as `set_edge` and `update_node` do. O(log n).
+        Raises as `set_edge` and `update_node` do, and costs as `update_node`.
         """
-        return self.set_edge(u, v, updated(self._core.edge(u, v, id)[LABEL], change), id=id)
+        label = updated(self._core.edge(u, v, id)[LABEL], change)
+        return self._edit(_set_edge, u, v, id, label)
 
     def contract_edge(
         self,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from persistgraph._core.difference import exact
 from persistgraph._core.patch import Patch
-from persistgraph._core.public import public
 from persistgraph._core.table import Core
+from persistgraph._values.public import public
 from persistgraph.errors import GraphKeyError, GraphTypeError, brief
 
 S = TypeVar("S")
@@ -54,6 +55,17 @@ def follow(stack: Stack, old: Core, bare: Any) -> Stack:
     if not patch:
         return stack
     return tuple([(layer, layer.update(state, patch, bare)) for layer, state in stack])
+
+
+def copied(stack: Stack, bare: object, memo: dict[int, Any]) -> Stack:
+    """Return the layers for `bare`, a deep copy of a graph. They stay the same objects."""
+    layers = []
+    for layer, state in stack:
+        try:
+            layers.append((layer, copy.deepcopy(state, memo)))
+        except (TypeError, copy.Error):  # The state holds a lock, say.
+            layers.append((layer, layer.start(bare)))
+    return tuple(layers)
 
 
 def state_of(stack: Stack, layer: Layer[S]) -> S:

@@ -8,9 +8,10 @@ from typing import Any, Generic, NamedTuple
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.ids import EdgeId, NodeId, edge_id, half_of, wrong_id
-from persistgraph._core.public import public
 from persistgraph._core.records import EdgeRecord, Kind
+from persistgraph._values.c_vectors import loads_no_c_vector
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of, wrong_id
+from persistgraph._values.public import public
 from persistgraph.errors import EdgeNotFoundError, NodeNotFoundError
 
 N = TypeVar("N", bound=Hashable, default=Any)
@@ -20,6 +21,7 @@ EL = TypeVar("EL", default=Any)
 
 
 @public()
+@loads_no_c_vector
 class Edge(NamedTuple, Generic[N, EL]):
     """An edge, or a half-edge, as `(source, target, label, id)`."""
 
@@ -29,20 +31,24 @@ class Edge(NamedTuple, Generic[N, EL]):
     id: EdgeId
 
 
+_new = tuple.__new__  # A stored label needs none of the checks that `Edge` makes.
+
+
 def as_edge(record: EdgeRecord) -> Edge:
     number, u, v, label, _ = record
-    return Edge(u, v, label, edge_id(2 * number))
+    return _new(Edge, (u, v, label, edge_id(2 * number)))
 
 
 def as_reversed(kind: Kind, record: EdgeRecord) -> Edge:
     """Show an undirected edge from its other end: that is the twin, if halves have ids."""
     number, u, v, label, twin_label = record
     if kind.minted:
-        return Edge(v, u, twin_label, edge_id(2 * number + 1))
-    return Edge(v, u, label, edge_id(2 * number))
+        return _new(Edge, (v, u, twin_label, edge_id(2 * number + 1)))
+    return _new(Edge, (v, u, label, edge_id(2 * number)))
 
 
 @public()
+@loads_no_c_vector
 @dataclass(frozen=True)
 class Context(Generic[N, NL, EL]):
     """A node with its label and edges: what `match` takes out and `add_context` puts back.
@@ -98,6 +104,9 @@ class _NodeMap:
             raise NodeNotFoundError(node)
         return self.names[node]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (Remap._of(self.names, {}, self.minted), "node")
+
 
 @dataclass(frozen=True, eq=False)
 class _EdgeMap:
@@ -108,6 +117,9 @@ class _EdgeMap:
         if half is None:
             raise EdgeNotFoundError(edge)
         return edge_id(half)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (Remap._of({}, self.halves, False), "edge")
 
 
 def remap_of(old: Kind, names: Mapping[Any, Any], numbers: Mapping[int, int]) -> Remap:

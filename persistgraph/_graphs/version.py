@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, ClassVar, Self, TypeVar
@@ -10,22 +11,22 @@ from persistgraph._core import transform
 from persistgraph._core.changes import same_value
 from persistgraph._core.digest import graph_hash
 from persistgraph._core.editor import Editor
-from persistgraph._core.labels import Combine
 from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import Plain, from_plain, to_plain
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
 from persistgraph._core.validate import validate
 from persistgraph._graphs.common import Common
-from persistgraph._graphs.layering import Layer, Stack, extended, follow
+from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
+from persistgraph._graphs.views import GRAPH_CLASSES
+from persistgraph._values.labels import Combine
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
 
 T = TypeVar("T")
 G = TypeVar("G", bound="Version[Any, Any, Any]")
 
 _new = object.__new__
-_CLASSES: dict[Kind, type[Version]] = {}
 
 
 class _MergeAll:
@@ -51,7 +52,7 @@ class Version(Common[N, NL, EL], Pictured):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if "_kind" in vars(cls):
-            _CLASSES[cls._kind] = cls
+            GRAPH_CLASSES[cls._kind] = cls
 
     @classmethod
     def _of(cls, core: Core, layers: Stack = ()) -> Self:
@@ -98,6 +99,16 @@ class Version(Common[N, NL, EL], Pictured):
 
     def __copy__(self) -> Self:
         return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        made = memo[id(self)] = _new(type(self))
+        made.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        made._layers = made._with_layers_of(self, memo)._layers
+        return made
+
+    def _with_layers_of(self, original: Version[Any, Any, Any], memo: dict[int, Any]) -> Self:
+        """Give this deep copy the layers of its original."""
+        return self._of(self._core, copied(original._layers, self._of(self._core), memo))
 
     def __getstate__(self) -> Plain:
         return to_plain(self._core)
@@ -227,7 +238,8 @@ class Version(Common[N, NL, EL], Pictured):
 
 def graph_of(core: Core) -> Version:
     """Wrap a core in the class of its kind."""
-    return _CLASSES[core.kind]._of(core)
+    cls: type[Version] = GRAPH_CLASSES[core.kind]
+    return cls._of(core)
 
 
 def core_of(graph: object) -> Core:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
 from itertools import islice
-from operator import itemgetter
+from operator import itemgetter, methodcaller
 from typing import Any, TypeVar
 
-from persistgraph._core.ids import EdgeId, edge_id, half_of
-from persistgraph._core.records import LABEL, NAME, NODE_LABEL, SOURCE, TARGET
+from persistgraph._core.records import LABEL, NAME, NODE_LABEL, SOURCE, TARGET, Kind
 from persistgraph._core.table import Core
+from persistgraph._values.ids import EdgeId, edge_id, half_of
+from persistgraph._values.iterators import single_pass
 from persistgraph.errors import EdgeNotFoundError, brief
 
 K = TypeVar("K")
@@ -18,19 +19,29 @@ V = TypeVar("V")
 
 _SHOWN = 6
 
+GRAPH_CLASSES: dict[Kind, Any] = {}
+"""The class of each kind of graph. Each enters itself as it is defined."""
+
 
 class _View(Mapping[K, V]):
     __slots__ = ("_core",)
+    _name: str  # The graph's property that gives this view.
 
     def __init__(self, core: Core) -> None:
         self._core = core
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (GRAPH_CLASSES[self._core.kind]._of(self._core), self._name)
 
     @abstractmethod
     def _items(self) -> Iterator[tuple[K, V]]:
         """Iterate without looking each key up again."""
 
     def __iter__(self) -> Iterator[K]:
-        return map(itemgetter(0), self._items())
+        return single_pass(map(itemgetter(0), self._items()))
+
+    def keys(self) -> KeysView[K]:
+        return _Keys(self)
 
     def items(self) -> ItemsView[K, V]:
         return _Items(self)
@@ -45,24 +56,38 @@ class _View(Mapping[K, V]):
         return f"{type(self).__name__}({{{', '.join(shown)}}})"
 
 
+class _Keys(KeysView[K]):
+    _mapping: _View[K, Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return methodcaller("keys"), (self._mapping,)
+
+
 class _Items(ItemsView[K, V]):
     _mapping: _View[K, V]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return methodcaller("items"), (self._mapping,)
+
     def __iter__(self) -> Iterator[tuple[K, V]]:
-        return self._mapping._items()
+        return single_pass(self._mapping._items())
 
 
 class _Values(ValuesView[V]):
     _mapping: _View[Any, V]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return methodcaller("values"), (self._mapping,)
+
     def __iter__(self) -> Iterator[V]:
-        return map(itemgetter(1), self._mapping._items())
+        return single_pass(map(itemgetter(1), self._mapping._items()))
 
 
 class NodeView(_View[K, V]):
     """From node to label."""
 
     __slots__ = ()
+    _name = "nodes"
 
     def __len__(self) -> int:
         return len(self._core.nodes)
@@ -85,6 +110,7 @@ class EdgeView(_View[Any, V]):
     """From `(u, v)`, or `(u, v, id)` in a multigraph, to label."""
 
     __slots__ = ()
+    _name = "edges"
 
     def __len__(self) -> int:
         return len(self._core.edges)
@@ -117,11 +143,12 @@ class EdgeView(_View[Any, V]):
 class HalfEdgeView(_View[EdgeId, V]):
     """From half-edge to label: primary halves only, or both."""
 
-    __slots__ = ("_sides",)
+    __slots__ = ("_name", "_sides")
 
     def __init__(self, core: Core, sides: tuple[int, ...]) -> None:
         super().__init__(core)
         self._sides = sides
+        self._name = "half_edges" if 1 in sides else "edges"
 
     def __len__(self) -> int:
         return len(self._sides) * len(self._core.edges)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, Literal
 
-from persistgraph._core.labels import Attrs, freeze
-from persistgraph._core.likeness import equal
-from persistgraph._core.public import public
+from persistgraph._values.c_vectors import loads_no_c_vector
+from persistgraph._values.comparing import same_data
+from persistgraph._values.freezing import attrs_of, freeze, mapping_like
+from persistgraph._values.labels import independent_fields, with_fields
+from persistgraph._values.public import public
+from persistgraph._values.records import record_class_of
+from persistgraph._values.shapes import Shape, shape_of
 from persistgraph.errors import brief
 
 
@@ -29,11 +33,14 @@ ABSENT: Final = _Absent.ABSENT
 """In a conflict, the value of a node, edge or attribute that is not there."""
 
 Subject = Literal["node", "edge", "label", "ends", "embedding"]
+Path = tuple[Any, ...]
 
-_DEEPEST = 32  # Dicts nested deeper are compared whole.
+DEEPEST: Final = 32
+"""Dicts and records that are nested deeper than this are compared whole."""
 
 
 @public()
+@loads_no_c_vector
 @dataclass(frozen=True)
 class Conflict:
     """Two changes that collide, for `resolve` to settle.
@@ -57,11 +64,59 @@ class Conflict:
         place = self.kind if self.key is None else f"{self.kind} {brief(self.key)}"
         place += "".join(f"[{brief(key)}]" for key in self.path)
         values = f"base {brief(self.base)}, ours {brief(self.ours)}, theirs {brief(self.theirs)}"
-        needed = f"; the edge {brief(self.edges[0])} needs it" if self.edges else ""
-        return f"{place}: {values}{needed}"
+        if self.edges:
+            return f"{place}: {values}; the edge {brief(self.edges[0])} needs it"
+        of_records = type(self.ours) is type(self.theirs) and record_class_of(self.ours)
+        hint = "; resolve=by_field joins changes to different fields" if of_records else ""
+        return f"{place}: {values}{hint}"
 
 
 Resolve = Callable[[Conflict], Any]
+
+
+class LabelMerger:
+    """Merges three labels, and mappings among them key by key."""
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        """Return the value for a place that both sides changed."""
+        raise NotImplementedError
+
+    def merge(self, base: Any, ours: Any, theirs: Any, path: Path = ()) -> Any:
+        """Any of the three may be `ABSENT`, and so may the result."""
+        if same_data(ours, theirs) or same_data(base, theirs):
+            return ours
+        if same_data(base, ours):
+            return theirs
+        unlabelled = not path and (ours is None or theirs is None)
+        if unlabelled and base is ABSENT:
+            return theirs if ours is None else ours  # Both added it, and one gave it a label.
+        start = {} if base is None or base is ABSENT else base
+        sides = [{} if unlabelled and side is None else side for side in (ours, theirs)]
+        if len(path) >= DEEPEST or not all(map(is_mapping, (start, *sides))):
+            return self.collided(base, ours, theirs, path)
+        merged = self.merge_parts(start, sides[0], sides[1], path)
+        if unlabelled and not merged:
+            return None
+        made = mapping_like(theirs if ours is None else ours, merged)
+        return attrs_of(merged, merged.values()) if made is None else made
+
+    def merge_parts(
+        self,
+        base: Mapping[Any, Any],
+        ours: Mapping[Any, Any],
+        theirs: Mapping[Any, Any],
+        path: Path,
+    ) -> dict[Any, Any]:
+        merged = {}
+        for name in dict.fromkeys([*ours, *theirs]):
+            was, own, other = (each.get(name, ABSENT) for each in (base, ours, theirs))
+            if (value := self.merge(was, own, other, (*path, name))) is not ABSENT:
+                merged[name] = value
+        return merged
+
+
+def is_mapping(value: object) -> bool:
+    return shape_of(type(value)) is Shape.MAPPING
 
 
 class Referee:
@@ -79,28 +134,72 @@ class Referee:
             return conflict.ours
         return freeze(answer)
 
-    def merge(
-        self, kind: Subject, key: Any, base: Any, ours: Any, theirs: Any, path: tuple[Any, ...] = ()
-    ) -> Any:
-        """Merge three labels, any of which may be `ABSENT`."""
-        if equal(ours, theirs) or equal(base, theirs):
-            return ours
-        if equal(base, ours):
-            return theirs
-        if base is ABSENT and not path and (ours is None or theirs is None):
-            return theirs if ours is None else ours  # Both added it, and one gave it a label.
-        start = Attrs() if base is None or base is ABSENT else base
-        if len(path) < _DEEPEST and all(type(each) is Attrs for each in (start, ours, theirs)):
-            merged = {
-                name: self.merge(
-                    kind,
-                    key,
-                    start.get(name, ABSENT),
-                    ours.get(name, ABSENT),
-                    theirs.get(name, ABSENT),
-                    (*path, name),
-                )
-                for name in {**ours, **theirs}
-            }
-            return Attrs({name: value for name, value in merged.items() if value is not ABSENT})
-        return self.settle(Conflict(kind, key, base, ours, theirs, path))
+    def merge(self, kind: Subject, key: Any, base: Any, ours: Any, theirs: Any) -> Any:
+        """Merge the three labels of one node, edge or graph."""
+        return _Refereed(self, kind, key).merge(base, ours, theirs)
+
+
+@dataclass
+class _Refereed(LabelMerger):
+    referee: Referee
+    kind: Subject
+    key: Any
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        return self.referee.settle(Conflict(self.kind, self.key, base, ours, theirs, path))
+
+
+class _Collision(Exception):
+    """Both sides changed one field, or the class refused what they made between them."""
+
+
+class FieldMerger(LabelMerger):
+    """Also merges records, field by field."""
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        described = record_class_of(ours)
+        if (
+            described is None
+            or not type(base) is type(ours) is type(theirs)
+            or len(path) >= DEEPEST
+        ):
+            return self.unmergeable()
+        try:
+            fields = [independent_fields(described, each) for each in (base, ours, theirs)]
+        except Exception:  # The class is the user's, and may refuse in any way.
+            fields = [described.values(each) for each in (base, ours, theirs)]
+        # A field that one of them set by hand is merged, even if the others' was worked out.
+        names = {name for each in fields for name in each}
+        was, own, other = (
+            {name: value for name, value in described.values(each).items() if name in names}
+            for each in (base, ours, theirs)
+        )
+        merged = self.merge_parts(was, own, other, path)
+        if own.keys() - merged.keys():
+            return self.unmergeable()  # A record cannot be made to lose a field.
+        changes = {name: v for name, v in merged.items() if v is not own.get(name, ABSENT)}
+        return self.rebuilt(ours, changes)
+
+    def rebuilt(self, record: Any, changes: dict[str, Any]) -> Any:
+        described = record_class_of(record)
+        assert described is not None
+        try:
+            return with_fields(described, record, changes) if changes else record
+        except Exception:
+            return self.unmergeable()
+
+    def unmergeable(self) -> Any:
+        raise _Collision
+
+
+@public()
+def by_field(conflict: Conflict) -> Any:
+    """Merge two records field by field, at any depth. Pass it to a merge as `resolve`.
+
+    Returns the conflict itself, which leaves it open, if both sides changed one field, if the class
+    refuses the result, or if the three are not records of one class. O(size of the records).
+    """
+    try:
+        return FieldMerger().collided(conflict.base, conflict.ours, conflict.theirs, ())
+    except _Collision:
+        return conflict

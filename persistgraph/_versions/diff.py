@@ -2,10 +2,11 @@
 
 from persistgraph._core.difference import between
 from persistgraph._core.patch import Patch
-from persistgraph._graphs.version import G, core_of
+from persistgraph._graphs.values import EL, NL, N
+from persistgraph._graphs.version import Version, core_of
 
 
-def diff(old: G, new: G) -> Patch:
+def diff(old: Version[N, NL, EL], new: Version[N, NL, EL]) -> Patch[N, NL, EL]:
     """Return the patch that turns one graph into another of its class.
 
     Raises `TypeError` if the classes differ. Between related versions it costs O(edits between

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping
-from types import MappingProxyType
 from typing import Any, Generic, NamedTuple, Self
 
-from pyrsistent import PMap, pmap
 from typing_extensions import TypeVar
 
+from persistgraph._core.hamt import Map
 from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import Plain
-from persistgraph._core.public import public
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.freezing import ReadOnlyDict
+from persistgraph._values.numbers import python_number
+from persistgraph._values.public import public
 from persistgraph._versions import tree
+from persistgraph._versions.ancestors import merged_through
 from persistgraph._versions.conflicts import Resolve
 from persistgraph._versions.history_form import State, new_stamp, pack, unpack
-from persistgraph._versions.merge import merge_sharing
 from persistgraph._versions.tree import Step
 from persistgraph._versions.unique_ids import admitted, counters, reserving
 from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, brief
@@ -54,10 +56,11 @@ class History(Generic[G], Pictured):
         Raises `ValueError` for a limit below 1.
         """
         issued = counters(core_of(graph))
+        limit = python_number(limit)
         if limit is not None and not (isinstance(limit, int) and limit >= 1):
             raise GraphValueError(f"limit= is a number of versions from 1 up, not {brief(limit)}")
-        steps = tree.Steps(pmap({0: Step(graph, "", None, stamp=new_stamp())}))
-        self._enter(State(steps, pmap(), 0, 1, limit, issued))
+        steps = tree.Steps(Map({0: Step(graph, "", None, stamp=new_stamp())}))
+        self._enter(State(steps, Map(), 0, 1, limit, issued))
 
     def _enter(self, state: State) -> None:
         self._state = state
@@ -97,7 +100,7 @@ class History(Generic[G], Pictured):
     @property
     def tags(self) -> Mapping[str, int]:
         """A read-only mapping from tag to version, in alphabetical order. O(tags)."""
-        return MappingProxyType(dict(sorted(self._state.tags.items())))
+        return ReadOnlyDict(sorted(self._state.tags.items()))
 
     @property
     def can_undo(self) -> bool:
@@ -115,6 +118,7 @@ class History(Generic[G], Pictured):
             if version not in state.tags:
                 raise HistoryError(f"there is no tag {brief(version)}")
             return state.tags[version]
+        version = python_number(version)
         if type(version) is not int:
             raise GraphTypeError(f"a version is a number or a tag, not {brief(version)}")
         if version not in state.steps:
@@ -134,6 +138,7 @@ class History(Generic[G], Pictured):
         return iter(sorted(self._state.steps.table))
 
     def __contains__(self, version: object) -> bool:
+        version = python_number(version)
         return version in self._state.steps or version in self._state.tags
 
     def commit(self, graph: G, message: str = "") -> Self:
@@ -212,9 +217,9 @@ class History(Generic[G], Pictured):
         """Return the history without a tag. The limit may then drop its version. O(tags)."""
         if name not in self._state.tags:
             raise HistoryError(f"there is no tag {brief(name)}")
-        return self._retagged(self._state.tags.remove(name), name)
+        return self._retagged(self._state.tags.delete(name), name)
 
-    def _retagged(self, tags: PMap[str, int], name: str) -> Self:
+    def _retagged(self, tags: Map[str, int], name: str) -> Self:
         state = self._state
         oldest = min(state.oldest, state.tags.get(name, state.oldest))
         state = state.retiring(state.tags_stamp)
@@ -225,17 +230,16 @@ class History(Generic[G], Pictured):
     ) -> Self:
         """Commit the `merge3` of the current version and another, through their common ancestor.
 
-        Merging an ancestor returns the same history. Raises `MergeConflictError`,
-        or `HistoryError` if the limit has dropped the ancestor. O(versions and edits since it).
+        Several common ancestors are merged first. Merging an ancestor returns the same history.
+        Raises `MergeConflictError`, or `HistoryError` if the limit has dropped an ancestor.
+        O(versions and edits since the ancestors parted).
         """
         number = self._number(version)
-        base = tree.common_ancestor(self._state.steps, self.version, number)
-        if base is None:
-            raise HistoryError(f"the limit has dropped the common ancestor with version {number}")
-        if base == number:
+        bases = tree.common_ancestors(self._state.steps, [self.version], [number])
+        if bases == [number]:
             return self
         message = f"merge {version}" if message is None else message
-        graph = self._merged(base, number, resolve)
+        graph = self._merged(bases, number, resolve)
         return self._append(Step(graph, message, self.version, (number,)))
 
     def revert(
@@ -251,12 +255,13 @@ class History(Generic[G], Pictured):
         if step.parent is None or not step.direct:
             raise HistoryError(f"version {number} cannot be reverted: the one before is not kept")
         message = f"revert {version}" if message is None else message
-        return self._append(Step(self._merged(number, step.parent, resolve), message, self.version))
+        return self._append(
+            Step(self._merged([number], step.parent, resolve), message, self.version)
+        )
 
-    def _merged(self, base: int, theirs: int, resolve: Resolve | None) -> G:
-        return merge_sharing(self[base], self._current, self[theirs], resolve, self._state.issued)[
-            0
-        ]
+    def _merged(self, bases: list[int], theirs: int, resolve: Resolve | None) -> G:
+        steps, issued = self._state.steps, self._state.issued
+        return merged_through(steps, bases, self._current, self[theirs], resolve, issued)
 
     def log(self) -> list[LogEntry]:
         """List every kept version of every branch, oldest first. O(versions * log versions)."""
@@ -286,6 +291,22 @@ class History(Generic[G], Pictured):
 
     def __copy__(self) -> Self:
         return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        made = memo[id(self)] = object.__new__(type(self))
+        state = unpack(copy.deepcopy(pack(self._state), memo))
+        steps = state.steps
+        for number, old in sorted(self._state.steps.table.items()):
+            if old.graph.layers:
+                step = steps[number]
+                parent = None if step.parent is None else steps[step.parent].graph
+                if parent is not None and parent.layers == old.graph.layers:
+                    graph = parent._adopt(step.graph._core)  # So their layers share memory too.
+                else:
+                    graph = step.graph._with_layers_of(old.graph, memo)
+                steps = steps.set(number, step._replace(graph=graph))
+        made._enter(state._replace(steps=steps, retired=self._state.retired))
+        return made
 
     def __getstate__(self) -> Plain:
         return pack(self._state)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 from typing import Any, NamedTuple
 
-from pyrsistent import PMap, pmap
-
 from persistgraph._core.delta import advance, delta
+from persistgraph._core.hamt import Map
 from persistgraph._core.plain import VERSION, Plain, check_version, from_plain, to_plain
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import graph_of
@@ -22,7 +21,7 @@ Retired = tuple[bytes, Any]
 
 class State(NamedTuple):
     steps: Steps
-    tags: PMap[str, int]
+    tags: Map[str, int]
     version: int
     next_version: int
     limit: int | None
@@ -118,11 +117,11 @@ def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> St
     for number, numbers in followers.items():
         steps[number] = steps[number]._replace(followers=tuple(numbers))
     next_node, next_edge = head["issued"]
-    tags = pmap(dict(head["tags"]))
+    tags = Map(dict(head["tags"]))
     oldest = min(steps.keys() - set(tags.values()), default=head["next_version"])
     position = head["current"], head["next_version"], head["limit"]
     return State(
-        Steps(pmap(steps)),
+        Steps(Map(steps)),
         tags,
         *position,
         (next_node, next_edge),

@@ -5,19 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph._core import fitting
-from persistgraph._core.changes import same_ends
+from persistgraph._core.changes import same_ends, same_value
 from persistgraph._core.difference import (
     Difference,
     Side,
-    between,
     edge_key,
     edge_name,
+    edits_between,
     relabelling,
 )
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import edge_id, node_id
 from persistgraph._core.journal import NEXT_EDGE, NEXT_NODE, meet
-from persistgraph._core.likeness import identical
 from persistgraph._core.records import (
     LABEL,
     NUMBER,
@@ -30,6 +28,8 @@ from persistgraph._core.records import (
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import G, core_of
+from persistgraph._values.comparing import identical, same_data
+from persistgraph._values.ids import edge_id, node_id
 from persistgraph._versions.conflicts import ABSENT, Conflict, Referee, Resolve
 from persistgraph._versions.merge_rotations import RotationMerger
 from persistgraph._versions.their_ids import TheirHalves, TheirNodes
@@ -42,9 +42,12 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     """Combine the changes from `base` to `ours` with those from `base` to `theirs`.
 
     Returns the graph, which has `ours`' ids and layers, and the remap for `theirs`' ids. Dict
-    labels merge key by key. `resolve(conflict)` returns the value to use, such as
-    `conflict.theirs` or `ABSENT`, or the conflict itself to leave it open. Keeping a node that one
-    side removed also keeps the edges that the other has at it.
+    labels merge key by key, and records field by field with `resolve=by_field`. A change counts
+    even if the new label equals the old, as `True` equals `1`.
+
+    `resolve(conflict)` returns the value to use, such as `conflict.theirs` or `ABSENT`, or the
+    conflict itself to leave it open. Keeping a node that one side removed also keeps the edges that
+    the other has at it.
 
     Raises `MergeConflictError` with every open conflict. Costs as two calls of `diff`.
 
@@ -52,7 +55,7 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     """
     first, second = core_of(ours), ours._peer(theirs, "merge")
     start = ours._peer(base, "merge")
-    if not first.is_related(second) and ours == theirs:
+    if not first.is_related(second) and same_value(first, second, same_data):
         return ours, _remap(second, first, {}, {})
     if (
         start.kind.multi
@@ -61,37 +64,35 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     ):
         # Their ids have nothing to do with each other, so make both sides' changes on the base.
         sides = [
-            base._of(fitting.patched(start, relabelling(between(start, side))))
+            base._of(fitting.patched(start, relabelling(edits_between(start, side))))
             for side in (first, second)
         ]
         result = merge3(base, sides[0], sides[1], resolve)[0]
-        merged = fitting.patched(first, relabelling(between(first, result._core)))
+        merged = fitting.patched(first, relabelling(edits_between(first, result._core)))
         return ours._adopt(merged), _remap(second, merged, {}, {})
     shared = start.next_node, start.next_edge
     if meeting := meet(first.journal, second.journal):
         common = meeting.common
         shared = max(shared[0], common[NEXT_NODE]), max(shared[1], common[NEXT_EDGE])
-    return merge_sharing(base, ours, theirs, resolve, shared)
+    return merge_sharing(base, ours, theirs, Referee(resolve), shared)
 
 
 def merge_sharing(
-    base: G, ours: G, theirs: G, resolve: Resolve | None, shared: tuple[int, int]
+    base: G, ours: G, theirs: G, referee: Referee, shared: tuple[int, int]
 ) -> tuple[G, Remap]:
     """Merge, given the node and edge numbers below which an id means one thing on both sides."""
-    merger = _Merger(base._core, ours._core, theirs._core, Referee(resolve), shared)
+    merger = _Merger(base._core, ours._core, theirs._core, referee, shared)
     editor = Editor(ours._core)
     plan = merger.plan()
     if plan.kind.planar:
         placed: dict[int, int] = {}
         sides = merger.base, merger.theirs, merger.their_change
-        merged = RotationMerger(editor, *sides, merger.names, merger.numbers).run(
-            plan, merger.referee
-        )
+        merged = RotationMerger(editor, *sides, merger.names, merger.numbers).run(plan, referee)
     else:
         placed = fitting.apply(editor, plan)
         merged = editor.finish()
-    if merger.referee.open:
-        raise MergeConflictError(merger.referee.open)
+    if referee.open:
+        raise MergeConflictError(referee.open)
     numbers = {old: placed.get(new, new) for old, new in merger.numbers.items()}
     return ours._adopt(merged), _remap(theirs._core, merged, merger.names, numbers)
 
@@ -110,7 +111,7 @@ class _Merger:
         self.base, self.ours, self.theirs, self.referee = base, ours, theirs, referee
         self.kind = ours.kind
         self.shared_edges = shared[1]
-        self.our_change, self.their_change = between(base, ours), between(base, theirs)
+        self.our_change, self.their_change = edits_between(base, ours), edits_between(base, theirs)
         self.names: dict[Any, Any] = {}  # Their new node ids, and the numbers of their edges,
         self.numbers: dict[int, int] = {}  # as they are in the plan.
         self._renumber(*shared)

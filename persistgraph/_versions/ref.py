@@ -10,7 +10,7 @@ from typing import Any, Concatenate, Generic, NoReturn, ParamSpec
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.public import public
+from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, GraphValueError
 
 T = TypeVar("T", default=Any)
@@ -24,6 +24,24 @@ class _Writer(threading.local):
 
 
 _writer = _Writer()
+
+
+class _Stop:
+    """The function that `watch` returns. Like any function, it is its own copy."""
+
+    def __init__(self, watchers: dict[object, Any]) -> None:
+        self._watchers = watchers
+
+    def __call__(self) -> None:
+        self._watchers.pop(self, None)
+
+    def __deepcopy__(self, memo: object = None) -> _Stop:
+        return self
+
+    __copy__ = __deepcopy__
+
+    def __reduce__(self) -> NoReturn:
+        raise GraphTypeError("a watch cannot be pickled: call watch again in the other process")
 
 
 @public()
@@ -99,12 +117,8 @@ class Ref(Generic[T]):
         Callbacks run one at a time and in the order of the changes, on some writer's thread, and
         hold up no other writer. They may update the ref. An exception in one is logged.
         """
-        token = object()
-        self._watchers[token] = callback
-
-        def stop() -> None:
-            self._watchers.pop(token, None)
-
+        stop = _Stop(self._watchers)
+        self._watchers[stop] = callback
         return stop
 
     def _set(self, value: T) -> None:

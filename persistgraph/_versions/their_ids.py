@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from persistgraph._core.adjacency import parallels
-from persistgraph._core.changes import same_edge, same_ends
-from persistgraph._core.records import NUMBER, SOURCE, TARGET
+from persistgraph._core.changes import pair_up, same_edge, same_ends
+from persistgraph._core.records import NUMBER, SOURCE, TARGET, EdgeRecord
 from persistgraph._core.table import Core
 
 
@@ -36,6 +36,22 @@ class TheirNodes(Mapping[Any, Any]):
 class TheirHalves(TheirNodes):
     """The same for half-edges."""
 
+    def __init__(self, theirs: Core, merged: Core, moved: Mapping[Any, Any]) -> None:
+        super().__init__(theirs, merged, moved)
+        self._pairings: dict[Any, dict[int, EdgeRecord]] = {}
+
+    def _by_label(self, record: EdgeRecord) -> EdgeRecord | None:
+        """Find an edge that its number does not lead to. All its parallels are paired at once."""
+        kind, u, v = self._merged.kind, record[SOURCE], record[TARGET]
+        ends = kind.ends(record)
+        if ends not in self._pairings:
+            own, held = (parallels(core.between(u, v)) for core in (self._theirs, self._merged))
+            pairs = {own[i][NUMBER]: held[j] for i, j in pair_up(kind, own, held).items()}
+            if len(held) == 1:
+                pairs = {each[NUMBER]: held[0] for each in own}
+            self._pairings[ends] = pairs
+        return self._pairings[ends].get(record[NUMBER])
+
     def __getitem__(self, half: Any) -> Any:
         merged = self._merged
         kind, record = merged.kind, self._theirs.half(half)
@@ -48,9 +64,7 @@ class TheirHalves(TheirNodes):
             found = merged.edges.get(number)
             related = merged.is_related(self._theirs)
             if not (found and (same_ends if related else same_edge)(kind, found, record)):
-                held = parallels(merged.between(record[SOURCE], record[TARGET]))
-                equal = [each for each in held if same_edge(kind, each, record)]
-                found = next(iter(equal or held[: len(held) == 1]), None)
+                found = self._by_label(record)
         if not found:
             raise KeyError(half)
         return 2 * found[NUMBER] + (half & 1)

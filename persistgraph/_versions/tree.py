@@ -6,12 +6,13 @@ import heapq
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from pyrsistent import PMap
-
 from persistgraph._core import journal
+from persistgraph._core.hamt import Map
 from persistgraph._graphs.version import Version
+from persistgraph.errors import HistoryError
 
 _MOST_LOST = 16
+_BY_FIRST, _BY_SECOND, _BY_BOTH, _BEHIND_ANOTHER = 1, 2, 3, 4  # How a search has reached a version.
 
 
 class Step(NamedTuple):
@@ -37,7 +38,7 @@ class Steps:
 
     __slots__ = ("_journal", "table")
 
-    def __init__(self, table: PMap[int, Step], log: journal.Journal | None = None) -> None:
+    def __init__(self, table: Map[int, Step], log: journal.Journal | None = None) -> None:
         self.table = table
         self._journal = log or journal.start(len(table), 0, 0)
 
@@ -54,9 +55,9 @@ class Steps:
         return self._after(self.table.set(number, step), number)
 
     def remove(self, number: int) -> Steps:
-        return self._after(self.table.remove(number), number)
+        return self._after(self.table.delete(number), number)
 
-    def _after(self, table: PMap[int, Step], number: int) -> Steps:
+    def _after(self, table: Map[int, Step], number: int) -> Steps:
         return Steps(table, journal.extend(self._journal, (), (number,), 8 * len(table), 0, 0))
 
     def differing(self, other: Steps) -> Iterable[int]:
@@ -118,22 +119,38 @@ def visited(steps: Steps, start: int, end: int) -> Steps:
     return steps
 
 
-def common_ancestor(steps: Steps, a: int, b: int) -> int | None:
-    """Return the newest version that both descend from, through merges too, if it is kept."""
-    lost: dict[int, int] = {}
-    reached = {a: 1}
-    reached[b] = reached.get(b, 0) | 2
+def common_ancestors(steps: Steps, first: Iterable[int], second: Iterable[int]) -> list[int]:
+    """List the versions that both groups descend from, but for those that another descends from.
+
+    They come oldest first. Raises `HistoryError` if the limit may have dropped one.
+    """
+    reached = dict.fromkeys(first, _BY_FIRST)
+    for number in second:
+        reached[number] = reached.get(number, 0) | _BY_SECOND
     queue = sorted(-number for number in reached)
-    while queue:
+    promising = set(reached)  # The queued versions that lie behind no ancestor found so far.
+    found: list[int] = []
+    lost: dict[int, int] = {}
+    while promising:
         number = -heapq.heappop(queue)
-        if reached[number] == 3:
-            return number
-        for gone in steps[number].lost:
-            lost[gone] = lost.get(gone, 0) | reached[number]
-            if lost[gone] == 3:
-                return None
+        promising.discard(number)
+        marks = reached[number]
+        if marks == _BY_BOTH:
+            found.append(number)
+            marks |= _BEHIND_ANOTHER
+        for gone in () if marks & _BEHIND_ANOTHER else steps[number].lost:
+            lost[gone] = lost.get(gone, 0) | marks
         for parent in steps[number].parents:
             if parent not in reached:
                 heapq.heappush(queue, -parent)
-            reached[parent] = reached.get(parent, 0) | reached[number]
-    return None
+            reached[parent] = reached.get(parent, 0) | marks
+            if reached[parent] & _BEHIND_ANOTHER:
+                promising.discard(parent)
+            else:
+                promising.add(parent)
+    if not found or _BY_BOTH in lost.values():
+        raise HistoryError(
+            "the limit has dropped a common ancestor that this merge needs: "
+            "tag the version where a long branch starts, or use merge3 with a base of your own"
+        )
+    return found[::-1]

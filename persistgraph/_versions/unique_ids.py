@@ -8,12 +8,12 @@ from typing import Any
 
 from persistgraph._core.changes import candidates, same_ends
 from persistgraph._core.editor import Editor
-from persistgraph._core.ids import edge_id
 from persistgraph._core.journal import NEXT_EDGE, NEXT_NODE, meet
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import NODE_LABEL
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import G
+from persistgraph._values.comparing import equal
+from persistgraph._values.ids import edge_id
 from persistgraph._versions.tree import Steps
 from persistgraph.errors import GraphValueError
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from persistgraph._core.labels import KEEP, freeze
 from persistgraph._core.loader import Loader, numbered
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
 from persistgraph._graphs.operators import check_size
+from persistgraph._values.freezing import freeze
+from persistgraph._values.labels import KEEP
+from persistgraph._values.numbers import python_number
 from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._plan import VERTEX, Plan
 from persistgraph.algebra._semirings import Semiring
 
 
 def check_expansion(plan: Plan, max_edges: int) -> None:
-    if not queries.within(plan, max_edges):
+    if not queries.within(plan, python_number(max_edges)):
         check_size(queries.edge_count(plan), max_edges)
 
 

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cmp_to_key
+from functools import total_ordering
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, final, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, Self, final, overload
 
 from typing_extensions import TypeVar
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import attrs_of, freeze, thaw
-from persistgraph._core.likeness import equal
 from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.public import public
 from persistgraph._core.records import DIGRAPH, check_name
 from persistgraph._graphs.keyed import DiGraph, KeyedGraph
 from persistgraph._graphs.operators import MAX_EDGES
+from persistgraph._values.comparing import equal
+from persistgraph._values.freezing import attrs_of, freeze, stored_form
+from persistgraph._values.iterators import single_pass
+from persistgraph._values.public import public
 from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._evaluate import check_expansion, evaluate
 from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, Plan, plan_of
@@ -129,7 +130,8 @@ class Expr(Generic[V], Pictured):
         """Iterate over the edges. Raises `TooLargeError` past `max_edges`. O(s + edges)."""
         plan = plan_of(self)
         check_expansion(plan, max_edges)
-        return ((plan.vertices[u], plan.vertices[v]) for u, v in queries.edge_pairs(plan))
+        names = plan.vertices
+        return single_pass((names[u], names[v]) for u, v in queries.edge_pairs(plan))
 
     @overload
     def to_graph(self, *, max_edges: int = ...) -> DiGraph[V]: ...
@@ -181,7 +183,7 @@ class Expr(Generic[V], Pictured):
         expands them. Vertices must be comparable. Costs as `edge_count`.
         """
         vertices: list[Any] = self.vertices()
-        return len(vertices), sorted(vertices), self.edge_count(), _by_edges(self)
+        return len(vertices), sorted(vertices), self.edge_count(), _ByEdges(self)
 
     # The expression itself
 
@@ -353,7 +355,7 @@ class Expr(Generic[V], Pictured):
         plan = plan_of(self)
         parts = {"ops": bytes(plan.ops), "lefts": plan.lefts, "rights": plan.rights}
         labels = {
-            "labels": thaw(attrs_of(plan.labels, plan.labels.values())),
+            "labels": stored_form(attrs_of(plan.labels, plan.labels.values())),
             "semiring": self._semiring,
         }
         return Expr._load, ({"version": VERSION, "vertices": plan.vertices, **parts, **labels},)
@@ -379,10 +381,26 @@ class Expr(Generic[V], Pictured):
 Expr._load.__module__ = Expr.__module__
 
 
-@cmp_to_key
-def _by_edges(a: Expr[Any], b: Expr[Any]) -> int:
-    first, second = sorted(a.edges()), sorted(b.edges())
-    return (first > second) - (first < second)
+@total_ordering
+@dataclass(frozen=True, eq=False)
+class _ByEdges:
+    """The last part of a sort key. It lists the edges only if a comparison comes to it."""
+
+    expression: Expr[Any]
+
+    def __eq__(self, other: Any) -> bool:
+        return sorted(self.expression.edges()) == sorted(other.expression.edges())
+
+    def __lt__(self, other: _ByEdges) -> bool:
+        return sorted(self.expression.edges()) < sorted(other.expression.edges())
+
+    def __deepcopy__(self, memo: object = None) -> _ByEdges:
+        return self
+
+    __copy__ = __deepcopy__
+
+    def __reduce__(self) -> NoReturn:
+        raise GraphTypeError("a sort key cannot be pickled: pickle its expression")
 
 
 class _ByContent(type):

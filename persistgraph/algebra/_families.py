@@ -7,11 +7,12 @@ from itertools import pairwise, product
 from typing import Any, TypeVar, cast, overload
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import freeze
-from persistgraph._core.likeness import equal
-from persistgraph._graphs.inputs import items_of
+from persistgraph._graphs.inputs import Widened, items_of
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.comparing import equal
+from persistgraph._values.freezing import freeze
+from persistgraph._values.numbers import python_number
 from persistgraph.algebra._expr import (
     Connect,
     Empty,
@@ -68,7 +69,7 @@ def vertices(values: Iterable[W]) -> Expr[W]:
     return overlays(_leaves(values))
 
 
-def edges(pairs: Iterable[tuple[W, W]]) -> Expr[W]:
+def edges(pairs: Iterable[tuple[Widened[W], Widened[W]]]) -> Expr[W]:
     """Return the graph with these edges. Raises `ValueError` for what is no pair. O(m)."""
     return overlays([edge(*_pair(pair, "an edge is (u, v)")) for pair in pairs])
 
@@ -108,7 +109,7 @@ def star(center: W, leaves: Iterable[W]) -> NonEmpty[W]:
     return Vertex(center) * rim if rim else Vertex(center)
 
 
-def stars(adjacency: Iterable[tuple[W, Iterable[W]]]) -> Expr[W]:
+def stars(adjacency: Iterable[tuple[Widened[W], Iterable[W]]]) -> Expr[W]:
     """Return the overlay of `(center, leaves)` stars, such as a dict's `items()`. O(n + m)."""
     return overlays([star(*_pair(each, "a star is (center, leaves)")) for each in adjacency])
 
@@ -150,6 +151,7 @@ def de_bruijn(dimension: int, alphabet: Iterable[W]) -> Expr[tuple[W, ...]]:
     Dimension 0 is a loop on the empty word. Raises `ValueError` for a negative one, or for more
     than 50 million words. O(words * dimension).
     """
+    dimension = python_number(dimension)
     if dimension < 0:
         raise GraphValueError(f"a word cannot have {dimension} symbols")
     if dimension == 0:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
 from persistgraph._graphs.keyed import DiGraph, Graph
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.numbers import python_number
 from persistgraph.algebra._expr import Expr
 from persistgraph.algebra._semirings import StarSemiring
 from persistgraph.algorithms import reachable
@@ -128,11 +129,11 @@ def closure(
 
     for node in names:
         for u, v, label, _ in source.out_edges(node):
-            if isinstance(label, dict) and not isinstance(semiring.one, dict):
+            if isinstance(label, Mapping) and not isinstance(semiring.one, Mapping):
                 raise GraphTypeError(
                     f"{brief(label)} is no label of {semiring}: use map_edges first"
                 )
-            add(u, v, semiring.one if label is None else label)
+            add(u, v, semiring.one if label is None else python_number(label))
     for middle in names:
         loop = semiring.star(rows[middle].get(middle, semiring.zero))
         onwards = list(rows[middle].items())

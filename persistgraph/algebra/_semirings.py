@@ -6,9 +6,11 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Final, Generic, Protocol, TypeVar
 
-from persistgraph._core.public import public
+from persistgraph._values.numbers import python_number
+from persistgraph._values.public import public
 from persistgraph.algebra._regex import Regex
 from persistgraph.errors import GraphValueError
 
@@ -71,6 +73,15 @@ class _Shipped(Generic[T]):
         return self.name
 
 
+def _in_python(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
+    return operation(python_number(a), python_number(b))
+
+
+def _on_python_numbers(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """numpy's numbers would overflow, or round to their own precision."""
+    return partial(_in_python, operation)
+
+
 def _distance_star(distance: float) -> float:
     if distance < 0:
         raise GraphValueError(f"a cycle has the length {distance}, so no path is the shortest")
@@ -83,12 +94,17 @@ BOOLEAN: Final[StarSemiring[bool]] = _Shipped(
 """Whether there is a path."""
 
 DISTANCE: Final[StarSemiring[float]] = _Shipped[float](
-    "DISTANCE", math.inf, 0, min, operator.add, _distance_star
+    "DISTANCE",
+    math.inf,
+    0,
+    _on_python_numbers(min),
+    _on_python_numbers(operator.add),
+    _distance_star,
 )
 """The length of the shortest path."""
 
 CAPACITY: Final[StarSemiring[float]] = _Shipped[float](
-    "CAPACITY", 0, math.inf, max, min, lambda _: math.inf
+    "CAPACITY", 0, math.inf, _on_python_numbers(max), _on_python_numbers(min), lambda _: math.inf
 )
 """The width of the widest path."""
 
@@ -96,8 +112,8 @@ COUNT: Final[StarSemiring[float]] = _Shipped[float](
     "COUNT",
     0,
     1,
-    operator.add,
-    lambda a, b: a * b if a and b else 0,
+    _on_python_numbers(operator.add),
+    _on_python_numbers(lambda a, b: a * b if a and b else 0),
     lambda a: math.inf if a else 1,
 )
 """The number of paths, which is infinite through a cycle."""

@@ -12,7 +12,6 @@ from typing import Any, Generic
 
 from persistgraph._core.adjacency import parallels
 from persistgraph._core.journal import meet
-from persistgraph._core.public import public
 from persistgraph._core.records import (
     IN,
     LABEL,
@@ -27,6 +26,10 @@ from persistgraph._core.records import (
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import EL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.freezing import Attrs
+from persistgraph._values.labels import KEEP, attribute
+from persistgraph._values.numbers import python_number
+from persistgraph._values.public import public
 from persistgraph.errors import GraphValueError, NoPathError, brief
 
 Weigh = Callable[[Any], Any]
@@ -52,7 +55,7 @@ def shortest_path(
 ) -> Path[N, EL]:
     """Return a path of least length, by Dijkstra's method from both ends.
 
-    `weight` is an attribute's name or a function of the label; without it each edge counts 1.
+    `weight` names a key or a field, or is a function of the label; without it each edge counts 1.
     `graph` may be a function from a node to its successors, or to a mapping from them to labels. It
     may then be infinite, and the path's edges have `None` for ids.
 
@@ -60,7 +63,7 @@ def shortest_path(
     negative or NaN. O(edges nearer than the target * log n), after an O(m) check of the weights.
     For an attribute, a related version checks only the edges that differ.
     """
-    weigh = itemgetter(weight) if isinstance(weight, str) else weight or (lambda label: 1)
+    weigh = _weigher(weight)
     if callable(graph):
         check_name(source)
         steps = _search(_implicit_arcs(graph, weigh), None, weigh, source, target)
@@ -69,12 +72,25 @@ def shortest_path(
         core = core_of(graph)
         source, target = core.node(source)[NAME], core.node(target)[NAME]
         if weight is not None:
-            _check_weights(core, weight, weigh)
+            # The check adds nothing up, so it can spare a function the conversion of its results.
+            _check_weights(core, weight, weight if callable(weight) else weigh)
         steps = _search(_stored_arcs(core, OUT), _stored_arcs(core, IN), weigh, source, target)
         stored = [(u, core.edges[record[NUMBER]]) for u, _, record in steps]
         edges = [as_edge(e) if e[SOURCE] is u else as_reversed(core.kind, e) for u, e in stored]
     length = sum(weigh(edge.label) for edge in edges)
     return Path((source, *(edge.target for edge in edges)), tuple(edges), length)
+
+
+def _weigher(weight: str | Weigh | None) -> Weigh:
+    """Return a function from a label to Python's own number, whose sums cannot overflow."""
+    if not isinstance(weight, str):
+        return (lambda label: python_number(weight(label))) if weight else (lambda label: 1)
+
+    def by_name(label: Any) -> Any:
+        found = KEEP if type(label) is Attrs else attribute(label, weight, KEEP)
+        return python_number(label[weight] if found is KEEP else found)
+
+    return by_name
 
 
 def _search(

@@ -10,8 +10,12 @@ from persistgraph._core.records import NAME, OUT, check_name
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.iterators import single_pass
+from persistgraph._values.labels import LeftOut
 from persistgraph.algorithms._walks import Step, breadth_first, depth_first, forwards
 from persistgraph.errors import GraphTypeError
+
+_NO_SOURCE: Any = LeftOut("no source")
 
 Walkable = Version[N, Any, Any] | Callable[[N], Iterable[N]]
 
@@ -40,7 +44,7 @@ def bfs(graph: Walkable[N], *sources: N) -> Iterator[N]:
     `graph` may be a function from a node to its successors, and may then be infinite. Raises
     `NodeNotFoundError` for an unknown source. O(nodes and edges reached).
     """
-    return _bfs(graph, sources, {})
+    return single_pass(_bfs(graph, sources, {}))
 
 
 def bfs_levels(graph: Walkable[N], *sources: N) -> Iterator[list[N]]:
@@ -54,7 +58,7 @@ def bfs_levels(graph: Walkable[N], *sources: N) -> Iterator[list[N]]:
         levels[node] = tree, depth + 1
         return levels[node]
 
-    return (list(nodes) for _, nodes in groupby(_bfs(graph, sources, parents), level))
+    return single_pass(list(nodes) for _, nodes in groupby(_bfs(graph, sources, parents), level))
 
 
 def _forest(parents: dict[N, Any]) -> DiGraph[N, None, None]:
@@ -78,7 +82,7 @@ def dfs(graph: Walkable[N], *sources: N, postorder: bool = False) -> Iterator[N]
     A node comes when it is entered, or with `postorder` when it is left. Otherwise as `bfs`.
     """
     events = depth_first(*_start(graph, sources), {})
-    return (node for node, entering in events if entering != postorder)
+    return single_pass(node for node, entering in events if entering != postorder)
 
 
 def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
@@ -92,14 +96,20 @@ def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
 
 
 @overload
-def reachable(graph: Version[N, Any, Any], source: N, /, *more: N) -> list[N]: ...
+def reachable(graph: Version[N, Any, Any], source: N = ..., /, *more: N) -> list[N]: ...
 @overload
-def reachable(graph: Callable[[N], Iterable[N]], source: N, /, *more: N) -> Iterator[N]: ...
-def reachable(graph: Walkable[N], source: N, /, *more: N) -> Iterable[N]:
+def reachable(graph: Callable[[N], Iterable[N]], source: N = ..., /, *more: N) -> Iterator[N]: ...
+def reachable(graph: Walkable[N], source: N = _NO_SOURCE, /, *more: N) -> Iterable[N]:
     """List the sources and all that they lead to, in the order of `bfs`, with its errors and cost.
 
-    For a successor function, whose graph may be infinite, this gives an iterator.
+    For a successor function, whose graph may be infinite, this gives an iterator. With no source
+    the result is empty.
     """
+    if source is _NO_SOURCE:
+        if callable(graph):
+            return iter(())
+        core_of(graph)
+        return []
     if callable(graph):
         return bfs(graph, source, *more)
     found = list(dict.fromkeys(_start(graph, (source, *more))[1]))

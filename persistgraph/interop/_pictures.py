@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from persistgraph._core.difference import between
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import LABEL, NUMBER, SOURCE, TARGET, TWIN_LABEL, EdgeRecord
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version
+from persistgraph._values.comparing import equal
 from persistgraph._versions.history import History
 from persistgraph.algebra import Expr
 from persistgraph.algebra._plan import OVERLAY, VERTEX, plan_of
@@ -78,7 +79,7 @@ def _marked(mark: str, *lines: str) -> tuple[str, dict[str, Any]]:
 
 def _change(old: Any, new: Any) -> str:
     """Show a change of label. Of attributes, show only those that differ."""
-    if isinstance(old, dict) and isinstance(new, dict):
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
         keys = [
             k for k in {**old, **new} if k not in old or k not in new or not equal(old[k], new[k])
         ]

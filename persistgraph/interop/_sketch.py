@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from persistgraph.errors import brief
@@ -18,7 +19,7 @@ def caption(*values: Any) -> str:
     """Show values on a line each. Only this text reaches Graphviz, never a user's attributes."""
     lines = []
     for value in values:
-        if isinstance(value, dict):
+        if isinstance(value, Mapping):
             lines += [f"{_short(key)}: {_short(each)}" for key, each in list(value.items())[:6]]
             lines += ["..."] * (len(value) > 6)
         elif value is not None:

@@ -7,12 +7,13 @@ from typing import Any
 
 from persistgraph._core.adjacency import Table, parallels
 from persistgraph._core.extras import require
-from persistgraph._core.labels import Attrs, ReadOnlyDict, Vector, thaw
 from persistgraph._core.records import IN, LABEL, NODE_LABEL, OUT
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.freezing import Attrs, ReadOnlyDict, thaw
+from persistgraph._values.shapes import SCALARS
 
-_is_flat = frozenset({Attrs, Vector, tuple}).isdisjoint
+_is_flat = SCALARS.issuperset
 
 
 class _Attributes(ReadOnlyDict):
@@ -22,9 +23,7 @@ class _Attributes(ReadOnlyDict):
     """
 
     __slots__ = ()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+    _REFUSAL = Attrs._REFUSAL
 
 
 _NO_ATTRIBUTES = _Attributes()
@@ -33,7 +32,7 @@ _NO_ATTRIBUTES = _Attributes()
 def plain_attrs(label: Any) -> dict[Any, Any]:
     if label is None:
         return {}
-    return dict(thaw(label)) if type(label) is Attrs else {"label": thaw(label)}
+    return dict(plain) if isinstance(plain := thaw(label), dict) else {"label": plain}
 
 
 def _attrs(label: Any) -> Mapping[Any, Any]:
@@ -146,7 +145,7 @@ class _MultiRow(_Row):
 def as_networkx(graph: Version[Any, Any, Any]) -> Any:
     """Return a frozen networkx graph that reads this one directly. O(1).
 
-    A dict label is the attribute dict, `None` is an empty one, and any other is under `"label"`. In
+    A mapping is the attribute dict, `None` is an empty one, and any other is under `"label"`. In
     a multigraph, key k is `edges_between(u, v)[k]`. A half-edge or planar graph is a `MultiGraph`
     with its primary halves' labels. Needs the extra `networkx`.
     """

@@ -14,6 +14,8 @@ from persistgraph._core.patch import Patch
 from persistgraph._core.records import NAME, NODE_LABEL, Kind
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version, core_of, graph_of
+from persistgraph._values.iterators import single_pass
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError, brief
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._lossless import LOSSLESS
@@ -69,7 +71,7 @@ def read_all(
 
     The file is opened, and any error raised, as the iterator is read.
     """
-    yield from _read(file, format, into, max_bytes, options, stream=True)
+    return single_pass(_read(file, format, into, max_bytes, options, stream=True))
 
 
 def _read(
@@ -80,12 +82,12 @@ def _read(
     options: dict[str, Any],
     stream: bool = False,
 ) -> Generator[Any, None, None]:
-    kind, given = _kind_of(into), _Warner(file, 4)
-    with opened(file, max_bytes) as source:
+    kind, given = _kind_of(into), _Warner(file, 3 if stream else 4)
+    with opened(file, python_number(max_bytes)) as source:
         if stream and not source.head:
             return  # Such as a generator's output when it found nothing.
         chosen = choose(format, name_of(file), source)
-        _check_options(chosen, chosen.read, options)
+        options = _checked_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)
         for found in [result] if isinstance(result, Core | Patch) else result:
             graph = (
@@ -155,7 +157,7 @@ def _encoded(
     options: dict[str, Any],
 ) -> tuple[Format, Iterator[bytes]]:
     chosen = choose(format, name_of(file))
-    _check_options(chosen, chosen.write, options)
+    options = _checked_options(chosen, chosen.write, options)
 
     def chunks() -> Iterator[bytes]:
         try:
@@ -180,7 +182,9 @@ def _kind_of(into: object) -> Kind | None:
     return into._kind
 
 
-def _check_options(chosen: Format, func: Callable[..., object], options: dict[str, Any]) -> None:
+def _checked_options(
+    chosen: Format, func: Callable[..., object], options: dict[str, Any]
+) -> dict[str, Any]:
     parameters = inspect.signature(func).parameters.values()
     known = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
     for option in options:
@@ -189,6 +193,7 @@ def _check_options(chosen: Format, func: Callable[..., object], options: dict[st
                 f"the {chosen.name} format has no option {option}=; "
                 f"it has {', '.join(known) or 'none'}"
             )
+    return {option: python_number(value) for option, value in options.items()}
 
 
 def _converted(core: Core | Patch, into: Any, warn: Warn) -> Any:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from persistgraph._core.labels import KEEP
 from persistgraph._core.loader import Loader
 from persistgraph._core.records import (
     DIGRAPH,
@@ -15,6 +14,7 @@ from persistgraph._core.records import (
     Kind,
 )
 from persistgraph._core.table import Core
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
 

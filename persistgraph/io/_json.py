@@ -5,15 +5,9 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Final
+from typing import Any
 
 from persistgraph.errors import FormatError
-
-MAX_DEPTH: Final = 100
-
-
-def too_deep(max_depth: int) -> FormatError:
-    return FormatError(f"a value is nested more than {max_depth} deep: see max_depth=")
 
 
 @contextmanager

@@ -9,16 +9,18 @@ from itertools import pairwise
 from typing import Any
 
 from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.ids import NodeId
 from persistgraph._core.patch import Patch
 from persistgraph._core.plain import Plain, check_version, from_plain, to_plain
 from persistgraph._core.records import KINDS, Kind
 from persistgraph._core.table import Core
+from persistgraph._values.encoding.codec import Codecs
+from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
+from persistgraph._values.ids import NodeId
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Format, Warn
-from persistgraph.io._json import MAX_DEPTH, parse, recursion_refused
+from persistgraph.io._json import parse, recursion_refused
+from persistgraph.io._places import graph_places, patch_places
 from persistgraph.io._source import Source
-from persistgraph.io._values import Codec, Values
 
 Convert = Callable[[Any], Any]
 
@@ -48,11 +50,13 @@ def _write(
     content: Core | Patch,
     warn: Warn,
     *,
-    codecs: Iterable[Codec[Any]] = (),
+    codecs: Codecs = (),
     max_depth: int = MAX_DEPTH,
 ) -> Iterator[bytes]:
-    encode = Values(codecs, max_depth).encode
-    with recursion_refused():
+    encoder = Encoder(codecs, max_depth)
+    encode = encoder.encode
+    places = patch_places(content._change) if isinstance(content, Patch) else graph_places(content)
+    with recursion_refused(), encoder.naming_culprit(places):
         if isinstance(content, Patch):
             document = {"format": _PATCH, **_patch_values(content.__getstate__(), encode)}
         else:
@@ -68,11 +72,11 @@ def _read(
     source: Source,
     kind: Kind | None,
     *,
-    codecs: Iterable[Codec[Any]] = (),
+    codecs: Codecs = (),
     max_depth: int = MAX_DEPTH,
     encoding: str | None = None,
 ) -> Core | Patch:
-    decode = Values(codecs, max_depth).decode
+    decode = Encoder(codecs, max_depth).decode
     document = parse(source.text(encoding))
     if not isinstance(document, dict) or document.get("format") not in (_GRAPH, _PATCH):
         raise FormatError("this is not persistgraph's own JSON: try format='node_link'")

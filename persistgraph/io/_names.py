@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph._core.ids import NodeId
-from persistgraph._core.labels import thaw
 from persistgraph._core.table import Core
+from persistgraph._values.freezing import thaw
+from persistgraph._values.ids import NodeId
+from persistgraph._values.numbers import library_of, python_number
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
 
@@ -18,12 +19,13 @@ def text_names(core: Core, warn: Warn) -> dict[Any, str]:
     texts: dict[Any, str] = {}
     owners: dict[str, Any] = {}
     for name in core.names():
+        number = python_number(name)
         if isinstance(name, str):
             text = str.__str__(name)
         elif type(name) is NodeId:
             text = str(name._number)
-        elif hasattr(name, "__index__") or isinstance(name, float):
-            text = str(name)
+        elif hasattr(number, "__index__") or isinstance(number, float):
+            text = str(number)
         else:
             raise FormatError(
                 f"the node {brief(name)} is neither text nor a number: "
@@ -83,13 +85,13 @@ def _sorted_sets(value: Any) -> Any:
     if type(value) in (list, tuple, frozenset):
         kind = _SortedSet if type(value) is frozenset else type(value)
         return kind(map(_sorted_sets, value))
-    return value
+    return python_number(value)
 
 
 def native(value: Any) -> Any:
-    """Turn one of numpy's scalars into Python's."""
-    is_scalar = type(value).__module__ == "numpy" and getattr(value, "ndim", 1) == 0
-    return value.item() if is_scalar else value
+    """Turn one of numpy's scalars, or an array of no dimensions, into Python's."""
+    no_dimensions = library_of(type(value)) == "numpy" and getattr(value, "ndim", 1) == 0
+    return value.item() if no_dimensions else value
 
 
 class ParallelKeys:

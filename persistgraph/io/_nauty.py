@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from persistgraph._core.labels import KEEP
 from persistgraph._core.records import SOURCE, TARGET, Kind
 from persistgraph._core.table import Core
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
 from persistgraph.io._format import Format, Warn

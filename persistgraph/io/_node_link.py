@@ -11,14 +11,17 @@ from typing import Any, Literal
 
 from pyrsistent import PVector
 
-from persistgraph._core.ids import NodeId
-from persistgraph._core.labels import KEEP, freeze
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
+from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import NodeId
+from persistgraph._values.labels import KEEP
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._collect import Collector
 from persistgraph.io._format import Format, Warn
-from persistgraph.io._json import MAX_DEPTH, parse, recursion_refused, too_deep
+from persistgraph.io._json import parse, recursion_refused
 from persistgraph.io._names import (
     ParallelKeys,
     attributes,
@@ -206,6 +209,7 @@ def _write(
 
 
 def _json_id(name: Any, nested: bool = False) -> Any:
+    name = python_number(name)
     if type(name) is tuple:
         return [_json_id(part, True) for part in name]
     if type(name) is NodeId and not nested:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from operator import methodcaller
 from typing import Any
 
 from persistgraph._core.adjacency import multiplicity, unordered
 from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
-from persistgraph._core.public import public
 from persistgraph._core.records import IN, OUT
 from persistgraph._core.search import smaller_side
+from persistgraph._values.public import public
 from persistgraph.algorithms import find_cycle, two_coloring
 from persistgraph.algorithms._orders import cycle_from
 from persistgraph.errors import CycleError
@@ -83,6 +85,12 @@ class _Sides(Mapping[Any, int]):
 
     def __len__(self) -> int:
         return len(self._graph)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return methodcaller("start", self._graph), (Bipartite(),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Mapping[Any, int]:
+        return Bipartite().start(copy.deepcopy(self._graph, memo))
 
     def __repr__(self) -> str:
         return f"<sides of {len(self):,} nodes>"

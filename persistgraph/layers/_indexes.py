@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
+from operator import getitem
 from typing import Any
 
 from persistgraph._core.difference import edge_key, other_way
 from persistgraph._core.hamt import Map
-from persistgraph._core.ids import edge_id
-from persistgraph._core.labels import freeze
 from persistgraph._core.patch import Patch
-from persistgraph._core.public import public
+from persistgraph._core.plain import VERSION, Plain, check_version
 from persistgraph._core.records import LABEL, NAME, NODE_LABEL, NUMBER, RANK, EdgeRecord, Kind
+from persistgraph._values.freezing import freeze, stored_form
+from persistgraph._values.ids import edge_id
+from persistgraph._values.labels import attribute
+from persistgraph._values.numbers import is_missing, python_number
+from persistgraph._values.public import public
+from persistgraph._values.shapes import EXACT
 from persistgraph.errors import GraphTypeError, brief
 
 _NOTHING: Any = object()
@@ -44,6 +49,10 @@ class _Members(Set[Any]):
     def __len__(self) -> int:
         return len(self._places)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        alone = _Index(Map({0: self._places}), Map(), self._either_way)
+        return getitem, (alone, 0)
+
     def __repr__(self) -> str:
         return f"<set of {brief(list(self))}>"
 
@@ -73,12 +82,22 @@ class _Index(Mapping[Any, Set[Any]]):
     def __len__(self) -> int:
         return len(self.groups)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        groups = [(stored_form(value), list(each.items())) for value, each in self.groups.items()]
+        state = {"version": VERSION, "groups": groups, "either_way": self.either_way}
+        return NodeIndex._load, (state,)
+
     def __repr__(self) -> str:
         return f"<index of {len(self.homes):,} entries under {len(self):,} values>"
 
 
 def _as_key(value: Any) -> Any:
-    return math.nan if isinstance(value, float) and value != value else freeze(value)
+    """Put every missing value under one key, and numpy's numbers under Python's."""
+    if type(value) in EXACT:
+        return value
+    if type(value) is tuple:
+        return tuple(map(_as_key, value))
+    return math.nan if is_missing(value) else freeze(python_number(value))
 
 
 @dataclass(frozen=True)
@@ -91,7 +110,7 @@ class _Indexer:
             return label
         if callable(by):
             return by(label)
-        return label.get(by, _NOTHING) if isinstance(label, dict | Mapping) else _NOTHING
+        return attribute(label, by, _NOTHING)
 
     def _changed(self, index: _Index, gone: Iterable[Any], new: Iterable[Entry]) -> _Index:
         groups, homes = index.groups, index.homes
@@ -103,8 +122,12 @@ class _Indexer:
         for member, place, label in new:
             value = _as_key(self._value(label))
             if value is not _NOTHING:
-                if type(value).__hash__ is None:
-                    raise GraphTypeError(f"{self} cannot index the unhashable {brief(value)}")
+                try:
+                    hash(value)
+                except TypeError:
+                    raise GraphTypeError(
+                        f"{self} cannot index the unhashable {brief(value)}"
+                    ) from None
                 groups = groups.set(value, groups.get(value, _NO_MEMBERS).set(member, place))
                 homes = homes.set(member, value)
         return index if homes is index.homes else _Index(groups, homes, index.either_way)
@@ -112,7 +135,7 @@ class _Indexer:
 
 @public("persistgraph.layers")
 class NodeIndex(_Indexer):
-    """A layer that finds nodes by their label, by the attribute `by`, or by `by(label)`.
+    """A layer that finds nodes by their label, by the key or field `by`, or by `by(label)`.
 
     Its state maps each value to the set of nodes that have it, in insertion order, and any other
     value to an empty set. Nodes that lack the attribute are left out. An unhashable value raises
@@ -132,6 +155,17 @@ class NodeIndex(_Indexer):
         nodes = graph._core.nodes
         entries = [(name, nodes[name][RANK], label) for name, label in new.nodes.items()]
         return self._changed(state, old.nodes, entries)
+
+    @staticmethod
+    def _load(state: Plain) -> Mapping[Any, Set[Any]]:
+        """Pickles of any index's state call this, so its name is fixed."""
+        check_version(state, "index")
+        groups = {_as_key(value): Map(places) for value, places in state["groups"]}
+        homes = {member: value for value, places in groups.items() for member in places}
+        return _Index(Map(groups), Map(homes), state["either_way"])
+
+
+NodeIndex._load.__module__ = NodeIndex.__module__
 
 
 @public("persistgraph.layers")

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from persistgraph._core.labels import Vector, label_hash
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import LABEL, NAME, NODE_LABEL
 from persistgraph._core.rotations import NEXT, PREVIOUS, around
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import equal
+from persistgraph._values.hashing import content_hash
+from persistgraph._values.numbers import is_missing, python_number
+from persistgraph._values.vector import Vector
 from persistgraph.planar._traversal import search
 
 
@@ -27,22 +29,23 @@ class _Label:
         return isinstance(other, _Label) and equal(self.value, other.value)
 
     def __hash__(self) -> int:
-        return label_hash(self.value)
+        return content_hash(self.value)
 
 
 def _order(label: Any, depth: int = 8) -> tuple[Any, ...]:
     """Return a sort key that equal labels share, whatever their types."""
-    if label is None or (isinstance(label, float | Decimal) and label != label):
+    label = python_number(label)
+    if label is None or is_missing(label):
         return 0, label is None
     if isinstance(label, Real | Decimal | str | bytes):
         return 1 + isinstance(label, str) + 2 * isinstance(label, bytes), label
-    if depth and isinstance(label, dict | frozenset):
-        items = label.items() if isinstance(label, dict) else label
-        return 4 + isinstance(label, dict), sorted(_order(item, depth - 1) for item in items)
+    if depth and isinstance(label, Mapping | frozenset):
+        items = label.items() if isinstance(label, Mapping) else label
+        return 4 + isinstance(label, Mapping), sorted(_order(item, depth - 1) for item in items)
     if depth and isinstance(label, (tuple, Vector)):
         parts: Any = label
         return 6 + isinstance(label, tuple), [_order(part, depth - 1) for part in parts]
-    return 8, label_hash(label), repr(label) if depth else ""
+    return 8, content_hash(label), repr(label) if depth else ""
 
 
 class Coder:

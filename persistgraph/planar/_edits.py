@@ -7,13 +7,13 @@ from typing import Any, Self
 from persistgraph._core import rotations
 from persistgraph._core.editor import Editor
 from persistgraph._core.embedding import Corners, edit_fault, find_corners
-from persistgraph._core.ids import EdgeId, NodeId, edge_id, half_of
-from persistgraph._core.labels import freeze
 from persistgraph._core.records import NAME, NUMBER
 from persistgraph._core.rotations import NEXT, PREVIOUS
 from persistgraph._core.table import Tables
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits, context_records, restore
 from persistgraph._graphs.values import EL, NL, Context
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
 from persistgraph.errors import GraphTypeError, GraphValueError, NotPlanarError, brief
 from persistgraph.planar._values import Face, PlanarContext, Position, face_of
 

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.ids import node_id
-from persistgraph._core.labels import freeze
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import PLANAR
 from persistgraph._core.rotations import PREVIOUS, start
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import Edge, Remap, as_edge, as_reversed
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import node_id
 from persistgraph.planar._values import Face, face_of
 
 

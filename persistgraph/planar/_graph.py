@@ -6,13 +6,14 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from persistgraph._core import records, rotations, transform
-from persistgraph._core.ids import EdgeId, NodeId, edge_id, node_id
-from persistgraph._core.labels import freeze
 from persistgraph._core.loader import loaded
 from persistgraph._graphs.draft import G
 from persistgraph._graphs.half_edge import MintedDraft, MintedGraph
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
 from persistgraph._graphs.version import T, Version, core_of
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
+from persistgraph._values.iterators import single_pass
 from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
 from persistgraph.planar import _canonical, _embed, _faces, _serial, _traversal
 from persistgraph.planar._edits import PlanarEdits, checked_half, connect, split
@@ -303,9 +304,13 @@ def unique(graphs: Iterable[P], *, mirror: bool = False, labels: bool = False) -
 
     It keeps only the forms, and costs one for each graph.
     """
-    seen = set()
-    for graph in graphs:
-        form = graph.canonical_form(mirror=mirror, labels=labels)
-        if form not in seen:
-            seen.add(form)
-            yield graph
+
+    def firsts() -> Iterator[P]:
+        seen = set()
+        for graph in graphs:
+            form = graph.canonical_form(mirror=mirror, labels=labels)
+            if form not in seen:
+                seen.add(form)
+                yield graph
+
+    return single_pass(firsts())

@@ -8,12 +8,13 @@ from typing import Any
 
 from persistgraph._core.embedding import embedding_fault
 from persistgraph._core.groups import Groups
-from persistgraph._core.ids import node_id
-from persistgraph._core.labels import freeze
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import LABEL, PLANAR
 from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
+from persistgraph._values.freezing import freeze
+from persistgraph._values.ids import node_id
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphValueError, NotPlanarError, brief
 
 Serial = list[tuple[int, Any, list[tuple[int, int, Any, int]]]]
@@ -46,7 +47,11 @@ def deserialise(serial: Iterable[Any], label: Any) -> Core:
     for entry in serial:
         try:
             number, node_label, rows = entry
-            rows = [(half, target, half_label, twin) for half, target, half_label, twin in rows]
+            number = python_number(number)
+            rows = [
+                (python_number(half), python_number(target), half_label, python_number(twin))
+                for half, target, half_label, twin in rows
+            ]
         except (TypeError, ValueError):
             raise GraphValueError(
                 f"expected (node, label, [(half, target, label, twin), ...]), not {brief(entry)}"

@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from persistgraph._core.ids import node_id
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import LABEL, NODE_LABEL, PLANAR
 from persistgraph._core.rotations import NEXT, PREVIOUS, ring_from, start
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import Remap
+from persistgraph._values.ids import node_id
 
 Component = tuple[dict[Any, int | None], list[int]]
 """Each node with the half that its scan began at, and of each edge the half met first."""

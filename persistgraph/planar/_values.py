@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple, final
 
-from persistgraph._core.ids import EdgeId, NodeId, edge_id, half_of
-from persistgraph._core.public import public
 from persistgraph._graphs.values import EL, NL, Context
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
+from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, brief
 
 in_planar = public("persistgraph.planar")

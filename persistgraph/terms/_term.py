@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from persistgraph._core.extras import require
-from persistgraph._core.likeness import equal
 from persistgraph._core.notebook import Pictured
 from persistgraph._core.records import NAME
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._values.comparing import equal
+from persistgraph._values.iterators import single_pass
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphKeyError, GraphTypeError, GraphValueError, brief
 from persistgraph.terms._trees import Branch, Leaf, Ptr, Token, Tree, from_tokens, in_terms
 
@@ -167,6 +169,9 @@ class Term(Pictured):
 
         A position is the tuple of child places from the root. The nth is node n of `to_graph`.
         """
+        return single_pass(self._positions())
+
+    def _positions(self) -> Iterator[Position]:
         stack: list[tuple[Position, Tree]] = [((), self.root)]
         while stack:
             position, part = stack.pop()
@@ -188,7 +193,7 @@ class Term(Pictured):
 
     def resolve(self, position: Sequence[int]) -> Position:
         """Return the position that a pointer names, or a node's own. Otherwise as `at`."""
-        part, place = self.at(position), tuple(position)
+        part, place = self.at(position), tuple(map(python_number, position))
         return place[: -1 - part.up] + part.path if isinstance(part, Ptr) else place
 
     def fold(
@@ -297,6 +302,9 @@ class Unfolding:
         return tuple(
             Unfolding(self._term, each) for each in self._term._nodes[self._number].targets
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Unfolding, (self._term, self._number)
 
     def __repr__(self) -> str:
         return f"<Unfolding at x{self._number}>"

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Final, final
 
-from persistgraph._core.labels import freeze, label_hash, thaw
-from persistgraph._core.likeness import equal
 from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.public import public
+from persistgraph._values.comparing import equal
+from persistgraph._values.freezing import freeze, stored_form
+from persistgraph._values.hashing import label_hash
+from persistgraph._values.numbers import python_number
+from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
 in_terms = public("persistgraph.terms")
@@ -63,7 +65,7 @@ class _Part:
         return text + "..." * bool(open_branches)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Branch._load, ({"version": VERSION, "tokens": thaw(tuple(self._tokens()))},)
+        return Branch._load, ({"version": VERSION, "tokens": stored_form(tuple(self._tokens()))},)
 
 
 @final
@@ -91,7 +93,8 @@ class Ptr(_Part):
     path: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        path = tuple(self.path) if isinstance(self.path, Iterable) else (None,)
+        path = tuple(map(python_number, self.path)) if isinstance(self.path, Iterable) else (None,)
+        object.__setattr__(self, "up", python_number(self.up))
         if not all(type(step) is int and step >= 0 for step in (self.up, *path)):
             raise GraphValueError(
                 f"a pointer is a count and a tuple of places, from 0 up, not {self.up!r} and "

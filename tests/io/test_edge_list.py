@@ -37,7 +37,7 @@ def read(tmp_path):
         *(CLEAN.replace("\n", end) for end in ["\r\n", "\r", "\r\r\n", "\n\n", "\n,,\n", ",\n"]),
         *(CLEAN.replace(",", mark) for mark in ["\t", ";", "|", " , "]),
         *(title + CLEAN for title in ["Roads\n", "Roads from A to B,,\n", "# note\n"]),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.rstrip(),
         f"```csv\n{CLEAN}```\n",
         CLEAN.replace("1.5", "１．５"),

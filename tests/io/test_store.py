@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
-from fractions import Fraction
+from pathlib import PurePosixPath
 
 import pytest
 from hypothesis import given, settings
@@ -110,15 +110,15 @@ def test_a_writer_that_has_diverged_overwrites_nothing(path):
 
 
 def test_codecs_and_a_save_that_fails_half_way(path):
-    codecs = [Codec(Fraction, "fraction", str, Fraction)]
+    codecs = [Codec(PurePosixPath, "path", str, PurePosixPath)]
     good = adding(pg.History(pg.Graph()), "a")
     with Store(path) as store:
         store.save(good)
         with pytest.raises(pg.FormatError, match="codecs="):
-            store.save(adding(adding(good, "b"), Fraction(1, 3)))
+            store.save(adding(adding(good, "b"), PurePosixPath("a/b")))
         assert same_history(loaded(path), good)
         store.save(good := adding(good, "c"))
-    h = saved(path, adding(good, Fraction(1, 3)), codecs=codecs)
+    h = saved(path, adding(good, PurePosixPath("a/b")), codecs=codecs)
     assert same_history(loaded(path, codecs=codecs), h)
 
 

@@ -1,13 +1,20 @@
 """A value of every kind that the lossless formats keep."""
 
 import math
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from decimal import Decimal
+from fractions import Fraction
 from uuid import UUID
+
+import numpy as np
+import pandas as pd
+from pyrsistent import pmap
 
 import persistgraph as pg
 from persistgraph.planar import PlanarGraph
+from tests.support.records import LINKS, Kind
 
+CET = timezone(timedelta(hours=1), "CET")
 _graph, NODE = pg.HalfEdgeGraph().new_node()
 EDGE = _graph.new_edge(NODE, NODE)[1]
 HASHABLE = [
@@ -48,6 +55,20 @@ def every_class_with_every_value():
     planar = planar.remove_node(next(iter(planar))).map_edges(lambda _: VALUES[-1]).mirror()
     half = pg.HalfEdgeGraph(keyed[3])
     return [*keyed, half.remove_node(list(half)[-2]), planar]
+
+
+def further_values():
+    """Values of the standard library, numpy and pandas, and records. A fixture holds these too."""
+    zoned = pd.Timestamp("2024-01-02 03:04:05.000000006", tz="UTC").tz_convert(CET)
+    return [
+        *(timedelta(-3, 4, 5), time(1, 2, 3, 4, CET, fold=1), datetime(2024, 1, 2, tzinfo=CET)),
+        *(complex(-0.0, math.inf), Fraction(-1, 2**70), pmap({"a": [1]})),
+        *(np.True_, np.int8(-3), np.uint64(2**63), np.float32(0.1), np.complex64(1j)),
+        *(np.str_("é"), np.datetime64("2024-01-02"), np.timedelta64("NaT", "s")),
+        *(np.arange(6, dtype=">i2").reshape(2, 3), np.array([(1, "a")], dtype="u1,U2")),
+        *(zoned, pd.Timestamp("2024-01-02").as_unit("s"), pd.Timedelta(5), pd.NA, pd.NaT),
+        *(cls(kind=Kind.RAIL, km=1.5, more=[{"a": {1}}, (bytearray(1),)]) for cls in LINKS),
+    ]
 
 
 def sample_history():

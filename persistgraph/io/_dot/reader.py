@@ -7,15 +7,16 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from persistgraph._core.labels import KEEP, freeze
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
+from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
+from persistgraph._values.freezing import freeze
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
 from persistgraph.io._dot.graphviz import parsed
 from persistgraph.io._dot.text import MULTIGRAPH_MARK, as_drawn, is_drawn
 from persistgraph.io._format import Warn
-from persistgraph.io._json import MAX_DEPTH, too_deep
 from persistgraph.io._names import utf8
 from persistgraph.io._source import Source
 from persistgraph.io._text import refuse_zero_bytes

@@ -6,7 +6,8 @@ import ast
 from collections.abc import Iterable
 from typing import Any
 
-from persistgraph._core.labels import KEEP, attrs_of, freeze
+from persistgraph._values.freezing import attrs_of, freeze
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._edge_list.layout import Layout
 from persistgraph.io._edge_list.numbers import is_number, is_word, typed

@@ -7,9 +7,9 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import KEEP
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._collect import Collector
 from persistgraph.io._edge_list.checks import doubts, header_doubts, squared

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from numbers import Number
 from typing import Any
 
-from persistgraph._core.likeness import equal
 from persistgraph._core.records import IN, LABEL, NAME, NODE_LABEL, OUT
 from persistgraph._core.table import Core
+from persistgraph._values.comparing import equal
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._edge_list.numbers import typed
 from persistgraph.io._edge_list.rows import guard
@@ -73,7 +74,7 @@ def _text(value: Any) -> str:
 
 
 def _is_text(value: Any) -> bool:
-    return not isinstance(value, Number)
+    return not isinstance(python_number(value), Number)
 
 
 def _check_column(key: str, values: list[Any], mark: str, warn: Warn) -> None:

@@ -12,13 +12,14 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from persistgraph._core.collector import collector_paused
-from persistgraph._core.labels import KEEP, attrs_of
 from persistgraph._core.records import KINDS, Kind
 from persistgraph._core.table import Core
+from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
+from persistgraph._values.freezing import attrs_of
+from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._collect import Collector
 from persistgraph.io._format import Warn
-from persistgraph.io._json import MAX_DEPTH, too_deep
 from persistgraph.io._source import Source
 
 _DECLARED = re.compile(r"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")

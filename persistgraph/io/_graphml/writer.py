@@ -50,7 +50,7 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
         for domain, table, at in [("node", core.nodes, NODE_LABEL), ("edge", core.edges, LABEL)]
         for record in table.values()
         for name, value in attributes(record[at], warn).items()
-        if isinstance(value, float)
+        if isinstance(native(value), float)
     }
     keys: dict[tuple[str, str, str], int] = {}
 

@@ -16,28 +16,28 @@ from persistgraph._core.plain import Plain
 from persistgraph._core.records import KINDS, NAME, NUMBER, RANK, SOURCE, TARGET, NodeRecord
 from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
+from persistgraph._values.encoding.encoder import Encoder
 from persistgraph.io._store.database import Parts
-from persistgraph.io._values import Values
 
 
 def parsed(bodies: Mapping[int, bytes]) -> dict[int, Any]:
     return dict(zip(bodies, json.loads(b"[" + b",".join(bodies.values()) + b"]"), strict=True))
 
 
-def write_base(parts: Parts, old: Core | None, new: Core, values: Values) -> None:
+def write_base(parts: Parts, old: Core | None, new: Core, encoder: Encoder) -> None:
     """Make `new` the oldest version, by changing the rows of `old` if that is what they hold."""
 
     def node_row(node: NodeRecord) -> list[Any]:
         return [
-            *map(values.encode, node[NAME:3]),
+            *map(encoder.encode, node[NAME:3]),
             around(new, node[NAME]) if new.kind.planar else [],
         ]
 
     def edge_row(number: int) -> list[Any] | None:
         edge = new.edges.get(number)
-        return edge and list(map(values.encode, edge[SOURCE:]))
+        return edge and list(map(encoder.encode, edge[SOURCE:]))
 
-    parts.put("graph", 0, [new.kind.name, values.encode(new.label), new.next_node, new.next_edge])
+    parts.put("graph", 0, [new.kind.name, encoder.encode(new.label), new.next_node, new.next_edge])
     if old is None:
         parts.clear("node")
         parts.clear("edge")
@@ -58,10 +58,10 @@ def write_base(parts: Parts, old: Core | None, new: Core, values: Values) -> Non
         parts.put("node", rank, row)
 
 
-def read_base(bodies: Mapping[str, Mapping[int, bytes]], values: Values) -> Core:
+def read_base(bodies: Mapping[str, Mapping[int, bytes]], encoder: Encoder) -> Core:
     name, label, next_node, next_edge = json.loads(bodies["graph"][0])
     nodes, edges = parsed(bodies.get("node", {})), parsed(bodies.get("edge", {}))
-    decode = values.decode
+    decode = encoder.decode
     loader = loaded(
         KINDS[name],
         [(rank, decode(row[0]), decode(row[1])) for rank, row in nodes.items()],

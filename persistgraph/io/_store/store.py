@@ -5,21 +5,24 @@ from __future__ import annotations
 import json
 import os
 import threading
-from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, NoReturn, Self
 
 from persistgraph._core.collector import collector_paused
 from persistgraph._core.delta import advance, delta
 from persistgraph._core.plain import Plain
-from persistgraph._core.public import public
+from persistgraph._values.encoding.codec import Codecs
+from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
+from persistgraph._values.numbers import python_number
+from persistgraph._values.public import public
 from persistgraph._versions.history import History
 from persistgraph._versions.history_form import State, assemble, pack_head, pack_links
 from persistgraph.errors import DivergedError, FormatError, GraphTypeError, StoreError, brief
-from persistgraph.io._json import MAX_DEPTH, recursion_refused
+from persistgraph.io._json import recursion_refused
+from persistgraph.io._places import graph_places
 from persistgraph.io._store.database import Database, Parts, damaged
 from persistgraph.io._store.rows import delta_values, parsed, read_base, write_base
-from persistgraph.io._values import Codec, Values
 
 
 class _Contents(NamedTuple):
@@ -43,7 +46,7 @@ class Store:
         self,
         path: str | os.PathLike[str],
         *,
-        codecs: Iterable[Codec[Any]] = (),
+        codecs: Codecs = (),
         max_depth: int = MAX_DEPTH,
         timeout: float = 30,
     ) -> None:
@@ -54,8 +57,8 @@ class Store:
         release.
         """
         self._path = Path(path).absolute()
-        self._values = Values(codecs, max_depth)
-        self._database: Database | None = Database(self._path, timeout)
+        self._encoder = Encoder(codecs, python_number(max_depth))
+        self._database: Database | None = Database(self._path, python_number(timeout))
         self._known: _Contents | None = None
         self._lock = threading.Lock()
 
@@ -92,10 +95,10 @@ class Store:
 
     @collector_paused()
     def _rebuilt(self, found: _Contents, bodies: dict[str, dict[int, bytes]]) -> State:
-        cores = {min(found.roots): read_base(bodies, self._values)}
+        cores = {min(found.roots): read_base(bodies, self._encoder)}
         for number, step in parsed(bodies.get("delta", {})).items():
             basis = cores[found.rows[number]["basis"][0]]
-            cores[number] = advance(basis, delta_values(step, self._values.decode))
+            cores[number] = advance(basis, delta_values(step, self._encoder.decode))
         return assemble(found.head, found.rows, cores)
 
     def save(self, history: History[Any]) -> None:
@@ -139,7 +142,8 @@ class Store:
                 if known.state and old_base is not None
                 else None
             )
-            write_base(parts, old, steps[base].graph._core, self._values)
+            with self._naming_culprit(state, base):
+                write_base(parts, old, steps[base].graph._core, self._encoder)
             numbers |= roots
 
         changes: dict[int, Plain | None] = {}
@@ -153,9 +157,16 @@ class Store:
                 parts.put("delta", number, None)
             elif not old_row or any(row[key] != old_row[key] for key in ("stamp", "basis")):
                 step = delta(steps[row["basis"][0]].graph._core, steps[number].graph._core)
-                parts.put("delta", number, delta_values(step, self._values.encode))
+                with self._naming_culprit(state, number):
+                    parts.put("delta", number, delta_values(step, self._encoder.encode))
         parts.put("head", 0, pack_head(state))
         return changes, roots
+
+    def _naming_culprit(self, state: State, number: int) -> AbstractContextManager[None]:
+        places = graph_places(state.steps[number].graph._core)
+        return self._encoder.naming_culprit(
+            (f"{place} in version {number}", value) for place, value in places
+        )
 
     def _check_descent(self, known: _Contents, state: State, numbers: set[int]) -> None:
         """All that the file has must be in the history, or be something that it has let go."""
@@ -184,6 +195,9 @@ class Store:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise GraphTypeError("a Store cannot be pickled or copied: open another on the same path")
 
     def __repr__(self) -> str:
         return f"Store({str(self._path)!r})"

@@ -1,0 +1,1 @@
+"""What users put in graphs: ids, and how labels are frozen, compared, hashed and encoded."""

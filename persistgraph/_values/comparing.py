@@ -1,0 +1,185 @@
+"""Three ways to compare labels, from the loosest to the strictest.
+
+None of them recurses on lists, dicts or records, and none trips on an array or a missing value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, Final
+
+from persistgraph._values.freezing import Attrs
+from persistgraph._values.hashing import leaf_hash
+from persistgraph._values.matching import Same, matches
+from persistgraph._values.numbers import is_numpy_scalar
+from persistgraph._values.records import record_class_of
+from persistgraph._values.shapes import EXACT, MISSING, Shape, comparable, hidden_state, shape_of
+from persistgraph._values.tables import same_numeric_arrays, table_contents
+from persistgraph._values.vector import Vector, aligned_parts
+
+Pairs = Iterable[tuple[Any, Any]] | None
+"""The pairs of parts that must be alike for two values to be, or `None` if the two differ."""
+
+# The immutable values of these modules show all that they hold in their repr.
+_VALUE_MODULES: Final = frozenset({"builtins", "datetime", "decimal", "fractions", "uuid"})
+_UNCOMPARABLE: Final = TypeError, ValueError, AttributeError, ArithmeticError, RuntimeError
+
+
+def equal(a: Any, b: Any) -> bool:
+    """Compare by value, as `==` on graphs does: 1 equals True, and NaN equals NaN."""
+    return a is b or _alike(a, b, _equal_parts)
+
+
+def same_data(a: Any, b: Any) -> bool:
+    """Tell whether `b` could be a copy of `a`, so that putting it in place of `a` is no edit.
+
+    Types, time zones and uncompared fields count. The order of a dict's keys does not.
+    """
+    return a is b or (_alike(a, b, _equal_parts) and _alike(a, b, _data_parts))
+
+
+def identical(a: Any, b: Any) -> bool:
+    """Tell whether storing `b` in place of `a` would change nothing that a reader can see.
+
+    The user's own objects may be mutable, so each is identical to itself alone.
+    """
+    return a is b or _alike(a, b, _identical_parts)
+
+
+def _alike(a: Any, b: Any, parts_of: Callable[[Any, Any], Pairs]) -> bool:
+    if type(a) in EXACT and type(a) is type(b):
+        return bool(a == b)
+    pairs = [(a, b)]
+    seen: dict[tuple[int, int], object] = {}
+    while pairs:
+        a, b = pair = pairs.pop()
+        if a is b:
+            continue
+        if type(a) in EXACT and type(a) is type(b):
+            if a != b:
+                return False
+        elif (id(a), id(b)) not in seen:
+            parts = parts_of(a, b)
+            if parts is None:
+                return False
+            if parts:
+                seen[id(a), id(b)] = pair  # Kept alive, so that their ids are not used again.
+                pairs += parts
+    return True
+
+
+def _verdict(alike: bool) -> Pairs:
+    return () if alike else None
+
+
+def _equal_parts(a: Any, b: Any) -> Pairs:
+    if type(a) is type(b) is float:
+        return _verdict(a == b or (a != a and b != b))
+    shape = shape_of(type(a))
+    if shape is not shape_of(type(b)):
+        return None
+    if shape is Shape.OPAQUE:
+        return _verdict(_equal_leaves(a, b))
+    if shape is Shape.RECORD:
+        return _equal_fields(a, b)
+    if shape is not Shape.TABLE:
+        return _contained_parts(a, b, shape, equal)
+    if (same := same_numeric_arrays(a, b, exactly=False)) is not None:
+        return _verdict(same)
+    return [(table_contents(a)[0], table_contents(b)[0])]
+
+
+def _equal_fields(a: Any, b: Any) -> Pairs:
+    described = record_class_of(a)
+    assert described is not None
+    if described.own_equality and getattr(record_class_of(b), "own_equality", False):
+        with suppress(*_UNCOMPARABLE):
+            if (a == b) is True:
+                return ()
+    if type(a) is not type(b):
+        return None
+    first, second = described.values(a), described.values(b)
+    for name in () if described.own_equality else described.uncompared:
+        first.pop(name, None), second.pop(name, None)
+    return [(first, second)]
+
+
+def _equal_leaves(a: Any, b: Any) -> bool:
+    a, b = comparable(a), comparable(b)
+    if a is MISSING or b is MISSING:
+        return a is b
+    if type(a) is not type(b) and leaf_hash(a) != leaf_hash(b):
+        return False  # Their graphs could not hash alike.
+    try:
+        same = a == b
+        if same is True:
+            return True
+        same = same | ((a != a) & (b != b))
+        if not getattr(same, "ndim", 0):
+            return bool(same)
+        # An array of a library that we do not know.
+        return type(a) is type(b) and a.shape == b.shape and bool(same.all())
+    except _UNCOMPARABLE:
+        return False
+
+
+def _contained_parts(a: Any, b: Any, shape: Shape, same: Same) -> Pairs:
+    """Pair the parts of two mappings, sets or sequences."""
+    if len(a) != len(b):
+        return None
+    if shape is Shape.SET:
+        return _keyed_parts(dict.fromkeys(a), dict.fromkeys(b), same)
+    return _keyed_parts(a, b, same) if shape is Shape.MAPPING else aligned_parts(a, b)
+
+
+def _keyed_parts(a: Any, b: Any, same: Same) -> Pairs:
+    """Pair equal keys, and their values. A key that holds NaN is not found by looking it up."""
+    unpaired = {key: (key, value) for key, value in b.items()}
+    pairs, lost = [], []
+    for key, value in a.items():
+        if other := unpaired.pop(key, None):
+            pairs += [(key, other[0]), (value, other[1])]
+        elif type(key) in EXACT:
+            return None
+        else:
+            lost.append((key, value))
+    found = matches(dict(enumerate(lost)), dict(enumerate(unpaired.values())), same) if lost else ()
+    return pairs if all(other is not None for _, other in found) else None
+
+
+def _data_parts(a: Any, b: Any) -> Pairs:
+    """Look for a difference between two equal values."""
+    kind: type = type(a)
+    if kind is not type(b):
+        return None
+    shape = shape_of(kind)
+    if shape is Shape.OPAQUE:
+        if kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a):
+            return _verdict(kind is object or repr(a) == repr(b))
+        return [(hidden_state(a), hidden_state(b))]
+    if shape is Shape.RECORD and (described := record_class_of(a)):
+        return [(described.values(a), described.values(b))]
+    if shape is not Shape.TABLE:
+        return _contained_parts(a, b, shape, same_data)
+    if (same := same_numeric_arrays(a, b, exactly=True)) is not None:
+        return _verdict(same)
+    return [(table_contents(a), table_contents(b))]
+
+
+def _identical_parts(a: Any, b: Any) -> Pairs:
+    kind = type(a)
+    if kind is not type(b):
+        return None
+    if kind is Attrs or kind is Vector or kind is tuple:
+        if len(a) != len(b):
+            return None
+        if kind is not Attrs:
+            return aligned_parts(a, b)
+        return [*zip(a, b, strict=True), *zip(a.values(), b.values(), strict=True)]
+    if kind is frozenset:
+        return _contained_parts(a, b, Shape.SET, identical)
+    is_value = kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a)
+    if not is_value or kind.__hash__ is None or shape_of(kind) is not Shape.OPAQUE:
+        return None
+    return _verdict(repr(a) == repr(b) and (kind is float or _equal_leaves(a, b)))

@@ -1,0 +1,110 @@
+"""The record and enum classes that may be stored: those given, and those in their annotations.
+
+A file names a class only to choose among these. Nothing that it names is ever imported.
+"""
+
+from __future__ import annotations
+
+import enum
+import typing
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from typing_extensions import is_typeddict
+
+from persistgraph._values.records import record_class
+from persistgraph.errors import FormatError
+
+
+def is_describable(cls: object) -> bool:
+    """Tell whether this is a class that can be stored without a `Codec`."""
+    return isinstance(cls, type) and (issubclass(cls, enum.Enum) or bool(record_class(cls)))
+
+
+def short_name(cls: type) -> str:
+    """Name a class without its module, which differs between a script and its importer."""
+    return cls.__qualname__.rpartition("<locals>.")[2]
+
+
+def _full_name(cls: type) -> str:
+    return f"{cls.__module__}.{short_name(cls)}"
+
+
+class KnownClasses:
+    def __init__(self, given: Iterable[type]) -> None:
+        classes = _with_mentioned(list(dict.fromkeys(given)))
+        self._by_name: dict[str, list[type]] = {}
+        self._by_last_name: dict[str, list[type]] = {}
+        for cls in classes:
+            self._by_name.setdefault(short_name(cls), []).append(cls)
+            self._by_name.setdefault(_full_name(cls), []).append(cls)
+            self._by_last_name.setdefault(cls.__name__, []).append(cls)
+        self._names = {
+            cls: short_name(cls) if len(self._by_name[short_name(cls)]) == 1 else _full_name(cls)
+            for cls in classes
+        }
+
+    def name_of(self, cls: type) -> str | None:
+        """Return the name to store a class under, or `None` if it is not known."""
+        name = self._names.get(cls)
+        if name is not None:
+            self.named(name)  # What could not be read back must not be written.
+        return name
+
+    def named(self, name: str) -> type:
+        """Return the class of a stored name. It may have moved to another module or class."""
+        last = name.rpartition(".")[2]
+        found = self._by_name.get(name) or self._by_last_name.get(last)
+        if not found:
+            raise FormatError(f"a value needs the class {name}: pass codecs=[{last}]")
+        if len(found) > 1:
+            raise FormatError(
+                f"the name {name} fits several classes ({', '.join(map(_full_name, found))}): "
+                "rename one, or give it a Codec"
+            )
+        return found[0]
+
+
+def _with_mentioned(classes: list[type]) -> list[type]:
+    """Add the classes that the fields' annotations lead to."""
+    local_names = {cls.__name__: cls for cls in classes}
+    queue: list[Any] = list(classes)
+    seen = set(map(id, queue))
+    for annotation in queue:
+        for part in _parts(annotation, local_names):
+            if id(part) not in seen:
+                seen.add(id(part))
+                queue.append(part)
+    return list(filter(is_describable, queue))
+
+
+def _parts(annotation: Any, local_names: dict[str, type]) -> Iterator[Any]:
+    if origin := typing.get_origin(annotation):
+        yield from (origin, *typing.get_args(annotation))
+    elif isinstance(annotation, enum.Enum):  # As in `Literal[Op.ADD]`.
+        yield type(annotation)
+    elif isinstance(annotation, type) and (described := record_class(annotation)):
+        for owner, each in described.annotations():
+            yield _evaluated(each, owner, local_names)
+    elif is_typeddict(annotation):
+        for each in annotation.__annotations__.values():
+            yield _evaluated(each, annotation, local_names)
+    elif isinstance(annotation, typing.TypeVar):
+        yield from (annotation.__bound__, *annotation.__constraints__)
+    elif isinstance(annotation, typing.NewType):
+        yield annotation.__supertype__
+    elif type(annotation).__name__ == "TypeAliasType":
+        yield annotation.__value__
+
+
+def _evaluated(annotation: Any, owner: type, local_names: dict[str, type]) -> Any:
+    """Resolve the strings in one annotation, so that another which fails does not hide it."""
+    body = {"__annotations__": {"field": annotation}, "__module__": owner.__module__}
+    nested = {name: value for name, value in vars(owner).items() if isinstance(value, type)}
+    # The owner's module comes first. The given classes stand in for those of a function's body.
+    for names in nested, {**local_names, **nested}:
+        try:
+            return typing.get_type_hints(type("Holder", (), body), localns=names)["field"]
+        except Exception:  # It may name what is imported only for type checkers.
+            continue
+    return None

@@ -1,0 +1,227 @@
+"""Turns values into JSON data and back."""
+
+from __future__ import annotations
+
+import enum
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, Final
+
+from pyrsistent import PMap, pmap
+
+from persistgraph._values.c_vectors import without_c_vectors
+from persistgraph._values.encoding.classes import KnownClasses, is_describable, short_name
+from persistgraph._values.encoding.codec import Codec, Codecs, Unsavable, needs_codec
+from persistgraph._values.encoding.scientific import SCIENTIFIC_DECODERS, scientific_data
+from persistgraph._values.encoding.standard import EXACT_INTS, STANDARD_CODECS
+from persistgraph._values.freezing import Attrs, attrs_of, freeze, stored_form
+from persistgraph._values.records import RecordClass, record_class
+from persistgraph._values.vector import C_VECTOR, Vector, sealed_vector_of
+from persistgraph.errors import FormatError, GraphTypeError, GraphValueError, brief
+
+MAX_DEPTH: Final = 100
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_BY_TYPE = {codec.cls: codec for codec in STANDARD_CODECS}
+_DECODERS = {codec.name: codec.decode for codec in STANDARD_CODECS} | SCIENTIFIC_DECODERS
+_FROZEN_CONTAINERS = Attrs, Vector, C_VECTOR
+_MUTABLE_FORMS: dict[type, Callable[[Any], Any]] = {frozenset: set, bytes: bytearray}
+
+
+def too_deep(max_depth: int) -> FormatError:
+    return FormatError(f"a value is nested more than {max_depth} deep: see max_depth=")
+
+
+class Encoder:
+    """Encodes and decodes, with the user's codecs and classes, and a limit on nesting.
+
+    A label's containers are frozen, and a record's are not. So where `in_record` is true, a JSON
+    list stands for a real list, and a frozen container is marked as one.
+    """
+
+    def __init__(self, codecs: Codecs, max_depth: int) -> None:
+        listed = isinstance(codecs, Iterable) and not isinstance(codecs, type | str)
+        given: list[Any] = list(codecs) if listed else [None]
+        for each in given:
+            if not (isinstance(each, Codec) or is_describable(each)):
+                raise GraphTypeError(
+                    "codecs= is a list of Codec objects and of record and enum classes, "
+                    f"not {brief(each if listed else codecs)}"
+                )
+        own = [each for each in given if isinstance(each, Codec)]
+        self._by_type = {codec.cls: codec for codec in own}
+        self._by_name = {codec.name: codec for codec in own}
+        if len(self._by_name) < len(own):
+            raise GraphValueError("two codecs have the same name")
+        self._classes = KnownClasses(each for each in given if isinstance(each, type))
+        self._max_depth = max_depth
+
+    @contextmanager
+    def naming_culprit(self, places: Iterable[tuple[str, Any]]) -> Iterator[None]:
+        """If a value cannot be stored, name the first of these places that holds such a one."""
+        try:
+            yield
+        except Unsavable as error:
+            cause = error.args[0]
+            for place, value in places:
+                try:
+                    self.encode(value)
+                except Unsavable as found:
+                    cause = f"{place}: {found.args[0]}"
+                    break
+            raise FormatError(cause) from None
+
+    def encode(self, value: Any, depth: int = 0, in_record: bool = False) -> Any:
+        kind: Any = type(value)
+        if (
+            value is None
+            or kind is bool
+            or (kind is str and (value.isascii() or not _SURROGATE.search(value)))
+            or (kind is int and value in EXACT_INTS)
+            or (kind is float and math.isfinite(value))
+        ):
+            return value
+        if codec := self._by_type.get(kind):
+            return {"$custom": [codec.name, self._encode_all([codec.encode(value)], depth)[0]]}
+        if codec := _BY_TYPE.get(kind):
+            return {codec.name: codec.encode(value)}
+        if in_record and kind in _FROZEN_CONTAINERS:
+            return {"$frozen": self.encode(value, depth)}
+        if in_record and kind in (set, bytearray):
+            immutable = frozenset(value) if kind is set else bytes(value)
+            return {"$mutable": self.encode(immutable, depth, in_record)}
+        if kind in (Attrs, dict):
+            keys = self._encode_all(value, depth)
+            values = self._encode_all(value.values(), depth, in_record)
+            if all(type(key) is str and key[:1] != "$" for key in keys):
+                return dict(zip(keys, values, strict=True))
+            return {"$dict": list(map(list, zip(keys, values, strict=True)))}
+        if kind in (Vector, list, C_VECTOR):
+            return self._encode_all(value, depth, in_record)
+        if kind is tuple:
+            return {"$tuple": self._encode_all(value, depth, in_record)}
+        if kind in (frozenset, set):
+            return {"$set": sorted(self._encode_all(value, depth), key=json.dumps)}
+        if kind is PMap:
+            pairs = [self._encode_all(item, depth, in_record) for item in value.items()]
+            return {"$pmap": sorted(pairs, key=lambda pair: json.dumps(pair[0]))}
+        if is_describable(kind):
+            return self._encode_instance(value, depth)
+        if data := scientific_data(value):
+            return data
+        raise needs_codec(value)
+
+    def _encode_all(self, values: Iterable[Any], depth: int, in_record: bool = False) -> list[Any]:
+        if depth >= self._max_depth:
+            raise too_deep(self._max_depth)
+        return [self.encode(value, depth + 1, in_record) for value in values]
+
+    def _encode_instance(self, value: Any, depth: int) -> Any:
+        kind = type(value)
+        name = self._classes.name_of(kind)
+        if name is None:
+            raise Unsavable(
+                f"the {kind.__name__} {brief(value)} cannot be stored: "
+                f"pass codecs=[{short_name(kind)}], to reading as well"
+            )
+        if isinstance(value, enum.Enum):
+            is_named = value._name_ in kind.__members__ and kind[value._name_] is value
+            key = value._name_ if is_named else [self.encode(value._value_, depth)]
+            return {"$enum": [name, key]}
+        described = record_class(kind)
+        assert described is not None
+        fields = described.values(value)
+        encoded = self._encode_all(fields.values(), depth, True)
+        return {"$record": [name, dict(zip(fields, encoded, strict=True))]}
+
+    def decode(self, data: Any, depth: int = 0, in_record: bool = False) -> Any:
+        """Return the value, frozen unless it lies in a record."""
+        if type(data) is list:
+            items = self._decode_all(data, depth, in_record)
+            return items if in_record else sealed_vector_of(items)
+        if type(data) is not dict:
+            return data
+        tag = next(iter(data), "")
+        if tag[:1] != "$":
+            return _dict_of(data, self._decode_all(data.values(), depth, in_record), in_record)
+        try:
+            (body,) = data.values()
+            return self._tagged(tag, body, depth, in_record)
+        except FormatError:
+            raise
+        except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError) as error:
+            raise FormatError(f"{brief(data)} is not a valid value: {error}") from error
+
+    def _decode_all(self, items: Iterable[Any], depth: int, in_record: bool = False) -> list[Any]:
+        if depth >= self._max_depth:
+            raise too_deep(self._max_depth)
+        return [self.decode(item, depth + 1, in_record) for item in items]
+
+    def _tagged(self, tag: str, body: Any, depth: int, in_record: bool) -> Any:
+        if tag in _DECODERS:
+            return _DECODERS[tag](body)
+        if in_record and tag == "$frozen":
+            return self.decode(body, depth)
+        if in_record and tag == "$mutable":
+            immutable = self.decode(body, depth)
+            return _MUTABLE_FORMS[type(immutable)](immutable)
+        match tag, body:
+            case "$tuple", list():
+                return tuple(self._decode_all(body, depth, in_record))
+            case "$set", list():
+                return frozenset(self._decode_all(body, depth))
+            case "$dict" | "$pmap", list():
+                keys = self._decode_all([key for key, _ in body], depth)
+                values = self._decode_all([value for _, value in body], depth, in_record)
+                made = _dict_of(keys, values, in_record)
+                return made if tag == "$dict" else without_c_vectors(pmap(made))
+            case "$custom", [name, data]:
+                if name not in self._by_name:
+                    raise FormatError(f"a value needs the codec named {name!r}: pass it in codecs=")
+                value = self._by_name[name].decode(stored_form(self._decode_all([data], depth)[0]))
+                return value if in_record else freeze(value)
+            case "$enum", [str(name), key]:
+                return self._member(self._classes.named(name), key, depth)
+            case "$record", [str(name), dict(fields)]:
+                described = record_class(self._classes.named(name))
+                if described is None:
+                    raise ValueError(f"{name} is not a class of records")
+                values = self._decode_all(fields.values(), depth, True)
+                return _record_of(described, dict(zip(fields, values, strict=True)))
+        raise ValueError("the tag is unknown, or is not followed by the list that it takes")
+
+    def _member(self, cls: Any, key: Any, depth: int) -> Any:
+        if not issubclass(cls, enum.Enum):
+            raise ValueError(f"{cls.__name__} is not an enum")
+        if type(key) is list:  # Flags together, which have no name.
+            (value,) = self._decode_all(key, depth)
+            return cls(value)
+        if key not in cls.__members__:
+            raise FormatError(
+                f"{cls.__name__} has no member {brief(key)}: add that name to it, as an alias"
+            )
+        return cls[key]
+
+
+def _dict_of(keys: Iterable[Any], values: list[Any], in_record: bool) -> dict[Any, Any]:
+    return dict(zip(keys, values, strict=True)) if in_record else attrs_of(keys, values)
+
+
+def _record_of(described: RecordClass, values: dict[str, Any]) -> Any:
+    name = described.cls.__name__
+    for field in () if described.takes_any_field else values:
+        if field not in described.fields:
+            raise FormatError(
+                f"a stored {name} has the field {field!r}, which the class lacks: "
+                "give the class that field, so that nothing is lost"
+            )
+    for field in described.required:
+        if field not in values:
+            raise FormatError(f"a stored {name} lacks the field {field!r}: give that a default")
+    try:
+        return described.restored(values)
+    except Exception as error:  # The class is the user's, and may refuse in any way.
+        raise FormatError(f"{name} refuses the stored fields {brief(values)}: {error}") from error

@@ -1,0 +1,176 @@
+"""The codecs for numpy's and pandas' values. A library is imported only to read one of its own."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Callable
+from datetime import UTC, time, timezone
+from importlib import import_module
+from typing import Any, Final
+
+from persistgraph._values.encoding.codec import needs_codec, only
+from persistgraph._values.encoding.standard import (
+    bytes_data,
+    bytes_of,
+    integer_data,
+    integer_of,
+    moment_data,
+    moment_of,
+    zone_key,
+    zone_of,
+)
+from persistgraph._values.numbers import is_numpy_scalar, library_of
+from persistgraph.errors import FormatError
+
+_PLAIN_DTYPE = re.compile(r"[<>|](?:[biufcSUV]\d{1,9}|[mM]8(?:\[\d{0,9}[a-zA-Z]{1,2}\])?|[qQ])")
+_UNITS: Final = "s", "ms", "us", "ns"
+
+
+def _library(name: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise FormatError(f"a value needs {name}: pip install {name}") from None
+
+
+def _dtype_data(dtype: Any) -> Any:
+    if dtype.names is not None:
+        fields = [[name, _dtype_data(dtype[name]), dtype.fields[name][1]] for name in dtype.names]
+        return {"fields": fields, "size": dtype.itemsize, "aligned": dtype.isalignedstruct}
+    if dtype.subdtype:
+        return {"items": _dtype_data(dtype.base), "shape": list(dtype.shape)}
+    # `longlong` is a class of its own, though it has the size and the code of `int64`.
+    twin = dtype.char in "qQ" and sys.modules["numpy"].dtype(dtype.str).type is not dtype.type
+    return dtype.str[0] + dtype.char if twin else dtype.str
+
+
+def _dtype_of(data: Any) -> Any:
+    make = _library("numpy").dtype
+    if type(data) is str and _PLAIN_DTYPE.fullmatch(data):
+        return make(data)
+    if type(data) is not dict:
+        raise ValueError("the dtype is not a plain one")
+    if "items" in data:
+        return make((_dtype_of(data["items"]), tuple(data["shape"])))
+    names, types, offsets = ([field[at] for field in data["fields"]] for at in range(3))
+    layout = {"offsets": offsets, "itemsize": data["size"], "aligned": data["aligned"]}
+    return make({"names": names, "formats": list(map(_dtype_of, types)), **layout})
+
+
+def _array_data(array: Any) -> list[Any]:
+    if array.dtype.hasobject or array.dtype.isbuiltin == 2 or array.dtype.kind not in "biufcmMSUV":
+        raise needs_codec(array, f", as its dtype is {array.dtype} (its tolist() may do)")
+    return [_dtype_data(array.dtype), list(array.shape), bytes_data(array.tobytes())]
+
+
+def _array_of(parts: list[Any]) -> Any:
+    described, shape, text = parts
+    dtype, data = _dtype_of(described), bytearray(bytes_of(text))
+    if not all(type(length) is int and length >= 0 for length in shape):
+        raise ValueError("the shape is not a list of lengths")
+    if math.prod(shape) * dtype.itemsize != len(data) or (math.prod(shape) and not data):
+        raise ValueError("the shape does not fit the data")
+    return _library("numpy").ndarray(shape, dtype, data).copy()
+
+
+def _scalar_data(scalar: Any) -> list[Any]:
+    """Give the dtype, and the value in readable form where one is exact."""
+    kind = scalar.dtype.kind
+    if kind in "iumM":
+        value: Any = integer_data(int(scalar if kind in "iu" else scalar.view("i8")))
+    elif kind == "b":
+        value = bool(scalar)
+    elif kind == "f" and scalar.itemsize <= 8:
+        value = repr(float(scalar))
+    elif kind in "SU":
+        text = str.encode(scalar, "utf-8", "surrogatepass") if kind == "U" else bytes(scalar)
+        value = bytes_data(text)
+    else:
+        value = _array_data(sys.modules["numpy"].asarray(scalar))[2]
+    return [_dtype_data(scalar.dtype), value]
+
+
+def _scalar_of(parts: list[Any]) -> Any:
+    described, value = parts
+    dtype = _dtype_of(described)
+    if dtype.kind in "iu":
+        return dtype.type(integer_of(value))
+    if dtype.kind in "mM":
+        return _library("numpy").int64(integer_of(value)).view(dtype)
+    if dtype.kind == "b":
+        return only(bool, dtype.type)(value)
+    if dtype.kind == "f" and dtype.itemsize <= 8:
+        return dtype.type(only(str, float)(value))
+    if dtype.kind in "SU":
+        text = bytes_of(value)
+        return dtype.type(text.decode("utf-8", "surrogatepass") if dtype.kind == "U" else text)
+    return _array_of([described, [], value])[()]
+
+
+def _ticks_data(value: Any) -> list[Any]:
+    return [integer_data(int(value.asm8.view("i8"))), value.unit]
+
+
+def _ticks_of(kind: str, ticks: Any, unit: Any) -> Any:
+    if unit not in _UNITS:
+        raise ValueError(f"{unit!r} is no unit")
+    return getattr(_library("numpy"), kind)(integer_of(ticks), unit)
+
+
+def _timestamp_data(moment: Any) -> list[Any]:
+    """The zone is a name, or a fixed offset in the form of a `time`, or null."""
+    # Before its version 3, pandas makes its named zones with pytz.
+    zone: Any = getattr(moment.tzinfo, "zone", None) or zone_key(moment)
+    if zone is None and moment.tzinfo is not None:
+        zone = moment_data(time(tzinfo=moment.tzinfo))
+    return [*_ticks_data(moment), zone]
+
+
+def _timestamp_of(parts: list[Any]) -> Any:
+    ticks, unit, zone = parts
+    moment = _library("pandas").Timestamp(_ticks_of("datetime64", ticks, unit))
+    if zone is None:
+        return moment
+    found = zone_of(zone) if type(zone) is str else moment_of(time, zone).tzinfo
+    if type(zone) is not str and type(found) is not timezone:
+        raise ValueError("the time zone has no offset")
+    return moment.tz_localize(UTC).tz_convert(found)
+
+
+def _timedelta_of(parts: list[Any]) -> Any:
+    ticks, unit = parts
+    return _library("pandas").Timedelta(_ticks_of("timedelta64", ticks, unit))
+
+
+def _missing_of(name: str) -> Any:
+    if name not in ("NA", "NaT"):
+        raise ValueError("it is neither NA nor NaT")
+    return getattr(_library("pandas"), name)
+
+
+_ENCODERS: Final[dict[tuple[str, str], tuple[str, Callable[[Any], Any]]]] = {
+    ("numpy", "ndarray"): ("$array", _array_data),
+    ("pandas", "Timestamp"): ("$pandas_timestamp", _timestamp_data),
+    ("pandas", "Timedelta"): ("$pandas_timedelta", _ticks_data),
+    ("pandas", "NAType"): ("$pandas_missing", lambda _: "NA"),
+    ("pandas", "NaTType"): ("$pandas_missing", lambda _: "NaT"),
+}
+
+SCIENTIFIC_DECODERS: Final[dict[str, Callable[[Any], Any]]] = {
+    "$numpy": only(list, _scalar_of),
+    "$array": only(list, _array_of),
+    "$pandas_timestamp": only(list, _timestamp_of),
+    "$pandas_timedelta": only(list, _timedelta_of),
+    "$pandas_missing": only(str, _missing_of),
+}
+
+
+def scientific_data(value: Any) -> dict[str, Any] | None:
+    """Encode one of these libraries' values. Return `None` for any other, and for a subclass."""
+    kind = type(value)
+    if is_numpy_scalar(value) and kind is value.dtype.type and kind.__name__ != "record":
+        return {"$numpy": _scalar_data(value)}
+    found = _ENCODERS.get((library_of(kind), kind.__name__))
+    return found and {found[0]: found[1](value)}

@@ -1,0 +1,41 @@
+"""numpy's numbers as Python's, and missing values. Neither numpy nor pandas is imported."""
+
+from __future__ import annotations
+
+import sys
+from decimal import Decimal
+from typing import Any
+
+_MISSING_CLASSES = frozenset({"NAType", "NaTType", "MaskedConstant"})
+
+
+def library_of(kind: type) -> str:
+    """Name the top-level package that defines a class."""
+    return str(kind.__module__).partition(".")[0]
+
+
+def is_numpy_scalar(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("numpy"), "generic", ()))
+
+
+def python_number(value: Any) -> Any:
+    """Turn one of numpy's numbers or bools into Python's, which does not overflow.
+
+    Anything else is returned as it is.
+    """
+    if type(value) is int or type(value) is float:
+        return value
+    return value.item() if is_numpy_scalar(value) and value.dtype.kind in "biufc" else value
+
+
+def is_missing_class(kind: type) -> bool:
+    return kind.__name__ in _MISSING_CLASSES and library_of(kind) in ("pandas", "numpy")
+
+
+def is_missing(value: Any) -> bool:
+    """Tell whether a value is NaN, NA, NaT or a masked cell."""
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    if isinstance(value, float) or (is_numpy_scalar(value) and value.dtype.kind in "fmM"):
+        return bool(value != value)
+    return is_missing_class(type(value))

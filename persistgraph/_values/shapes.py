@@ -1,0 +1,81 @@
+"""The sorts of value that comparing and hashing look into."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, Final
+
+from pyrsistent import PVector
+
+from persistgraph._values.ids import EdgeId, NodeId
+from persistgraph._values.numbers import is_missing, is_numpy_scalar, python_number
+from persistgraph._values.per_class import per_class
+from persistgraph._values.records import record_class
+from persistgraph._values.tables import table_reader
+
+EXACT: Final = frozenset({str, int, bool, bytes, type(None), NodeId, EdgeId})
+"""Two values of one of these classes are alike in every way if they are `==`."""
+
+SCALARS: Final = EXACT | {float}
+
+MISSING: Final = object()
+"""What every missing value compares and hashes as."""
+
+
+class Shape(enum.Enum):
+    MAPPING = enum.auto()
+    LIST = enum.auto()
+    TUPLE = enum.auto()  # Named tuples too, since each equals its plain tuple.
+    SET = enum.auto()
+    RECORD = enum.auto()
+    TABLE = enum.auto()  # Arrays, series, frames and the like.
+    OPAQUE = enum.auto()
+
+
+@per_class
+def shape_of(kind: type) -> Shape:
+    if issubclass(kind, tuple):
+        return Shape.TUPLE
+    if record_class(kind):
+        return Shape.RECORD
+    if table_reader(kind):
+        return Shape.TABLE
+    if issubclass(kind, Mapping):
+        return Shape.MAPPING
+    if issubclass(kind, list | PVector):
+        return Shape.LIST
+    return Shape.SET if issubclass(kind, set | frozenset) else Shape.OPAQUE
+
+
+def comparable(value: Any) -> Any:
+    """Return what an opaque value compares and hashes as."""
+    if is_missing(value):
+        return MISSING
+    value = python_number(value)
+    if isinstance(value, complex) and value != value:
+        return MISSING, comparable(value.real), comparable(value.imag)
+    if is_numpy_scalar(value) and value.dtype.kind in "mM":
+        # Before numpy 2.2, one time in two units had two hashes.
+        exact = value.astype(f"{value.dtype.kind}8[us]")
+        return exact.item() if exact == value else value
+    return bytes(value) if type(value) is bytearray else value
+
+
+def hidden_state(value: Any) -> Any:
+    """Return what an opaque value holds, as `pickle` sees it, or `None` if it does not say."""
+    try:
+        reduced = value.__reduce_ex__(4)
+    except Exception:  # Whatever its class raises to refuse a pickle.
+        return None
+    if isinstance(reduced, str):
+        return reduced
+    parts = [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
+    if len(parts) > 1 and type(parts[1]) is dict:
+        parts[1] = {
+            name: held
+            for name, held in parts[1].items()
+            if not isinstance(getattr(type(value), str(name), None), cached_property)
+        }
+    return parts
