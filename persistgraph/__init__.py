@@ -1,16 +1,18 @@
 """Persistent graphs: every edit returns a new graph that shares its memory with the old one."""
 
 from persistgraph._core.patch import Change, Patch
+from persistgraph._graphs.diff import diff
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.values import Context, Edge, Remap
+from persistgraph._utilities import notebook as _notebook
 from persistgraph._values.freezing import Attrs, thaw
 from persistgraph._values.ids import EdgeId, NodeId
 from persistgraph._values.vector import _load_vector as _load_vector
-from persistgraph._versions.conflicts import ABSENT, Conflict, by_field
-from persistgraph._versions.diff import diff
-from persistgraph._versions.history import History, LogEntry
-from persistgraph._versions.merge import merge3
+from persistgraph._versions.history.history import History, LogEntry
+from persistgraph._versions.merge.conflicts import ABSENT, Conflict
+from persistgraph._versions.merge.graphs import merge3
+from persistgraph._versions.merge.labels import by_field
 from persistgraph._versions.ref import Ref
 from persistgraph.errors import (
     AmbiguousEdgeError,
@@ -31,6 +33,15 @@ from persistgraph.errors import (
     TooLargeError,
 )
 from persistgraph.io import read, write
+
+
+def _paint(subject: object) -> str | None:
+    from persistgraph.interop._pictures import for_notebook  # Only a notebook pays for this.
+
+    return for_notebook(subject)
+
+
+_notebook.Pictured._painter = _paint
 
 __all__ = [
     "ABSENT",

@@ -11,12 +11,12 @@ from typing import Any
 
 from persistgraph._core.adjacency import unordered
 from persistgraph._core.changes import same_ends
-from persistgraph._core.groups import Groups
 from persistgraph._core.hamt import Map
 from persistgraph._core.records import NUMBER, OUT, SOURCE, TARGET, EdgeRecord, NodeRecord
 from persistgraph._core.rotations import face_from, ring_from, splice, start
-from persistgraph._core.search import smaller_side
 from persistgraph._core.table import Core
+from persistgraph._utilities.search import smaller_side
+from persistgraph._utilities.union_find import Groups
 
 Nodes = Mapping[Any, NodeRecord] | Map[Any, NodeRecord]
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from persistgraph._core import components, journal
 from persistgraph._core.adjacency import EMPTY, sealed
-from persistgraph._core.collector import collector_paused
 from persistgraph._core.hamt import Map
 from persistgraph._core.records import (
     IN,
@@ -74,7 +73,6 @@ class Loader:
                     self.overwritten = held
                 edges[held[NUMBER]] = out[v] = head[far_side][u] = (*held[:3], label, None)
 
-    @collector_paused()
     def finish(
         self, label: Any, next_node: int = 0, next_edge: int = 0, parent: Core | None = None
     ) -> Core:
@@ -109,7 +107,6 @@ class Loader:
         return core
 
 
-@collector_paused()
 def loaded(
     kind: Kind,
     nodes: Iterable[tuple[Any, ...]],

@@ -13,11 +13,11 @@ from persistgraph._core.difference import Difference, Side, compose, edge_key, o
 from persistgraph._core.plain import VERSION, Plain, check_version
 from persistgraph._core.records import KINDS, LABEL, NUMBER, EdgeRecord
 from persistgraph._core.table import Core
+from persistgraph._utilities.public import public
 from persistgraph._values.c_vectors import loads_no_c_vector
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import ReadOnlyDict, freeze, stored_form
 from persistgraph._values.ids import EdgeId, edge_id
-from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T", default=Any)

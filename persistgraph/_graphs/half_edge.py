@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, Generic, Self
 from persistgraph._core import records, transform
 from persistgraph._core.editor import Editor
 from persistgraph._core.loader import Loader, loaded, numbered
-from persistgraph._graphs.draft import Draft, G
+from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import EL, NL, N, Remap, remap_of
 from persistgraph._graphs.version import T, Version, core_of
+from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id
-from persistgraph._values.public import public
 
 
-class MintedDraft(HalfEdgeEdits[NL, EL], Draft[NodeId, NL, EL, G], Generic[NL, EL, G]):
+class MintedBuilder(HalfEdgeEdits[NL, EL], BaseBuilder[NodeId, NL, EL, G], Generic[NL, EL, G]):
     __slots__ = ()
 
     def new_node(self, label: NL | None = None) -> NodeId:
@@ -69,7 +69,7 @@ class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
 
 
 @public()
-class HalfEdgeBuilder(MintedDraft[NL, EL, G]):
+class HalfEdgeBuilder(MintedBuilder[NL, EL, G]):
     """A private draft of a `HalfEdgeGraph`, from `graph.builder()`. It works as `Builder` does."""
 
     __slots__ = ()

@@ -6,25 +6,24 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Self, overload
 
 from persistgraph._core import records, transform
-from persistgraph._core.collector import collector_paused
 from persistgraph._core.editor import Editor
 from persistgraph._core.loader import Loader
-from persistgraph._graphs.draft import Draft, G
+from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.inputs import edge_rows, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
 from persistgraph._graphs.values import EL, NL, M, N
 from persistgraph._graphs.version import T, Version
+from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, edge_id
 from persistgraph._values.labels import KEEP, Combine
-from persistgraph._values.public import public
 
 Renaming = Mapping[N, M] | Callable[[N], M]
 
 
 @public()
-class Builder(KeyedEdits[N, NL, EL], Draft[N, NL, EL, G], Generic[N, NL, EL, G]):
+class Builder(KeyedEdits[N, NL, EL], BaseBuilder[N, NL, EL, G], Generic[N, NL, EL, G]):
     """A private draft of a keyed graph, from `graph.builder()`.
 
     It has the graph's look-ups and edits. An edit changes the draft in place and returns the
@@ -84,10 +83,8 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         for name, node_label in node_rows(nodes):
             loader.add_node(name, node_label)
         rows = edge_rows(list(edges) if isinstance(edges, Iterator) else edges)
-        with collector_paused():
-            loader.add_edges(rows)
-            self._core = loader.finish(freeze(label))
-            del loader, rows  # Or cycle collection would walk them as soon as it resumes.
+        loader.add_edges(rows)
+        self._core = loader.finish(freeze(label))
 
     def builder(self) -> Builder[N, NL, EL, Self]:
         """Return a private draft that takes the same edits in place. O(1)."""

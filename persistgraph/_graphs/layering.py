@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 from persistgraph._core.difference import exact
 from persistgraph._core.patch import Patch
 from persistgraph._core.table import Core
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
 from persistgraph.errors import GraphKeyError, GraphTypeError, brief
 
 S = TypeVar("S")

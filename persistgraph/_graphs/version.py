@@ -11,7 +11,6 @@ from persistgraph._core import transform
 from persistgraph._core.changes import same_value
 from persistgraph._core.digest import graph_hash
 from persistgraph._core.editor import Editor
-from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import Plain, from_plain, to_plain
 from persistgraph._core.records import Kind
 from persistgraph._core.table import Core
@@ -20,6 +19,7 @@ from persistgraph._graphs.common import Common
 from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
 from persistgraph._graphs.views import GRAPH_CLASSES
+from persistgraph._utilities.notebook import Pictured
 from persistgraph._values.labels import Combine
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
 

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from persistgraph._core.records import LABEL, NAME, NODE_LABEL, SOURCE, TARGET, Kind
 from persistgraph._core.table import Core
+from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.ids import EdgeId, edge_id, half_of
-from persistgraph._values.iterators import single_pass
 from persistgraph.errors import EdgeNotFoundError, brief
 
 K = TypeVar("K")

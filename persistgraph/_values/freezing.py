@@ -14,10 +14,10 @@ from pyrsistent import PBag, PMap, PSet, pmap
 from pyrsistent._pvector import PythonPVector
 from typing_extensions import TypeVar
 
+from persistgraph._utilities.per_class import per_class
+from persistgraph._utilities.public import public
 from persistgraph._values.c_vectors import without_c_vectors
 from persistgraph._values.hashing import frozen_hash
-from persistgraph._values.per_class import per_class
-from persistgraph._values.public import public
 from persistgraph._values.records import record_class
 from persistgraph._values.shapes import SCALARS, Shape, shape_of
 from persistgraph._values.vector import C_VECTOR, Vector, sealed, sealed_vector_of, unsealed_items

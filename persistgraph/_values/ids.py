@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import total_ordering
 from typing import Self, final
 
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
 from persistgraph.errors import GraphTypeError, brief
 
 

@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, Final
 
-from persistgraph._values.per_class import per_class
+from persistgraph._utilities.per_class import per_class
 
 _UNSET: Final = object()
 

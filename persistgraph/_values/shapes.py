@@ -9,9 +9,9 @@ from typing import Any, Final
 
 from pyrsistent import PVector
 
+from persistgraph._utilities.per_class import per_class
 from persistgraph._values.ids import EdgeId, NodeId
 from persistgraph._values.numbers import is_missing, is_numpy_scalar, python_number
-from persistgraph._values.per_class import per_class
 from persistgraph._values.records import record_class
 from persistgraph._values.tables import table_reader
 

@@ -14,7 +14,7 @@ from typing import Any, final
 from pyrsistent import pvector
 from pyrsistent._pvector import BRANCH_FACTOR, SHIFT, PythonPVector, python_pvector
 
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
 
 _Base: Any = PythonPVector
 _make_python_vector: Any = python_pvector

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, Generic, NoReturn, ParamSpec
 
 from typing_extensions import TypeVar
 
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
 from persistgraph.errors import GraphTypeError, GraphValueError
 
 T = TypeVar("T", default=Any)

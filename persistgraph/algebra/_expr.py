@@ -1,40 +1,29 @@
-"""Expressions: graphs written with `+` and `*`."""
+"""Expressions, which are graphs written with `+` and `*`: their constructors and their edits."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from functools import total_ordering
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, Self, final, overload
+from typing import TYPE_CHECKING, Any, Generic, Self, final, overload
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.collector import collector_paused
-from persistgraph._core.notebook import Pictured
 from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.records import DIGRAPH, check_name
-from persistgraph._graphs.keyed import DiGraph, KeyedGraph
-from persistgraph._graphs.operators import MAX_EDGES
+from persistgraph._core.records import check_name
+from persistgraph._utilities.notebook import Pictured
+from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import attrs_of, freeze, stored_form
-from persistgraph._values.iterators import single_pass
-from persistgraph._values.public import public
 from persistgraph.algebra import _queries as queries
-from persistgraph.algebra._evaluate import check_expansion, evaluate
-from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, Plan, plan_of
-from persistgraph.algebra._printing import expression_text
+from persistgraph.algebra._denoted_graph import DenotedGraph
+from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, plan_of
 from persistgraph.algebra._semirings import Semiring
 from persistgraph.algebra._simplify import simplified
-from persistgraph.algorithms._walks import breadth_first
-from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
+from persistgraph.algebra._structure import V
+from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
-V = TypeVar("V", bound=Hashable, default=Any, covariant=True)
 W = TypeVar("W", bound=Hashable)
-T = TypeVar("T")
-G = TypeVar("G", bound=KeyedGraph[Any, Any, Any])
-
-_HASHED_EDGES = 256
 in_algebra = public("persistgraph.algebra")
 
 
@@ -47,7 +36,7 @@ class Helper:
 
 
 @in_algebra
-class Expr(Generic[V], Pictured):
+class Expr(DenotedGraph[V], Pictured):
     """An immutable expression for a directed graph: an `Empty`, `Vertex`, `Overlay` or `Connect`.
 
     `x + y` is the union of two graphs, and `x * y` also has an edge from each vertex of `x` to each
@@ -55,10 +44,7 @@ class Expr(Generic[V], Pictured):
     Costs are in s, the number of distinct subexpressions, and not in the number of edges.
     """
 
-    __slots__ = ("__weakref__",)
-    _op: ClassVar[int]
-    _semiring: Semiring[Any] | None = None
-    _filled: bool = True
+    __slots__ = ()
 
     def __init__(self) -> None:
         raise GraphTypeError("an Expr is made by Empty, Vertex, Overlay or Connect")
@@ -76,162 +62,6 @@ class Expr(Generic[V], Pictured):
     def __mul__(self, other: Expr[W]) -> Expr[V | W]: ...
     def __mul__(self, other: Expr[Any]) -> Expr[Any]:
         return Connect(self, other) if isinstance(other, Expr) else NotImplemented
-
-    # The graph denoted
-
-    def __bool__(self) -> bool:
-        """Tell whether there is any vertex. O(1)."""
-        return self._filled
-
-    def vertices(self) -> list[V]:
-        """List the vertices, in order of first appearance. O(s)."""
-        return list(plan_of(self).vertices)
-
-    def vertex_count(self) -> int:
-        """Count the vertices. O(s)."""
-        return len(plan_of(self).vertices)
-
-    def has_vertex(self, vertex: Hashable) -> bool:
-        """Tell whether the vertex occurs. O(s)."""
-        return vertex in plan_of(self).index
-
-    def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        """Tell whether an edge leads from `u` to `v`. O(s)."""
-        return queries.has_edge(plan_of(self), u, v)
-
-    def edge_count(self) -> int:
-        """Count the edges. O(s) if edges are few or no vertex repeats, else O(s * repeats)."""
-        return queries.edge_count(plan_of(self))
-
-    def successors(self, vertex: Hashable) -> list[V]:
-        """List the vertices that this one has an edge to. Raises `NodeNotFoundError`. O(s)."""
-        return queries.neighbors(self._plan_with(vertex), vertex, True)
-
-    def predecessors(self, vertex: Hashable) -> list[V]:
-        """List the vertices with an edge to this one. Raises `NodeNotFoundError`. O(s)."""
-        return queries.neighbors(self._plan_with(vertex), vertex, False)
-
-    def reachable(self, source: Hashable) -> list[V]:
-        """List a vertex and all that it leads to. Raises `NodeNotFoundError`. O(s)."""
-        plan = self._plan_with(source)
-        steps: dict[int, list[int]] = {}
-        for u, v in queries.sparse_edges(plan):
-            steps.setdefault(u, []).append(v)
-        found = breadth_first(lambda at: steps.get(at, ()), [plan.index[source]], {})
-        return [plan.vertices[at] for at in found if at < len(plan.vertices)]
-
-    def _plan_with(self, vertex: Hashable) -> Plan:
-        plan = plan_of(self)
-        if vertex not in plan.index:
-            raise NodeNotFoundError(vertex)
-        return plan
-
-    def edges(self, *, max_edges: int = MAX_EDGES) -> Iterator[tuple[V, V]]:
-        """Iterate over the edges. Raises `TooLargeError` past `max_edges`. O(s + edges)."""
-        plan = plan_of(self)
-        check_expansion(plan, max_edges)
-        names = plan.vertices
-        return single_pass((names[u], names[v]) for u, v in queries.edge_pairs(plan))
-
-    @overload
-    def to_graph(self, *, max_edges: int = ...) -> DiGraph[V]: ...
-    @overload
-    def to_graph(self, cls: type[G], *, max_edges: int = ...) -> G: ...
-    def to_graph(self, cls: Any = DiGraph, *, max_edges: int = MAX_EDGES) -> Any:
-        """Evaluate to a keyed graph, in which labelled edges have the sums of their labels.
-
-        An undirected class drops direction. Raises `TooLargeError`, before any memory is spent, if
-        `edge_count()` is past `max_edges`. O(s + edges).
-        """
-        if not (isinstance(cls, type) and issubclass(cls, KeyedGraph)):
-            raise GraphTypeError(f"an expression evaluates to a keyed graph, not to {brief(cls)}")
-        return cls._of(evaluate(plan_of(self), self._semiring, cls._kind, max_edges))
-
-    def _as_labelled(self, semiring: Semiring[Any]) -> DiGraph[Any]:
-        return DiGraph._of(evaluate(plan_of(self), semiring, DIGRAPH, MAX_EDGES))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Expr):
-            return NotImplemented
-        if self.same_structure(other):
-            return True
-        if set(self.vertices()) != set(other.vertices()) or self.edge_count() != other.edge_count():
-            return False
-        if self._semiring or other._semiring:
-            return self.to_graph() == other.to_graph()
-        return self <= other
-
-    def __hash__(self) -> int:
-        count = self.edge_count()
-        edges = frozenset(self.edges()) if count <= _HASHED_EDGES else None
-        return hash((frozenset(self.vertices()), count, edges))
-
-    def __le__(self, other: Expr[Any]) -> bool:
-        if not isinstance(other, Expr):
-            return NotImplemented
-        if not set(self.vertices()) <= set(other.vertices()):
-            return False
-        return other.edge_count() == (self + other).edge_count()
-
-    def __lt__(self, other: Expr[Any]) -> bool:
-        return self <= other and not other <= self
-
-    def sort_key(self) -> Any:
-        """Return a key for a total order in which no graph comes after one that contains it.
-
-        It goes by vertex count, sorted vertices, edge count, and only then by sorted edges, which
-        expands them. Vertices must be comparable. Costs as `edge_count`.
-        """
-        vertices: list[Any] = self.vertices()
-        return len(vertices), sorted(vertices), self.edge_count(), _ByEdges(self)
-
-    # The expression itself
-
-    def size(self) -> int:
-        """Count the leaves, `Empty` too, as if nothing were shared. O(s)."""
-        return queries.size(plan_of(self))
-
-    def same_structure(self, other: Expr[Any]) -> bool:
-        """Tell whether the two are the same tree, and not just the same graph. O(s)."""
-        pairs: list[tuple[Any, Any]] = [(self, other)]
-        seen = set()
-        while pairs:
-            a, b = pairs.pop()
-            if a is b or (id(a), id(b)) in seen:
-                continue
-            if a._op != b._op or a._semiring != b._semiring:
-                return False
-            if a._op == VERTEX and (a._value,) != (b._value,):
-                return False
-            if a._op == CONNECT and not equal(a._label, b._label):
-                return False
-            if a._op > VERTEX:
-                seen.add((id(a), id(b)))
-                pairs += (a._left, b._left), (a._right, b._right)
-        return True
-
-    def fold(
-        self,
-        empty: T,
-        vertex: Callable[[V], T],
-        overlay: Callable[[T, T], T],
-        connect: Callable[[T, T], T],
-        labelled: Callable[[T, T, Any], T] | None = None,
-    ) -> T:
-        """Replace each constructor by a function, called once for a shared subexpression. O(s).
-
-        A connect with a label goes to `labelled(left, right, label)`, if that is given.
-        """
-        plan = plan_of(self)
-        values: list[T] = []
-        for at, (op, left, right) in enumerate(plan):
-            if op <= VERTEX:
-                values.append(vertex(plan.vertices[left]) if op else empty)
-            elif labelled and at in plan.labels:
-                values.append(labelled(values[left], values[right], plan.labels[at]))
-            else:
-                values.append((overlay if op == OVERLAY else connect)(values[left], values[right]))
-        return values[-1]
 
     def _rebuilt(
         self, leaves: Callable[[Any], Expr[Any] | None], swap: bool = False, prune: bool = False
@@ -345,12 +175,6 @@ class Expr(Generic[V], Pictured):
         edges = [Connect(leaves[u], leaves[v]) for u, v in pairs]
         return balanced(Overlay, chain(leaves[: len(plan.vertices)], edges))
 
-    def __repr__(self) -> str:
-        return expression_text(self)
-
-    def __copy__(self) -> Self:
-        return self
-
     def __reduce__(self) -> tuple[Any, ...]:
         plan = plan_of(self)
         parts = {"ops": bytes(plan.ops), "lefts": plan.lefts, "rights": plan.rights}
@@ -379,28 +203,6 @@ class Expr(Generic[V], Pictured):
 
 
 Expr._load.__module__ = Expr.__module__
-
-
-@total_ordering
-@dataclass(frozen=True, eq=False)
-class _ByEdges:
-    """The last part of a sort key. It lists the edges only if a comparison comes to it."""
-
-    expression: Expr[Any]
-
-    def __eq__(self, other: Any) -> bool:
-        return sorted(self.expression.edges()) == sorted(other.expression.edges())
-
-    def __lt__(self, other: _ByEdges) -> bool:
-        return sorted(self.expression.edges()) < sorted(other.expression.edges())
-
-    def __deepcopy__(self, memo: object = None) -> _ByEdges:
-        return self
-
-    __copy__ = __deepcopy__
-
-    def __reduce__(self) -> NoReturn:
-        raise GraphTypeError("a sort key cannot be pickled: pickle its expression")
 
 
 class _ByContent(type):
@@ -556,7 +358,6 @@ def check_expression(value: Any) -> Any:
 def balanced(join: Callable[[Any, Any], Expr[Any]], parts: Iterable[Expr[Any]]) -> Expr[Any]:
     """Join parts in their order, into a tree of logarithmic depth."""
     level = list(parts)
-    with collector_paused():
-        while len(level) > 1:
-            level = [*map(join, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+    while len(level) > 1:
+        level = [*map(join, level[::2], level[1::2]), *level[len(level) & ~1 :]]
     return check_expression(level[0]) if level else Empty()

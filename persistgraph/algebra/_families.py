@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterable
 from itertools import pairwise, product
 from typing import Any, TypeVar, cast, overload
 
-from persistgraph._core.collector import collector_paused
 from persistgraph._graphs.inputs import Widened, items_of
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph._graphs.version import Version, core_of
@@ -60,8 +59,7 @@ def connects(parts: Iterable[Expr[W]]) -> Expr[W]:
 
 def _leaves(values: Iterable[W]) -> list[Vertex[W]]:
     values = list(values)
-    with collector_paused():
-        return list(map(Vertex, values))
+    return list(map(Vertex, values))
 
 
 def vertices(values: Iterable[W]) -> Expr[W]:

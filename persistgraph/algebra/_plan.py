@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, Final, TypeVar
 
-from persistgraph._core.collector import collector_paused
-from persistgraph._core.search import postorder
+from persistgraph._utilities.search import postorder
 
 T = TypeVar("T")
 
@@ -77,8 +76,7 @@ def plan_of(root: Any) -> Plan:
     """Flatten an expression. The latest plan is remembered, for as long as its expression lives."""
     known = _latest[0]
     if known is None or known[0]() is not root:
-        with collector_paused():
-            known = _latest[0] = weakref.ref(root, _forget), _flatten(root)
+        known = _latest[0] = weakref.ref(root, _forget), _flatten(root)
     return known[1]
 
 

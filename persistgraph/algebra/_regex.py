@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable
 from typing import Any, final
 
 from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.search import postorder
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
+from persistgraph._utilities.search import postorder
 
 _LONGEST_REPR = 1000
 _BINDING = {"or": 0, "then": 1}

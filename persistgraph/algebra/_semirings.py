@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Final, Generic, Protocol, TypeVar
 
+from persistgraph._utilities.public import public
 from persistgraph._values.numbers import python_number
-from persistgraph._values.public import public
 from persistgraph.algebra._regex import Regex
 from persistgraph.errors import GraphValueError
 

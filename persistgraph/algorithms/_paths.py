@@ -26,10 +26,10 @@ from persistgraph._core.records import (
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import EL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._utilities.public import public
 from persistgraph._values.freezing import Attrs
 from persistgraph._values.labels import KEEP, attribute
 from persistgraph._values.numbers import python_number
-from persistgraph._values.public import public
 from persistgraph.errors import GraphValueError, NoPathError, brief
 
 Weigh = Callable[[Any], Any]

@@ -10,7 +10,7 @@ from persistgraph._core.records import NAME, OUT, check_name
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
-from persistgraph._values.iterators import single_pass
+from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.labels import LeftOut
 from persistgraph.algorithms._walks import Step, breadth_first, depth_first, forwards
 from persistgraph.errors import GraphTypeError

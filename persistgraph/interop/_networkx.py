@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph._core.extras import require
 from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
 from persistgraph._graphs.version import Version, core_of, graph_of
+from persistgraph._utilities.extras import require
 from persistgraph._values.ids import NodeId
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 from persistgraph.interop._view import empty_like, plain_attrs, viewed

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from persistgraph._core.delta import advance, delta
-from persistgraph._core.extras import require
 from persistgraph._core.patch import Patch
 from persistgraph._graphs.version import G, core_of
+from persistgraph._utilities.extras import require
 from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T")

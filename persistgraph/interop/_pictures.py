@@ -10,7 +10,7 @@ from persistgraph._core.records import LABEL, NUMBER, SOURCE, TARGET, TWIN_LABEL
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version
 from persistgraph._values.comparing import equal
-from persistgraph._versions.history import History
+from persistgraph._versions.history.history import History
 from persistgraph.algebra import Expr
 from persistgraph.algebra._plan import OVERLAY, VERTEX, plan_of
 from persistgraph.errors import GraphTypeError, MissingExtraError, brief

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from persistgraph._core.extras import require
+from persistgraph._utilities.extras import require
 from persistgraph._values.ids import EdgeId, NodeId
 from persistgraph.interop._networkx import to_networkx
 from persistgraph.interop._sketch import Sketch, caption

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from persistgraph.errors import brief
-from persistgraph.io._dot.graphviz import drawn
-from persistgraph.io._dot.writer import attribute_list
+from persistgraph.io._formats.dot.graphviz import drawn
+from persistgraph.io._formats.dot.writer import attribute_list
 
 _LONGEST = 60
 _MANY_EDGES = 400  # Past this, dot's layout takes too long.

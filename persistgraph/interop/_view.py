@@ -6,10 +6,10 @@ from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from typing import Any
 
 from persistgraph._core.adjacency import Table, parallels
-from persistgraph._core.extras import require
 from persistgraph._core.records import IN, LABEL, NODE_LABEL, OUT
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._utilities.extras import require
 from persistgraph._values.freezing import Attrs, ReadOnlyDict, thaw
 from persistgraph._values.shapes import SCALARS
 

@@ -14,11 +14,11 @@ from persistgraph._core.patch import Patch
 from persistgraph._core.records import NAME, NODE_LABEL, Kind
 from persistgraph._core.table import Core
 from persistgraph._graphs.version import Version, core_of, graph_of
-from persistgraph._values.iterators import single_pass
+from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError, brief
 from persistgraph.io._format import Format, Warn
-from persistgraph.io._lossless import LOSSLESS
+from persistgraph.io._formats.lossless import LOSSLESS
 from persistgraph.io._registry import choose
 from persistgraph.io._sink import save
 from persistgraph.io._source import MAX_BYTES, File, name_of, opened

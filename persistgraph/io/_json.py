@@ -3,21 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
+from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError
-
-
-@contextmanager
-def recursion_refused() -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        raise FormatError(
-            "values are nested too deep for Python: see max_depth= and sys.setrecursionlimit"
-        ) from None
 
 
 def parse(text: str) -> Any:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from persistgraph.errors import FormatError
-from persistgraph.io._dot import DOT
-from persistgraph.io._edge_list import CSV, EDGE_LIST, TSV
 from persistgraph.io._format import Format
-from persistgraph.io._graphml import GRAPHML
-from persistgraph.io._lossless import LOSSLESS
-from persistgraph.io._nauty import DIGRAPH6, GRAPH6, SPARSE6
-from persistgraph.io._node_link import NODE_LINK
-from persistgraph.io._plantri import ASCII, EDGE_CODE, PLANAR_CODE
+from persistgraph.io._formats.dot import DOT
+from persistgraph.io._formats.edge_list import CSV, EDGE_LIST, TSV
+from persistgraph.io._formats.graphml import GRAPHML
+from persistgraph.io._formats.lossless import LOSSLESS
+from persistgraph.io._formats.nauty import DIGRAPH6, GRAPH6, SPARSE6
+from persistgraph.io._formats.node_link import NODE_LINK
+from persistgraph.io._formats.plantri import ASCII, EDGE_CODE, PLANAR_CODE
 from persistgraph.io._source import Source
 
 FORMATS = (

@@ -14,8 +14,8 @@ from persistgraph._core.adjacency import multiplicity, unordered
 from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
 from persistgraph._core.records import IN, OUT
-from persistgraph._core.search import smaller_side
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
+from persistgraph._utilities.search import smaller_side
 from persistgraph.algorithms import find_cycle, two_coloring
 from persistgraph.algorithms._orders import cycle_from
 from persistgraph.errors import CycleError

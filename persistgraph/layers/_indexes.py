@@ -13,11 +13,11 @@ from persistgraph._core.hamt import Map
 from persistgraph._core.patch import Patch
 from persistgraph._core.plain import VERSION, Plain, check_version
 from persistgraph._core.records import LABEL, NAME, NODE_LABEL, NUMBER, RANK, EdgeRecord, Kind
+from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import edge_id
 from persistgraph._values.labels import attribute
 from persistgraph._values.numbers import is_missing, python_number
-from persistgraph._values.public import public
 from persistgraph._values.shapes import EXACT
 from persistgraph.errors import GraphTypeError, brief
 

@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from persistgraph._core import transform
-from persistgraph._core.collector import collector_paused
 from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.extras import require
 from persistgraph._core.records import NUMBER, PLANAR, SOURCE, TARGET, EdgeRecord
 from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
 from persistgraph._graphs.values import Remap, remap_of
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._utilities.extras import require
 from persistgraph.errors import GraphValueError, NotPlanarError, brief
 
 Rings = list[list[int]]
@@ -72,7 +71,6 @@ def is_planar(graph: Version[Any, Any, Any]) -> bool:
     return core.kind.planar or bool(_Test(core).planar)
 
 
-@collector_paused()
 def embedded(graph: Version[Any, Any, Any]) -> tuple[Core, Remap]:
     core = core_of(graph)
     if core.kind.planar:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from persistgraph._core.collector import collector_paused
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import PLANAR
 from persistgraph._core.rotations import PREVIOUS, start
@@ -16,7 +15,6 @@ from persistgraph._values.ids import node_id
 from persistgraph.planar._values import Face, face_of
 
 
-@collector_paused()
 def faces(core: Core) -> list[Face]:
     """List the faces. Crossing from each to its neighbours finishes one component at a time."""
     # Lists are much quicker to index than dicts, unless removals have left wide gaps in the ids.

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from persistgraph._core import records, rotations, transform
 from persistgraph._core.loader import loaded
-from persistgraph._graphs.draft import G
-from persistgraph._graphs.half_edge import MintedDraft, MintedGraph
+from persistgraph._graphs.builder import G
+from persistgraph._graphs.half_edge import MintedBuilder, MintedGraph
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
 from persistgraph._graphs.version import T, Version, core_of
+from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
-from persistgraph._values.iterators import single_pass
 from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
 from persistgraph.planar import _canonical, _embed, _faces, _serial, _traversal
 from persistgraph.planar._edits import PlanarEdits, checked_half, connect, split
@@ -23,7 +23,7 @@ P = TypeVar("P", bound="PlanarGraph[Any, Any]")
 
 
 @in_planar
-class PlanarBuilder(PlanarEdits[NL, EL], MintedDraft[NL, EL, G]):
+class PlanarBuilder(PlanarEdits[NL, EL], MintedBuilder[NL, EL, G]):
     """A private draft of a `PlanarGraph`, from `graph.builder()`. It works as `Builder` does."""
 
     __slots__ = ()

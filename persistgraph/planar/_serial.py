@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.groups import Groups
 from persistgraph._core.loader import loaded
 from persistgraph._core.records import LABEL, PLANAR
 from persistgraph._core.rotations import around
 from persistgraph._core.table import Core
+from persistgraph._utilities.union_find import Groups
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import node_id
 from persistgraph._values.numbers import python_number

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, final
 
 from persistgraph._graphs.values import EL, NL, Context
+from persistgraph._utilities.public import public
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
-from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, brief
 
 in_planar = public("persistgraph.planar")

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from persistgraph._core.extras import require
-from persistgraph._core.notebook import Pictured
 from persistgraph._core.records import NAME
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._utilities.extras import require
+from persistgraph._utilities.iterators import single_pass
+from persistgraph._utilities.notebook import Pictured
 from persistgraph._values.comparing import equal
-from persistgraph._values.iterators import single_pass
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphKeyError, GraphTypeError, GraphValueError, brief
 from persistgraph.terms._trees import Branch, Leaf, Ptr, Token, Tree, from_tokens, in_terms

@@ -8,11 +8,11 @@ from itertools import islice
 from typing import Any, Final, final
 
 from persistgraph._core.plain import VERSION, Plain, check_version
+from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.hashing import label_hash
 from persistgraph._values.numbers import python_number
-from persistgraph._values.public import public
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
 in_terms = public("persistgraph.terms")

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import persistgraph as pg
-from persistgraph._versions import tree
+from persistgraph._versions.history import tree
 from tests.support.model import CLASSES, KEYED
 from tests.support.records import FrozenLink
 

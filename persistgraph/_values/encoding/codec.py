@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from persistgraph._values.public import public
+from persistgraph._utilities.public import public
 from persistgraph.errors import FormatError, brief
 
 T = TypeVar("T")

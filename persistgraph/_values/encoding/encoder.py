@@ -35,6 +35,16 @@ def too_deep(max_depth: int) -> FormatError:
     return FormatError(f"a value is nested more than {max_depth} deep: see max_depth=")
 
 
+@contextmanager
+def recursion_refused() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise FormatError(
+            "values are nested too deep for Python: see max_depth= and sys.setrecursionlimit"
+        ) from None
+
+
 class Encoder:
     """Encodes and decodes, with the user's codecs and classes, and a limit on nesting.
 

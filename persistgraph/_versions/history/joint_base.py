@@ -1,0 +1,97 @@
+"""Merges through several common ancestors, as git does: those are merged first, into one base.
+
+Where the ancestors conflict, that base holds `_DISPUTED`, which no side can equal. So the two sides
+merge there only if they settled the dispute in the same way.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Final
+
+from persistgraph._graphs.version import G
+from persistgraph._values.freezing import attrs_of
+from persistgraph._values.records import record_class_of
+from persistgraph._versions.history import tree
+from persistgraph._versions.history.unique_ids import Counters
+from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
+from persistgraph._versions.merge.graphs import merge_sharing
+from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Referee, is_mapping
+
+_DISPUTED: Final = object()
+
+
+def merged_through(
+    steps: tree.Steps,
+    bases: list[int],
+    ours: G,
+    theirs: G,
+    resolve: Resolve | None,
+    issued: Counters,
+) -> G:
+    """Merge two versions of a history, given all their newest common ancestors."""
+    referee = Referee(resolve) if len(bases) == 1 else _HidingDisputes(resolve)
+    base: G = _joint_base(steps, bases, issued)
+    return merge_sharing(base, ours, theirs, referee, issued)[0]
+
+
+def _joint_base(steps: tree.Steps, bases: list[int], issued: Counters) -> Any:
+    """Merge versions of which none descends from another. Each such merge needs a base in turn."""
+    made: dict[tuple[int, ...], Any] = {}
+    stack = [tuple(bases)]
+    while stack:  # Two lines can have merged into each other any number of times.
+        group = stack[-1]
+        *others, last = group
+        if not others:
+            made[stack.pop()] = steps[last].graph.without_layers()
+            continue
+        parts = tuple(tree.common_ancestors(steps, others, [last])), tuple(others), (last,)
+        if missing := [part for part in parts if part not in made]:
+            stack.append(missing[0])
+        else:
+            base, ours, theirs = map(made.__getitem__, parts)
+            made[stack.pop()] = merge_sharing(base, ours, theirs, Referee(_dispute), issued)[0]
+    return made[tuple(bases)]
+
+
+class _DisputingFields(FieldMerger):
+    """Disputes only the fields that collide, so that `by_field` can still merge the others."""
+
+    def rebuilt(self, record: Any, changes: dict[str, Any]) -> Any:
+        described = record_class_of(record)
+        assert described is not None
+        return described.overwritten(record, changes)
+
+    def unmergeable(self) -> Any:
+        return _DISPUTED
+
+
+def _dispute(conflict: Conflict) -> Any:
+    if conflict.kind == "ends":  # An edge cannot be given ends that no side has.
+        return conflict.ours if conflict.base is ABSENT else conflict.base
+    if conflict.kind == "embedding":
+        return ABSENT
+    return _DisputingFields().collided(conflict.base, conflict.ours, conflict.theirs, ())
+
+
+class _HidingDisputes(Referee):
+    """Shows what is disputed as `ABSENT` from the base."""
+
+    def settle(self, conflict: Conflict) -> Any:
+        return super().settle(replace(conflict, base=_undisputed(conflict.base, DEEPEST)))
+
+
+def _undisputed(value: Any, depth: int) -> Any:
+    if value is _DISPUTED:
+        return ABSENT
+    described = record_class_of(value)
+    if not (depth and (described or is_mapping(value))):
+        return value
+    parts = described.values(value) if described else value
+    shown = {name: _undisputed(part, depth - 1) for name, part in parts.items()}
+    if all(shown[name] is part for name, part in parts.items()):
+        return value
+    if described:
+        return described.overwritten(value, shown)
+    kept = {name: part for name, part in shown.items() if part is not ABSENT}
+    return attrs_of(kept, kept.values())

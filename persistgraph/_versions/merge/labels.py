@@ -1,0 +1,151 @@
+"""The three-way merge of labels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Final
+
+from persistgraph._utilities.public import public
+from persistgraph._values.comparing import same_data
+from persistgraph._values.freezing import attrs_of, freeze, mapping_like
+from persistgraph._values.labels import independent_fields, with_fields
+from persistgraph._values.records import record_class_of
+from persistgraph._values.shapes import Shape, shape_of
+from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve, Subject
+
+Path = tuple[Any, ...]
+
+DEEPEST: Final = 32
+"""Dicts and records that are nested deeper than this are compared whole."""
+
+
+class LabelMerger:
+    """Merges three labels, and mappings among them key by key."""
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        """Return the value for a place that both sides changed."""
+        raise NotImplementedError
+
+    def merge(self, base: Any, ours: Any, theirs: Any, path: Path = ()) -> Any:
+        """Any of the three may be `ABSENT`, and so may the result."""
+        if same_data(ours, theirs) or same_data(base, theirs):
+            return ours
+        if same_data(base, ours):
+            return theirs
+        unlabelled = not path and (ours is None or theirs is None)
+        if unlabelled and base is ABSENT:
+            return theirs if ours is None else ours  # Both added it, and one gave it a label.
+        start = {} if base is None or base is ABSENT else base
+        sides = [{} if unlabelled and side is None else side for side in (ours, theirs)]
+        if len(path) >= DEEPEST or not all(map(is_mapping, (start, *sides))):
+            return self.collided(base, ours, theirs, path)
+        merged = self.merge_parts(start, sides[0], sides[1], path)
+        if unlabelled and not merged:
+            return None
+        made = mapping_like(theirs if ours is None else ours, merged)
+        return attrs_of(merged, merged.values()) if made is None else made
+
+    def merge_parts(
+        self,
+        base: Mapping[Any, Any],
+        ours: Mapping[Any, Any],
+        theirs: Mapping[Any, Any],
+        path: Path,
+    ) -> dict[Any, Any]:
+        merged = {}
+        for name in dict.fromkeys([*ours, *theirs]):
+            was, own, other = (each.get(name, ABSENT) for each in (base, ours, theirs))
+            if (value := self.merge(was, own, other, (*path, name))) is not ABSENT:
+                merged[name] = value
+        return merged
+
+
+def is_mapping(value: object) -> bool:
+    return shape_of(type(value)) is Shape.MAPPING
+
+
+class Referee:
+    """Puts conflicts to `resolve`, and collects those that stay open."""
+
+    def __init__(self, resolve: Resolve | None) -> None:
+        self._resolve = resolve
+        self.open: list[Conflict] = []
+
+    def settle(self, conflict: Conflict) -> Any:
+        """Return the value to use. An open conflict gets ours, so that the merge finds the rest."""
+        answer = conflict if self._resolve is None else self._resolve(conflict)
+        if answer is conflict or answer is NotImplemented:
+            self.open.append(conflict)
+            return conflict.ours
+        return freeze(answer)
+
+    def merge(self, kind: Subject, key: Any, base: Any, ours: Any, theirs: Any) -> Any:
+        """Merge the three labels of one node, edge or graph."""
+        return _Refereed(self, kind, key).merge(base, ours, theirs)
+
+
+@dataclass
+class _Refereed(LabelMerger):
+    referee: Referee
+    kind: Subject
+    key: Any
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        return self.referee.settle(Conflict(self.kind, self.key, base, ours, theirs, path))
+
+
+class _Collision(Exception):
+    """Both sides changed one field, or the class refused what they made between them."""
+
+
+class FieldMerger(LabelMerger):
+    """Also merges records, field by field."""
+
+    def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        described = record_class_of(ours)
+        if (
+            described is None
+            or not type(base) is type(ours) is type(theirs)
+            or len(path) >= DEEPEST
+        ):
+            return self.unmergeable()
+        try:
+            fields = [independent_fields(described, each) for each in (base, ours, theirs)]
+        except Exception:  # The class is the user's, and may refuse in any way.
+            fields = [described.values(each) for each in (base, ours, theirs)]
+        # A field that one of them set by hand is merged, even if the others' was worked out.
+        names = {name for each in fields for name in each}
+        was, own, other = (
+            {name: value for name, value in described.values(each).items() if name in names}
+            for each in (base, ours, theirs)
+        )
+        merged = self.merge_parts(was, own, other, path)
+        if own.keys() - merged.keys():
+            return self.unmergeable()  # A record cannot be made to lose a field.
+        changes = {name: v for name, v in merged.items() if v is not own.get(name, ABSENT)}
+        return self.rebuilt(ours, changes)
+
+    def rebuilt(self, record: Any, changes: dict[str, Any]) -> Any:
+        described = record_class_of(record)
+        assert described is not None
+        try:
+            return with_fields(described, record, changes) if changes else record
+        except Exception:
+            return self.unmergeable()
+
+    def unmergeable(self) -> Any:
+        raise _Collision
+
+
+@public()
+def by_field(conflict: Conflict) -> Any:
+    """Merge two records field by field, at any depth. Pass it to a merge as `resolve`.
+
+    Returns the conflict itself, which leaves it open, if both sides changed one field, if the class
+    refuses the result, or if the three are not records of one class. O(size of the records).
+    """
+    try:
+        return FieldMerger().collided(conflict.base, conflict.ours, conflict.theirs, ())
+    except _Collision:
+        return conflict

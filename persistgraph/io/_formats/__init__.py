@@ -1,0 +1,1 @@
+"""One module or package for each file format. `_registry` lists them."""

@@ -1,0 +1,70 @@
+"""Writes DOT."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from persistgraph._core.table import Core
+from persistgraph._graphs.values import Edge, as_edge
+from persistgraph.errors import FormatError, GraphTypeError, brief
+from persistgraph.io._format import Warn
+from persistgraph.io._formats.dot.text import MULTIGRAPH_MARK, is_drawn, literal, quoted
+from persistgraph.io._names import ParallelKeys, attributes, plain_text, text_names, utf8
+
+Style = Mapping[str, Any] | None
+
+
+def attribute_list(values: Mapping[str, Any]) -> str:
+    pieces = []
+    for key, value in values.items():
+        if value is not None:
+            text = plain_text(value)
+            pieces.append(
+                f"{quoted(key)}={quoted(literal(text) if is_drawn(key, values) else text)}"
+            )
+    return f" [{', '.join(pieces)}]" if pieces else ""
+
+
+def write(
+    core: Core,
+    warn: Warn,
+    *,
+    graph_style: Callable[[Any], Style] | None = None,
+    node_style: Callable[[Any, Any], Style] | None = None,
+    edge_style: Callable[[Edge], Style] | None = None,
+) -> Iterator[bytes]:
+    def styled(label: Any, style: Callable[..., Style] | None, *args: Any) -> dict[str, Any]:
+        own = attributes(label, warn)
+        if not all(isinstance(value, str) and value for value in own.values()):
+            warn("attributes are written as text, and an empty one is no attribute")
+        if style is not None and not callable(style):
+            raise GraphTypeError(f"a style is a function that returns a dict, not {brief(style)}")
+        further = (style and style(*args)) or {}
+        if not isinstance(further, Mapping):
+            raise GraphTypeError(f"a style returns a dict of attributes, not {brief(further)}")
+        return {**own, **further}
+
+    texts = text_names(core, warn)
+    for text in (text for text in texts.values() if text.startswith("%")):
+        raise FormatError(f"Graphviz takes {brief(text)} for a name of its own: use rename_nodes")
+    names = {name: quoted(text) for name, text in texts.items()}
+    lines = [MULTIGRAPH_MARK] * core.kind.multi + ["digraph {" if core.kind.directed else "graph {"]
+    if values := attribute_list(styled(core.label, graph_style, core.label)):
+        lines.append(f"  graph{values}")
+    lines.append('  node [label="\\N"]')  # As a library, Graphviz has no such default.
+    for _, name, label, _, _ in core.node_records():
+        found, text = styled(label, node_style, name, label), texts[name]
+        if literal(text) != text.replace("\n", "\\n") or names[name][0] == "<":
+            found.setdefault(
+                "label", text
+            )  # Graphviz would read escapes in the name as it draws it.
+        lines.append(f"  {names[name]}{attribute_list(found)}")
+    keys = ParallelKeys(core.kind.directed)
+    arrow = "->" if core.kind.directed else "--"
+    for edge in map(as_edge, core.edge_records()):
+        found = styled(edge.label, edge_style, edge)
+        if "key" in found:
+            keys.claim(edge.source, edge.target, plain_text(found["key"]))
+        lines.append(f"  {names[edge.source]} {arrow} {names[edge.target]}{attribute_list(found)}")
+    yield utf8("\n".join([*lines, "}", ""]))

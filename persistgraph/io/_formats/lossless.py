@@ -1,0 +1,197 @@
+"""Lossless JSON: the plain form of a graph or a patch, with its values encoded."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from persistgraph._core.embedding import embedding_fault
+from persistgraph._core.patch import Patch
+from persistgraph._core.places import graph_places, patch_places
+from persistgraph._core.plain import Plain, check_version, from_plain, to_plain
+from persistgraph._core.records import KINDS, Kind
+from persistgraph._core.table import Core
+from persistgraph._values.encoding.codec import Codecs
+from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
+from persistgraph._values.ids import NodeId
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._format import Format, Warn
+from persistgraph.io._json import parse
+from persistgraph.io._source import Source
+
+Convert = Callable[[Any], Any]
+
+_GRAPH, _PATCH = "persistgraph", "persistgraph-patch"
+_MARK = re.compile(rf'\s*\{{.*?"format"\s*:\s*"{_GRAPH}', re.DOTALL)
+_VALUE_COLUMNS = "names", "node_labels", "labels", "twin_labels"
+
+
+def _graph_values(state: Plain, convert: Convert) -> Plain:
+    columns = {key: state[key] and tuple(map(convert, state[key])) for key in _VALUE_COLUMNS}
+    return {**state, **columns, "label": convert(state["label"])}
+
+
+def _patch_values(state: Plain, convert: Convert) -> Plain:
+    def side(old: Plain) -> Plain:
+        return {
+            **old,
+            "nodes": [list(map(convert, row)) for row in old["nodes"]],
+            "edges": [[number, *map(convert, rest)] for number, *rest in old["edges"]],
+            "label": list(map(convert, old["label"])),
+        }
+
+    return {**state, "old": side(state["old"]), "new": side(state["new"])}
+
+
+def _write(
+    content: Core | Patch,
+    warn: Warn,
+    *,
+    codecs: Codecs = (),
+    max_depth: int = MAX_DEPTH,
+) -> Iterator[bytes]:
+    encoder = Encoder(codecs, max_depth)
+    encode = encoder.encode
+    places = patch_places(content._change) if isinstance(content, Patch) else graph_places(content)
+    with recursion_refused(), encoder.naming_culprit(places):
+        if isinstance(content, Patch):
+            document = {"format": _PATCH, **_patch_values(content.__getstate__(), encode)}
+        else:
+            document = {"format": _GRAPH, **_graph_values(to_plain(content), encode)}
+        lines = [
+            f'"{key}": {json.dumps(value, ensure_ascii=False, separators=(",", ":"))}'
+            for key, value in document.items()
+        ]
+    yield ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _read(
+    source: Source,
+    kind: Kind | None,
+    *,
+    codecs: Codecs = (),
+    max_depth: int = MAX_DEPTH,
+    encoding: str | None = None,
+) -> Core | Patch:
+    decode = Encoder(codecs, max_depth).decode
+    document = parse(source.text(encoding))
+    if not isinstance(document, dict) or document.get("format") not in (_GRAPH, _PATCH):
+        raise FormatError("this is not persistgraph's own JSON: try format='node_link'")
+    check_version({"version": _field(document, "version", int)}, "file")
+    _require(_field(document, "class", str) in KINDS, "class", "names no graph class")
+    with recursion_refused():
+        return (_graph if document["format"] == _GRAPH else _patch)(document, decode)
+
+
+def _require(holds: object, key: str, fault: str) -> None:
+    if not holds:
+        raise FormatError(f"{key!r} {fault}")
+
+
+def _field(document: Plain, key: str, kind: type) -> Any:
+    _require(key in document, key, "is missing")
+    value = document[key]
+    _require(kind in (object, type(value)), key, f"is {brief(value)}, not of type {kind.__name__}")
+    return value
+
+
+def _are_ints(values: Any) -> bool:
+    return type(values) is list and all(type(value) is int for value in values)
+
+
+def _rising(document: Plain, key: str, counter: str, minted: bool) -> list[int]:
+    numbers: list[int] = _field(document, key, list)
+    end = _field(document, counter, int)
+    _require(end >= 0, counter, "is negative")
+    _require(_are_ints(numbers), key, "has something other than integers")
+    bounds = [*[-1] * minted, *numbers, end]
+    _require(all(a < b for a, b in pairwise(bounds)), key, f"does not rise to below {counter!r}")
+    return numbers
+
+
+def _check_names(names: Iterable[Any], key: str, minted: bool) -> set[Any]:
+    try:
+        distinct = set(names)
+    except TypeError as error:
+        raise FormatError(f"{key!r} has what cannot be a node: {error}") from None
+    _require(None not in distinct, key, "has null for a node")
+    _require(
+        not minted or all(type(n) is NodeId and n._number >= 0 for n in distinct), key, "lacks ids"
+    )
+    return distinct
+
+
+def _graph(document: Plain, decode: Convert) -> Core:
+    kind = KINDS[document["class"]]
+    nodes = len(_rising(document, "ranks", "next_node", kind.minted))
+    numbers = _rising(document, "numbers", "next_edge", kind.minted)
+    _field(document, "label", object)
+    for key, length, present in [
+        ("names", nodes, not kind.minted),
+        ("node_labels", nodes, True),
+        ("rotations", nodes, kind.planar),
+        *((key, len(numbers), True) for key in ("sources", "targets", "labels")),
+        ("twin_labels", len(numbers), kind.minted),
+    ]:
+        column = _field(document, key, list if present else type(None))
+        _require(not present or len(column) == length, key, f"does not have {length} entries")
+    for key in "sources", "targets":
+        ends = document[key]
+        _require(_are_ints(ends) and all(0 <= at < nodes for at in ends), key, "names no node")
+    if kind.planar:
+        rings = document["rotations"]
+        _require(
+            all(map(_are_ints, rings)), "rotations", "has something other than lists of integers"
+        )
+        halves = sorted(half for ring in rings for half in ring)
+        expected = [2 * number + side for number in numbers for side in (0, 1)]
+        _require(halves == expected, "rotations", "does not list each half-edge once")
+
+    state = _graph_values(document, decode)
+    if not kind.minted:
+        _require(
+            len(_check_names(state["names"], "names", False)) == nodes, "names", "repeats a node"
+        )
+    core = from_plain(state)
+    _require(len(core.edges) == len(numbers), "class", f"is {kind.name}, but an edge repeats")
+    if kind.planar and (fault := embedding_fault(core)):
+        raise FormatError(fault)
+    return core
+
+
+def _patch(document: Plain, decode: Convert) -> Patch:
+    kind = KINDS[document["class"]]
+    for side in (_field(document, key, dict) for key in ("old", "new")):
+        for key, width in ("nodes", 2), ("edges", 5), ("turns", 2):
+            rows = _field(side, key, list)
+            _require(all(type(r) is list and len(r) == width for r in rows), key, "has a bad row")
+        numbers = [row[0] for row in side["edges"]]
+        _require(
+            _are_ints(numbers) and len(set(numbers)) == len(numbers), "edges", "is misnumbered"
+        )
+        _require(not kind.minted or min(numbers, default=0) >= 0, "edges", "is misnumbered")
+        turns = [half for row in side["turns"] for half in row]
+        sound = kind.planar and _are_ints(turns) and min(turns, default=0) >= 0
+        _require(sound or not turns, "turns", "is not a list of half-edges of a planar graph")
+        _field(side, "next_edge", int)
+        _field(side, "label", list)
+    lengths = {len(document[key]["label"]) for key in ("old", "new")}
+    _require(lengths in ({0}, {1}), "label", "needs one entry on both sides, or none")
+
+    state = _patch_values(document, decode)
+    for side in state["old"], state["new"]:
+        _check_names([row[0] for row in side["nodes"]], "nodes", kind.minted)
+        _check_names([end for row in side["edges"] for end in row[1:3]], "edges", kind.minted)
+        pairs = {kind.ends(row) for row in side["edges"]}
+        _require(kind.multi or len(pairs) == len(side["edges"]), "edges", "repeats an edge")
+    patch = object.__new__(Patch)
+    patch.__setstate__(state)
+    return patch
+
+
+LOSSLESS = Format(
+    "pg.json", (".pg.json",), _read, _write, lambda source: _MARK.match(source.opening)
+)
