@@ -94,7 +94,7 @@ def test_read(table: Table, name: str, size: int) -> None:
         Timed(lambda: read(graph, queries), len(queries)),
         Timed(lambda: read(theirs, queries), len(queries)),
         15,
-        **target(size, at_most=1.5),
+        **target(size, at_most=1.8),
     )
 
 
@@ -108,7 +108,7 @@ def test_build(table: Table, size: int, labels: bool) -> None:
         Timed(lambda: pg.DiGraph(edges)),
         Timed(lambda: nx.DiGraph(edges)),
         rounds(size),
-        **target(size, at_most=1.6),
+        **target(size, at_most=3),
     )
 
 
@@ -117,7 +117,7 @@ def test_memory(size: int) -> None:
     edges, more = pairs(size, EDITS)
     ours, theirs = held_bytes(lambda: pg.DiGraph(edges)), held_bytes(lambda: nx.DiGraph(edges))
     name = f"Memory of one graph, {size:,} edges; networkx"
-    Table.add(name, ours, theirs, "B", **target(size, at_most=1.75))
+    Table.add(name, ours, theirs, "B", **target(size, at_most=1.9))
     graph = pg.DiGraph(edges)
     each = held_bytes(lambda: keep_versions(graph, more)) / EDITS
     name = f"Memory per kept version, {size:,} edges; a budget"

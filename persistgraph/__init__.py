@@ -1,6 +1,6 @@
 """Persistent graphs: every edit returns a new graph that shares its memory with the old one."""
 
-from persistgraph._core.patch import Change, Patch
+from persistgraph._changes.patch import Change, Patch
 from persistgraph._graphs.diff import diff
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph

@@ -7,8 +7,8 @@ from typing import Any, Generic, Self
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.editor import Editor
-from persistgraph._core.table import Core
+from persistgraph._edits.editor import Editor
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.layering import Stack
 from persistgraph._graphs.values import EL, NL, N

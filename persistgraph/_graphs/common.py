@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Self
 
-from persistgraph._core.adjacency import edge_count, edges_in, multiplicity, parallels
-from persistgraph._core.editor import Editor
-from persistgraph._core.records import IN, NAME, NODE_LABEL, OUT, SOURCE, TARGET, EdgeRecord
-from persistgraph._core.table import Core
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import edge_of_half, existing_node, optional_node
+from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.layering import Layer, S, Stack, state_of
 from persistgraph._graphs.values import EL, NL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.views import NodeView
@@ -64,13 +63,13 @@ class Common(Generic[N, NL, EL]):
         return state_of(self._layers, layer)
 
     def __len__(self) -> int:
-        return len(self._core.nodes)
+        return self._core.node_count()
 
     def __iter__(self) -> Iterator[N]:
-        return iter(self._core.names())
+        return self._core.names()
 
     def __contains__(self, node: object) -> bool:
-        return node in self._core.nodes
+        return self._core.has_node(node)
 
     def successors(self, node: N) -> Iterator[N]:
         """Iterate over the nodes that an edge from `node` leads to, each once, oldest edge first.
@@ -78,10 +77,10 @@ class Common(Generic[N, NL, EL]):
         Raises `NodeNotFoundError`. O(degree).
         """
         try:
-            return iter(self._core.nodes[node][OUT])
+            return self._core.successors(node)
         except KeyError:
             pass
-        return iter(self._core.node(node)[OUT])
+        return self._core.successors(self._name(node))
 
     neighbors = successors
 
@@ -90,83 +89,82 @@ class Common(Generic[N, NL, EL]):
 
         Raises `NodeNotFoundError`. O(degree).
         """
-        core = self._core
-        return iter((core.nodes.get(node) or core.node(node))[IN if core.kind.directed else OUT])
+        try:
+            return self._core.predecessors(node)
+        except KeyError:
+            pass
+        return self._core.predecessors(self._name(node))
+
+    def _name(self, node: N) -> N:
+        """Return the graph's own object for a node. Raises `NodeNotFoundError`."""
+        name: N = existing_node(self._core, node).name
+        return name
 
     def degree(self, node: N) -> int:
         """Count the edge ends at `node`, so that a loop counts twice.
 
         Raises `NodeNotFoundError`. O(log n), or O(neighbours) in a multigraph.
         """
-        core = self._core
-        _, name, _, out, incoming = core.node(node)
-        multi = core.kind.multi
-        rest = edge_count(incoming, multi) if core.kind.directed else multiplicity(out.get(name))
-        return edge_count(out, multi) + rest
+        core, name = self._core, self._name(node)
+        rest = core.in_degree(name) if core.kind.directed else core.multiplicity(name, name)
+        return core.out_degree(name) + rest
 
     def out_degree(self, node: N) -> int:
         """Count the edges that leave `node`. Errors and cost are those of `degree`.
 
         In an undirected graph this is the degree.
         """
-        return self._one_way_degree(node, OUT)
+        return self._core.out_degree(self._name(node)) if self.directed else self.degree(node)
 
     def in_degree(self, node: N) -> int:
         """Count the edges that arrive at `node`. Errors and cost are those of `degree`.
 
         In an undirected graph this is the degree.
         """
-        return self._one_way_degree(node, IN)
-
-    def _one_way_degree(self, node: N, side: int) -> int:
-        core = self._core
-        if not core.kind.directed:
-            return self.degree(node)
-        return edge_count(core.node(node)[side], core.kind.multi)
+        return self._core.in_degree(self._name(node)) if self.directed else self.degree(node)
 
     def edge(self, id: EdgeId) -> Edge[N, EL]:
         """Return the edge with this id. Raises `EdgeNotFoundError` if it is stale. O(log n)."""
         half = half_of(id)
-        record = self._core.half(half)
+        record = edge_of_half(self._core, half)
         return as_reversed(self._core.kind, record) if half & 1 else as_edge(record)
 
     def all_edges(self) -> list[Edge[N, EL]]:
         """List every edge once, in insertion order. O(m log m)."""
-        return list(map(as_edge, self._core.edge_records()))
+        return list(map(as_edge, self._core.edges()))
 
     def out_edges(self, node: N) -> list[Edge[N, EL]]:
         """List the edges with `node` as source, oldest first; if undirected, all that touch it.
 
         Raises `NodeNotFoundError`. O(degree).
         """
-        record = self._core.node(node)
-        return self._facing(edges_in(record[OUT], self.multigraph), record[NAME], SOURCE)
+        name = self._name(node)
+        return self._facing(self._core.out_edges(name), name, leaving=True)
 
     def in_edges(self, node: N) -> list[Edge[N, EL]]:
         """List the edges with `node` as target, oldest first; if undirected, all that touch it.
 
         Raises `NodeNotFoundError`. O(degree).
         """
-        record = self._core.node(node)
-        table = record[IN if self.directed else OUT]
-        return self._facing(edges_in(table, self.multigraph), record[NAME], TARGET)
+        name = self._name(node)
+        return self._facing(self._core.in_edges(name), name, leaving=False)
 
     def edges_between(self, u: N, v: N) -> list[Edge[N, EL]]:
         """List the edges from `u` to `v`, oldest first; none if a node is missing. O(result)."""
-        tail, head = self._core.find_node(u), self._core.find_node(v)
+        tail, head = optional_node(self._core, u), optional_node(self._core, v)
         if tail is None or head is None:
             return []
-        return self._facing(parallels(tail[OUT].get(v)), tail[NAME], SOURCE)
+        return self._facing(self._core.edges_between(u, v), tail.name, leaving=True)
 
-    def _facing(self, records: list[EdgeRecord], name: Any, end: int) -> list[Edge[N, EL]]:
-        """Show edges so that `name` is their given end. A half-edge loop shows both halves."""
+    def _facing(self, records: list[EdgeRecord], name: N, leaving: bool) -> list[Edge[N, EL]]:
+        """Show edges as leaving a node, or as arriving. A half-edge loop shows both halves."""
         kind = self._core.kind
         edges = []
         for record in records:
-            as_stored = record[end] is name
+            as_stored = (record.source if leaving else record.target) is name
             if as_stored:
                 edges.append(as_edge(record))
-            if not as_stored or (kind.minted and record[SOURCE] is record[TARGET]):
+            if not as_stored or (kind.minted and record.source is record.target):
                 edges.append(as_reversed(kind, record))
         return edges
 
@@ -195,7 +193,7 @@ class Common(Generic[N, NL, EL]):
         `TypeError` for an unknown field or a label that has no attributes. O(log n), plus the
         number of attributes and the size of the new values.
         """
-        label = updated(self._core.node(node)[NODE_LABEL], change)
+        label = updated(existing_node(self._core, node).label, change)
         return self._edit(Editor.set_node, node, label)
 
     def set_label(self, label: Any) -> Self:
@@ -203,7 +201,7 @@ class Common(Generic[N, NL, EL]):
         return self._edit(Editor.set_label, freeze(label))
 
     def _counts(self) -> str:
-        nodes, edges = len(self._core.nodes), len(self._core.edges)
+        nodes, edges = self._core.node_count(), self._core.edge_count()
         return f"{nodes:,} node{'s' * (nodes != 1)} and {edges:,} edge{'s' * (edges != 1)}"
 
     def __repr__(self) -> str:
@@ -212,11 +210,11 @@ class Common(Generic[N, NL, EL]):
 
 def _remove_nodes(editor: Editor, names: tuple[Any, ...], missing_ok: bool) -> None:
     for name in names:
-        if not missing_ok or editor.find_node(name):
+        if not missing_ok or optional_node(editor.draft, name):
             editor.remove_node(name)
 
 
 def remove_records(editor: Editor, records: Iterable[EdgeRecord | None]) -> None:
     """Remove edges that were all looked up beforehand, each once."""
-    for record in {record[0]: record for record in records if record}.values():
+    for record in {record.number: record for record in records if record}.values():
         editor.remove_edge(record)

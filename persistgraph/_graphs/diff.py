@@ -1,7 +1,7 @@
 """`diff`."""
 
-from persistgraph._core.difference import between
-from persistgraph._core.patch import Patch
+from persistgraph._changes.make_patch import between
+from persistgraph._changes.patch import Patch
 from persistgraph._graphs.values import EL, NL, N
 from persistgraph._graphs.version import Version, core_of
 

@@ -6,9 +6,10 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, Self
 
-from persistgraph._core import records, transform
-from persistgraph._core.editor import Editor
-from persistgraph._core.loader import Loader, loaded, numbered
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.loader import Loader, columns_of, loaded, named_columns, numbered_edges
+from persistgraph._engine.interface import Counters
 from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits
 from persistgraph._graphs.keyed import MultiDiGraph
@@ -17,6 +18,7 @@ from persistgraph._graphs.version import T, Version, core_of
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id
+from persistgraph._values.kinds import HALF_EDGE, MULTIDIGRAPH
 
 
 class MintedBuilder(HalfEdgeEdits[NL, EL], BaseBuilder[NodeId, NL, EL, G], Generic[NL, EL, G]):
@@ -34,14 +36,13 @@ class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
 
     def __init__(self, graph: Version[Any, NL, EL] | None = None, *, label: Any = None) -> None:
         """Make an empty graph, or convert one as `from_graph` does but without the remap."""
-        self._layers = ()
         if graph is None:
-            made = self._of(Loader(self._kind).finish(None))
+            made = self._of(loaded(self._kind).finish(None))
         elif core_of(graph).kind is self._kind:
             made = self._of(graph._core)
         else:
             made = self._converted(graph)
-        self._core = (made if label is None else made.set_label(label))._core
+        self._become((made if label is None else made.set_label(label))._core)
 
     @classmethod
     @abstractmethod
@@ -60,11 +61,11 @@ class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
         core = self._core
         arcs = [
             arc
-            for _, u, v, label, twin_label in core.edge_records()
+            for _, u, v, label, twin_label in core.edges()
             for arc in ((u, v, label), (v, u, twin_label))
             if is_forward(arc[2])
         ]
-        loader = loaded(records.MULTIDIGRAPH, core.node_records(), numbered(arcs))
+        loader = Loader(MULTIDIGRAPH, core.columns()[0], numbered_edges(*columns_of(arcs, 3)))
         return MultiDiGraph._of(loader.finish(core.label))
 
 
@@ -90,7 +91,7 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
     """
 
     __slots__ = ()
-    _kind = records.HALF_EDGE
+    _kind = HALF_EDGE
 
     if TYPE_CHECKING:
 
@@ -102,8 +103,8 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
         core = graph._core
         if not core.kind.minted:
             return cls.from_graph(graph)[0]
-        loader = loaded(cls._kind, core.node_records(), core.edge_records())
-        return cls._of(loader.finish(core.label, core.next_node, core.next_edge))
+        loader = Loader(cls._kind, *named_columns(core))
+        return cls._of(loader.finish(core.label, Counters.of(core)))
 
     @classmethod
     def from_graph(cls, graph: Version[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
@@ -112,8 +113,8 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
         A directed edge becomes a primary half with its label and a twin with `None`. An undirected
         edge puts its label on both halves. Raises `TypeError` for anything but a graph.
         """
-        loader, names, numbers = transform.mint(core_of(graph), cls._kind)
-        return cls._of(loader.finish(graph.label)), remap_of(graph._kind, names, numbers)
+        core, names, numbers = transform.mint(core_of(graph), cls._kind)
+        return cls._of(core), remap_of(graph._kind, names, numbers)
 
     def builder(self) -> HalfEdgeBuilder[NL, EL, Self]:
         """Return a private draft that takes the same edits in place. O(1)."""
@@ -136,5 +137,5 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
         """
         graph, remap = self.from_graph(self)
         old, new = self._core, graph._core
-        same = (old.next_node, old.next_edge) == (new.next_node, new.next_edge)
+        same = Counters.of(old) == Counters.of(new)
         return self if same else self._adopt(new), remap

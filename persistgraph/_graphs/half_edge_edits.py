@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, Self
 
-from persistgraph._core import transform
-from persistgraph._core.editor import Editor
-from persistgraph._core.records import OUT, SOURCE, TARGET, EdgeRecord, by_place
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import edge_of_half, optional_node
+from persistgraph._engine.interface import EdgeRecord, by_number
 from persistgraph._graphs.common import Common, remove_records
 from persistgraph._graphs.inputs import items_of
 from persistgraph._graphs.keyed_edits import check_context
@@ -36,19 +37,19 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
 
     def has_edge(self, u: NodeId, v: NodeId) -> bool:
         """Tell whether an edge joins `u` and `v`; false if a node is missing. O(log n)."""
-        tail, head = self._core.find_node(u), self._core.find_node(v)
-        return tail is not None and head is not None and v in tail[OUT]
+        tail, head = optional_node(self._core, u), optional_node(self._core, v)
+        return tail is not None and head is not None and self._core.has_edge(u, v)
 
     def source(self, edge: EdgeId) -> NodeId:
         """Return the node that a half-edge leaves. Raises `EdgeNotFoundError`. O(log n)."""
         half = half_of(edge)
-        node: NodeId = self._core.half(half)[SOURCE + (half & 1)]
+        node: NodeId = edge_of_half(self._core, half).source_of(half)
         return node
 
     def target(self, edge: EdgeId) -> NodeId:
         """Return the node that a half-edge leads to. Raises `EdgeNotFoundError`. O(log n)."""
         half = half_of(edge)
-        node: NodeId = self._core.half(half)[TARGET - (half & 1)]
+        node: NodeId = edge_of_half(self._core, half).source_of(half ^ 1)
         return node
 
     def twin(self, edge: EdgeId) -> EdgeId:
@@ -57,7 +58,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
         g.twin(g.twin(e)) == e  and  g.source(g.twin(e)) == g.target(e)
         """
         half = half_of(edge)
-        self._core.half(half)
+        edge_of_half(self._core, half)
         return edge_id(half ^ 1)
 
     def add_edge(
@@ -121,7 +122,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
         target's)` decides. Raises `EdgeNotFoundError`. O(degree of the target * log n).
         """
         core = self._core
-        record = core.half(half_of(edge))
+        record = edge_of_half(core, half_of(edge))
         return self._adopt(transform.contract(core, record, self.source(edge), combine, keep_loops))
 
     def add_context(self, context: Context[NodeId, NL, EL]) -> Self:
@@ -142,16 +143,16 @@ def context_records(context: Context[NodeId, Any, Any]) -> list[EdgeRecord]:
             raise GraphValueError(f"the context has {edge.id} without its twin")
         if not half & 1:
             labels = freeze(edge.label), freeze(twin.label)
-            records.append((half >> 1, edge.source, edge.target, *labels))
-    return sorted(records, key=by_place)
+            records.append(EdgeRecord(half >> 1, edge.source, edge.target, *labels))
+    return sorted(records, key=by_number)
 
 
 def restore(editor: Editor, name: NodeId, label: Any, records: list[EdgeRecord]) -> None:
-    check_context(editor, name, records)
+    check_context(editor, name, (record.ends for record in records))
     editor.insert_node(name, label, name._number)
     for record in records:
-        if record[0] in editor.edges:
-            raise GraphValueError(f"{edge_id(2 * record[0])} is in the graph already")
+        if editor.draft.find_edge(record.number):
+            raise GraphValueError(f"{edge_id(2 * record.number)} is in the graph already")
         editor.insert_edge(record)
 
 
@@ -162,9 +163,13 @@ def _add_edges(editor: Editor, connect: Callable[..., int], rows: list[tuple[Any
 
 def _remove_edges(editor: Editor, halves: list[int], missing_ok: bool) -> None:
     remove_records(
-        editor, [editor.edges.get(h >> 1) if missing_ok else editor.half(h) for h in halves]
+        editor,
+        [
+            editor.draft.find_edge(h >> 1) if missing_ok else edge_of_half(editor.draft, h)
+            for h in halves
+        ],
     )
 
 
 def _set_half(editor: Editor, half: int, label: Any) -> None:
-    editor.set_edge(editor.half(half), label, half & 1)
+    editor.set_edge(edge_of_half(editor.draft, half), label, half & 1)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Mapping
 from typing import Annotated, Any, Final, Protocol, TypeAlias, TypeVar
 
-from persistgraph._core.records import EdgeRecord
+from persistgraph._edits.loader import columns_of, numbered_edges
+from persistgraph._engine.interface import EdgeColumns
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.values import Edge
-from persistgraph._values.freezing import FROZEN, freeze
+from persistgraph._values.freezing import FROZEN, freeze, freeze_all
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
@@ -43,8 +44,8 @@ def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
     return rows
 
 
-def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
-    """Yield numbered rows, with a frozen label or `KEEP`, from edges in any accepted form."""
+def edge_columns(edges: Iterable[Any]) -> EdgeColumns:
+    """Number edges in any accepted form from zero. Each gets a frozen label or `KEEP`."""
     if isinstance(edges, Mapping | ItemsView):
         items = edges.items() if isinstance(edges, Mapping) else edges
         edges = [(*items_of(key)[:2], label) for key, label in items]
@@ -53,20 +54,35 @@ def edge_rows(edges: Iterable[Any]) -> Iterator[EdgeRecord]:
         raise GraphTypeError(
             f"expected edges, not the graph {brief(edges)}: pass its edges, or use from_networkx"
         )
-    for number, edge in enumerate(edges):
-        if type(edge) is not tuple:
-            edge = edge[:3] if isinstance(edge, Edge) else items_of(edge)
-        if len(edge) == 2:
-            u, v = edge
-            yield number, u, v, KEEP, None
-        elif len(edge) == 3:
-            u, v, label = edge
-            yield number, u, v, label if type(label) in FROZEN else freeze(label), None
-        else:
-            raise GraphValueError(f"an edge is (u, v) or (u, v, label), not {brief(edge)}")
+    # An iterator may hand out one list or dict again and again, so each item is read as it comes.
+    rows = (
+        edges
+        if type(edges) is list and {tuple}.issuperset(map(type, edges))
+        else list(map(_row, edges))
+    )
+    widths = set(map(len, rows))
+    for edge in (edge for edge in rows if len(edge) not in (2, 3)) if widths - {2, 3} else ():
+        raise GraphValueError(f"an edge is (u, v) or (u, v, label), not {brief(edge)}")
+    if widths == {3}:
+        sources, targets, labels = columns_of(rows, 3)
+        return numbered_edges(sources, targets, freeze_all(labels))
+    labels = (
+        [freeze(row[2]) if len(row) == 3 else KEEP for row in rows]
+        if 3 in widths
+        else [KEEP] * len(rows)
+    )
+    sources, targets = columns_of(rows, 2)
+    return numbered_edges(sources, targets, labels)
 
 
-def edge_key(edge: Any) -> tuple[Any, ...]:
+def _row(edge: Any) -> tuple[Any, ...]:
+    row: tuple[Any, ...] = (
+        edge if type(edge) is tuple else edge[:3] if isinstance(edge, Edge) else items_of(edge)
+    )
+    return (row[0], row[1], freeze(row[2])) if len(row) == 3 and type(row[2]) not in FROZEN else row
+
+
+def edge_arguments(edge: Any) -> tuple[Any, ...]:
     """Return `(u, v)` or `(u, v, id)` from either of those or from an `Edge`."""
     key = (edge.source, edge.target, edge.id) if isinstance(edge, Edge) else items_of(edge)
     if len(key) not in (2, 3):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Self, overload
 
-from persistgraph._core import records, transform
-from persistgraph._core.editor import Editor
-from persistgraph._core.loader import Loader
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.loader import Loader, numbered_nodes
 from persistgraph._graphs.builder import BaseBuilder, G
-from persistgraph._graphs.inputs import edge_rows, node_rows
+from persistgraph._graphs.inputs import edge_columns, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
 from persistgraph._graphs.values import EL, NL, M, N
@@ -17,6 +17,7 @@ from persistgraph._graphs.version import T, Version
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, edge_id
+from persistgraph._values.kinds import DIGRAPH, GRAPH, MULTIDIGRAPH, MULTIGRAPH
 from persistgraph._values.labels import KEEP, Combine
 
 Renaming = Mapping[N, M] | Callable[[N], M]
@@ -72,19 +73,15 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         undirected edge becomes two directed ones, and edges that fall together keep the last
         label. Raises `TypeError` or `ValueError` for a malformed edge. O(n + m).
         """
-        self._layers = ()
         if isinstance(edges, Version):
             graph = self._of(transform.convert(edges._core, self._kind))
             first = type(self)(nodes=nodes)
             graph = first.merge(graph, lambda given, _: given)[0] if first else graph
-            self._core = (graph if label is None else graph.set_label(label))._core
+            self._become((graph if label is None else graph.set_label(label))._core)
             return
-        loader = Loader(self._kind)
-        for name, node_label in node_rows(nodes):
-            loader.add_node(name, node_label)
-        rows = edge_rows(list(edges) if isinstance(edges, Iterator) else edges)
-        loader.add_edges(rows)
-        self._core = loader.finish(freeze(label))
+        labels = {name: None if own is KEEP else own for name, own in node_rows(nodes)}
+        loader = Loader(self._kind, numbered_nodes(labels), edge_columns(edges))
+        self._become(loader.finish(freeze(label)))
 
     def builder(self) -> Builder[N, NL, EL, Self]:
         """Return a private draft that takes the same edits in place. O(1)."""
@@ -119,7 +116,7 @@ class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     """An immutable undirected graph, with loops and without parallel edges."""
 
     __slots__ = ()
-    _kind = records.GRAPH
+    _kind = GRAPH
 
     if TYPE_CHECKING:  # `Self` cannot say that a type parameter changes.
 
@@ -135,7 +132,7 @@ class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     """An immutable directed graph, with loops and without parallel edges."""
 
     __slots__ = ()
-    _kind = records.DIGRAPH
+    _kind = DIGRAPH
 
     if TYPE_CHECKING:
 
@@ -151,7 +148,7 @@ class MultiGraph(KeyedGraph[N, NL, EL]):
     """An immutable undirected graph, with loops and parallel edges."""
 
     __slots__ = ()
-    _kind = records.MULTIGRAPH
+    _kind = MULTIGRAPH
 
     if TYPE_CHECKING:
 
@@ -167,7 +164,7 @@ class MultiDiGraph(KeyedGraph[N, NL, EL]):
     """An immutable directed graph, with loops and parallel edges."""
 
     __slots__ = ()
-    _kind = records.MULTIDIGRAPH
+    _kind = MULTIDIGRAPH
 
     if TYPE_CHECKING:
 

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
-from persistgraph._core import transform
-from persistgraph._core.editor import Editor
-from persistgraph._core.records import LABEL, OUT, EdgeRecord
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import existing_edge, existing_node, optional_edge, optional_node
+from persistgraph._engine.interface import EdgeColumns
 from persistgraph._graphs.common import Common, remove_records
-from persistgraph._graphs.inputs import Widened, edge_key, edge_rows, node_rows
+from persistgraph._graphs.inputs import Widened, edge_arguments, edge_columns, node_rows
 from persistgraph._graphs.values import EL, NL, Context, Edge, N
 from persistgraph._graphs.views import EdgeView
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId
 from persistgraph._values.labels import KEEP, Combine, updated
+from persistgraph._values.names import same_name
 from persistgraph.errors import GraphValueError, brief
 
 Edges = (
@@ -42,10 +44,7 @@ class KeyedEdits(Common[N, NL, EL]):
 
     def has_edge(self, u: N, v: N) -> bool:
         """Tell whether an edge leads from `u` to `v`; false if a node is missing. O(log n)."""
-        try:
-            return v in self._core.nodes[u][OUT]
-        except KeyError:
-            return False
+        return self._core.has_edge(u, v)
 
     def add_node(self, node: N, label: NL = KEEP) -> Self:
         """Return the graph with a node. One that exists keeps its label unless one is given.
@@ -75,7 +74,7 @@ class KeyedEdits(Common[N, NL, EL]):
         Takes `(u, v)`, `(u, v, label)` and `Edge` records, or a mapping such as `other.edges`.
         Raises `TypeError` or `ValueError` for anything else. O(log n) for each.
         """
-        return self._edit(_add_edges, list(edge_rows(edges)))
+        return self._edit(_add_edges, edge_columns(edges))
 
     def remove_edge(
         self, u: N, v: N, id: EdgeId | None = None, *, missing_ok: bool = False
@@ -97,7 +96,7 @@ class KeyedEdits(Common[N, NL, EL]):
 
         One may be named twice. O(log n) for each.
         """
-        return self._edit(_remove_edges, list(map(edge_key, edges)), missing_ok)
+        return self._edit(_remove_edges, list(map(edge_arguments, edges)), missing_ok)
 
     def set_edge(self, u: N, v: N, label: EL, *, id: EdgeId | None = None) -> Self:
         """Return the graph with an edge's label replaced.
@@ -119,7 +118,7 @@ class KeyedEdits(Common[N, NL, EL]):
 
         Raises as `set_edge` and `update_node` do, and costs as `update_node`.
         """
-        label = updated(self._core.edge(u, v, id)[LABEL], change)
+        label = updated(existing_edge(self._core, u, v, id).label, change)
         return self._edit(_set_edge, u, v, id, label)
 
     def contract_edge(
@@ -138,7 +137,9 @@ class KeyedEdits(Common[N, NL, EL]):
         side stays or `combine(u's, v's)` decides. Raises as `set_edge`. O(degree of v * log n).
         """
         core = self._core
-        return self._adopt(transform.contract(core, core.edge(u, v, id), u, combine, keep_loops))
+        return self._adopt(
+            transform.contract(core, existing_edge(core, u, v, id), u, combine, keep_loops)
+        )
 
     def add_context(self, context: Context[N, NL, EL]) -> Self:
         """Return the graph with a context's node and edges, last in order and with new ids.
@@ -146,8 +147,8 @@ class KeyedEdits(Common[N, NL, EL]):
         Raises `ValueError` if the node is there already, and `NodeNotFoundError` if a neighbour is
         not. O(degree * log n).
         """
-        rows = list(edge_rows([*context.in_edges, *context.out_edges]))
-        return self._edit(_add_context, context.node, freeze(context.label), rows)
+        edges = edge_columns([*context.in_edges, *context.out_edges])
+        return self._edit(_add_context, context.node, freeze(context.label), edges)
 
 
 def _add_nodes(editor: Editor, rows: list[tuple[Any, Any]]) -> None:
@@ -155,33 +156,33 @@ def _add_nodes(editor: Editor, rows: list[tuple[Any, Any]]) -> None:
         editor.add_node(name, label)
 
 
-def _add_edges(editor: Editor, rows: list[EdgeRecord]) -> None:
-    for _, u, v, label, _ in rows:
+def _add_edges(editor: Editor, edges: EdgeColumns) -> None:
+    for u, v, label in zip(edges.sources, edges.targets, edges.labels, strict=True):
         editor.add_edge(u, v, label)
 
 
 def _remove_edges(editor: Editor, keys: list[tuple[Any, ...]], missing_ok: bool) -> None:
-    look_up = editor.find_edge if missing_ok else editor.edge
-    remove_records(editor, [look_up(*key) for key in keys])
+    look_up = optional_edge if missing_ok else existing_edge
+    remove_records(editor, [look_up(editor.draft, *key) for key in keys])
 
 
 def _set_edge(editor: Editor, u: Any, v: Any, id: EdgeId | None, label: Any) -> None:
-    editor.set_edge(editor.edge(u, v, id), label)
+    editor.set_edge(existing_edge(editor.draft, u, v, id), label)
 
 
-def _add_context(editor: Editor, name: Any, label: Any, rows: list[EdgeRecord]) -> None:
-    check_context(editor, name, rows)
+def _add_context(editor: Editor, name: Any, label: Any, edges: EdgeColumns) -> None:
+    check_context(editor, name, zip(edges.sources, edges.targets, strict=True))
     editor.insert_node(name, label)
-    _add_edges(editor, rows)
+    _add_edges(editor, edges)
 
 
-def check_context(editor: Editor, name: Any, rows: list[EdgeRecord]) -> None:
+def check_context(editor: Editor, name: Any, pairs: Iterable[tuple[Any, Any]]) -> None:
     """Check that the node is new, and that each edge joins it to itself or to an old one."""
-    if editor.find_node(name):
+    if optional_node(editor.draft, name):
         raise GraphValueError(f"node {brief(name)} is in the graph already")
-    for _, u, v, _, _ in rows:
-        others = [end for end in (u, v) if end is not name and end != name]
+    for u, v in pairs:
+        others = [end for end in (u, v) if not same_name(end, name)]
         if len(others) == 2:
             raise GraphValueError(f"edge {brief((u, v))} does not touch the node {brief(name)}")
         for end in others:
-            editor.node(end)
+            existing_node(editor.draft, end)

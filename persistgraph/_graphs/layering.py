@@ -6,9 +6,9 @@ import copy
 from collections.abc import Iterable
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
-from persistgraph._core.difference import exact
-from persistgraph._core.patch import Patch
-from persistgraph._core.table import Core
+from persistgraph._changes.make_patch import exact
+from persistgraph._changes.patch import Patch
+from persistgraph._engine.interface import Core
 from persistgraph._utilities.public import public
 from persistgraph.errors import GraphKeyError, GraphTypeError, brief
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Final, Self
 
-from persistgraph._core import transform
-from persistgraph._core.editor import Editor
-from persistgraph._core.records import SOURCE, TARGET
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
 from persistgraph._graphs.values import EL, NL, N
 from persistgraph._graphs.version import Version
 from persistgraph.errors import TooLargeError
@@ -55,8 +54,8 @@ class Operators(Version[N, NL, EL]):
         if not isinstance(other, Version):
             return NotImplemented
         core, larger = self._core, self._peer(other, "compare")
-        return all(name in larger.nodes for name in core.nodes) and all(
-            larger.between(edge[SOURCE], edge[TARGET]) for edge in core.edges.values()
+        return all(map(larger.has_node, core.names(ordered=False))) and all(
+            larger.has_edge(edge.source, edge.target) for edge in core.edges(ordered=False)
         )
 
     def __lt__(self, other: Self) -> bool:

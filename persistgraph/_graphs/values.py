@@ -8,10 +8,11 @@ from typing import Any, Generic, NamedTuple
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.records import EdgeRecord, Kind
+from persistgraph._engine.interface import EdgeRecord
 from persistgraph._utilities.public import public
 from persistgraph._values.c_vectors import loads_no_c_vector
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of, wrong_id
+from persistgraph._values.kinds import Kind
 from persistgraph.errors import EdgeNotFoundError, NodeNotFoundError
 
 N = TypeVar("N", bound=Hashable, default=Any)

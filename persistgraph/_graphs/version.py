@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import copy
+import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, ClassVar, Self, TypeVar
 
-from persistgraph._core import transform
-from persistgraph._core.changes import same_value
-from persistgraph._core.digest import graph_hash
-from persistgraph._core.editor import Editor
-from persistgraph._core.plain import Plain, from_plain, to_plain
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
-from persistgraph._core.validate import validate
+from persistgraph._changes.equality import same_value
+from persistgraph._changes.graph_hash import carried_digest, digest
+from persistgraph._edits import transform
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import existing_node, optional_node
+from persistgraph._edits.plain import Plain, from_plain, to_plain
+from persistgraph._edits.validate import validate
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
 from persistgraph._graphs.views import GRAPH_CLASSES
 from persistgraph._utilities.notebook import Pictured
+from persistgraph._values.hashing import label_hash
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import Combine
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
 
@@ -44,8 +47,9 @@ class _MergeAll:
 class Version(Common[N, NL, EL], Pictured):
     """The base of the graph classes."""
 
-    __slots__ = ("__weakref__", "_core", "_layers")
+    __slots__ = ("__weakref__", "_core", "_digest", "_layers")
     _core: Core
+    _digest: int | None  # Known once this graph, or one that it was made from, has been hashed.
     _layers: Stack
     _kind: ClassVar[Kind]
 
@@ -57,17 +61,21 @@ class Version(Common[N, NL, EL], Pictured):
     @classmethod
     def _of(cls, core: Core, layers: Stack = ()) -> Self:
         graph = _new(cls)
-        graph._core, graph._layers = core, layers
+        graph._become(core, layers)
         return graph
+
+    def _become(self, core: Core, layers: Stack = ()) -> None:
+        self._core, self._layers, self._digest = core, layers, None
 
     def _adopt(self, core: Core) -> Self:
         if core is self._core:
             return self
         graph = _new(type(self))
-        graph._core = core
-        graph._layers = ()
+        graph._core, graph._layers, graph._digest = core, (), None
         if self._layers:
-            return self._of(core, follow(self._layers, self._core, graph))
+            graph = self._of(core, follow(self._layers, self._core, graph))
+        if self._digest is not None:
+            graph._digest = carried_digest(self._core, self._digest, core)
         return graph
 
     def _edit(self, op: Callable[..., object], *args: Any) -> Self:
@@ -95,7 +103,15 @@ class Version(Common[N, NL, EL], Pictured):
         return same_value(self._core, other._core)
 
     def __hash__(self) -> int:
-        return graph_hash(self._core)
+        core = self._core
+        if self._digest is None:
+            last: Any = core.family.get("hashed")
+            if (relative := last and last()) is None:
+                self._digest = digest(core)
+                core.family["hashed"] = weakref.ref(self)
+            else:
+                self._digest = carried_digest(relative._core, relative._digest, core)
+        return hash((self._digest, label_hash(core.label)))
 
     def __copy__(self) -> Self:
         return self
@@ -114,7 +130,7 @@ class Version(Common[N, NL, EL], Pictured):
         return to_plain(self._core)
 
     def __setstate__(self, state: Plain) -> None:
-        self._core, self._layers = from_plain(state), ()
+        self._become(from_plain(state))
 
     @property
     def layers(self) -> tuple[Layer[Any], ...]:
@@ -149,7 +165,7 @@ class Version(Common[N, NL, EL], Pictured):
         nodes, and O(n) plus the removals for most of them.
         """
         core = self._core
-        look_up = core.find_node if missing_ok else core.node
+        look_up = partial(optional_node if missing_ok else existing_node, core)
         return self._adopt(transform.induced(core, set(filter(look_up, nodes))))
 
     def filter_nodes(self, keep: Callable[[N], object]) -> Self:
@@ -158,7 +174,7 @@ class Version(Common[N, NL, EL], Pictured):
 
     def filter_edges(self, keep: Callable[[Edge[N, EL]], object]) -> Self:
         """Return every node, and the edges for which `keep(edge)` is true. Ids stay. O(m log m)."""
-        doomed = [record for record in self._core.edge_records() if not keep(as_edge(record))]
+        doomed = [record for record in self._core.edges() if not keep(as_edge(record))]
         return self._adopt(transform.without_edges(self._core, doomed))
 
     def map_nodes(self, func: Callable[[NL], Any]) -> Version[N, Any, EL]:
@@ -210,7 +226,7 @@ class Version(Common[N, NL, EL], Pictured):
         return self._context(node), self.remove_node(node)
 
     def _context(self, node: N) -> Context[N, NL, EL]:
-        _, name, label, _, _ = self._core.node(node)
+        _, name, label = existing_node(self._core, node)
         arriving = self.in_edges(name) if self.directed or self._kind.minted else []
         in_edges = tuple(edge for edge in arriving if edge.source is not name)
         return Context(name, label, in_edges, tuple(self.out_edges(name)))
@@ -220,7 +236,7 @@ class Version(Common[N, NL, EL], Pictured):
 
         Raises `NodeNotFoundError` if the graph is empty. O(degree * log n).
         """
-        for name in self._core.nodes:
+        for name in self._core.names(ordered=False):
             return self.match(name)
         raise NodeNotFoundError(None, "the graph is empty, so no node can be matched")
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
 from itertools import islice
-from operator import itemgetter, methodcaller
+from operator import attrgetter, itemgetter, methodcaller
 from typing import Any, TypeVar
 
-from persistgraph._core.records import LABEL, NAME, NODE_LABEL, SOURCE, TARGET, Kind
-from persistgraph._core.table import Core
+from persistgraph._edits.lookups import edge_of_half, existing_edge, existing_node, optional_edge
+from persistgraph._engine.interface import Core
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.ids import EdgeId, edge_id, half_of
+from persistgraph._values.kinds import Kind
 from persistgraph.errors import EdgeNotFoundError, brief
 
 K = TypeVar("K")
@@ -90,20 +91,20 @@ class NodeView(_View[K, V]):
     _name = "nodes"
 
     def __len__(self) -> int:
-        return len(self._core.nodes)
+        return self._core.node_count()
 
     def __contains__(self, node: object) -> bool:
-        return node in self._core.nodes
+        return self._core.has_node(node)
 
     def __getitem__(self, node: K) -> V:
-        label: V = (self._core.nodes.get(node) or self._core.node(node))[NODE_LABEL]
+        label: V = existing_node(self._core, node).label
         return label
 
     def __iter__(self) -> Iterator[K]:
-        return iter(self._core.names())
+        return self._core.names()
 
     def _items(self) -> Iterator[tuple[K, V]]:
-        return map(itemgetter(NAME, NODE_LABEL), self._core.node_records())
+        return map(attrgetter("name", "label"), self._core.nodes())
 
 
 class EdgeView(_View[Any, V]):
@@ -113,28 +114,30 @@ class EdgeView(_View[Any, V]):
     _name = "edges"
 
     def __len__(self) -> int:
-        return len(self._core.edges)
+        return self._core.edge_count()
 
     def __contains__(self, key: object) -> bool:
         if not isinstance(key, tuple):
             return False
         if len(key) == 2:
-            return self._core.between(*key) is not None
-        return len(key) == 3 and type(key[2]) is EdgeId and self._core.find_edge(*key) is not None
+            return self._core.has_edge(*key)
+        return (
+            len(key) == 3 and type(key[2]) is EdgeId and optional_edge(self._core, *key) is not None
+        )
 
     def __getitem__(self, key: Any) -> V:
         if not (isinstance(key, tuple) and 2 <= len(key) <= 3):
             raise EdgeNotFoundError(key)
-        label: V = self._core.edge(*key)[LABEL]
+        label: V = existing_edge(self._core, *key).label
         return label
 
     def __iter__(self) -> Iterator[Any]:
         if self._core.kind.multi:
             return super().__iter__()
-        return map(itemgetter(SOURCE, TARGET), self._core.edge_records())
+        return single_pass(map(attrgetter("source", "target"), self._core.edges()))
 
     def _items(self) -> Iterator[tuple[Any, V]]:
-        records = self._core.edge_records()
+        records = self._core.edges()
         if self._core.kind.multi:
             return (((u, v, edge_id(2 * number)), label) for number, u, v, label, _ in records)
         return (((u, v), label) for _, u, v, label, _ in records)
@@ -151,22 +154,22 @@ class HalfEdgeView(_View[EdgeId, V]):
         self._name = "half_edges" if 1 in sides else "edges"
 
     def __len__(self) -> int:
-        return len(self._sides) * len(self._core.edges)
+        return len(self._sides) * self._core.edge_count()
 
     def __contains__(self, edge: object) -> bool:
         if type(edge) is not EdgeId:
             return False
         half = half_of(edge)
-        return half & 1 in self._sides and half >> 1 in self._core.edges
+        return half & 1 in self._sides and self._core.find_edge(half >> 1) is not None
 
     def __getitem__(self, edge: EdgeId) -> V:
         half = half_of(edge)
         if half & 1 not in self._sides:
             raise EdgeNotFoundError(edge, f"{edge} is not a primary half: look in half_edges")
-        label: V = self._core.half(half)[LABEL + (half & 1)]
+        label: V = edge_of_half(self._core, half).label_of(half)
         return label
 
     def _items(self) -> Iterator[tuple[EdgeId, V]]:
-        for record in self._core.edge_records():
+        for record in self._core.edges():
             for side in self._sides:
-                yield edge_id(2 * record[0] + side), record[LABEL + side]
+                yield edge_id(2 * record.number + side), record.label_of(side)

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Final
 
-from persistgraph._core.plain import VERSION, check_version
+from persistgraph._edits.plain import VERSION, check_version
 from persistgraph.errors import FormatError, StoreError
 
 APPLICATION_ID: Final = int.from_bytes(b"PGph")

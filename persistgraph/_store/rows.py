@@ -10,14 +10,14 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from persistgraph._core.changes import candidates
-from persistgraph._core.loader import loaded
-from persistgraph._core.plain import Plain
-from persistgraph._core.records import KINDS, NAME, NUMBER, RANK, SOURCE, TARGET, NodeRecord
-from persistgraph._core.rotations import around
-from persistgraph._core.table import Core
+from persistgraph._edits.loader import loaded
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import Core, Counters, NodeRecord
+from persistgraph._rotations.differences import candidates
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.database import Parts
 from persistgraph._values.encoding.encoder import Encoder
+from persistgraph._values.kinds import KINDS
 
 
 def parsed(bodies: Mapping[int, bytes]) -> dict[int, Any]:
@@ -29,31 +29,34 @@ def write_base(parts: Parts, old: Core | None, new: Core, encoder: Encoder) -> N
 
     def node_row(node: NodeRecord) -> list[Any]:
         return [
-            *map(encoder.encode, node[NAME:3]),
-            around(new, node[NAME]) if new.kind.planar else [],
+            *map(encoder.encode, (node.name, node.label)),
+            Rotations.of(new).around(node.name) if new.kind.planar else [],
         ]
 
     def edge_row(number: int) -> list[Any] | None:
-        edge = new.edges.get(number)
-        return edge and list(map(encoder.encode, edge[SOURCE:]))
+        edge = new.find_edge(number)
+        return (
+            None
+            if edge is None
+            else list(map(encoder.encode, (*edge.ends, edge.label, edge.twin_label)))
+        )
 
     parts.put("graph", 0, [new.kind.name, encoder.encode(new.label), new.next_node, new.next_edge])
     if old is None:
         parts.clear("node")
         parts.clear("edge")
-        parts.add("node", [(node[RANK], node_row(node)) for node in new.node_records()])
-        parts.add("edge", [(edge[NUMBER], edge_row(edge[NUMBER])) for edge in new.edge_records()])
+        parts.add("node", [(node.number, node_row(node)) for node in new.nodes()])
+        parts.add("edge", [(edge.number, edge_row(edge.number)) for edge in new.edges()])
         return
     touched, numbers = candidates(old, new)
     names = set(touched)
     for number in numbers:
-        before, after = old.edges.get(number), new.edges.get(number)
-        if before is not after:
-            parts.put("edge", number, edge_row(number))
+        before, after = old.find_edge(number), new.find_edge(number)
+        parts.put("edge", number, edge_row(number))
         for edge in filter(None, (before, after)) if new.kind.planar else ():
-            names.update(edge[SOURCE : TARGET + 1])
-    rows: dict[int, Any] = {node[RANK]: None for node in map(old.nodes.get, names) if node}
-    rows.update({node[RANK]: node_row(node) for node in map(new.nodes.get, names) if node})
+            names.update(edge.ends)
+    rows: dict[int, Any] = {node.number: None for node in map(old.find_node, names) if node}
+    rows.update({node.number: node_row(node) for node in map(new.find_node, names) if node})
     for rank, row in rows.items():
         parts.put("node", rank, row)
 
@@ -66,9 +69,10 @@ def read_base(bodies: Mapping[str, Mapping[int, bytes]], encoder: Encoder) -> Co
         KINDS[name],
         [(rank, decode(row[0]), decode(row[1])) for rank, row in nodes.items()],
         [(n, decode(u), decode(v), decode(a), decode(b)) for n, (u, v, a, b) in edges.items()],
-        [row[2] for row in nodes.values()],
     )
-    return loader.finish(decode(label), next_node, next_edge)
+    return loader.finish(
+        decode(label), Counters(next_node, next_edge), [row[2] for row in nodes.values()]
+    )
 
 
 def delta_values(step: Plain, convert: Callable[[Any], Any]) -> Plain:

@@ -9,9 +9,9 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
 
-from persistgraph._core.delta import advance, delta
-from persistgraph._core.places import graph_places
-from persistgraph._core.plain import Plain
+from persistgraph._changes.stored_steps import advance, delta
+from persistgraph._changes.value_places import graph_places
+from persistgraph._edits.plain import Plain
 from persistgraph._store.database import Database, Parts, damaged
 from persistgraph._store.rows import delta_values, parsed, read_base, write_base
 from persistgraph._utilities.public import public
@@ -126,7 +126,7 @@ class Store:
     ) -> tuple[dict[int, Plain | None], set[int]]:
         steps = state.steps
         numbers = set(
-            steps.differing(known.state.steps) if known.state else [*steps.table, *known.rows]
+            steps.changed_keys(known.state.steps) if known.state else [*steps, *known.rows]
         )
         self._check_descent(known, state, numbers)
         roots = known.roots - numbers | {

@@ -38,9 +38,9 @@ def smaller_side(step: Callable[[Any], Iterable[Any]], u: Any, v: Any) -> list[A
 
     The turns go edge by edge, so this costs O(edges of the smaller side).
     """
-    if u == v:
-        return None
     side_of = {u: 0, v: 1}
+    if len(side_of) == 1:
+        return None
     found = [u], [v]
     walks = [chain.from_iterable(map(step, queue)) for queue in found]
     side = 0

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
-from collections import ChainMap, Counter, OrderedDict, UserDict, defaultdict
+from collections import ChainMap, Counter, OrderedDict, UserDict, defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from itertools import chain, repeat
 from operator import is_
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple, NoReturn, final
@@ -203,6 +204,23 @@ def freeze(label: Any, frozen_parts: Iterable[Any] = ()) -> Any:
             _fill_dict(flat, label)
             return flat
     return _remade(label, _freezer, frozen_parts)
+
+
+def freeze_all(labels: list[Any]) -> list[Any]:
+    """Freeze many labels. The usual ones, scalars and flat dicts, take no Python call each."""
+    kinds = set(map(type, labels))
+    if kinds <= FROZEN:
+        return labels
+    if kinds == {dict} and _all_flat(labels):
+        made: list[Any] = list(map(_new_dict, repeat(Attrs, len(labels))))
+        deque(map(_fill_dict, made, labels), maxlen=0)
+        return made
+    return list(map(freeze, labels))
+
+
+def _all_flat(labels: list[dict[Any, Any]]) -> bool:
+    keys, values = chain.from_iterable(labels), chain.from_iterable(map(dict.values, labels))
+    return SCALARS.issuperset(map(type, keys)) and FROZEN.issuperset(map(type, values))
 
 
 def thaw(label: Any) -> Any:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.records import DIGRAPH
 from persistgraph._graphs.keyed import DiGraph, KeyedGraph
 from persistgraph._graphs.operators import MAX_EDGES
 from persistgraph._utilities.iterators import single_pass
+from persistgraph._values.kinds import DIGRAPH
 from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._evaluate import check_expansion, evaluate
 from persistgraph.algebra._plan import Plan, plan_of

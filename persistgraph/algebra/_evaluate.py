@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from persistgraph._core.loader import Loader, numbered
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
+from persistgraph._edits.loader import Loader, columns_of, numbered_edges, numbered_nodes
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.operators import check_size
 from persistgraph._values.freezing import freeze
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph._values.numbers import python_number
 from persistgraph.algebra import _queries as queries
@@ -74,8 +74,5 @@ def evaluate(plan: Plan, semiring: Semiring[Any] | None, kind: Kind, max_edges: 
         if kind.multi and not kind.directed:
             pairs = {frozenset(pair): pair for pair in pairs}.values()
         rows = ((names[u], names[v], KEEP) for u, v in pairs)
-    loader = Loader(kind)
-    for name in names:
-        loader.add_node(name)
-    loader.add_edges(numbered(rows))
-    return loader.finish(None)
+    edges = numbered_edges(*columns_of(list(rows), 3))
+    return Loader(kind, numbered_nodes(dict.fromkeys(names)), edges).finish(None)

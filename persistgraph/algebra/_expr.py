@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Generic, Self, final, overload
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.records import check_name
+from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import attrs_of, freeze, stored_form
+from persistgraph._values.names import check_name, same_name
 from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._denoted_graph import DenotedGraph
 from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, plan_of
@@ -140,8 +140,8 @@ class Expr(DenotedGraph[V], Pictured):
                 Connect(Vertex(a), Vertex(b), label, self._semiring) for a, b, label, _ in edges
             ]
             return balanced(Overlay, [*map(Vertex, self.vertices()), *kept])
-        after = [Vertex(each) for each in self.successors(u) if each != v]
-        before = [Vertex(each) for each in self.predecessors(u) if each != u]
+        after = [Vertex(each) for each in self.successors(u) if not same_name(each, v)]
+        before = [Vertex(each) for each in self.predecessors(u) if not same_name(each, u)]
         own: Expr[Any] = Vertex(u)
         outgoing = own * balanced(Overlay, after) if after else own
         parts = [

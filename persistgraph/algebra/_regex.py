@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any, final
 
-from persistgraph._core.plain import VERSION, Plain, check_version
+from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._utilities.public import public
 from persistgraph._utilities.search import postorder
 

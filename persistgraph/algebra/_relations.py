@@ -118,7 +118,7 @@ def closure(
     source: Version[N, Any, Any] = (
         graph._as_labelled(semiring) if isinstance(graph, Expr) else graph
     )
-    names = core_of(source).names()
+    names = list(core_of(source).names())
     rows: dict[N, dict[N, T]] = {node: {} for node in names}
     sources: dict[N, dict[N, None]] = {node: {} for node in names}
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, Self
 from typing_extensions import TypeVar
 
 from persistgraph._values.comparing import equal
+from persistgraph._values.names import same_name
 from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._plan import CONNECT, OVERLAY, VERTEX, plan_of
 from persistgraph.algebra._printing import expression_text
@@ -37,7 +38,7 @@ class Structure(Generic[V]):
                 continue
             if a._op != b._op or a._semiring != b._semiring:
                 return False
-            if a._op == VERTEX and (a._value,) != (b._value,):
+            if a._op == VERTEX and not same_name(a._value, b._value):
                 return False
             if a._op == CONNECT and not equal(a._label, b._label):
                 return False

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._core.adjacency import parallels
 from persistgraph._graphs.values import EL, Edge, N, as_edge
 from persistgraph._graphs.version import Version, core_of
 from persistgraph.algorithms._walks import breadth_first, either_way, tree_cycle
@@ -88,7 +87,7 @@ def maximum_bipartite_matching(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
     """
     matching, core = _Matching(graph), graph._core
     pairs = [(u, matching.partner[u]) for u in matching.options if u in matching.partner]
-    return [as_edge(parallels(core.between(u, v) or core.between(v, u))[0]) for u, v in pairs]
+    return [as_edge((core.edges_between(u, v) or core.edges_between(v, u))[0]) for u, v in pairs]
 
 
 def minimum_vertex_cover(graph: Version[N, Any, Any]) -> list[N]:

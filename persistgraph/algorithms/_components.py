@@ -4,20 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._core import transform
-from persistgraph._core.records import OUT, SOURCE, TARGET
+from persistgraph._edits import transform
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import G, Version, core_of
-from persistgraph.algorithms._walks import breadth_first, either_way
 
 
 def connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
     """List the components, ignoring direction, each breadth first from its first node. O(n + m)."""
-    core = core_of(graph)
-    step = either_way(core)
-    seen: dict[N, Any] = {}
-    return [list(breadth_first(step, [root], seen)) for root in core.names() if root not in seen]
+    return core_of(graph).search(None, either_way=True)
 
 
 def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
@@ -27,13 +22,12 @@ def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
     """
     # Gabow's path-based search: `bounds` has the places in `open_nodes` where components start.
     core = core_of(graph)
-    nodes = core.nodes
-    closed = len(nodes)
+    closed = core.node_count()
     place: dict[N, int] = {}
     open_nodes: list[N] = []
     bounds: list[int] = []
     components = []
-    stack = [(-1, iter(core.names()))]
+    stack = [(-1, core.names())]
     while stack:
         own, children = stack[-1]
         for child in children:
@@ -42,7 +36,7 @@ def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
                 at = place[child] = len(open_nodes)
                 open_nodes.append(child)
                 bounds.append(at)
-                stack.append((at, iter(nodes[child][OUT])))
+                stack.append((at, core.successors(child)))
                 break
             while at != closed and at < bounds[-1]:
                 bounds.pop()
@@ -69,5 +63,5 @@ def condensation(graph: G) -> DiGraph[int, G, None]:
     parts = {
         at: graph._of(transform.induced(core, set(nodes))) for at, nodes in enumerate(components)
     }
-    pairs = [(home[edge[SOURCE]], home[edge[TARGET]]) for edge in core.edge_records()]
+    pairs = [(home[edge.source], home[edge.target]) for edge in core.edges()]
     return DiGraph([(a, b) for a, b in pairs if a != b], nodes=parts)

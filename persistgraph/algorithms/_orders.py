@@ -7,13 +7,12 @@ from heapq import heappop, heappush
 from itertools import compress
 from typing import Any
 
-from persistgraph._core import transform
-from persistgraph._core.adjacency import multiplicity, parallels
-from persistgraph._core.records import IN, NAME, OUT
-from persistgraph._core.table import Core
+from persistgraph._edits import transform
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import G, Version, core_of
-from persistgraph.algorithms._walks import breadth_first, forwards, tree_cycle
+from persistgraph._values.names import same_name
+from persistgraph.algorithms._walks import breadth_first, tree_cycle
 from persistgraph.errors import CycleError, GraphTypeError
 
 
@@ -31,10 +30,10 @@ def _directed_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
             if child not in on_path:
                 on_path[child] = True
                 path.append(child)
-                stack.append(iter(core.nodes[child][OUT]))
+                stack.append(core.successors(child))
                 break
             if on_path[child]:
-                return path[path.index(child) :]
+                return path[[same_name(node, child) for node in path].index(True) :]
         else:
             stack.pop()
             if path:
@@ -45,9 +44,11 @@ def _directed_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
 def _undirected_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
     parents: dict[Any, Any] = {}
     for root in roots:
-        for node in breadth_first(forwards(core), [root], parents):
-            for other, entry in core.nodes[node][OUT].items():
-                if other in parents and (other is not parents[node] or multiplicity(entry) > 1):
+        for node in breadth_first(core.successors, [root], parents):
+            for other in core.successors(node):
+                if other in parents and (
+                    other is not parents[node] or core.multiplicity(node, other) > 1
+                ):
                     return tree_cycle(parents, node, other)
     return None
 
@@ -78,17 +79,15 @@ def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None
     core = core_of(graph)
     if not core.kind.directed:
         raise GraphTypeError(f"a {core.kind.name} has no direction to order its nodes by")
-    nodes = core.node_records()
-    if key is not None:
-        nodes.sort(key=lambda node: key(node[NAME]))
-    place = {node[NAME]: at for at, node in enumerate(nodes)}
-    waiting = [len(node[IN]) for node in nodes]
+    nodes = list(core.names()) if key is None else sorted(core.names(), key=key)
+    place = {node: at for at, node in enumerate(nodes)}
+    waiting = [len([*core.predecessors(node, ordered=False)]) for node in nodes]
     ready = [at for at, count in enumerate(waiting) if not count]
     order = []
     while ready:
         node = nodes[heappop(ready)]
-        order.append(node[NAME])
-        for child in node[OUT]:
+        order.append(node)
+        for child in core.successors(node):
             at = place[child]
             waiting[at] -= 1
             if not waiting[at]:
@@ -106,16 +105,16 @@ def transitive_reduction(graph: G) -> G:
     place = {name: at for at, name in enumerate(topological_sort(graph))}
     core = graph._core
     doomed = []
-    for node in core.node_records():
-        children = sorted(node[OUT], key=place.__getitem__)
+    for node in core.names():
+        children = sorted(core.successors(node), key=place.__getitem__)
         last = place[children[-1]] if children else 0
 
         def step(name: Any, last: int = last) -> list[Any]:
-            return [child for child in core.nodes[name][OUT] if place[child] <= last]
+            return [child for child in core.successors(name) if place[child] <= last]
 
         reached: dict[Any, Any] = {}
         for child in children:
-            doomed += parallels(node[OUT][child])[child not in reached :]
+            doomed += core.edges_between(node, child)[child not in reached :]
             if place[child] < last:
                 list(breadth_first(step, [child], reached))
     return graph._adopt(transform.without_edges(core, doomed))

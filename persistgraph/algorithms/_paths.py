@@ -2,39 +2,31 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import repeat
-from operator import itemgetter, le
+from itertools import chain, repeat
+from operator import attrgetter, le
 from typing import Any, Generic
 
-from persistgraph._core.adjacency import parallels
-from persistgraph._core.journal import meet
-from persistgraph._core.records import (
-    IN,
-    LABEL,
-    NAME,
-    NUMBER,
-    OUT,
-    SOURCE,
-    TARGET,
-    EdgeRecord,
-    check_name,
-)
-from persistgraph._core.table import Core
+from persistgraph._changes.equality import edges_numbered
+from persistgraph._edits.lookups import existing_node
+from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.values import EL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import Attrs
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP, attribute
+from persistgraph._values.names import check_name
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphValueError, NoPathError, brief
 
 Weigh = Callable[[Any], Any]
-Arcs = Callable[[Any], Iterable[tuple[Any, EdgeRecord]]]
-"""From a node to `(neighbour, record)` pairs, with the record's label for this direction."""
+Arcs = Callable[[Any], Iterable[EdgeRecord]]
+"""From a node to its edges, each facing the way of travel."""
 
 
 @public("persistgraph.algorithms")
@@ -67,16 +59,17 @@ def shortest_path(
     if callable(graph):
         check_name(source)
         steps = _search(_implicit_arcs(graph, weigh), None, weigh, source, target)
-        edges = [Edge(u, v, record[LABEL], record[NUMBER]) for u, v, record in steps]
+        no_id: Any = None
+        edges = [Edge(step.source, step.target, step.label, no_id) for step in steps]
     else:
         core = core_of(graph)
-        source, target = core.node(source)[NAME], core.node(target)[NAME]
+        source, target = existing_node(core, source).name, existing_node(core, target).name
         if weight is not None:
             # The check adds nothing up, so it can spare a function the conversion of its results.
             _check_weights(core, weight, weight if callable(weight) else weigh)
-        steps = _search(_stored_arcs(core, OUT), _stored_arcs(core, IN), weigh, source, target)
-        stored = [(u, core.edges[record[NUMBER]]) for u, _, record in steps]
-        edges = [as_edge(e) if e[SOURCE] is u else as_reversed(core.kind, e) for u, e in stored]
+        steps = _search(_stored_arcs(core, True), _stored_arcs(core, False), weigh, source, target)
+        stored = [(step.source, core.edge(step.number)) for step in steps]
+        edges = [as_edge(e) if e.source is u else as_reversed(core.kind, e) for u, e in stored]
     length = sum(weigh(edge.label) for edge in edges)
     return Path((source, *(edge.target for edge in edges)), tuple(edges), length)
 
@@ -95,10 +88,10 @@ def _weigher(weight: str | Weigh | None) -> Weigh:
 
 def _search(
     forwards: Arcs, backwards: Arcs | None, weigh: Weigh, source: Any, target: Any
-) -> list[tuple[Any, Any, EdgeRecord]]:
-    """Search from both ends, or from the source alone. Return the steps as `(u, v, record)`."""
+) -> list[EdgeRecord]:
+    """Search from both ends, or from the source alone. Return the edges of the path."""
     best: tuple[dict[Any, Any], ...] = {source: 0}, {target: 0}
-    via: tuple[dict[Any, Any], ...] = {}, {}
+    via: tuple[dict[Any, EdgeRecord], ...] = {}, {}
     queues = [(0, 0, source)], [(0, 0, target)]
     middle, shortest = source if source in best[1] else None, 0
     pushed = 0  # Breaks ties, since nodes need not be comparable.
@@ -108,80 +101,88 @@ def _search(
         )
         own, opposite, queue = best[side], best[1 - side], queues[side]
         length, _, node = heappop(queue)
-        for other, record in arcs(node) if length <= own[node] else ():
-            further = length + weigh(record[LABEL])
+        for record in arcs(node) if length <= own[node] else ():
+            other = record.source if side else record.target
+            further = length + weigh(record.label)
             if other not in own or further < own[other]:
                 own[other] = further
-                via[side][other] = node, record
+                via[side][other] = record
                 pushed += 1
                 heappush(queue, (further, pushed, other))
                 if other in opposite and (middle is None or further + opposite[other] < shortest):
                     middle, shortest = other, further + opposite[other]
     if middle is None:
         raise NoPathError(f"no path leads from {brief(source)} to {brief(target)}")
-    halves: tuple[list[Any], ...] = [], []
-    for steps, links in zip(halves, via, strict=True):
-        node = middle
-        while node in links:
-            steps.append((node, *links[node]))
-            node = links[node][0]
-    return [(u, v, record) for v, u, record in reversed(halves[0])] + halves[1]
+    steps: deque[EdgeRecord] = deque()
+    first = last = middle
+    while first in via[0]:
+        steps.appendleft(via[0][first])
+        first = steps[0].source
+    while last in via[1]:
+        steps.append(via[1][last])
+        last = steps[-1].target
+    return list(steps)
 
 
-def _stored_arcs(core: Core, side: int) -> Arcs:
-    nodes, minted = core.nodes, core.kind.minted
-    table, end = side if core.kind.directed else OUT, SOURCE if side == OUT else TARGET
-    if not core.kind.multi:
-        return lambda name: nodes[name][table].items()
-    return lambda name: [
-        (other, _turned(record) if minted and record[end] is not name else record)
-        for other, entry in nodes[name][table].items()
-        for record in parallels(entry)
-    ]
+def _stored_arcs(core: Core, leaving: bool) -> Arcs:
+    kind, edges_of = core.kind, core.out_edges if leaving else core.in_edges
+    if kind.directed and not kind.multi:
+        return edges_of
+
+    def arcs(name: Any) -> Iterable[EdgeRecord]:
+        by_neighbor: dict[int, list[EdgeRecord]] = {}  # Parallels are tried together.
+        for edge in edges_of(name):
+            near, far = edge.ends if leaving else edge.ends[::-1]
+            facing = edge if near is name else _turned(kind, edge)
+            by_neighbor.setdefault(id(far if near is name else near), []).append(facing)
+        return chain.from_iterable(by_neighbor.values())
+
+    return arcs
 
 
-def _turned(record: EdgeRecord) -> EdgeRecord:
+def _turned(kind: Kind, record: EdgeRecord) -> EdgeRecord:
     number, u, v, label, twin_label = record
-    return number, v, u, twin_label, label
+    return EdgeRecord(number, v, u, twin_label if kind.minted else label)
 
 
 def _implicit_arcs(successors: Callable[[Any], Iterable[Any]], weigh: Weigh) -> Arcs:
-    def arcs(node: Any) -> Iterator[tuple[Any, EdgeRecord]]:
+    def arcs(node: Any) -> Iterator[EdgeRecord]:
         found = successors(node)
         for other in found:
-            record = (None, node, other, found[other] if isinstance(found, Mapping) else None, None)
+            record = EdgeRecord(
+                0, node, other, found[other] if isinstance(found, Mapping) else None
+            )
             _check_each([record], weigh)
-            yield other, record
+            yield record
 
     return arcs
 
 
 def _check_weights(core: Core, weight: object, weigh: Weigh) -> None:
     """Check every edge: one that the search does not come to could still make its answer wrong."""
-    known = core.memo.weighed
-    meeting = known and known[0] == weight and meet(known[1], core.journal)
-    touched = meeting and meeting.touched()
-    records: Any = core.edges.values()
-    if touched:
-        records = list(filter(None, map(core.edges.get, touched[1])))
-    _check_each([*records, *map(_turned, records)] if core.kind.minted else records, weigh)
-    if isinstance(weight, str):  # A function may answer differently next time.
-        core.memo.weighed = weight, core.journal
+    note = f"sound weights under {weight}" if isinstance(weight, str) else ""
+    numbers = core.edges_changed_since(core.family[note]) if note in core.family else None
+    records = list(core.edges(ordered=False)) if numbers is None else edges_numbered(core, numbers)
+    if core.kind.minted:
+        records += [_turned(core.kind, record) for record in records]
+    _check_each(records, weigh)
+    if note:  # A function may answer differently next time.
+        core.family[note] = core.bookmark()
 
 
 def _check_each(records: Iterable[EdgeRecord], weigh: Weigh) -> None:
     with suppress(LookupError, TypeError, ValueError):
-        if all(map(le, repeat(0), map(weigh, map(itemgetter(LABEL), records)))):
+        if all(map(le, repeat(0), map(weigh, map(attrgetter("label"), records)))):
             return  # The same as below, without a Python loop.
     for record in records:
         cause = None
         try:
-            if weigh(record[LABEL]) >= 0:
+            if weigh(record.label) >= 0:
                 continue
-            fault = f"the weight {brief(weigh(record[LABEL]))}, and none may be negative or NaN"
+            fault = f"the weight {brief(weigh(record.label))}, and none may be negative or NaN"
         except (LookupError, TypeError, ValueError) as error:
             cause, fault = (
                 error,
-                f"the label {brief(record[LABEL])}, which gives no number as weight",
+                f"the label {brief(record.label)}, which gives no number as weight",
             )
-        raise GraphValueError(f"edge {brief(record[SOURCE : TARGET + 1])} has {fault}") from cause
+        raise GraphValueError(f"edge {brief(record.ends)} has {fault}") from cause

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby
 from typing import Any, overload
 
-from persistgraph._core.records import NAME, OUT, check_name
+from persistgraph._edits.lookups import existing_node
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.labels import LeftOut
-from persistgraph.algorithms._walks import Step, breadth_first, depth_first, forwards
+from persistgraph._values.names import check_name
+from persistgraph.algorithms._walks import Step, breadth_first, depth_first
 from persistgraph.errors import GraphTypeError
 
 _NO_SOURCE: Any = LeftOut("no source")
@@ -20,11 +21,11 @@ _NO_SOURCE: Any = LeftOut("no source")
 Walkable = Version[N, Any, Any] | Callable[[N], Iterable[N]]
 
 
-def _start(graph: Walkable[N], sources: tuple[N, ...]) -> tuple[Step, list[Any]]:
+def _start(graph: Walkable[N], sources: tuple[N, ...]) -> tuple[Step, Iterable[Any]]:
     """Check the arguments now, and not when a lazy result is first read."""
     if not callable(graph):
         core = core_of(graph)
-        return forwards(core), [core.node(source)[NAME] for source in sources] or core.names()
+        return core.successors, [existing_node(core, each).name for each in sources] or core.names()
     if not sources:
         raise GraphTypeError("a search over a successor function needs a node to start from")
     for source in sources:
@@ -112,11 +113,5 @@ def reachable(graph: Walkable[N], source: N = _NO_SOURCE, /, *more: N) -> Iterab
         return []
     if callable(graph):
         return bfs(graph, source, *more)
-    found = list(dict.fromkeys(_start(graph, (source, *more))[1]))
-    seen, nodes = set(found), graph._core.nodes
-    for node in found:  # `bfs` without its parents and its calls, which take a third of the time.
-        for child in nodes[node][OUT]:
-            if child not in seen:
-                seen.add(child)
-                found.append(child)
+    (found,) = core_of(graph).search(list(_start(graph, (source, *more))[1]), either_way=False)
     return found

@@ -6,22 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from persistgraph._core.records import IN, OUT
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 
 Step = Callable[[Any], Iterable[Any]]
 
 
-def forwards(core: Core) -> Step:
-    nodes = core.nodes
-    return lambda name: nodes[name][OUT]
-
-
 def either_way(core: Core) -> Step:
     if not core.kind.directed:
-        return forwards(core)
-    nodes = core.nodes
-    return lambda name: chain((node := nodes[name])[OUT], node[IN])
+        return core.successors
+    return lambda name: chain(core.successors(name), core.predecessors(name))
 
 
 def breadth_first(step: Step, roots: Iterable[Any], parents: dict[Any, Any]) -> Iterator[Any]:
@@ -69,7 +62,7 @@ def lineage(parents: dict[Any, Any], node: Any) -> list[Any]:
 def tree_cycle(parents: dict[Any, Any], u: Any, v: Any) -> list[Any]:
     """Return the cycle that an edge between two nodes of one search tree closes."""
     up, down = lineage(parents, u), lineage(parents, v)
-    while len(up) > 1 and len(down) > 1 and up[-2] == down[-2]:
+    while len(up) > 1 and len(down) > 1 and up[-2] is down[-2]:
         up.pop()
         down.pop()
     return up[::-1] + down[:-1]

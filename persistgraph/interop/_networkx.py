@@ -29,7 +29,7 @@ def to_networkx(graph: Version[Any, Any, Any]) -> Any:
     else:
         copy = empty_like(core)
         copy.add_nodes_from((node, {}) for node in graph)
-        copy.add_edges_from((u, v, plain_attrs(label)) for _, u, v, label, _ in core.edge_records())
+        copy.add_edges_from((u, v, plain_attrs(label)) for _, u, v, label, _ in core.edges())
     copy.graph.update(plain_attrs(core.label))
     for node, label in graph.nodes.items():
         copy.nodes[node].update(plain_attrs(label))

@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
-from persistgraph._core.delta import advance, delta
-from persistgraph._core.patch import Patch
+from persistgraph._changes.patch import Patch
+from persistgraph._changes.stored_steps import advance, delta
 from persistgraph._graphs.version import G, core_of
 from persistgraph._utilities.extras import require
 from persistgraph.errors import GraphTypeError, brief

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph._core.difference import between
-from persistgraph._core.records import LABEL, NUMBER, SOURCE, TARGET, TWIN_LABEL, EdgeRecord
-from persistgraph._core.table import Core
+from persistgraph._changes.make_patch import between
+from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.version import Version
 from persistgraph._values.comparing import equal
 from persistgraph._versions.history.history import History
@@ -101,7 +100,7 @@ def _graph(old: Core, new: Core) -> Sketch:
     )
     sketch = Sketch(kind.directed, rankdir="LR", label=title, fontname="Helvetica,Arial,sans-serif")
     before, after = change.old.nodes, change.new.nodes
-    for name, label in {**{node[1]: node[2] for node in new.node_records()}, **before}.items():
+    for name, label in {**{node.name: node.label for node in new.nodes()}, **before}.items():
         if name in before and name in after:
             text, style = _marked(_CHANGED, caption(name), _change(label, after[name]))
         else:
@@ -110,16 +109,16 @@ def _graph(old: Core, new: Core) -> Sketch:
         sketch.node(name, text, **style)
 
     def labels(record: EdgeRecord) -> Any:
-        own, twin = record[LABEL], record[TWIN_LABEL]
+        own, twin = record.label, record.twin_label
         return own if twin is None or equal(own, twin) else f"{caption(own)} / {caption(twin)}"
 
     def draw(record: EdgeRecord, mark: str, shown: str | None = None) -> None:
         text, style = _marked(mark, shown or caption(labels(record)))
-        sketch.edge(record[SOURCE], record[TARGET], text, **style)
+        sketch.edge(record.source, record.target, text, **style)
 
-    touched = {record[NUMBER] for record in change.new.edges}
-    for record in new.edge_records():
-        if record[NUMBER] not in touched:
+    touched = {record.number for record in change.new.edges}
+    for record in new.edges():
+        if record.number not in touched:
             draw(record, "")
     for was, now in change.edge_changes():
         if was and now:

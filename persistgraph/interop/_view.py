@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from typing import Any
 
-from persistgraph._core.adjacency import Table, parallels
-from persistgraph._core.records import IN, LABEL, NODE_LABEL, OUT
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.freezing import Attrs, ReadOnlyDict, thaw
@@ -65,59 +63,69 @@ class _Lazy(Mapping[Any, Any]):
 class _Nodes(_Lazy):
     """From node to attributes."""
 
-    __slots__ = ("_nodes", "core")
+    __slots__ = ("core",)
 
     def __init__(self, core: Core) -> None:
-        self.core, self._nodes = core, core.nodes
+        self.core = core
 
     def __len__(self) -> int:
-        return len(self._nodes)
+        return self.core.node_count()
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.core.names())
+        return self.core.names()
 
     def __contains__(self, node: object) -> bool:
-        return node in self._nodes
+        return self.core.has_node(node)
 
     def __getitem__(self, node: Any) -> Any:
-        return _attrs(self._nodes[node][NODE_LABEL])
+        return _attrs(self.core.node(node).label)
 
 
 class _Adjacency(_Nodes):
-    """From node to its neighbours on one side."""
+    """From node to its successors, or to its predecessors."""
 
-    __slots__ = ("_row", "_side")
+    __slots__ = ("_row", "leaving")
 
-    def __init__(self, core: Core, side: int) -> None:
+    def __init__(self, core: Core, leaving: bool) -> None:
         super().__init__(core)
-        self._side, self._row = side, _MultiRow if core.kind.multi else _Row
+        self.leaving, self._row = leaving, _MultiRow if core.kind.multi else _Row
 
     def __getitem__(self, node: Any) -> Any:
-        return self._row(self._nodes[node][self._side])
+        return self._row(self.core, self.core.node(node).name, self.leaving)
 
 
 class _Row(_Lazy):
     """From neighbour to the edge's attributes."""
 
-    __slots__ = ("_table",)
+    __slots__ = ("_core", "_leaving", "_name")
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, core: Core, name: Any, leaving: bool) -> None:
+        self._core, self._name, self._leaving = core, name, leaving
+
+    def _pair(self, node: Any) -> tuple[Any, Any]:
+        return (self._name, node) if self._leaving else (node, self._name)
+
+    def _edges_to(self, node: Any) -> list[EdgeRecord]:
+        if found := self._core.edges_between(*self._pair(node)):
+            return found
+        raise KeyError(node)
 
     def __len__(self) -> int:
-        return len(self._table)
+        return (self._core.out_degree if self._leaving else self._core.in_degree)(self._name)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._table)
+        return (self._core.successors if self._leaving else self._core.predecessors)(self._name)
 
     def __contains__(self, node: object) -> bool:
-        return node in self._table
+        return self._core.has_edge(*self._pair(node))
 
     def __getitem__(self, node: Any) -> Any:
-        return _attrs(self._table[node][LABEL])
+        return _attrs(self._edges_to(node)[0].label)
 
     def copy(self) -> dict[Any, Any]:
-        return {node: _attrs(record[LABEL]) for node, record in self._table.items()}
+        name = self._name
+        edges = self._core.out_edges(name) if self._leaving else self._core.in_edges(name)
+        return {v if u is name else u: _attrs(label) for _, u, v, label, _ in edges}
 
     def items(self) -> ItemsView[Any, Any]:
         return self.copy().items()
@@ -127,19 +135,18 @@ class _Row(_Lazy):
 
 
 class _MultiRow(_Row):
-    """From neighbour to the parallels' attributes, under the keys 0, 1, ...
-
-    as networkx has them.
-    """
+    """From neighbour to the parallels' attributes, under the keys 0, 1, ... as in networkx."""
 
     __slots__ = ()
 
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
     def __getitem__(self, node: Any) -> Any:
-        records = parallels(self._table[node])
-        return _Attributes(enumerate([_attrs(record[LABEL]) for record in records]))
+        return _Attributes(enumerate([_attrs(record.label) for record in self._edges_to(node)]))
 
     def copy(self) -> dict[Any, Any]:
-        return {node: self[node] for node in self._table}
+        return {node: self[node] for node in self}
 
 
 def as_networkx(graph: Version[Any, Any, Any]) -> Any:
@@ -153,9 +160,9 @@ def as_networkx(graph: Version[Any, Any, Any]) -> Any:
     view = empty_like(core)
     view.graph.update(plain_attrs(core.label))
     view._node = _Nodes(core)
-    view._adj = _Adjacency(core, OUT)
+    view._adj = _Adjacency(core, leaving=True)
     if core.kind.directed:
-        view._pred = _Adjacency(core, IN)
+        view._pred = _Adjacency(core, leaving=False)
     return require("networkx", "networkx").freeze(view)
 
 
@@ -167,7 +174,7 @@ def viewed(graph: Any) -> Core | None:
     adjacency = graph._adj
     if (
         type(adjacency) is not _Adjacency
-        or adjacency._side != OUT
+        or not adjacency.leaving
         or type(graph._node) is not _Nodes
     ):
         return None

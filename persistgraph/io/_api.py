@@ -9,12 +9,12 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, TypeVar, overload
 
-from persistgraph._core.editor import Editor
-from persistgraph._core.patch import Patch
-from persistgraph._core.records import NAME, NODE_LABEL, Kind
-from persistgraph._core.table import Core
+from persistgraph._changes.patch import Patch
+from persistgraph._edits.editor import Editor
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph._utilities.iterators import single_pass
+from persistgraph._values.kinds import Kind
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError, brief
 from persistgraph.io._format import Format, Warn
@@ -89,7 +89,7 @@ def _read(
         chosen = choose(format, name_of(file), source)
         options = _checked_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)
-        for found in [result] if isinstance(result, Core | Patch) else result:
+        for found in result if isinstance(result, Iterable) else [result]:
             graph = (
                 found
                 if isinstance(found, Patch) and not into
@@ -206,15 +206,15 @@ def _converted(core: Core | Patch, into: Any, warn: Warn) -> Any:
         warn(f"a {kind.name} does not keep the rotations or twins' labels of a {core.kind.name}")
     if kind.minted and not core.kind.minted:
         editor = Editor(core)
-        for node in core.node_records():
-            if node[NODE_LABEL] is None:
-                editor.set_node(node[NAME], node[NAME])
+        for node in core.nodes():
+            if node.label is None:
+                editor.set_node(node.name, node.name)
             else:
                 warn(f"a {kind.name} has no place for the names of nodes that have labels")
         core = editor.finish()
     graph = into(graph_of(core))
-    if len(graph.edges) < len(core.edges):
-        warn(f"{len(core.edges) - len(graph.edges)} edges fall on others in a {kind.name}")
+    if len(graph.edges) < core.edge_count():
+        warn(f"{core.edge_count() - len(graph.edges)} edges fall on others in a {kind.name}")
     return graph
 
 

@@ -5,15 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from persistgraph._core.loader import Loader
-from persistgraph._core.records import (
-    DIGRAPH,
-    GRAPH,
-    MULTIDIGRAPH,
-    MULTIGRAPH,
-    Kind,
-)
-from persistgraph._core.table import Core
+from persistgraph._edits.loader import Loader, numbered_edges, numbered_nodes
+from persistgraph._engine.interface import Core
+from persistgraph._values.kinds import DIGRAPH, GRAPH, MULTIDIGRAPH, MULTIGRAPH, Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
@@ -32,7 +26,11 @@ class Collector:
     ) -> None:
         # Where direction is to be added, the graph is converted afterwards: each edge becomes two.
         self._chosen = kind if kind and not kind.minted and kind.directed <= directed else None
-        self._loader = Loader(self._chosen or (MULTIDIGRAPH if directed else MULTIGRAPH))
+        self._directed = directed
+        self._labels: dict[Any, Any] = {}  # Of the nodes.
+        self._sources: list[Any] = []
+        self._targets: list[Any] = []
+        self._edge_labels: list[Any] = []
         self._node_type = node_type
         self._texts: dict[Any, Any] = {}
         self._merged: tuple[Any, Any] | None = None
@@ -52,25 +50,36 @@ class Collector:
         return name
 
     def add_node(self, line: Line, text: Any, label: Any = KEEP) -> None:
-        self._loader.add_node(self._name(line, text), label)
+        name = self._name(line, text)
+        self._labels[name] = self._labels.get(name) if label is KEEP else label
 
     def add_edges(self, edges: Iterable[tuple[Line, Any, Any, Any]]) -> None:
         if self._node_type is not None:
             name = self._name
             edges = ((line, name(line, u), name(line, v), label) for line, u, v, label in edges)
-        numbered = enumerate(edges, next(reversed(self._loader.edges), -1) + 1)
-        self._loader.add_edges((n, u, v, label, None) for n, (_, u, v, label) in numbered)
+        nodes = self._labels
+        for _, u, v, label in edges:
+            if u not in nodes or v not in nodes:
+                nodes.setdefault(u), nodes.setdefault(v)
+            self._sources.append(u)
+            self._targets.append(v)
+            self._edge_labels.append(label)
 
     def finish(self, label: Any, warn: Warn, *, multi: bool = False) -> Core:
         """Make the graph. `multi` says that the file declares a multigraph."""
-        loader = self._loader
-        if not (self._chosen or loader.repeats or multi):
-            loader.kind = DIGRAPH if loader.kind.directed else GRAPH
+        simple, with_parallels = (DIGRAPH, MULTIDIGRAPH) if self._directed else (GRAPH, MULTIGRAPH)
+        kind = self._chosen or (with_parallels if multi else simple)
+        nodes = numbered_nodes(self._labels)
+        edges = numbered_edges(self._sources, self._targets, self._edge_labels)
+        loader = Loader(kind, nodes, edges)
+        if loader.repeats and not self._chosen:
+            loader = Loader(with_parallels, nodes, edges)
+        core = loader.finish(label)
         if self._merged:
             warn(f"node_type= makes one node of {brief(self._merged)}")
         if loader.overwritten:
             warn(
-                f"the edge {brief(loader.overwritten[1:3])} is given twice with different labels, "
-                f"and a {loader.kind.name} keeps only the last"
+                f"the edge {brief(loader.overwritten.ends)} is given twice with different labels, "
+                f"and a {kind.name} keeps only the last"
             )
-        return loader.finish(label)
+        return core

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._values.freezing import thaw
 from persistgraph._values.ids import NodeId
 from persistgraph._values.numbers import library_of, python_number

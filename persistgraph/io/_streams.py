@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from itertools import count
 from typing import Final
 
-from persistgraph._core.records import LABEL, NODE_LABEL, TWIN_LABEL
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph.errors import FormatError, GraphValueError, NotPlanarError
 from persistgraph.io._format import Warn
 from persistgraph.io._source import Source
@@ -108,15 +107,15 @@ def format_for(core: Core) -> str:
     """Name a format that holds a graph's structure, for a refusal to point to."""
     if not core.kind.directed:
         return "sparse6"
-    simple = len(set(map(core.kind.ends, core.edges.values()))) == len(core.edges)
+    simple = len(set(map(core.kind.ends, core.edges(ordered=False)))) == core.edge_count()
     return "digraph6" if simple else "pg.json"
 
 
 def warn_of_labels(core: Core, format: str, warn: Warn) -> None:
     labels = [
         core.label,
-        *(node[NODE_LABEL] for node in core.nodes.values()),
-        *(edge[side] for edge in core.edges.values() for side in (LABEL, TWIN_LABEL)),
+        *(node.label for node in core.nodes(ordered=False)),
+        *(edge.label_of(side) for edge in core.edges(ordered=False) for side in (0, 1)),
     ]
     if any(label is not None for label in labels):
         warn(f"{format} has no place for labels")

@@ -10,10 +10,9 @@ from itertools import chain
 from operator import methodcaller
 from typing import Any
 
-from persistgraph._core.adjacency import multiplicity, unordered
-from persistgraph._core.hamt import Map
-from persistgraph._core.patch import Patch
-from persistgraph._core.records import IN, OUT
+from persistgraph._changes.patch import Patch
+from persistgraph._engine import engine
+from persistgraph._engine.interface import Core, Map
 from persistgraph._utilities.public import public
 from persistgraph._utilities.search import smaller_side
 from persistgraph.algorithms import find_cycle, two_coloring
@@ -24,7 +23,7 @@ _FEW = 8  # For more new undirected edges, one search of their trees beats a sea
 
 
 def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
-    return [(new[1], new[2]) for old, new in patch._change.edge_changes() if new and not old]
+    return [new.ends for old, new in patch._change.edge_changes() if new and not old]
 
 
 @public("persistgraph.layers")
@@ -43,17 +42,20 @@ class Acyclic:
 
     def update(self, state: None, patch: Patch, graph: Any, /) -> None:
         """Check an edit, at the cost that the class gives."""
-        core = graph._core
-        nodes = core.nodes
+        core: Core = graph._core
 
         def may_close_a_cycle(u: Any, v: Any) -> bool:
             if core.kind.directed:
-                return bool(nodes[u][IN])
-            if len(pairs) > _FEW or multiplicity(nodes[u][OUT][v]) > 1:
+                return next(core.predecessors(u, ordered=False), None) is not None
+            if len(pairs) > _FEW or core.multiplicity(u, v) > 1:
                 return True
 
             def without_it(name: Any) -> Iterator[Any]:
-                return (other for other in unordered(nodes[name][OUT]) if {name, other} != {u, v})
+                return (
+                    other
+                    for other in core.successors(name, ordered=False)
+                    if {name, other} != {u, v}
+                )
 
             return smaller_side(without_it, u, v) is None
 
@@ -108,19 +110,21 @@ class Bipartite:
 
     def start(self, graph: Any, /) -> Mapping[Any, int]:
         """Check a whole graph. O(n + m)."""
-        return _Sides(graph, Map(two_coloring(graph)))
+        return _Sides(graph, engine.new_map(two_coloring(graph)))
 
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, int]:
         """Check an edit, at the cost that the class gives."""
-        colors = state.working.mutate()
+        colors = state.working
         for node in patch.removed_nodes:
-            del colors[node]
+            colors = colors.discard(node)
         for node in patch.added_nodes:
-            colors[node] = 0
-        nodes = graph._core.nodes
+            colors = colors.set(node, 0)
+        core: Core = graph._core
 
         def across(node: Any) -> Iterator[Any]:
-            neighbors = chain(unordered(nodes[node][OUT]), unordered(nodes[node][IN]))
+            neighbors = chain(
+                core.successors(node, ordered=False), core.predecessors(node, ordered=False)
+            )
             return (other for other in neighbors if colors[other] != colors[node])
 
         for u, v in _new_pairs(patch):
@@ -129,5 +133,5 @@ class Bipartite:
                 if side is None:
                     return self.start(graph)  # It raises, with the cycle.
                 for node in side:
-                    colors[node] ^= 1
-        return _Sides(graph, colors.finish())
+                    colors = colors.set(node, 1 - colors[node])
+        return _Sides(graph, colors)

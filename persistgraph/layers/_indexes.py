@@ -8,21 +8,22 @@ from dataclasses import dataclass
 from operator import getitem
 from typing import Any
 
-from persistgraph._core.difference import edge_key, other_way
-from persistgraph._core.hamt import Map
-from persistgraph._core.patch import Patch
-from persistgraph._core.plain import VERSION, Plain, check_version
-from persistgraph._core.records import LABEL, NAME, NODE_LABEL, NUMBER, RANK, EdgeRecord, Kind
+from persistgraph._changes.patch import Patch
+from persistgraph._changes.patch_data import edge_key, other_way
+from persistgraph._edits.plain import VERSION, Plain, check_version
+from persistgraph._engine import engine
+from persistgraph._engine.interface import EdgeRecord, Map
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import edge_id
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import attribute
 from persistgraph._values.numbers import is_missing, python_number
 from persistgraph._values.shapes import EXACT
 from persistgraph.errors import GraphTypeError, brief
 
 _NOTHING: Any = object()
-_NO_MEMBERS: Map[Any, int] = Map()
+_EMPTY: Map[Any, Any] = engine.new_map({})
 
 Entry = tuple[Any, int, Any]
 """A node or an edge's key, its place in insertion order, and its label."""
@@ -50,7 +51,7 @@ class _Members(Set[Any]):
         return len(self._places)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        alone = _Index(Map({0: self._places}), Map(), self._either_way)
+        alone = _Index(engine.new_map({0: self._places}), _EMPTY, self._either_way)
         return getitem, (alone, 0)
 
     def __repr__(self) -> str:
@@ -68,7 +69,7 @@ class _Index(Mapping[Any, Set[Any]]):
         self.groups, self.homes, self.either_way = groups, homes, either_way
 
     def __getitem__(self, value: Any) -> Set[Any]:
-        return _Members(self.groups.get(_as_key(value), _NO_MEMBERS), self.either_way)
+        return _Members(self.groups.get(_as_key(value), _EMPTY), self.either_way)
 
     def get(self, value: Any, default: Any = None) -> Any:
         return self[value] or default
@@ -117,8 +118,8 @@ class _Indexer:
         for member in gone:
             value = homes.get(member, _NOTHING)
             if value is not _NOTHING:
-                homes, rest = homes.delete(member), groups[value].delete(member)
-                groups = groups.set(value, rest) if rest else groups.delete(value)
+                homes, rest = homes.discard(member), groups[value].discard(member)
+                groups = groups.set(value, rest) if rest else groups.discard(value)
         for member, place, label in new:
             value = _as_key(self._value(label))
             if value is not _NOTHING:
@@ -128,7 +129,7 @@ class _Indexer:
                     raise GraphTypeError(
                         f"{self} cannot index the unhashable {brief(value)}"
                     ) from None
-                groups = groups.set(value, groups.get(value, _NO_MEMBERS).set(member, place))
+                groups = groups.set(value, groups.get(value, _EMPTY).set(member, place))
                 homes = homes.set(member, value)
         return index if homes is index.homes else _Index(groups, homes, index.either_way)
 
@@ -144,25 +145,24 @@ class NodeIndex(_Indexer):
 
     def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Index a whole graph. O(n log n)."""
-        entries = [
-            (node[NAME], node[RANK], node[NODE_LABEL]) for node in graph._core.node_records()
-        ]
-        return self._changed(_Index(Map(), Map(), False), (), entries)
+        entries = [(node.name, node.number, node.label) for node in graph._core.nodes()]
+        return self._changed(_Index(_EMPTY, _EMPTY, False), (), entries)
 
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Follow an edit. O(changed nodes * log n)."""
         _, old, new = patch._change
-        nodes = graph._core.nodes
-        entries = [(name, nodes[name][RANK], label) for name, label in new.nodes.items()]
+        entries = [
+            (name, graph._core.node(name).number, label) for name, label in new.nodes.items()
+        ]
         return self._changed(state, old.nodes, entries)
 
     @staticmethod
     def _load(state: Plain) -> Mapping[Any, Set[Any]]:
         """Pickles of any index's state call this, so its name is fixed."""
         check_version(state, "index")
-        groups = {_as_key(value): Map(places) for value, places in state["groups"]}
+        groups = {_as_key(value): engine.new_map(dict(places)) for value, places in state["groups"]}
         homes = {member: value for value, places in groups.items() for member in places}
-        return _Index(Map(groups), Map(homes), state["either_way"])
+        return _Index(engine.new_map(groups), engine.new_map(homes), state["either_way"])
 
 
 NodeIndex._load.__module__ = NodeIndex.__module__
@@ -178,8 +178,8 @@ class EdgeIndex(_Indexer):
     def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Index a whole graph. O(m log m)."""
         core = graph._core
-        empty = _Index(Map(), Map(), not core.kind.directed)
-        return self._changed(empty, (), _entries(core.kind, core.edge_records()))
+        empty = _Index(_EMPTY, _EMPTY, not core.kind.directed)
+        return self._changed(empty, (), _entries(core.kind, core.edges()))
 
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Follow an edit. O(changed edges * log m)."""
@@ -190,8 +190,8 @@ class EdgeIndex(_Indexer):
 
 def _entries(kind: Kind, records: list[EdgeRecord]) -> list[Entry]:
     if not kind.minted:
-        return [(edge_key(kind, record), record[NUMBER], record[LABEL]) for record in records]
+        return [(edge_key(kind, record), record.number, record.label) for record in records]
     halves = [
-        (2 * record[NUMBER] + side, record[LABEL + side]) for record in records for side in (0, 1)
+        (2 * record.number + side, record.label_of(side)) for record in records for side in (0, 1)
     ]
     return [(edge_id(half), half, label) for half, label in halves]

@@ -9,9 +9,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from persistgraph._core.records import LABEL, NAME, NODE_LABEL
-from persistgraph._core.rotations import NEXT, PREVIOUS, around
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import equal
 from persistgraph._values.hashing import content_hash
 from persistgraph._values.numbers import is_missing, python_number
@@ -54,11 +53,11 @@ class Coder:
     def __init__(self, core: Core, labels: bool) -> None:
         self.core = core
         self.labels: tuple[_Label, ...] = ()
-        nodes = core.node_records()
-        node_labels = {node[NAME]: _Label(node[NODE_LABEL]) for node in nodes if labels}
+        nodes = list(core.nodes())
+        node_labels = {node.name: _Label(node.label) for node in nodes if labels}
         half_labels = {
-            2 * number + side: _Label(record[LABEL + side])
-            for number, record in (core.edges.items() if labels else ())
+            2 * record.number + side: _Label(record.label_of(side))
+            for record in (core.edges(ordered=False) if labels else ())
             for side in (0, 1)
         }
         distinct = {*node_labels.values(), *half_labels.values()}
@@ -68,22 +67,22 @@ class Coder:
         self.rings: dict[int, tuple[list[int], int]] = {}  # A half's rotation, and its place there.
         self.marks: dict[int, int] = {}  # The labels of a half and its source, as one number.
         for node in nodes:
-            ring = around(core, node[NAME])
+            ring = Rotations.of(core).around(node.name)
             for at, half in enumerate(ring):
                 self.rings[half] = ring, at
                 if labels:
                     self.marks[half] = (
-                        self.node_marks[node[NAME]] * len(rank) + rank[half_labels[half]]
+                        self.node_marks[node.name] * len(rank) + rank[half_labels[half]]
                     )
 
-    def code(self, root: int, way: int, order: list[int]) -> Iterator[int]:
+    def code(self, root: int, clockwise: bool, order: list[int]) -> Iterator[int]:
         """Yield, node by node, the degree and then the halves, numbered as they are first seen."""
         numbers: dict[int, int] = {}
         entries, entered = [root], {id(self.rings[root][0])}
         for entry in entries:
             ring, at = self.rings[entry]
             yield len(ring)
-            for half in ring[at:] + ring[:at] if way == NEXT else ring[at::-1] + ring[:at:-1]:
+            for half in ring[at:] + ring[:at] if clockwise else ring[at::-1] + ring[:at:-1]:
                 order.append(half)
                 yield numbers.setdefault(half >> 1, len(numbers))
                 if self.marks:
@@ -92,15 +91,16 @@ class Coder:
                     entered.add(far)
                     entries.append(half ^ 1)
 
-    def _roots(self, halves: list[int], way: int) -> list[int]:
+    def _roots(self, halves: list[int], clockwise: bool) -> list[int]:
         """Choose the halves of the rarest sort, by what can be seen near each."""
-        turns, face_sizes = self.core.turns, {}
+        rotations, face_sizes = Rotations.of(self.core), {}
+        turns = rotations.preceding if clockwise else rotations.following
         for half in halves:
             face = []
             while half not in face_sizes:
                 face_sizes[half] = 0
                 face.append(half)
-                half = turns[half ^ 1][PREVIOUS if way == NEXT else NEXT]
+                half = turns[half ^ 1]
             face_sizes.update(dict.fromkeys(face, len(face)))
         sorts = [
             (len(self.rings[h][0]), len(self.rings[h ^ 1][0]), face_sizes[h], self.marks.get(h, 0))
@@ -109,24 +109,24 @@ class Coder:
         rarest = min((count, sort) for sort, count in Counter(sorts).items())[1]
         return [half for half, sort in zip(halves, sorts, strict=True) if sort == rarest]
 
-    def least(self, halves: list[int], way: int) -> tuple[int, ...]:
+    def least(self, halves: list[int], clockwise: bool) -> tuple[int, ...]:
         """Return a component's code.
 
         A tie shows a symmetry, and spares the roots that it maps to.
         """
-        first, *roots = self._roots(halves, way)
+        first, *roots = self._roots(halves, clockwise)
         best_order: list[int] = []
-        best = tuple(self.code(first, way, best_order))
+        best = tuple(self.code(first, clockwise, best_order))
         tried, symmetries = {first}, []
         for root in roots:
             if root in tried:
                 continue
             order: list[int] = []
-            verdict = compare(self.code(root, way, order), best)
+            verdict = compare(self.code(root, clockwise, order), best)
             fresh = [root]
             if verdict < 0:
                 best_order = []
-                best = tuple(self.code(root, way, best_order))
+                best = tuple(self.code(root, clockwise, best_order))
             elif verdict == 0:
                 symmetries.append(dict(zip(best_order, order, strict=True)))
                 fresh += tried
@@ -137,12 +137,12 @@ class Coder:
                 fresh += images
         return best
 
-    def form(self, way: int) -> tuple[tuple[int, ...], ...]:
+    def form(self, clockwise: bool) -> tuple[tuple[int, ...], ...]:
         codes = []
         for nodes, met in search(self.core, None, False, True):
             halves = [*met, *(half ^ 1 for half in met)]
             lone = 0, self.node_marks.get(next(iter(nodes)), 0)
-            codes.append(self.least(halves, way) if halves else lone)
+            codes.append(self.least(halves, clockwise) if halves else lone)
         return tuple(sorted(codes))
 
 
@@ -156,5 +156,5 @@ def compare(code: Iterable[int], other: Iterable[int]) -> int:
 
 def canonical_form(core: Core, mirror: bool, labels: bool) -> Hashable:
     coder = Coder(core, labels)
-    form = min(map(coder.form, (NEXT, PREVIOUS) if mirror else (NEXT,)))
+    form = min(map(coder.form, (True, False) if mirror else (True,)))
     return (form, coder.labels, _Label(core.label)) if labels else form

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from persistgraph._core import rotations
-from persistgraph._core.editor import Editor
-from persistgraph._core.embedding import Corners, edit_fault, find_corners
-from persistgraph._core.records import NAME, NUMBER
-from persistgraph._core.rotations import NEXT, PREVIOUS
-from persistgraph._core.table import Tables
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import edge_of_half, existing_node
+from persistgraph._engine.interface import Readable
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits, context_records, restore
 from persistgraph._graphs.values import EL, NL, Context
+from persistgraph._rotations.corners import Corners
+from persistgraph._rotations.euler import edit_fault
+from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
 from persistgraph.errors import GraphTypeError, GraphValueError, NotPlanarError, brief
 from persistgraph.planar._values import Face, PlanarContext, Position, face_of
 
 
-def checked_half(tables: Tables, edge: EdgeId) -> int:
+def checked_half(graph: Readable, edge: EdgeId) -> int:
     half = half_of(edge)
-    tables.half(half)
+    edge_of_half(graph, half)
     return half
 
 
@@ -29,10 +29,10 @@ def _corner(editor: Editor, name: NodeId, position: Position | None) -> Corners:
         return None
     if not isinstance(position, Position):
         raise GraphTypeError(f"a position is before(edge) or after(edge), not {brief(position)}")
-    half = checked_half(editor, position.edge)
-    if editor.source(half) != name:
+    half = checked_half(editor.draft, position.edge)
+    if source(editor.draft, half) != name:
         raise GraphValueError(f"{position.edge} does not leave {name}, so it is no position there")
-    return [half if position.after else editor.turns[half][PREVIOUS]]
+    return [half if position.after else editor.rotations.preceding[half]]
 
 
 def connect(
@@ -44,48 +44,49 @@ def connect(
     at_source: Position | None = None,
     at_target: Position | None = None,
 ) -> int:
-    u, v = editor.node(u)[NAME], editor.node(v)[NAME]
-    found = find_corners(editor, u, v, _corner(editor, u, at_source), _corner(editor, v, at_target))
+    u, v = existing_node(editor.draft, u).name, existing_node(editor.draft, v).name
+    found = editor.find_corners(u, v, _corner(editor, u, at_source), _corner(editor, v, at_target))
     if found is None:
         where = "at those positions" if at_source or at_target else "anywhere"
         raise NotPlanarError(f"{u} and {v} share no face {where}, so the edge would cross another")
     number = editor.add_edge(u, v, label, twin_label)
-    rotations.insert(editor, 2 * number, u, found[0])
+    editor.rotations.insert(2 * number, u, found[0])
     # The first half of a loop may have changed what comes before the position.
-    rotations.insert(editor, 2 * number + 1, v, (_corner(editor, v, at_target) or found[1:])[0])
+    editor.rotations.insert(2 * number + 1, v, (_corner(editor, v, at_target) or found[1:])[0])
     return number
 
 
 def split(editor: Editor, edge: EdgeId, label: Any) -> NodeId:
-    half = checked_half(editor, edge)
-    record = editor.edges[half >> 1]
-    far, middle = editor.source(half ^ 1), editor.new_node(label)
-    own, opposite = record[3 + (half & 1)], record[4 - (half & 1)]
+    half = checked_half(editor.draft, edge)
+    record = editor.draft.edge(half >> 1)
+    far, middle = source(editor.draft, half ^ 1), editor.new_node(label)
+    own, opposite = record.label_of(half), record.label_of(half ^ 1)
     onward = 2 * editor.add_edge(middle, far, own, opposite)
-    rotations.insert(editor, onward + 1, far, half ^ 1)
-    rotations.splice(editor, half ^ 1, far)
-    rotations.set_around(editor, middle, [half ^ 1, onward])
+    editor.rotations.insert(onward + 1, far, half ^ 1)
+    editor.rotations.splice(half ^ 1, far)
+    editor.rotations.set_around(middle, [half ^ 1, onward])
     editor.remove_edge(record, splice=False)
-    ends = (middle, record[2]) if half & 1 else (record[1], middle)
-    editor.insert_edge((record[NUMBER], *ends, record[3], record[4]))
+    editor.insert_edge(
+        record._replace(source=middle) if half & 1 else record._replace(target=middle)
+    )
     return middle
 
 
 def _flip(editor: Editor, edge: EdgeId) -> None:
-    half = checked_half(editor, edge) & ~1
+    half = checked_half(editor.draft, edge) & ~1
     corners = []
     for side in half, half + 1:
-        walk = rotations.face_from(editor.turns, side)
+        walk = editor.rotations.face_from(side)
         face = [each for each, _ in zip(walk, range(4), strict=False)]
         if len(face) != 3 or side ^ 1 in face:
             raise GraphValueError(f"{edge} does not lie between two triangles, so it cannot flip")
         corners.append(face[2])
-    record = editor.edges[half >> 1]
-    u, v = map(editor.source, corners)
+    record = editor.draft.edge(half >> 1)
+    u, v = (source(editor.draft, corner) for corner in corners)
     editor.remove_edge(record)
-    editor.insert_edge((record[NUMBER], u, v, record[3], record[4]))
-    rotations.insert(editor, half, u, corners[0])
-    rotations.insert(editor, half + 1, v, corners[1])
+    editor.insert_edge(record._replace(source=u, target=v))
+    editor.rotations.insert(half, u, corners[0])
+    editor.rotations.insert(half + 1, v, corners[1])
 
 
 class PlanarEdits(HalfEdgeEdits[NL, EL]):
@@ -99,18 +100,18 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         Raises `NodeNotFoundError`. O(degree).
         """
         core = self._core
-        return list(map(edge_id, rotations.around(core, core.node(node)[NAME])))
+        return list(map(edge_id, Rotations.of(core).around(existing_node(core, node).name)))
 
     def next_edge(self, edge: EdgeId) -> EdgeId:
         """Return the next half-edge clockwise at the source.
 
         Raises `EdgeNotFoundError`. O(log n).
         """
-        return edge_id(self._core.turns[checked_half(self._core, edge)][NEXT])
+        return edge_id(Rotations.of(self._core).following[checked_half(self._core, edge)])
 
     def prev_edge(self, edge: EdgeId) -> EdgeId:
         """Return the next half-edge anticlockwise at the source. As `next_edge`."""
-        return edge_id(self._core.turns[checked_half(self._core, edge)][PREVIOUS])
+        return edge_id(Rotations.of(self._core).preceding[checked_half(self._core, edge)])
 
     def face(self, edge: EdgeId) -> Face:
         """Return the face on the right of a half-edge, starting with it.
@@ -118,8 +119,8 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         Raises `EdgeNotFoundError`. O(length of the face).
         """
         core = self._core
-        halves = tuple(rotations.face_from(core.turns, checked_half(core, edge)))
-        return face_of(halves, tuple(map(core.source, halves)))
+        halves = tuple(Rotations.of(core).face_from(checked_half(core, edge)))
+        return face_of(halves, tuple([source(core, half) for half in halves]))
 
     def add_edge(
         self,
@@ -164,10 +165,10 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
 def _put_back(editor: Editor, half: int, following: dict[int, int]) -> None:
     """Put a run of halves back before the one that followed it, or last if that is gone."""
     run: dict[int, None] = {}
-    name = editor.source(half)
-    while half in following and half not in editor.turns and half not in run:
+    name = source(editor.draft, half)
+    while half in following and half not in editor.rotations.following and half not in run:
         run[half] = None
         half = following[half]
-    anchored = half in editor.turns and editor.source(half) == name
+    anchored = half in editor.rotations.following and source(editor.draft, half) == name
     for each in run:
-        rotations.insert(editor, each, name, editor.turns[half][PREVIOUS] if anchored else None)
+        editor.rotations.insert(each, name, editor.rotations.preceding[half] if anchored else None)

@@ -6,14 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from persistgraph._core import transform
-from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.records import NUMBER, PLANAR, SOURCE, TARGET, EdgeRecord
-from persistgraph._core.rotations import around
-from persistgraph._core.table import Core
+from persistgraph._edits import transform
+from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.values import Remap, remap_of
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._rotations.euler import embedding_fault
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.extras import require
+from persistgraph._values.kinds import PLANAR
 from persistgraph.errors import GraphValueError, NotPlanarError, brief
 
 Rings = list[list[int]]
@@ -25,14 +25,14 @@ class _Test:
     def __init__(self, core: Core) -> None:
         planarity = require("planarity", "planarity")
         place = {id(name): at for at, name in enumerate(core.names())}
-        self.records = core.edge_records()
+        self.records = list(core.edges())
         self.halves: list[dict[int, list[int]]] = [{} for _ in place]  # By node and neighbour.
         self.graph = graph = planarity.Graph()
         graph.gp_EnsureVertexCapacity(max(1, len(place)))
         graph.gp_EnsureEdgeCapacity(max(1, len(self.records)))
         self.first = first = graph.gp_LowerBoundVertices()
         for at, record in enumerate(self.records):
-            u, v = place[id(record[SOURCE])], place[id(record[TARGET])]
+            u, v = place[id(record.source)], place[id(record.target)]
             if u != v and v not in self.halves[u]:
                 graph.gp_AddEdge(u + first, 0, v + first, 0)
             self.halves[u].setdefault(v, []).append(2 * at)
@@ -74,17 +74,18 @@ def is_planar(graph: Version[Any, Any, Any]) -> bool:
 def embedded(graph: Version[Any, Any, Any]) -> tuple[Core, Remap]:
     core = core_of(graph)
     if core.kind.planar:
-        place = {record[NUMBER]: at for at, record in enumerate(core.edge_records())}
-        rings = [[2 * place[h >> 1] + (h & 1) for h in around(core, name)] for name in core.names()]
+        place = {record.number: at for at, record in enumerate(core.edges())}
+        rings = [
+            [2 * place[h >> 1] + (h & 1) for h in Rotations.of(core).around(name)]
+            for name in core.names()
+        ]
         return _with_rings(core, rings)
     test = _Test(core)
     if test.planar:
         return _with_rings(core, test.rings())
-    needed = {record[NUMBER]: record for record in test.obstruction()}
-    part = transform.induced(core, {end for record in needed.values() for end in record[1:3]})
-    part = transform.without_edges(
-        part, [e for e in part.edge_records() if e[NUMBER] not in needed]
-    )
+    needed = {record.number: record for record in test.obstruction()}
+    part = transform.induced(core, {end for record in needed.values() for end in record.ends})
+    part = transform.without_edges(part, [e for e in part.edges() if e.number not in needed])
     raise NotPlanarError(
         f"the graph is not planar: see this error's witness, a subgraph of {len(needed)} edges",
         graph._of(part),
@@ -93,15 +94,14 @@ def embedded(graph: Version[Any, Any, Any]) -> tuple[Core, Remap]:
 
 def _with_rings(core: Core, rings: Rings) -> tuple[Core, Remap]:
     """`rings` numbers the edges from 0, in their order."""
-    loader, names, numbers = transform.mint(core, PLANAR)
-    loader.rotations = rings
-    return loader.finish(core.label), remap_of(core.kind, names, numbers)
+    result, names, numbers = transform.mint(core, PLANAR, rings)
+    return result, remap_of(core.kind, names, numbers)
 
 
 def drawn(core: Core, positions: Mapping[Any, Sequence[float]]) -> tuple[Core, Remap]:
     points = {name: _point(positions, name) for name in core.names()}
     bearings: dict[Any, dict[float, int]] = {name: {} for name in points}
-    for at, (_, u, v, _, _) in enumerate(core.edge_records()):
+    for at, (_, u, v, _, _) in enumerate(core.edges()):
         for half, near, far in (2 * at, u, v), (2 * at + 1, v, u):
             offset = points[far] - points[near]
             bearing = math.atan2(offset.real, offset.imag) % math.tau

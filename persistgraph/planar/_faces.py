@@ -5,31 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from persistgraph._core.loader import loaded
-from persistgraph._core.records import PLANAR
-from persistgraph._core.rotations import PREVIOUS, start
-from persistgraph._core.table import Core
+from persistgraph._edits.loader import loaded
+from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.values import Edge, Remap, as_edge, as_reversed
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import node_id
+from persistgraph._values.kinds import PLANAR
 from persistgraph.planar._values import Face, face_of
 
 
 def faces(core: Core) -> list[Face]:
     """List the faces. Crossing from each to its neighbours finishes one component at a time."""
     # Lists are much quicker to index than dicts, unless removals have left wide gaps in the ids.
-    dense = core.next_edge < 8 * len(core.edges)
+    dense = core.next_edge < 8 * core.edge_count()
     following: Any = [0] * (2 * core.next_edge) if dense else {}
     source = following.copy()
-    for half, turn in core.turns.items():
-        if half >= 0:
-            following[half ^ 1] = turn[PREVIOUS]
-    for number, u, v, _, _ in core.edges.values():
+    rotations = Rotations.of(core)
+    for half, previous in rotations.preceding.items():
+        following[half ^ 1] = previous
+    for number, u, v, _, _ in core.edges(ordered=False):
         source[2 * number] = u
         source[2 * number + 1] = v
     found = []
     for name in core.names():
-        first = start(core, name)
+        first = rotations.start(name)
         if first is None:
             found.append(face_of((), (name,)))
             continue
@@ -58,13 +58,12 @@ def dual(
         for face, name in names.items()
     ]
     edges = []
-    for record in core.edge_records():
+    for record in core.edges():
         number, _, _, label, twin_label = record
         if edge_label:
             label = freeze(edge_label(as_edge(record)))
             twin_label = freeze(edge_label(as_reversed(PLANAR, record)))
         edges.append((number, home[2 * number], home[2 * number + 1], label, twin_label))
-    loader = loaded(PLANAR, nodes, edges, [face._halves for face in names])
-    return loader.finish(core.label, 0, core.next_edge), Remap._of(
-        names, {h: h for h in home}, False
-    )
+    rings = [face._halves for face in names]
+    result = loaded(PLANAR, nodes, edges).finish(core.label, Counters(0, core.next_edge), rings)
+    return result, Remap._of(names, {half: half for half in home}, False)

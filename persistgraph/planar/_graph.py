@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from persistgraph._core import records, rotations, transform
-from persistgraph._core.loader import loaded
+from persistgraph._edits import transform
+from persistgraph._edits.loader import Loader, named_columns
 from persistgraph._graphs.builder import G
 from persistgraph._graphs.half_edge import MintedBuilder, MintedGraph
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
 from persistgraph._graphs.version import T, Version, core_of
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
+from persistgraph._values.kinds import PLANAR
 from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
 from persistgraph.planar import _canonical, _embed, _faces, _serial, _traversal
 from persistgraph.planar._edits import PlanarEdits, checked_half, connect, split
@@ -59,7 +61,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
     """
 
     __slots__ = ()
-    _kind = records.PLANAR
+    _kind = PLANAR
 
     if TYPE_CHECKING:
 
@@ -174,12 +176,11 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         g.mirror().mirror() == g
         """
         core = self._core
-        rings = [rotations.around(core, name) for name in self]
+        rings = [Rotations.of(core).around(name) for name in self]
         if all(len(ring) < 3 for ring in rings):
             return self
         turned = [ring[:1] + ring[:0:-1] for ring in rings]
-        loader = loaded(core.kind, core.node_records(), core.edge_records(), turned)
-        return self._adopt(loader.finish(core.label, parent=core))
+        return self._adopt(Loader(core, *named_columns(core)).finish(core.label, rings=turned))
 
     def _context(self, node: NodeId) -> Context[NodeId, NL, EL]:
         plain = super()._context(node)
@@ -203,7 +204,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
 
         O(sum of the lengths of the distinct faces).
         """
-        halves, turns = face._halves, self._core.turns
+        halves, turns = face._halves, Rotations.of(self._core).following
         if halves and (halves[0] not in turns or self.face(edge_id(halves[0])) != face):
             raise GraphValueError(f"{face} is no face of this graph")
         across: dict[int, Face] = {}
@@ -279,14 +280,14 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         By default they are all half-edges. Roots that a symmetry exchanges get the same answer.
         Raises `EdgeNotFoundError`. O(m) for each candidate, which is left at its first difference.
         """
-        core, way = self._core, rotations.NEXT
+        core = self._core
         coder = _canonical.Coder(core, labels)
-        own = tuple(coder.code(checked_half(core, root), way, []))
+        own = tuple(coder.code(checked_half(core, root), True, []))
         rivals = [
             checked_half(core, each)
             for each in (self.half_edges if candidates is None else candidates)
         ]
-        return all(_canonical.compare(coder.code(rival, way, []), own) >= 0 for rival in rivals)
+        return all(_canonical.compare(coder.code(rival, True, []), own) >= 0 for rival in rivals)
 
 
 def embed(graph: Version[N, NL, EL]) -> tuple[PlanarGraph[NL, EL], Remap[N, NodeId]]:

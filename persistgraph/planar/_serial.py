@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.loader import loaded
-from persistgraph._core.records import LABEL, PLANAR
-from persistgraph._core.rotations import around
-from persistgraph._core.table import Core
+from persistgraph._edits.loader import loaded
+from persistgraph._engine.interface import Core, NodeRecord
+from persistgraph._rotations.euler import embedding_fault
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.union_find import Groups
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import node_id
+from persistgraph._values.kinds import PLANAR
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphValueError, NotPlanarError, brief
 
@@ -23,12 +23,12 @@ Serial = list[tuple[int, Any, list[tuple[int, int, Any, int]]]]
 
 def serialise(core: Core) -> Serial:
     def row(half: int) -> tuple[int, int, Any, int]:
-        label = core.edges[half >> 1][LABEL + (half & 1)]
-        return half, core.source(half ^ 1)._number, label, half ^ 1
+        edge = core.edge(half >> 1)
+        return half, edge.source_of(half ^ 1)._number, edge.label_of(half), half ^ 1
 
     return [
-        (rank, label, list(map(row, around(core, name))))
-        for rank, name, label, _, _ in core.node_records()
+        (number, label, list(map(row, Rotations.of(core).around(name))))
+        for number, name, label in core.nodes()
     ]
 
 
@@ -41,7 +41,7 @@ def _number(value: Any, taken: Any, what: str) -> int:
 
 
 def deserialise(serial: Iterable[Any], label: Any) -> Core:
-    nodes: dict[int, Any] = {}
+    nodes: dict[int, NodeRecord] = {}
     rings: dict[int, list[int]] = {}
     halves: dict[int, Any] = {}
     for entry in serial:
@@ -57,7 +57,7 @@ def deserialise(serial: Iterable[Any], label: Any) -> Core:
                 f"expected (node, label, [(half, target, label, twin), ...]), not {brief(entry)}"
             ) from None
         _number(number, nodes, "node")
-        nodes[number] = number, node_id(number), freeze(node_label)
+        nodes[number] = NodeRecord(number, node_id(number), freeze(node_label))
         rings[number] = [row[0] for row in rows]
         for half, target, half_label, twin in rows:
             if twin != _number(half, halves, "half-edge") ^ 1:
@@ -73,11 +73,10 @@ def deserialise(serial: Iterable[Any], label: Any) -> Core:
                 f"half-edge {half} leads to node {brief(v)}, which lacks its twin"
             )
         if not half & 1:
-            edges.append((half >> 1, nodes[u][1], nodes[twin[0]][1], half_label, twin[2]))
+            edges.append((half >> 1, nodes[u].name, nodes[twin[0]].name, half_label, twin[2]))
     order = sorted(nodes)
-    core = loaded(
-        PLANAR, map(nodes.__getitem__, order), edges, map(rings.__getitem__, order)
-    ).finish(freeze(label))
+    loader = loaded(PLANAR, map(nodes.__getitem__, order), edges)
+    core = loader.finish(freeze(label), rings=map(rings.__getitem__, order))
     if fault := embedding_fault(core):
         raise NotPlanarError(fault)
     return core

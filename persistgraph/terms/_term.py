@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from persistgraph._core.records import NAME
+from persistgraph._edits.lookups import existing_node
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
@@ -98,7 +98,7 @@ class Term(Pictured):
         In a planar graph they go clockwise. Node labels are kept, and edge labels are not. Raises
         `NodeNotFoundError`. O(n + m + the length of the pointers' paths).
         """
-        root = core_of(graph).node(root)[NAME]
+        root = existing_node(core_of(graph), root).name
 
         def edges_of(node: N) -> list[Any]:
             rotation = getattr(graph, "rotation", None)

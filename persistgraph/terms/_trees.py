@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Final, final
 
-from persistgraph._core.plain import VERSION, Plain, check_version
+from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import freeze, stored_form

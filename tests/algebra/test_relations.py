@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import persistgraph as pg
 from persistgraph import algebra as ga
 from persistgraph.algebra import vertex
+from tests.support.sharing import unshared
 from tests.support.strategies import RANDOMS, edited, exactly
 
 PAIRS = st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=8)
@@ -33,7 +34,7 @@ def test_overlay_has_the_order_and_labels_of_a_merge_whichever_side_is_larger(cl
         multi = pg.MultiDiGraph(total)
         assert len(multi.merge(multi)[0].edges) == 2 * len(multi.edges)
     for total in small + chain, chain + small:
-        assert total._core.nodes[40][3] is chain._core.nodes[40][3]
+        assert unshared(total, chain) <= 2 * (len(small) + len(small.edges))
 
 
 def test_operators_refuse_other_classes():

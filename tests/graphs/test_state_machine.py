@@ -16,8 +16,7 @@ from hypothesis.stateful import (
 )
 
 import persistgraph as pg
-from persistgraph._core.adjacency import SMALL
-from tests.support.keys import Colliding
+from tests.support.keys import SMALL, Colliding
 from tests.support.model import CLASSES, NOT_GIVEN, Link, Model
 
 NAMES = st.sampled_from([0, 1, "a", (1, 2), Colliding("x"), Colliding("y"), Colliding("z")])

@@ -1,5 +1,8 @@
 """Nodes that choose their hash, or raise from it."""
 
+SMALL = 32
+"""Past this many edges at a node, an engine changes how it keeps them."""
+
 
 class Colliding:
     def __init__(self, name, hash_value=7):
@@ -42,4 +45,14 @@ class Fused(Colliding):
 
     def __eq__(self, other):
         self.fuse.burn()
+        return super().__eq__(other)
+
+
+class Touchy(Colliding):
+    """Raises if it is compared with anything whose hash differs, which a dict never does."""
+
+    __hash__ = Colliding.__hash__
+
+    def __eq__(self, other):
+        assert hash(self) == hash(other), f"{self} was compared with {other}"
         return super().__eq__(other)

@@ -14,6 +14,7 @@ from hypothesis.stateful import (
 
 import persistgraph as pg
 from tests.support.model import CLASSES
+from tests.support.sharing import unshared
 from tests.support.strategies import RANDOMS, edited, exactly, minted
 
 PICKS = st.integers(0, 1000)
@@ -222,7 +223,7 @@ def test_a_pickle_keeps_sharing_and_every_detail():
     loaded = pickle.loads(data)
     assert len(data) < 1.5 * len(pickle.dumps(h.current))
     assert all(exactly(loaded[v]) == exactly(h[v]) for v in (1, 2, 52))
-    assert loaded[0]._core.nodes[4000] is loaded.current._core.nodes[4000]
+    assert unshared(loaded[0], loaded.current) < 200
 
 
 def test_a_long_history_compares_prints_pickles_and_frees():

@@ -8,8 +8,9 @@ from typing import Any, Generic, NamedTuple, Self
 
 from typing_extensions import TypeVar
 
-from persistgraph._core.hamt import Map
-from persistgraph._core.plain import Plain
+from persistgraph._edits.plain import Plain
+from persistgraph._engine import engine
+from persistgraph._engine.interface import Counters, Map
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._utilities.public import public
@@ -19,7 +20,7 @@ from persistgraph._versions.history import tree
 from persistgraph._versions.history.joint_base import merged_through
 from persistgraph._versions.history.state import State, new_stamp, pack, unpack
 from persistgraph._versions.history.tree import Step
-from persistgraph._versions.history.unique_ids import admitted, counters, reserving
+from persistgraph._versions.history.unique_ids import admitted, reserving
 from persistgraph._versions.merge.conflicts import Resolve
 from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, brief
 
@@ -55,12 +56,12 @@ class History(Generic[G], Pictured):
 
         Raises `ValueError` for a limit below 1.
         """
-        issued = counters(core_of(graph))
+        issued = Counters.of(core_of(graph))
         limit = python_number(limit)
         if limit is not None and not (isinstance(limit, int) and limit >= 1):
             raise GraphValueError(f"limit= is a number of versions from 1 up, not {brief(limit)}")
-        steps = tree.Steps(Map({0: Step(graph, "", None, stamp=new_stamp())}))
-        self._enter(State(steps, Map(), 0, 1, limit, issued))
+        steps = engine.new_number_map({0: Step(graph, "", None, stamp=new_stamp())})
+        self._enter(State(steps, engine.new_map({}), 0, 1, limit, issued))
 
     def _enter(self, state: State) -> None:
         self._state = state
@@ -135,7 +136,7 @@ class History(Generic[G], Pictured):
         return len(self._state.steps)
 
     def __iter__(self) -> Iterator[int]:
-        return iter(sorted(self._state.steps.table))
+        return iter(sorted(self._state.steps))
 
     def __contains__(self, version: object) -> bool:
         version = python_number(version)
@@ -172,7 +173,7 @@ class History(Generic[G], Pictured):
         if not isinstance(step.message, str):
             raise GraphTypeError(f"a message is text, not {brief(step.message)}")
         state, core = self._state, step.graph._core
-        issued = max(state.issued[0], core.next_node), max(state.issued[1], core.next_edge)
+        issued = state.issued.at_least(Counters.of(core))
         step = step._replace(stamp=new_stamp())
         if replacing is not None:
             state = state.retiring(state.steps[replacing].stamp)
@@ -217,7 +218,7 @@ class History(Generic[G], Pictured):
         """Return the history without a tag. The limit may then drop its version. O(tags)."""
         if name not in self._state.tags:
             raise HistoryError(f"there is no tag {brief(name)}")
-        return self._retagged(self._state.tags.delete(name), name)
+        return self._retagged(self._state.tags.discard(name), name)
 
     def _retagged(self, tags: Map[str, int], name: str) -> Self:
         state = self._state
@@ -270,16 +271,16 @@ class History(Generic[G], Pictured):
             names[number] = (*names.get(number, ()), name)
         return [
             LogEntry(number, step.parent, step.message, names.get(number, ()), step.merged)
-            for number, step in sorted(self._state.steps.table.items())
+            for number, step in sorted(self._state.steps.items())
         ]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, History):
             return NotImplemented
         a, b = self._state, other._state
-        return (a.version, a.limit, a.tags) == (b.version, b.limit, b.tags) and (
+        return (a.version, a.limit, self.tags) == (b.version, b.limit, other.tags) and (
             len(a.steps) == len(b.steps)
-            and all(step[:-2] == b.steps.table.get(n, ())[:-2] for n, step in a.steps.table.items())
+            and all(step.is_like(b.steps.get(n)) for n, step in a.steps.items())
         )
 
     def __hash__(self) -> int:
@@ -296,7 +297,7 @@ class History(Generic[G], Pictured):
         made = memo[id(self)] = object.__new__(type(self))
         state = unpack(copy.deepcopy(pack(self._state), memo))
         steps = state.steps
-        for number, old in sorted(self._state.steps.table.items()):
+        for number, old in sorted(self._state.steps.items()):
             if old.graph.layers:
                 step = steps[number]
                 parent = None if step.parent is None else steps[step.parent].graph

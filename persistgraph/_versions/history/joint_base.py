@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Final
 
+from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import G
 from persistgraph._values.freezing import attrs_of
 from persistgraph._values.records import record_class_of
 from persistgraph._versions.history import tree
-from persistgraph._versions.history.unique_ids import Counters
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merge_sharing
 from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Referee, is_mapping

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from typing import Any, NamedTuple
 
-from persistgraph._core.delta import advance, delta
-from persistgraph._core.hamt import Map
-from persistgraph._core.plain import VERSION, Plain, check_version, from_plain, to_plain
-from persistgraph._core.table import Core
+from persistgraph._changes.stored_steps import advance, delta
+from persistgraph._edits.plain import VERSION, Plain, check_version, from_plain, to_plain
+from persistgraph._engine import engine
+from persistgraph._engine.interface import Core, Counters, Map
 from persistgraph._graphs.version import graph_of
 from persistgraph._versions.history.tree import Step, Steps
 
@@ -25,7 +25,7 @@ class State(NamedTuple):
     version: int
     next_version: int
     limit: int | None
-    issued: tuple[int, int]  # The next node and edge numbers that no version has given out.
+    issued: Counters  # The next node and edge numbers that no version has given out.
     oldest: int = 0  # No untagged version has a lower number.
     tags_stamp: bytes = b""
     retired: Retired = (b"", None)
@@ -54,7 +54,7 @@ def pack_head(state: State) -> Plain:
         "current": state.version,
         "next_version": state.next_version,
         "limit": state.limit,
-        "issued": state.issued,
+        "issued": tuple(state.issued),
         "tags": sorted(state.tags.items()),
         "tags_stamp": state.tags_stamp.hex(),
     }
@@ -74,7 +74,7 @@ def pack_links(step: Step) -> Plain:
 
 def pack(state: State) -> Plain:
     rows: list[Plain] = []
-    for number, step in sorted(state.steps.table.items()):
+    for number, step in sorted(state.steps.items()):
         row = {"number": number, **pack_links(step)}
         if rows:
             row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
@@ -116,15 +116,14 @@ def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> St
             followers.setdefault(parent, []).append(number)
     for number, numbers in followers.items():
         steps[number] = steps[number]._replace(followers=tuple(numbers))
-    next_node, next_edge = head["issued"]
-    tags = Map(dict(head["tags"]))
+    tags = engine.new_map(dict(head["tags"]))
     oldest = min(steps.keys() - set(tags.values()), default=head["next_version"])
     position = head["current"], head["next_version"], head["limit"]
     return State(
-        Steps(Map(steps)),
+        engine.new_number_map(steps),
         tags,
         *position,
-        (next_node, next_edge),
+        Counters(*head["issued"]),
         oldest,
         bytes.fromhex(head["tags_stamp"]),
     )

@@ -6,8 +6,7 @@ import heapq
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from persistgraph._core import journal
-from persistgraph._core.hamt import Map
+from persistgraph._engine.interface import NumberMap
 from persistgraph._graphs.version import Version
 from persistgraph.errors import HistoryError
 
@@ -28,43 +27,17 @@ class Step(NamedTuple):
     followers: tuple[int, ...] = ()  # All that have it as a parent of either sort.
     stamp: bytes = b""  # Random, and new with each commit or amendment: see `state.new_stamp`.
 
+    def is_like(self, other: Step | None) -> bool:
+        """Compare all that a user can see."""
+        unseen: dict[str, Any] = {"followers": (), "stamp": b""}
+        return other is not None and self._replace(**unseen) == other._replace(**unseen)
+
     @property
     def parents(self) -> tuple[int, ...]:
         return self.merged if self.parent is None else (self.parent, *self.merged)
 
 
-class Steps:
-    """A persistent table of versions. Its journal lets a store find what is new without a scan."""
-
-    __slots__ = ("_journal", "table")
-
-    def __init__(self, table: Map[int, Step], log: journal.Journal | None = None) -> None:
-        self.table = table
-        self._journal = log or journal.start(len(table), 0, 0)
-
-    def __getitem__(self, number: int) -> Step:
-        return self.table[number]
-
-    def __contains__(self, number: object) -> bool:
-        return number in self.table
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def set(self, number: int, step: Step) -> Steps:
-        return self._after(self.table.set(number, step), number)
-
-    def remove(self, number: int) -> Steps:
-        return self._after(self.table.delete(number), number)
-
-    def _after(self, table: Map[int, Step], number: int) -> Steps:
-        return Steps(table, journal.extend(self._journal, (), (number,), 8 * len(table), 0, 0))
-
-    def differing(self, other: Steps) -> Iterable[int]:
-        """Return numbers that include all at which the two tables differ."""
-        meeting = journal.meet(self._journal, other._journal)
-        touched = meeting and meeting.touched()
-        return touched[1] if touched else {*self.table, *other.table}
+Steps = NumberMap[Step]
 
 
 def added(steps: Steps, number: int, step: Step) -> Steps:
@@ -96,7 +69,7 @@ def dropped(steps: Steps, number: int) -> Steps:
                 redo=max(children, default=None) if gone.redo is None else gone.redo
             )
         steps = steps.set(parent, step)
-    return steps.remove(number)
+    return steps.discard(number)
 
 
 def _union(a: tuple[int, ...], b: tuple[int, ...], without: tuple[Any, ...]) -> tuple[int, ...]:

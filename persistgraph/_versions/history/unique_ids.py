@@ -2,36 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
-from persistgraph._core.changes import candidates, same_ends
-from persistgraph._core.editor import Editor
-from persistgraph._core.journal import NEXT_EDGE, NEXT_NODE, meet
-from persistgraph._core.records import NODE_LABEL
-from persistgraph._core.table import Core
+from persistgraph._changes.equality import edges_numbered
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import are_related
+from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.version import G
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id
 from persistgraph._versions.history.tree import Steps
 from persistgraph.errors import GraphValueError
 
-Counters = tuple[int, int]
-
-
-def counters(core: Core) -> Counters:
-    return core.next_node, core.next_edge
-
 
 def reserving(graph: G, issued: Counters) -> G:
     """Return the graph as one that gives out no id that the history has seen."""
     core = graph._core
-    next_node = issued[0] if core.kind.minted else 0
-    if next_node <= core.next_node and issued[1] <= core.next_edge:
+    wanted = issued if core.kind.minted else issued._replace(node=0)
+    if wanted.node <= core.next_node and wanted.edge <= core.next_edge:
         return graph
     editor = Editor(core)
-    editor.reserve(next_node, issued[1])
+    editor.reserve(wanted)
     return graph._adopt(editor.finish())
 
 
@@ -43,42 +35,41 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
     ones. A half-edge graph is refused.
     """
     core = graph._core
-    meeting = meet(current.journal, core.journal)
-    if meeting and meeting.common is current.journal[0]:
+    parting = core.parted(current)
+    if parting == Counters.of(current):
         return graph
-    ahead = core.next_node >= issued[0] and core.next_edge >= issued[1]
-    if not meeting and ahead and core.is_related(current):
-        return graph  # Too far from `current` for the journal, and it may well descend from it.
-    versions = [steps[number].graph._core for number in sorted(steps.table)]
+    ahead = core.next_node >= issued.node and core.next_edge >= issued.edge
+    if not parting and ahead and are_related(core, current):
+        return graph  # Too far from `current` to tell, and it may well descend from it.
+    versions = [steps[number].graph._core for number in sorted(steps)]
+    parted = cache(core.parted)
 
-    @cache
-    def shared_with(other: Core) -> Counters | None:
-        found = meet(other.journal, core.journal)
-        return found and (found.common[NEXT_NODE], found.common[NEXT_EDGE])
-
-    def clashes(table: str, key: Any, number: int, alike: Callable[[Any, Any], bool]) -> bool:
+    def edge_clashes(own: EdgeRecord) -> bool:
         """Compare with the first version to have an id: by descent if known, else by content."""
-        own = getattr(core, table).get(key)
-        first = own and next((each for each in versions if key in getattr(each, table)), None)
-        if not first:
-            return False
-        if shared := shared_with(first):
-            return number >= shared[table == "edges"]
-        return not alike(own, getattr(first, table)[key])
+        for version in versions:
+            if first := version.find_edge(own.number):
+                shared = parted(version)
+                return own.number >= shared.edge if shared else not core.kind.same_ends(own, first)
+        return False
 
-    names, numbers = candidates(current, core)
-    same = partial(same_ends, core.kind)
-    taken = sorted(number for number in numbers if clashes("edges", number, number, same))
+    def node_clashes(own: NodeRecord) -> bool:
+        for version in versions:
+            if first := version.find_node(own.name):
+                shared = parted(version)
+                return own.number >= shared.node if shared else not equal(own.label, first.label)
+        return False
+
+    names, numbers = core.changes(current)
+    edges = edges_numbered(core, numbers)
+    taken = next(filter(edge_clashes, edges), None)
     if not core.kind.minted:
-        if not taken:
-            return graph
-        later = sorted(number for number in numbers if number >= taken[0] and number in core.edges)
-        return graph._adopt(_renumbered(core, later, issued[1]))
-    for name in sorted(names):
-        if clashes("nodes", name, name._number, lambda a, b: equal(a[NODE_LABEL], b[NODE_LABEL])):
-            raise _clash(name)
+        later = [edge for edge in edges if taken and edge.number >= taken.number]
+        return graph._adopt(_renumbered(core, later, issued.edge)) if later else graph
+    for node in filter(None, map(core.find_node, sorted(names))):
+        if node_clashes(node):
+            raise _clash(node.name)
     if taken:
-        raise _clash(edge_id(2 * taken[0]))
+        raise _clash(edge_id(2 * taken.number))
     return graph
 
 
@@ -89,11 +80,10 @@ def _clash(name: Any) -> GraphValueError:
     )
 
 
-def _renumbered(core: Core, numbers: list[int], next_edge: int) -> Core:
+def _renumbered(core: Core, edges: list[EdgeRecord], next_edge: int) -> Core:
     editor = Editor(core)
-    editor.reserve(0, next_edge)
-    for number in numbers:
-        record = core.edges[number]
+    editor.reserve(Counters(0, next_edge))
+    for record in edges:
         editor.remove_edge(record)
-        editor.add_edge(*record[1:])
+        editor.add_edge(*record.ends, record.label)
     return editor.finish()

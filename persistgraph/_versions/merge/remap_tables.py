@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
-from persistgraph._core.adjacency import parallels
-from persistgraph._core.changes import pair_up, same_edge, same_ends
-from persistgraph._core.records import NUMBER, SOURCE, TARGET, EdgeRecord
-from persistgraph._core.table import Core
+from persistgraph._changes.edge_pairing import pair_up, same_edge
+from persistgraph._edits.lookups import are_related, edge_of_half, optional_edge
+from persistgraph._engine.interface import Core, EdgeRecord
 
 
 class TheirNodes(Mapping[Any, Any]):
@@ -19,12 +19,12 @@ class TheirNodes(Mapping[Any, Any]):
 
     def __getitem__(self, name: Any) -> Any:
         new_name = self._moved.get(name, name)
-        if name not in self._theirs.nodes or new_name not in self._merged.nodes:
+        if not (self._theirs.has_node(name) and self._merged.has_node(new_name)):
             raise KeyError(name)
         return new_name
 
     def _keys(self) -> Iterator[Any]:
-        return iter(self._theirs.nodes)
+        return self._theirs.names()
 
     def __iter__(self) -> Iterator[Any]:
         return filter(self.__contains__, self._keys())
@@ -42,32 +42,34 @@ class TheirHalves(TheirNodes):
 
     def _by_label(self, record: EdgeRecord) -> EdgeRecord | None:
         """Find an edge that its number does not lead to. All its parallels are paired at once."""
-        kind, u, v = self._merged.kind, record[SOURCE], record[TARGET]
+        kind, u, v = self._merged.kind, record.source, record.target
         ends = kind.ends(record)
         if ends not in self._pairings:
-            own, held = (parallels(core.between(u, v)) for core in (self._theirs, self._merged))
-            pairs = {own[i][NUMBER]: held[j] for i, j in pair_up(kind, own, held).items()}
+            own, held = (core.edges_between(u, v) for core in (self._theirs, self._merged))
+            pairs = {own[i].number: held[j] for i, j in pair_up(kind, own, held).items()}
             if len(held) == 1:
-                pairs = {each[NUMBER]: held[0] for each in own}
+                pairs = {each.number: held[0] for each in own}
             self._pairings[ends] = pairs
-        return self._pairings[ends].get(record[NUMBER])
+        return self._pairings[ends].get(record.number)
 
     def __getitem__(self, half: Any) -> Any:
         merged = self._merged
-        kind, record = merged.kind, self._theirs.half(half)
-        number = record[NUMBER]
+        kind, record = merged.kind, edge_of_half(self._theirs, half)
+        number = record.number
         if not kind.multi:
-            found = merged.between(record[SOURCE], record[TARGET])
+            found = optional_edge(merged, *record.ends)
         elif kind.minted or number in self._moved:
-            found = merged.edges.get(self._moved.get(number, number))
+            found = merged.find_edge(self._moved.get(number, number))
         else:
-            found = merged.edges.get(number)
-            related = merged.is_related(self._theirs)
-            if not (found and (same_ends if related else same_edge)(kind, found, record)):
+            found = merged.find_edge(number)
+            alike = (
+                kind.same_ends if are_related(merged, self._theirs) else partial(same_edge, kind)
+            )
+            if not (found and alike(found, record)):
                 found = self._by_label(record)
         if not found:
             raise KeyError(half)
-        return 2 * found[NUMBER] + (half & 1)
+        return 2 * found.number + (half & 1)
 
     def _keys(self) -> Iterator[Any]:
-        return (2 * number + side for number in self._theirs.edges for side in (0, 1))
+        return (2 * edge.number + side for edge in self._theirs.edges() for side in (0, 1))

@@ -10,13 +10,13 @@ from bisect import bisect, insort
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph._core import fitting, rotations
-from persistgraph._core.changes import same_ends
-from persistgraph._core.difference import Difference, edge_key
-from persistgraph._core.editor import Editor
-from persistgraph._core.embedding import Corners, edit_fault, find_corners
-from persistgraph._core.records import LABEL, NUMBER, SOURCE, TARGET, EdgeRecord
-from persistgraph._core.table import Core
+from persistgraph._changes import apply_patch
+from persistgraph._changes.patch_data import PatchData, edge_key
+from persistgraph._edits.editor import Editor
+from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._rotations.corners import Corners
+from persistgraph._rotations.euler import edit_fault
+from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict
 from persistgraph._versions.merge.labels import Referee
 
@@ -27,26 +27,26 @@ class RotationMerger:
         editor: Editor,
         base: Core,
         theirs: Core,
-        their_change: Difference,
+        their_change: PatchData,
         names: Mapping[Any, Any],
         numbers: Mapping[int, int],
     ) -> None:
         self.editor, self.base, self.theirs, self.numbers = editor, base, theirs, numbers
         self.ours = editor.base
         self.their_names = {new: old for old, new in names.items()}
-        self.turned = dict.fromkeys(map(base.source, their_change.old.turns))
+        self.turned = dict.fromkeys(source(base, half) for half in their_change.old.turns)
         self.rings: dict[Any, tuple[list[int], dict[int, int]]] = {}
         self.placed: dict[Any, list[int]] = {}  # The places in those rings that are filled, sorted.
 
-    def run(self, plan: Difference, referee: Referee) -> Core:
+    def run(self, plan: PatchData, referee: Referee) -> Core:
         editor, ours = self.editor, self.ours
         loose: list[EdgeRecord] = []
         settled: list[EdgeRecord] = []
         for record in plan.new.edges:
-            held = ours.edges.get(record[NUMBER])
-            stays = held and same_ends(plan.kind, held, record)
+            held = ours.find_edge(record.number)
+            stays = held and plan.kind.same_ends(held, record)
             (settled if stays else loose).append(record)
-        fitting.apply(editor, plan._replace(new=plan.new._replace(edges=settled)), splice=True)
+        apply_patch.apply(editor, plan._replace(new=plan.new._replace(edges=settled)), splice=True)
 
         reordered = [name for name in self.turned if self._reorder(name, referee)]
         for record in loose:
@@ -60,15 +60,15 @@ class RotationMerger:
     def _their_ring(self, name: Any) -> tuple[list[int], dict[int, int]]:
         """Return their rotation at a node in merged numbers, and each half's place in it."""
         if name not in self.rings:
-            halves = rotations.around(self.theirs, self.their_names.get(name, name))
+            halves = Rotations.of(self.theirs).around(self.their_names.get(name, name))
             ring = [2 * self.numbers.get(half >> 1, half >> 1) + (half & 1) for half in halves]
             self.rings[name] = ring, {half: at for at, half in enumerate(ring)}
         return self.rings[name]
 
     def _reorder(self, name: Any, referee: Referee) -> bool:
         """Take up their order at a node, if they changed it among the edges that we have too."""
-        own = rotations.around(self.editor, name)
-        base, theirs = rotations.around(self.base, name), self._their_ring(name)[0]
+        own = self.editor.rotations.around(name)
+        base, theirs = Rotations.of(self.base).around(name), self._their_ring(name)[0]
         common = set(own) & set(base) & set(theirs)
         was, ours, wanted = (_cyclic(ring, common) for ring in (base, own, theirs))
         if wanted in (was, ours):
@@ -76,7 +76,7 @@ class RotationMerger:
         if ours != was or not set(own) <= set(theirs):
             referee.open.append(Conflict("embedding", name, ABSENT, ABSENT, ABSENT))
             return False
-        rotations.set_around(self.editor, name, list(filter(set(own).__contains__, theirs)))
+        self.editor.rotations.set_around(name, list(filter(set(own).__contains__, theirs)))
         return True
 
     def _corners(self, half: int, name: Any) -> Corners:
@@ -87,7 +87,9 @@ class RotationMerger:
             return None
         if name not in self.placed:
             self.placed[name] = [
-                at for at, h in enumerate(ring) if h in editor.turns and editor.source(h) == name
+                at
+                for at, h in enumerate(ring)
+                if h in editor.rotations.following and source(editor.draft, h) == name
             ]
         placed = self.placed[name]
         if not placed:
@@ -95,7 +97,7 @@ class RotationMerger:
         gap = bisect(placed, place[half])
         first, last = ring[placed[gap - 1]], ring[placed[gap % len(placed)]]
         corners: list[int] = []
-        for corner in rotations.ring_from(editor.turns, first):
+        for corner in editor.rotations.ring_from(first):
             if corners and corner == last:
                 break
             corners.append(corner)
@@ -103,8 +105,8 @@ class RotationMerger:
 
     def _place(self, record: EdgeRecord) -> bool:
         editor = self.editor
-        half, u, v = 2 * record[NUMBER], record[SOURCE], record[TARGET]
-        found = find_corners(editor, u, v, self._corners(half, u), self._corners(half + 1, v))
+        half, u, v = 2 * record.number, record.source, record.target
+        found = editor.find_corners(u, v, self._corners(half, u), self._corners(half + 1, v))
         if found is None:
             return False
         editor.insert_edge(record)
@@ -112,25 +114,25 @@ class RotationMerger:
         corner = found[1]
         if u == v and found[0] == found[1]:  # A loop in one corner: which half is first matters.
             after = self._corners(half + 1, v) or [half]
-            corner = half if half in after else editor.turns[half][rotations.PREVIOUS]
+            corner = half if half in after else editor.rotations.preceding[half]
         self._insert(half + 1, v, corner)
         return True
 
     def _insert(self, half: int, name: Any, corner: int | None) -> None:
-        rotations.insert(self.editor, half, name, corner)
+        self.editor.rotations.insert(half, name, corner)
         at = self._their_ring(name)[1].get(half)
         if at is not None:
             insort(self.placed[name], at)
 
     def _no_room(self, record: EdgeRecord, referee: Referee) -> None:
         """The edge can only be left out, so any other answer leaves the conflict open."""
-        was, own = (core.edges.get(record[NUMBER]) for core in (self.base, self.ours))
+        was, own = (core.find_edge(record.number) for core in (self.base, self.ours))
         conflict = Conflict(
             "embedding",
             edge_key(self.editor.kind, record),
-            was[LABEL] if was else ABSENT,
-            own[LABEL] if own else ABSENT,
-            record[LABEL],
+            was.label if was else ABSENT,
+            own.label if own else ABSENT,
+            record.label,
         )
         if referee.settle(conflict) is not ABSENT and conflict not in referee.open:
             referee.open.append(conflict)

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from persistgraph._core.embedding import embedding_fault
-from persistgraph._core.patch import Patch
-from persistgraph._core.places import graph_places, patch_places
-from persistgraph._core.plain import Plain, check_version, from_plain, to_plain
-from persistgraph._core.records import KINDS, Kind
-from persistgraph._core.table import Core
+from persistgraph._changes.patch import Patch
+from persistgraph._changes.value_places import graph_places, patch_places
+from persistgraph._edits.plain import Plain, check_version, from_plain, to_plain
+from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._rotations.euler import embedding_fault
 from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
 from persistgraph._values.ids import NodeId
+from persistgraph._values.kinds import KINDS, Kind
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._json import parse
@@ -156,7 +156,7 @@ def _graph(document: Plain, decode: Convert) -> Core:
             len(_check_names(state["names"], "names", False)) == nodes, "names", "repeats a node"
         )
     core = from_plain(state)
-    _require(len(core.edges) == len(numbers), "class", f"is {kind.name}, but an edge repeats")
+    _require(core.edge_count() == len(numbers), "class", f"is {kind.name}, but an edge repeats")
     if kind.planar and (fault := embedding_fault(core)):
         raise FormatError(fault)
     return core
@@ -185,7 +185,7 @@ def _patch(document: Plain, decode: Convert) -> Patch:
     for side in state["old"], state["new"]:
         _check_names([row[0] for row in side["nodes"]], "nodes", kind.minted)
         _check_names([end for row in side["edges"] for end in row[1:3]], "edges", kind.minted)
-        pairs = {kind.ends(row) for row in side["edges"]}
+        pairs = {kind.ends(EdgeRecord(*row)) for row in side["edges"]}
         _require(kind.multi or len(pairs) == len(side["edges"]), "edges", "repeats an edge")
     patch = object.__new__(Patch)
     patch.__setstate__(state)

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from persistgraph._core.records import SOURCE, TARGET, Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
@@ -161,14 +161,14 @@ def _write(
         if directed != (name == "digraph6"):
             raise FormatError(f"{name} cannot hold a {core.kind.name}: write {format_for(core)}")
         warn_of_labels(core, name, warn)
-        names = core.names()
+        names = list(core.names())
         place = {node: at for at, node in enumerate(names)}
         if place.keys() == set(range(len(names))):
             place = {node: node for node in range(len(names))}
         else:
             dropped = "ids and rotations" if core.kind.minted else "the nodes' names"
             warn(f"{name} has no place for {dropped}: nodes are numbered in their order")
-        pairs = [(place[edge[SOURCE]], place[edge[TARGET]]) for edge in core.edges.values()]
+        pairs = [(place[edge.source], place[edge.target]) for edge in core.edges(ordered=False)]
         yield line(len(names), pairs if directed else [(min(p), max(p)) for p in pairs]) + b"\n"
 
 

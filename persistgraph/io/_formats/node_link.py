@@ -11,11 +11,11 @@ from typing import Any, Literal
 
 from pyrsistent import PVector
 
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import MAX_DEPTH, recursion_refused, too_deep
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import NodeId
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
@@ -193,8 +193,8 @@ def _write(
             "directed": core.kind.directed,
             "multigraph": core.kind.multi,
             "graph": row(core.label),
-            "nodes": [row(label, id=ids[name]) for _, name, label, _, _ in core.node_records()],
-            edges_key: [link(u, v, label) for _, u, v, label, _ in core.edge_records()],
+            "nodes": [row(label, id=ids[name]) for _, name, label in core.nodes()],
+            edges_key: [link(u, v, label) for _, u, v, label, _ in core.edges()],
         }
         if not core.kind.minted and any(type(name) is NodeId for name in ids):
             warn("ids are written as numbers")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal
 
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
+from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, GraphError, GraphValueError, NotPlanarError
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._source import Source
@@ -54,7 +54,7 @@ def _checked(core: Core, format: str, warn: Warn) -> Core:
     if not core.kind.planar:
         advice = f"embed this {core.kind.name}, or write {format_for(core)}"
         raise FormatError(f"{format} holds a PlanarGraph: {advice}")
-    if not core.nodes:
+    if not core.node_count():
         raise FormatError(f"{format} cannot hold the empty graph: write graph6")
     warn_of_labels(core, format, warn)
     return core
@@ -195,7 +195,7 @@ def _write_edge_code(cores: Iterator[Core], warn: Warn, *, header: bool = True) 
         yield _EDGE_HEADER
     for core in cores:
         serial = _serial.serialise(_checked(core, "edge_code", warn))
-        place = {number: at for at, number in enumerate(sorted(core.edges))}
+        place = {edge.number: at for at, edge in enumerate(core.edges())}
         width = 1
         while len(place) > 0xFF << 8 * (width - 1):  # No number may begin with the separator.
             width += 1

@@ -7,10 +7,10 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
 from persistgraph._values.freezing import freeze
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector

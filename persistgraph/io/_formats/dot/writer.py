@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.values import Edge, as_edge
 from persistgraph.errors import FormatError, GraphTypeError, brief
 from persistgraph.io._format import Warn
@@ -53,7 +53,7 @@ def write(
     if values := attribute_list(styled(core.label, graph_style, core.label)):
         lines.append(f"  graph{values}")
     lines.append('  node [label="\\N"]')  # As a library, Graphviz has no such default.
-    for _, name, label, _, _ in core.node_records():
+    for _, name, label in core.nodes():
         found, text = styled(label, node_style, name, label), texts[name]
         if literal(text) != text.replace("\n", "\\n") or names[name][0] == "<":
             found.setdefault(
@@ -62,7 +62,7 @@ def write(
         lines.append(f"  {names[name]}{attribute_list(found)}")
     keys = ParallelKeys(core.kind.directed)
     arrow = "->" if core.kind.directed else "--"
-    for edge in map(as_edge, core.edge_records()):
+    for edge in map(as_edge, core.edges()):
         found = styled(edge.label, edge_style, edge)
         if "key" in found:
             keys.claim(edge.source, edge.target, plain_text(found["key"]))

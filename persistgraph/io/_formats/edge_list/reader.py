@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
-from persistgraph._core.records import Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
+from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._collect import Collector

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from numbers import Number
 from typing import Any
 
-from persistgraph._core.records import IN, LABEL, NAME, NODE_LABEL, OUT
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._values.comparing import equal
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
@@ -41,15 +40,15 @@ def write(
     if "" in texts:
         raise FormatError("an edge list cannot hold a node whose name is empty")
     names = {name: cell(text, isinstance(name, str)) for name, text in texts.items()}
-    nodes, edges = core.node_records(), core.edge_records()
+    nodes, edges = list(core.nodes()), list(core.edges())
     if not core.kind.directed:
         warn(f"an edge list does not say that it is undirected: read it with into={core.kind.name}")
-    elif core.kind.multi and len({edge[1:3] for edge in edges}) == len(edges):
+    elif core.kind.multi and len({edge.ends for edge in edges}) == len(edges):
         warn("no pair repeats, so this reads back as a DiGraph unless into=MultiDiGraph")
-    if core.label is not None or any(node[NODE_LABEL] is not None for node in nodes):
+    if core.label is not None or any(node.label is not None for node in nodes):
         warn("an edge list has no place for the labels of nodes or of the graph")
 
-    labels = [attributes(edge[LABEL], warn) for edge in edges]
+    labels = [attributes(edge.label, warn) for edge in edges]
     keys = list(dict.fromkeys(key for label in labels for key in label))
     for key in keys:
         _check_column(key, [label[key] for label in labels if key in label], mark, warn)
@@ -64,8 +63,8 @@ def write(
         line = mark.join([names[u], names[v], *values])
         lines.append(f'"source"{line.removeprefix("source")}' if line == lines[0] else line)
     for node in nodes:
-        if not (node[OUT] or node[IN]):
-            lines.append(mark.join([names[node[NAME]], *[blank] * (1 + len(keys))]))
+        if not (core.out_degree(node.name) or core.in_degree(node.name)):
+            lines.append(mark.join([names[node.name], *[blank] * (1 + len(keys))]))
     yield utf8("\n".join(lines) + "\n")
 
 

@@ -11,10 +11,10 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from persistgraph._core.records import KINDS, Kind
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
 from persistgraph._values.freezing import attrs_of
+from persistgraph._values.kinds import KINDS, Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._collect import Collector

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
-from persistgraph._core.records import LABEL, NODE_LABEL
-from persistgraph._core.table import Core
+from persistgraph._engine.interface import Core
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._format import Warn
 from persistgraph.io._names import attributes, native, plain_text, text_names
@@ -47,9 +47,11 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
     names = {name: _quoted(text) for name, text in text_names(core, warn).items()}
     fractional = {
         (domain, name)
-        for domain, table, at in [("node", core.nodes, NODE_LABEL), ("edge", core.edges, LABEL)]
-        for record in table.values()
-        for name, value in attributes(record[at], warn).items()
+        for domain, label in chain(
+            (("node", node.label) for node in core.nodes()),
+            (("edge", edge.label) for edge in core.edges()),
+        )
+        for name, value in attributes(label, warn).items()
         if isinstance(native(value), float)
     }
     keys: dict[tuple[str, str, str], int] = {}
@@ -71,13 +73,10 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
     direction = "directed" if core.kind.directed else "undirected"
     body = [
         f'  <graph id="{core.kind.name}" edgedefault="{direction}">{data("graph", core.label)}',
-        *(
-            f"    <node id={names[n]}>{data('node', label)}</node>"
-            for _, n, label, _, _ in core.node_records()
-        ),
+        *(f"    <node id={names[n]}>{data('node', label)}</node>" for _, n, label in core.nodes()),
         *(
             f'    <edge id="e{at}" source={names[u]} target={names[v]}>{data("edge", label)}</edge>'
-            for at, (_, u, v, label, _) in enumerate(core.edge_records())
+            for at, (_, u, v, label, _) in enumerate(core.edges())
         ),
     ]
     head = [

@@ -1,0 +1,1 @@
+"""What differs between two versions: equality, hashes, patches and stored steps."""

@@ -1,0 +1,156 @@
+"""Applies a patch to any graph that it fits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from persistgraph._changes.edge_pairing import pair_up, same_edge
+from persistgraph._changes.patch_data import PatchData, named
+from persistgraph._edits.editor import Editor
+from persistgraph._edits.lookups import edges_at
+from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._rotations.euler import edit_fault
+from persistgraph._rotations.rotations import source
+from persistgraph._values.comparing import equal
+from persistgraph._values.ids import edge_id
+from persistgraph.errors import PatchError, brief
+
+
+def _misfit(cause: str) -> PatchError:
+    return PatchError(f"the patch does not fit: {cause}")
+
+
+def _other_label(what: str, found: Any, expected: Any) -> PatchError:
+    return _misfit(f"{what} has the label {brief(found)}, not {brief(expected)}")
+
+
+def apply(editor: Editor, change: PatchData, *, splice: bool = False) -> dict[int, int]:
+    """Make the change in a fresh editor. Return the number that each new edge got.
+
+    With `splice`, removed edges leave the rotations; without, the change says what becomes of them.
+    """
+    kind, old, new = change
+    if editor.kind is not kind:
+        raise _misfit(f"it is for a {kind.name}, not a {editor.kind.name}")
+    if old.label:
+        if not equal(editor.draft.label, old.label[None]):
+            raise _other_label("the graph", editor.draft.label, old.label[None])
+        editor.set_label(new.label[None])
+    for name, label in old.nodes.items():
+        node = editor.draft.find_node(name)
+        if node is None:
+            raise _misfit(f"node {brief(name)} is missing")
+        if not equal(node.label, label):
+            raise _other_label(f"node {brief(name)}", node.label, label)
+
+    for half, following in old.turns.items():
+        if editor.rotations.following.get(half) != following:
+            raise _misfit(
+                f"{edge_id(half)} is not followed by {edge_id(following)} around its node"
+            )
+
+    found = _locate(editor.base, old.edges)
+    numbers, added = {}, []
+    for before, after in change.edge_changes():
+        if before is None:
+            added.append(after)
+        elif after is None:
+            editor.remove_edge(found[before.number], splice=splice)
+        else:
+            number = numbers[after.number] = found[before.number].number
+            editor.set_edge(editor.draft.edge(number), after.label)
+            editor.set_edge(editor.draft.edge(number), after.twin_label, 1)
+    _change_nodes(editor, change)
+    for record in filter(None, added):
+        numbers[record.number] = _add_edge(editor, record, old.next_edge)
+    if kind.planar and not splice:
+        editor.rotations.relink(old.turns, new.turns)
+        for name in _turning_nodes(editor.base, change):
+            editor.rotations.restart(editor.draft, name)
+    return numbers
+
+
+def _turning_nodes(core: Core, change: PatchData) -> set[Any]:
+    """Return the nodes of a planar graph that gain, lose or reorder edges."""
+    edges = [old or new for old, new in change.edge_changes() if not (old and new)]
+    ends = {end for record in filter(None, edges) for end in record.ends}
+    return ends | {source(core, half) for half in change.old.turns}
+
+
+def patched(core: Core, change: PatchData) -> Core:
+    """Apply a patch, and refuse a result that should be planar and is not."""
+    editor = Editor(core)
+    apply(editor, change)
+    result = editor.finish()
+    if core.kind.planar and (fault := edit_fault(core, result)):
+        raise _misfit(fault)
+    return result
+
+
+def _locate(core: Core, wanted: list[EdgeRecord]) -> dict[int, EdgeRecord]:
+    """Find a distinct equal edge for each: under its own number, or else between its ends."""
+    kind = core.kind
+    found, rest = {}, []
+    for record in wanted:
+        held = core.find_edge(record.number)
+        if held and same_edge(kind, held, record):
+            found[record.number] = held
+        else:
+            rest.append(record)
+    pairs = {kind.ends(record): record.ends for record in rest}
+    pool = [
+        held
+        for u, v in pairs.values()
+        for held in core.edges_between(u, v)
+        if held.number not in found
+    ]
+    matches = pair_up(kind, rest, pool)
+    for at, record in enumerate(rest):
+        if at not in matches:
+            raise _edge_misfit(core, record)
+        found[record.number] = pool[matches[at]]
+    return found
+
+
+def _edge_misfit(core: Core, record: EdgeRecord) -> PatchError:
+    what = named(core.kind, record)
+    held = core.edges_between(*record.ends)
+    if len(held) == 1 and not equal(held[0].label, record.label):
+        return _other_label(what, held[0].label, record.label)
+    return _misfit(f"{what} with the label {brief(record.label)} is missing")
+
+
+def _change_nodes(editor: Editor, change: PatchData) -> None:
+    kind, old, new = change
+    for name in old.nodes:
+        if name not in new.nodes:
+            for record in edges_at(editor.draft, name):
+                edge = named(kind, record)
+                raise _misfit(f"it removes node {brief(name)}, which also has the {edge}")
+            editor.remove_node(name)
+    for name, label in new.nodes.items():
+        if name in old.nodes:
+            editor.set_node(name, label)
+        elif editor.draft.has_node(name):
+            raise _misfit(f"node {brief(name)} is there already")
+        else:
+            editor.insert_node(name, label, name._number if kind.minted else None)
+
+
+def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> int:
+    """Add an edge under its own number, unless that could make a stale id name it.
+
+    A number below `given_out` is older than the patch: the edge is coming back, as in an undo.
+    """
+    kind, draft = editor.kind, editor.draft
+    number, u, v, label, _ = record
+    for end in u, v:
+        if not draft.has_node(end):
+            raise _misfit(f"{named(kind, record)} needs the node {brief(end)}, which is missing")
+    if draft.find_edge(number) if kind.minted else not kind.multi and draft.has_edge(u, v):
+        raise _misfit(f"{named(kind, record)} is there already")
+    returning = number < given_out and not editor.base.find_edge(number)
+    if kind.minted or number >= draft.next_edge or (returning and not draft.find_edge(number)):
+        editor.insert_edge(record)
+        return number
+    return editor.add_edge(u, v, label)

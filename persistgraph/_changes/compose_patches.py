@@ -1,0 +1,86 @@
+"""Joins two patches into one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from persistgraph._changes.edge_pairing import cancel
+from persistgraph._changes.patch_data import PatchData, Side, edge_name, named
+from persistgraph._engine.interface import EdgeRecord
+from persistgraph._values.comparing import equal
+from persistgraph._values.kinds import Kind
+from persistgraph.errors import PatchError, brief
+
+
+def compose(first: PatchData, second: PatchData) -> PatchData:
+    """Return the effect of one difference and then another, if the second can follow the first."""
+    kind = first.kind
+    if second.kind is not kind:
+        raise PatchError(f"a patch for a {second.kind.name} cannot follow one for a {kind.name}")
+    nodes = _chain(first.old.nodes, first.new.nodes, second.old.nodes, second.new.nodes, "node {}")
+    label = _chain(
+        first.old.label, first.new.label, second.old.label, second.new.label, "the label"
+    )
+    turns = _chain(
+        first.old.turns, first.new.turns, second.old.turns, second.new.turns, "a rotation"
+    )
+    left, wanted = cancel(kind, first.new.edges, second.old.edges)
+    old, new = [*first.old.edges, *wanted], [*left, *second.new.edges]
+    if kind.minted or not kind.multi:
+        for records in old, new:
+            _refuse_repeats(kind, records)
+    for records, here, there in (old, *nodes), (new, *reversed(nodes)):
+        for record in records:
+            if any(end in there and end not in here for end in record.ends):
+                raise _misfit(named(kind, record))
+    old, new = cancel(kind, old, new)
+    return PatchData(
+        kind,
+        Side(nodes[0], _distinct(old), label[0], turns[0], first.old.next_edge),
+        Side(nodes[1], _distinct(new), label[1], turns[1], second.new.next_edge),
+    )
+
+
+def _misfit(what: str) -> PatchError:
+    return PatchError(f"the second patch expects {what} to be other than the first leaves it")
+
+
+def _chain(
+    a: Mapping[Any, Any],
+    b: Mapping[Any, Any],
+    c: Mapping[Any, Any],
+    d: Mapping[Any, Any],
+    what: str,
+) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """Compose the changes of a table from `a` to `b` and from `c` to `d`."""
+    for key in [*c, *d]:
+        if key in a or key in b:
+            fits = equal(b[key], c[key]) if key in b and key in c else (key in b) == (key in c)
+            if not fits:
+                raise _misfit(what.format(brief(key)))
+    old = {**a, **{key: value for key, value in c.items() if key not in b}}
+    new = {**{key: value for key, value in b.items() if key not in c}, **d}
+    for key in [key for key in old if key in new and equal(old[key], new[key])]:
+        del old[key], new[key]
+    return old, new
+
+
+def _refuse_repeats(kind: Kind, records: list[EdgeRecord]) -> None:
+    seen = set()
+    for record in records:
+        if edge_name(kind, record) in seen:
+            raise _misfit(named(kind, record))
+        seen.add(edge_name(kind, record))
+
+
+def _distinct(records: list[EdgeRecord]) -> list[EdgeRecord]:
+    """Give edges from the patches of unrelated keyed graphs numbers that do not clash."""
+    spare = max((record.number for record in records), default=0)
+    by_number: dict[int, EdgeRecord] = {}
+    for record in records:
+        if record.number in by_number:
+            spare += 1
+            record = record._replace(number=spare)
+        by_number[record.number] = record
+    return list(by_number.values())

@@ -1,0 +1,76 @@
+"""Matches the edges of two lists that are alike, though their numbers may differ."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from persistgraph._engine.interface import EdgeRecord
+from persistgraph._values.comparing import equal
+from persistgraph._values.kinds import Kind
+from persistgraph._values.matching import Same, matches
+
+
+def same_edge(kind: Kind, a: EdgeRecord, b: EdgeRecord, same: Same = equal) -> bool:
+    """Compare ends and labels, but not numbers."""
+    return kind.same_ends(a, b) and same(a.label, b.label) and same(a.twin_label, b.twin_label)
+
+
+def edge_matches(
+    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same, trust_ids: bool
+) -> Iterator[tuple[int, int | None]]:
+    """Yield places in `first`, each with the place of its like in `second`, or with `None`."""
+    spare = {record.number: j for j, record in enumerate(second)}
+    own: dict[Any, dict[int, Any]] = {}
+    for i, record in enumerate(first):
+        j = spare.get(record.number)
+        if j is not None and same_edge(kind, record, second[j], same):
+            yield i, spare.pop(record.number)
+        elif trust_ids and j is not None and kind.same_ends(record, second[j]):
+            del spare[record.number]  # It was relabelled, whatever its parallels now hold.
+            yield i, None
+        elif kind.minted:
+            yield i, None
+        else:
+            own.setdefault(kind.ends(record), {})[i] = record.label
+    other: dict[Any, dict[int, Any]] = {}
+    for j in spare.values() if own else ():
+        other.setdefault(kind.ends(second[j]), {})[j] = second[j].label
+    for ends, labels in own.items():
+        yield from matches(labels, other.get(ends, {}), same)
+
+
+def pair_up(
+    kind: Kind,
+    first: list[EdgeRecord],
+    second: list[EdgeRecord],
+    same: Same = equal,
+    *,
+    trust_ids: bool = False,
+) -> dict[int, int]:
+    """Match like edges one to one, and return the matches by position in the two lists.
+
+    Edges with the same number match first. Where ids are no part of a graph's value, the rest
+    match oldest with oldest; but with `trust_ids`, an edge that both lists have matches no other.
+    """
+    found = edge_matches(kind, first, second, same, trust_ids)
+    return {i: j for i, j in found if j is not None}
+
+
+def cancel(
+    kind: Kind,
+    first: list[EdgeRecord],
+    second: list[EdgeRecord],
+    same: Same = equal,
+    *,
+    trust_ids: bool = False,
+) -> tuple[list[EdgeRecord], list[EdgeRecord]]:
+    """Strike out the edges that `pair_up` matches."""
+    if not (first and second):
+        return first, second
+    pairs = pair_up(kind, first, second, same, trust_ids=trust_ids)
+    taken = set(pairs.values())
+    return (
+        [record for i, record in enumerate(first) if i not in pairs],
+        [record for j, record in enumerate(second) if j not in taken],
+    )

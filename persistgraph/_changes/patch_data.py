@@ -1,0 +1,74 @@
+"""The contents of a `Patch`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from persistgraph._changes.edge_pairing import cancel
+from persistgraph._engine.interface import EdgeRecord
+from persistgraph._values.comparing import equal
+from persistgraph._values.ids import edge_id
+from persistgraph._values.kinds import Kind
+from persistgraph.errors import brief
+
+
+class Side(NamedTuple):
+    """The parts of one graph that the other lacks, or has otherwise."""
+
+    nodes: dict[Any, Any]  # From name to label.
+    edges: list[EdgeRecord]
+    label: dict[None, Any]  # The graph's label, under None, if it differs.
+    turns: dict[int, int]  # From a half-edge to the next one around its node.
+    next_edge: int  # Edge numbers below this had been given out.
+
+    def is_empty(self) -> bool:
+        return not (self.nodes or self.edges or self.label or self.turns)
+
+
+class PatchData(NamedTuple):
+    kind: Kind
+    old: Side
+    new: Side
+
+    def edge_changes(self) -> list[tuple[EdgeRecord | None, EdgeRecord | None]]:
+        """Pair each old edge with itself relabelled, or with `None`; the added ones follow."""
+        kind = self.kind
+        if not (self.old.edges and self.new.edges):
+            return [*((a, None) for a in self.old.edges), *((None, b) for b in self.new.edges)]
+        added = {edge_name(kind, record): record for record in self.new.edges}
+        pairs: list[tuple[EdgeRecord | None, EdgeRecord | None]] = []
+        for record in self.old.edges:
+            name = edge_name(kind, record)
+            stays = name in added and kind.same_ends(record, added[name])
+            pairs.append((record, added.pop(name) if stays else None))
+        return [*pairs, *((None, record) for record in added.values())]
+
+
+def edge_name(kind: Kind, record: EdgeRecord) -> Hashable:
+    """Return what tells an edge from the others in its graph, whatever its label."""
+    return record.number if kind.multi else kind.ends(record)
+
+
+def edge_key(kind: Kind, record: EdgeRecord) -> Any:
+    """Return an edge's key in the graph's `edges`."""
+    ends = record.ends
+    if not kind.multi:
+        return ends
+    return edge_id(2 * record.number) if kind.minted else (*ends, edge_id(2 * record.number))
+
+
+def other_way(key: Any) -> Any:
+    """Return the key of an undirected edge with its ends exchanged."""
+    return (key[1], key[0], *key[2:]) if isinstance(key, tuple) and len(key) > 1 else key
+
+
+def named(kind: Kind, record: EdgeRecord) -> str:
+    return f"edge {brief(edge_key(kind, record))}"
+
+
+def same_side(kind: Kind, a: Side, b: Side) -> bool:
+    if a.nodes.keys() != b.nodes.keys():
+        return False
+    same_parts = equal(a.nodes, b.nodes) and equal(a.label, b.label) and a.turns == b.turns
+    return same_parts and not any(cancel(kind, a.edges, b.edges))

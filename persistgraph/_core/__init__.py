@@ -1,1 +1,0 @@
-"""The one data structure under every graph class. See docs/architecture.md."""

@@ -1,0 +1,1 @@
+"""Checked edits and whole-graph transforms, for every graph class, on any engine."""

@@ -1,0 +1,255 @@
+"""The whole contract between an engine and the rest of the library.
+
+An engine stores nodes and edges. Each has a *number*, a 64-bit integer that gives its place in
+order and that may be negative. A node also has a *name*, which follows a dict's rules for keys.
+The engine keeps the first object that it was given for a name and hands out only that one, so names
+that come from one version compare with `is`. It never looks into a label.
+
+An undirected edge leaves and arrives at both its ends. Look-ups cost O(log n) and listings O(log n)
+an item, unless they say otherwise. An engine may also sort a listing before its first item, unless
+`ordered` is false, which allows any order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, Final, NamedTuple, Protocol, Self, TypeVar, overload
+
+from persistgraph._values.kinds import Kind
+
+K = TypeVar("K")
+V = TypeVar("V")
+T = TypeVar("T")
+
+
+class NodeRecord(NamedTuple):
+    number: int
+    name: Any
+    label: Any
+
+
+class EdgeRecord(NamedTuple):
+    """Edge k has two halves: 2k leaves `source` with `label`, and 2k + 1 leaves `target`."""
+
+    number: int
+    source: Any
+    target: Any
+    label: Any
+    twin_label: Any = None
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        return self.source, self.target
+
+    def source_of(self, half: int) -> Any:
+        return self.target if half & 1 else self.source
+
+    def label_of(self, half: int) -> Any:
+        return self.twin_label if half & 1 else self.label
+
+
+by_number: Final = attrgetter("number")
+"""The sort key that puts records in insertion order."""
+
+
+class NodeColumns(NamedTuple):
+    numbers: Sequence[int]
+    names: Sequence[Any]
+    labels: Sequence[Any]
+
+
+class EdgeColumns(NamedTuple):
+    numbers: Sequence[int]
+    sources: Sequence[Any]
+    targets: Sequence[Any]
+    labels: Sequence[Any]
+    twin_labels: Sequence[Any]
+
+
+class Counters(NamedTuple):
+    """The next node and edge numbers to give out."""
+
+    node: int
+    edge: int
+
+    @staticmethod
+    def of(graph: Readable) -> Counters:
+        return Counters(graph.next_node, graph.next_edge)
+
+    def at_least(self, other: Counters) -> Counters:
+        return Counters(max(self.node, other.node), max(self.edge, other.edge))
+
+
+class Changes(NamedTuple):
+    """Nodes by name and edges by number, each once and in any order."""
+
+    names: Collection[Any]
+    numbers: Collection[int]
+
+
+class Readable(Protocol):
+    """The look-ups of a finished version and of a draft.
+
+    A `find_` method gives `None` for what is missing. Any other raises `KeyError`, unless it says.
+    """
+
+    kind: Kind  # An engine reads only `directed` and `multi`.
+    label: Any
+    extra: object  # Carried along for the caller, who keeps a planar graph's rotations in it.
+    next_node: int  # Above every node's number.
+    next_edge: int
+    floor: int  # At most 0, and no number is lower.
+
+    def node_count(self) -> int: ...
+    def edge_count(self) -> int: ...
+    def has_node(self, name: Any, /) -> bool: ...
+    def node(self, name: Any, /) -> NodeRecord: ...
+    def find_node(self, name: Any, /) -> NodeRecord | None: ...
+    def find_numbered_node(self, number: int, /) -> NodeRecord | None: ...
+    def edge(self, number: int, /) -> EdgeRecord: ...
+    def find_edge(self, number: int, /) -> EdgeRecord | None: ...
+
+    def has_edge(self, u: Any, v: Any, /) -> bool:
+        """Tell whether an edge leads from `u` to `v`; false if a node is missing."""
+
+    def multiplicity(self, u: Any, v: Any, /) -> int:
+        """Count the edges from `u` to `v`; none if a node is missing."""
+
+    def edges_between(self, u: Any, v: Any, /) -> list[EdgeRecord]:
+        """List the edges from `u` to `v`, oldest first; none if a node is missing."""
+
+    def successors(self, name: Any, /, ordered: bool = True) -> Iterator[Any]:
+        """Iterate over the names that edges lead to, each once, in order of their oldest edge."""
+
+    def predecessors(self, name: Any, /, ordered: bool = True) -> Iterator[Any]: ...
+
+    def out_edges(self, name: Any, /) -> list[EdgeRecord]:
+        """List the edges that leave a node, each once, oldest first, and as they are stored."""
+
+    def in_edges(self, name: Any, /) -> list[EdgeRecord]: ...
+
+    def out_degree(self, name: Any, /) -> int:
+        """Count `out_edges`. In a multigraph this may cost O(neighbours)."""
+
+    def in_degree(self, name: Any, /) -> int: ...
+
+
+class Core(Readable, Protocol):
+    """A finished version. It never changes, so threads may share it. It allows weak references."""
+
+    family: dict[str, object]
+    """One dict for all the versions that drafts led to from one `empty`, which are *related*.
+
+    Callers may keep notes in it. A note that held a version would keep it until a collection.
+    """
+
+    def __hash__(self) -> int: ...
+    def names(self, ordered: bool = True) -> Iterator[Any]: ...
+    def nodes(self, ordered: bool = True) -> Iterator[NodeRecord]: ...
+    def edges(self, ordered: bool = True) -> Iterator[EdgeRecord]: ...
+
+    def columns(self) -> tuple[NodeColumns, EdgeColumns]:
+        """Return all the contents in order. O(n + m), and any sort.
+
+        Sources and targets are flat arrays of 64-bit places in the node columns, and not names.
+        """
+
+    def search(self, roots: Sequence[Any] | None, either_way: bool) -> list[list[Any]]:
+        """Search breadth first, by `successors` and then with `either_way` by `predecessors`.
+
+        From `roots`, all at once, the result has one list. From `None`, it has one for each node
+        in turn that has not been reached yet. O(nodes and edges reached).
+        """
+
+    def changes(self, other: Core, /) -> Changes:
+        """Include every node and edge whose record differs in any way between two versions.
+
+        For related versions this costs O(edits between them * log n), and else O(n + m).
+        """
+
+    def bookmark(self) -> object:
+        """Return a token for `edges_changed_since`. It does not hold `family`."""
+
+    def edges_changed_since(self, bookmark: object, /) -> Collection[int] | None:
+        """Give the numbers that `changes` would, or `None` if any edge may have changed."""
+
+    def parted(self, other: Core, /) -> Counters | None:
+        """Return the counters of the newest version that both descend from.
+
+        The answer is `None` if they are not related, and may be once the counters have changed
+        more than `max(512, (n + m) / 8)` times on one side. O(those changes).
+        """
+
+    def fault(self) -> tuple[str, object] | None:
+        """Check the engine's own invariants. Describe a broken one, with its culprit. O(n + m)."""
+
+    def draft(self) -> Draft:
+        """Start a private copy. O(1)."""
+
+
+class Draft(Readable, Protocol):
+    """A version in the making, for one thread. `label`, `extra` and the counters may be set.
+
+    An edit costs O(log n), and moves the counters and the floor to make room for its number. After
+    an exception the draft may be torn, so drop it: the version that it came from is untouched.
+    """
+
+    def put_node(self, number: int, name: Any, label: Any, /) -> None:
+        """Add a node, or give one a new number and label. No other node may have that number."""
+
+    def remove_node(self, name: Any, /) -> None:
+        """Remove a node and its edges. O(degree * log n)."""
+
+    def put_edge(self, number: int, u: Any, v: Any, label: Any, twin_label: Any, /) -> None:
+        """Add an edge under a free number. Its ends must exist, and be unjoined unless `multi`."""
+
+    def relabel_edge(self, number: int, label: Any, twin_label: Any, /) -> None: ...
+    def remove_edge(self, number: int, /) -> None: ...
+
+    def load(self, nodes: NodeColumns, edges: EdgeColumns, /) -> list[int]:
+        """Replace all nodes and edges. Numbers must rise. O(n + m).
+
+        Of a name that repeats, the first row counts. An end that is not among the nodes is added
+        with the next number and the label `None`. Unless `multi`, an edge whose ends are joined
+        already is left out: return the places of those rows.
+        """
+
+    def finish(self) -> Core:
+        """Return the new version, or the old one if nothing was done. The draft is spent. O(1)."""
+
+
+class Map(Protocol[K, V]):
+    """A persistent mapping in no order, with a dict's rules for keys. One key costs O(log n)."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[K]: ...
+    def __contains__(self, key: object, /) -> bool: ...
+    def __getitem__(self, key: K, /) -> V: ...
+    @overload
+    def get(self, key: K, /) -> V | None: ...
+    @overload
+    def get(self, key: K, default: T, /) -> V | T: ...
+    def items(self) -> Iterable[tuple[K, V]]: ...
+    def values(self) -> Iterable[V]: ...
+    def set(self, key: K, value: V, /) -> Self: ...
+
+    def discard(self, key: K, /) -> Self:
+        """Return the map without a key, or this map if it has none such."""
+
+
+class NumberMap(Map[int, V], Protocol[V]):
+    """A `Map` whose keys are 64-bit integers."""
+
+    def update(self, items: Mapping[int, V], /) -> Self: ...
+
+    def changed_keys(self, other: Self, /) -> Collection[int]:
+        """Include every key whose value is another object in the two. Costs as `Core.changes`."""
+
+
+class Engine(Protocol):
+    def empty(self, kind: Kind, /) -> Core:
+        """Return a version with nothing in it, which starts a family. O(1)."""
+
+    def new_map(self, items: Mapping[K, V], /) -> Map[K, V]: ...
+    def new_number_map(self, items: Mapping[int, V], /) -> NumberMap[V]: ...

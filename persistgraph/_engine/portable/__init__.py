@@ -1,0 +1,7 @@
+"""The engine in Python, on the HAMT of `immutables`."""
+
+from persistgraph._engine.portable.core import empty
+from persistgraph._engine.portable.maps import Map as new_map
+from persistgraph._engine.portable.maps import NumberMap as new_number_map
+
+__all__ = ["empty", "new_map", "new_number_map"]

@@ -1,0 +1,125 @@
+"""A version in the making."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import immutables
+
+from persistgraph._engine.interface import EdgeColumns, NodeColumns
+from persistgraph._engine.portable import buckets, journal
+from persistgraph._engine.portable.adjacency import EMPTY, Edge, attach, detach, parallels, without
+from persistgraph._engine.portable.loading import filled
+from persistgraph._engine.portable.tables import IN, NAME, NUMBER, OUT, Node, Tables
+
+
+class Draft(Tables):
+    __slots__ = ("_base", "_listing", "_touched_edges", "_touched_nodes")
+
+    def __init__(self, base: Any) -> None:
+        self._base = base
+        self._nodes, self._edges = base._nodes.mutate(), base._edges.mutate()
+        self._names, self._roster, self._listing = base._names, base._roster, base._listing
+        self.kind, self.label, self.extra = base.kind, base.label, base.extra
+        self.next_node, self.next_edge, self.floor = base.next_node, base.next_edge, base.floor
+        self._touched_nodes: list[Any] = []
+        self._touched_edges: list[int] = []
+
+    def finish(self) -> Any:
+        base, names, numbers = self._base, self._touched_nodes, self._touched_edges
+        counted = self.next_edge != base.next_edge or self.next_node != base.next_node
+        loaded = self._listing is not base._listing
+        touched = numbers or names or loaded
+        if not (counted or touched) and self.label is base.label and self.extra is base.extra:
+            return base
+        core = type(base)()
+        core._nodes, core._edges = self._nodes.finish(), self._edges.finish()
+        core._names, core._roster, core._listing = self._names, self._roster, self._listing
+        core.kind, core.label, core.extra = self.kind, self.label, self.extra
+        core.next_node, core.next_edge, core.floor = self.next_node, self.next_edge, self.floor
+        core.family, core._journal, core._lineage = base.family, base._journal, base._lineage
+        size = len(core._names) + len(core._edges)
+        if touched:
+            note = None if loaded else (tuple(names), tuple(numbers))
+            core._journal = journal.extend(base._journal, note, 1 + len(names) + len(numbers), size)
+        if counted:
+            core._lineage = journal.extend(base._lineage, (core.next_node, core.next_edge), 1, size)
+        return core
+
+    def load(self, nodes: NodeColumns, edges: EdgeColumns) -> list[int]:
+        first_new = max(self.next_node, nodes.numbers[-1] + 1 if nodes.numbers else 0)
+        stored_nodes, stored_edges, repeats = filled(self.kind, nodes, edges, first_new)
+        names = {node[NUMBER]: node[NAME] for node in stored_nodes}
+        self._nodes = buckets.table_of(stored_nodes).mutate()
+        self._edges, self._names = immutables.Map(stored_edges).mutate(), immutables.Map(names)
+        self._roster = object()
+        self._listing = [(self._roster, list(names.values()))]
+        self.next_node = max(self.next_node, next(reversed(names), -1) + 1)
+        self.next_edge = max(self.next_edge, next(reversed(stored_edges), -1) + 1)
+        self.floor = min(self.floor, next(iter(names), 0), next(iter(stored_edges), 0))
+        return repeats
+
+    def put_node(self, number: int, name: Any, label: Any) -> None:
+        held = buckets.find(self._nodes, name)
+        name, old_number, _, out, incoming = held or (name, None, None, EMPTY, EMPTY)
+        if number != old_number:
+            self._names = (self._names.delete(old_number) if held else self._names).set(
+                number, name
+            )
+            self._roster = object()
+            self.next_node, self.floor = max(self.next_node, number + 1), min(self.floor, number)
+        buckets.put(self._nodes, (name, number, label, out, incoming))
+        self._touched_nodes.append(name)
+
+    def remove_node(self, name: Any) -> None:
+        node = self._node(name)
+        name = node[NAME]
+        for side, far_side in (OUT, IN if self.kind.directed else OUT), (IN, OUT):
+            for neighbor, entry in node[side].items():
+                if neighbor is not name:
+                    self._change(self._node(neighbor), far_side, without, name)
+                elif side == IN:
+                    continue  # Loops went with the outgoing edges.
+                for number, *_ in parallels(entry):
+                    del self._edges[number]
+                    self._touched_edges.append(number)
+        buckets.remove(self._nodes, node)
+        self._names, self._roster = self._names.delete(node[NUMBER]), object()
+        self._touched_nodes.append(name)
+
+    def put_edge(self, number: int, u: Any, v: Any, label: Any, twin_label: Any) -> None:
+        tail, head = self._node(u), self._node(v)
+        newest = number >= self.next_edge
+        if newest:
+            self.next_edge = number + 1
+        elif number < self.floor:
+            self.floor = number
+        self._link(tail, head, (number, tail[NAME], head[NAME], label, twin_label), newest)
+
+    def relabel_edge(self, number: int, label: Any, twin_label: Any) -> None:
+        _, u, v, _, _ = self._edges[number]
+        self._link(self._node(u), self._node(v), (number, u, v, label, twin_label), True)
+
+    def remove_edge(self, number: int) -> None:
+        _, u, v, _, _ = self._edges.pop(number)
+        self._change(self._node(u), OUT, detach, v, number)
+        if self.kind.directed or u is not v:
+            self._change(self._node(v), IN if self.kind.directed else OUT, detach, u, number)
+        self._touched_edges.append(number)
+
+    def _link(self, tail: Node, head: Node, edge: Edge, in_order: bool) -> None:
+        u, number, label, out, incoming = tail
+        v = head[NAME]
+        tail = u, number, label, attach(out, v, edge, in_order), incoming
+        buckets.put(self._nodes, tail)
+        _, number, label, out, incoming = tail if u is v else head
+        if self.kind.directed:
+            buckets.put(self._nodes, (v, number, label, out, attach(incoming, u, edge, in_order)))
+        elif u is not v:
+            buckets.put(self._nodes, (v, number, label, attach(out, u, edge, in_order), incoming))
+        self._edges[edge[0]] = edge
+        self._touched_edges.append(edge[0])
+
+    def _change(self, node: Node, side: int, change: Callable[..., object], *args: object) -> None:
+        buckets.put(self._nodes, (*node[:side], change(node[side], *args), *node[side + 1 :]))

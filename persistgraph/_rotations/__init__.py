@@ -1,0 +1,1 @@
+"""The rotation system of a planar graph, and what keeps it planar."""

@@ -1,0 +1,185 @@
+"""Every engine against a plain model, through the interface alone."""
+
+import gc
+import random
+import weakref
+
+import pytest
+
+from persistgraph._engine.interface import Counters, EdgeColumns, NodeColumns
+from persistgraph._values.kinds import DIGRAPH
+from tests.support.engine_model import (
+    KINDS,
+    NAMES,
+    Plain,
+    check_lookups,
+    check_version,
+    random_edits,
+    same,
+)
+from tests.support.keys import SMALL, Boom, Fuse, Fused
+
+every_kind = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
+
+
+def edited(core, *edits):
+    draft = core.draft()
+    for method, *arguments in edits:
+        getattr(draft, method)(*arguments)
+    return draft.finish()
+
+
+def chain(engine, size):
+    draft, nothing = engine.empty(DIGRAPH).draft(), [None] * size
+    draft.load(
+        NodeColumns([], [], []),
+        EdgeColumns(range(size), range(size), range(1, size + 1), nothing, nothing),
+    )
+    return draft.finish()
+
+
+def check_changes(first, second):
+    (core, model), (other, other_model) = first, second
+    names, numbers = core.changes(other)
+    assert len(set(names)) == len(names) and len(set(numbers)) == len(numbers)
+    for name in set(NAMES) - set(names):
+        assert same([model.nodes.get(name)], [other_model.nodes.get(name)])
+    since = core.edges_changed_since(other.bookmark()) if core.family is other.family else None
+    for listed in [numbers] if since is None else [numbers, since]:
+        for number in {*model.edges, *other_model.edges} - set(listed):
+            assert same([model.edges.get(number)], [other_model.edges.get(number)])
+
+
+@every_kind
+@pytest.mark.parametrize("seed", range(5))
+def test_random_drafts_of_random_versions(engine, kind, seed):
+    rng = random.Random(seed)
+    versions = [(engine.empty(kind), Plain(kind)) for _ in range(2)]
+    for _ in range(40):
+        core, model = rng.choice(versions[-2:] if rng.random() < 0.8 else versions)
+        draft, model = core.draft(), model.copy()
+        for _ in range(rng.choice([1, 1, 3])):
+            for method, arguments in random_edits(rng, model):
+                assert getattr(draft, method)(*arguments) == getattr(model, method)(*arguments)
+        if rng.random() < 0.2:
+            draft.label = model.label = rng.random()
+            check_lookups(draft, model, rng)
+        versions.append((draft.finish(), model))
+        check_version(*versions[-1], rng)
+        check_changes(versions[-1], rng.choice(versions))
+    for core, model in rng.sample(versions, 5):
+        check_version(core, model, rng)
+
+
+@every_kind
+def test_a_key_that_raises_leaves_the_version_whole(engine, kind):
+    fuse = Fuse()
+    keys = [Fused(n, fuse) for n in range(SMALL + 4)]
+    core = edited(
+        engine.empty(kind),
+        *(("put_node", n, key, None) for n, key in enumerate(keys)),
+        *(("put_edge", n, keys[0], key, None, None) for n, key in enumerate(keys)),
+    )
+    before = list(core.nodes()), list(core.edges())
+    edits = [
+        ("put_node", 99, Fused(99, fuse), None),
+        ("put_edge", 99, Fused(0, fuse), Fused(99, fuse), None, None),
+        ("remove_node", Fused(5, fuse)),
+    ]
+    for uses in range(10_000):
+        fuse.left = uses
+        try:
+            edited(core, *edits)
+            break
+        except Boom:
+            continue
+        finally:
+            fuse.left = float("inf")
+            assert (list(core.nodes()), list(core.edges())) == before
+    assert uses > 3 and core.fault() is None
+
+
+def test_what_is_missing_raises_key_error(engine):
+    core = chain(engine, 3)
+    for graph in core, core.draft():
+        for method in ["node", "successors", "predecessors", "out_edges", "in_edges", "out_degree"]:
+            with pytest.raises(KeyError):
+                getattr(graph, method)("absent")
+        with pytest.raises(KeyError):
+            graph.edge(3)
+        with pytest.raises(TypeError, match="unhashable"):
+            graph.has_node([])
+
+
+def test_a_draft_that_did_nothing_gives_its_version_back(engine):
+    core = chain(engine, 3)
+    assert core.draft().finish() is core
+    for field, value in ("label", 1), ("extra", 1), ("next_node", 9), ("next_edge", 9):
+        draft = core.draft()
+        setattr(draft, field, value)
+        later = edited(draft.finish(), ("remove_edge", 0))
+        assert getattr(later, field) == value != getattr(core, field)
+
+
+def test_close_relatives_differ_in_what_was_edited(engine):
+    core = chain(engine, 300)
+    for step in range(3000):
+        cousin = edited(core, ("relabel_edge", 7, "cousin", None))
+        core = edited(core, ("put_node", 0, 0, step))
+        names, numbers = core.changes(cousin)
+        assert (list(names), list(numbers)) == ([0], [7])
+
+
+def test_where_versions_parted(engine):
+    start = edited(chain(engine, 3), ("put_node", 4, "shared", None))
+    left = edited(edited(start, ("put_node", 5, "a", None)), ("put_edge", 3, 0, "a", None, None))
+    right = edited(edited(start, ("remove_edge", 0)), ("put_node", 5, "b", None))
+    assert left.parted(right) == right.parted(left) == start.parted(left) == Counters(5, 3)
+    assert left.parted(left) == Counters(6, 4) and left.family is right.family
+    assert left.parted(chain(engine, 3)) is None and left.family is not chain(engine, 3).family
+    for number in range(6, 500):
+        right = edited(right, ("put_node", number, f"node {number}", None))
+    assert right.parted(left) == Counters(5, 3)
+
+
+def test_a_long_line_of_versions_keeps_little_of_its_past(engine):
+    class Name:
+        pass
+
+    core, gone = chain(engine, 3), []
+    for number in range(4, 3000):
+        name = Name()
+        core = edited(edited(core, ("put_node", number, name, None)), ("remove_node", name))
+        gone.append(weakref.ref(name))
+    gc.collect()
+    assert sum(ref() is not None for ref in gone) < 300
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("numbers", [False, True])
+def test_maps_act_as_dicts(engine, numbers, seed):
+    rng = random.Random(seed)
+    keys = [*range(-40, 40), 2**32, 2**61 - 1, -(2**62)] if numbers else NAMES
+    start = dict.fromkeys(rng.sample(keys, 20), "start")
+    versions = [((engine.new_number_map if numbers else engine.new_map)(start), start)]
+    for step in range(400):
+        (table, model), key = rng.choice(versions[-3:]), rng.choice(keys)
+        if rng.random() < 0.4:
+            assert (table.discard(key) is table) == (key not in model)
+            table, model = table.discard(key), {k: model[k] for k in model.keys() - {key}}
+        elif numbers and rng.random() < 0.2:
+            items = dict.fromkeys(rng.sample(keys, 5), step)
+            table, model = table.update(items), {**model, **items}
+        else:
+            table, model = table.set(key, step), {**model, key: step}
+        versions.append((table, model))
+        assert dict(table.items()) == model == {key: table[key] for key in table}
+        assert len(table) == len(model) and list(table.values()) == [table[key] for key in table]
+        for key in [*rng.sample(keys, 5), "absent"]:
+            assert (key in table) == (key in model) and table.get(key, 0) == model.get(key, 0)
+        if numbers:
+            other, other_model = rng.choice(versions)
+            changed = {key for key in keys if model.get(key) != other_model.get(key)}
+            assert changed <= set(table.changed_keys(other))
+    with pytest.raises(KeyError):
+        table[12345]
