@@ -15,7 +15,9 @@ def table(benchmark: Any) -> Table:
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
-    peers = ", ".join(f"{name} {version(name)}" for name in ("networkx", "rustworkx", "algograph"))
+    peers = ", ".join(
+        f"{name} {version(name)}" for name in ("networkx", "rustworkx", "loro", "algograph")
+    )
     terminalreporter.line(f"\nPython {platform.python_version()}, {platform.machine()}, {peers}\n")
     for row in [("What", "Ours", "Against", "Ratio", "Target"), ("---",) * 5, *ROWS]:
         terminalreporter.line("| " + " | ".join(row) + " |")

@@ -1,14 +1,16 @@
-"""Diffs, the journal's memory, and histories."""
+"""Diffs, the memory of a long line of edits, and histories."""
 
 import gc
 import pickle
 import sys
+from typing import Any
 
+import loro
 import networkx as nx
 import pytest
 
 import persistgraph as pg
-from benchmarks.graphs import add_each, history_of, pairs
+from benchmarks.graphs import add_each, every_size, history_of, pairs, rounds, target
 from benchmarks.measure import Table, Timed, held_bytes
 
 REPEATS = 200
@@ -71,3 +73,51 @@ def test_moving_in_a_history(table: Table) -> None:
 
     name = "Undo, redo and checkout, 1,000,000 edges; at 10,000"
     table.time(name, moves(1_000_000), moves(10_000), 5)
+
+
+@every_size
+def test_edit_and_commit(table: Table, size: int) -> None:
+    edges, more = pairs(size, 2000)
+    start, keys = pg.History(pg.DiGraph(edges)), [f"{u} {v}" for u, v in more]
+
+    def ours() -> object:
+        history = start
+        for u, v in more:
+            history = history.commit(history.current.add_edge(u, v))
+        return history
+
+    def loaded() -> Any:
+        document = loro.LoroDoc()
+        entries = document.get_map("edges")
+        for u, v in edges:
+            entries.insert(f"{u} {v}", True)
+        document.commit()
+        return document
+
+    def theirs(document: Any) -> None:
+        entries = document.get_map("edges")
+        for key in keys:
+            entries.insert(key, True)
+            document.commit()
+
+    name = f"An edit and its `commit`, {size:,} edges; Loro's insert and commit"
+    times = Timed(ours, len(more)), Timed(theirs, len(more), loaded)
+    table.time(name, *times, rounds(size), **target(size, at_most=3))
+
+
+def test_log_of_an_edge(table: Table) -> None:
+    history = history_of(100_000, 20_000)
+    edge, theirs = list(history.current.edges)[-10_000], nx.DiGraph(list(history[0].edges))
+    name = "`log(edge=)` over 20,000 versions of 100,000 edges; one networkx copy"
+    table.time(name, Timed(lambda: history.log(edge=edge)), Timed(theirs.copy), 5, at_most=1)
+
+
+def test_look_up_by_time(table: Table) -> None:
+    def look_ups(versions: int) -> Timed:
+        history = history_of(10_000, versions)
+        times = [entry.time for entry in history.log()[:: versions // 100]]
+        return Timed(lambda: [each in history for each in times], len(times))
+
+    table.time(
+        "Finding a version by time, among 50,000; among 500", look_ups(50_000), look_ups(500)
+    )

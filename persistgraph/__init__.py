@@ -9,7 +9,8 @@ from persistgraph._utilities import notebook as _notebook
 from persistgraph._values.freezing import Attrs, thaw
 from persistgraph._values.ids import EdgeId, NodeId
 from persistgraph._values.vector import _load_vector as _load_vector
-from persistgraph._versions.history.history import History, LogEntry
+from persistgraph._versions.history.history import History
+from persistgraph._versions.history.log import LogEntry
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict
 from persistgraph._versions.merge.graphs import merge3
 from persistgraph._versions.merge.labels import by_field

@@ -88,6 +88,7 @@ class CycleError(GraphError, ValueError):
     """The graph has a cycle where none may be. `cycle` lists its nodes in order, each once."""
 
     _what = "a cycle"
+    _origin = ""  # Which edges of a merge closed it.
 
     def __init__(self, cycle: Sequence[Any]) -> None:
         super().__init__(cycle)
@@ -95,7 +96,7 @@ class CycleError(GraphError, ValueError):
 
     def __str__(self) -> str:
         shown = [*map(brief, self.cycle[:8]), *["..."] * (len(self.cycle) > 8)]
-        return f"there is {self._what}: {' -> '.join([*shown, shown[0]])}"
+        return f"there is {self._what}: {' -> '.join([*shown, shown[0]])}{self._origin}"
 
 
 class OddCycleError(CycleError):

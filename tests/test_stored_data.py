@@ -13,9 +13,15 @@ from persistgraph.io import Store
 from persistgraph.terms import Branch, Leaf, Ptr, Term
 from tests.support.records import LINKS
 from tests.support.strategies import exactly, same_history
-from tests.support.values import every_class_with_every_value, further_values, sample_history
+from tests.support.values import (
+    every_class_with_every_value,
+    further_values,
+    sample_history,
+    shared_history,
+)
 
 FORM_1 = Path(__file__).parent / "fixtures" / "form1"
+FORM_2 = FORM_1.with_name("form2")
 GRAPHS = every_class_with_every_value()
 
 
@@ -71,3 +77,20 @@ def test_a_pickle_names_no_private_module():
     assert "persistgraph" in words
     assert not [word for word in words if "._" in word and word.startswith("persistgraph")]
     assert not [word for word in words if word.startswith(("pyrsistent", "pvector", "immutables"))]
+
+
+def test_a_history_in_form_2(tmp_path):
+    expected = shared_history()
+    with Store(shutil.copy(FORM_2 / "history.db", tmp_path)) as store:
+        for h in pickle.loads((FORM_2 / "history.pickle").read_bytes()), store.load():
+            assert same_history(h, expected)
+            assert [(e.time, e.meta) for e in h.log()] == [(e.time, e.meta) for e in expected.log()]
+        assert store.read("middle") == expected[20]
+
+
+def test_a_synced_and_trimmed_store_in_format_2(tmp_path):
+    """`unsynced.pickle` is the history of a writer that never heard that its sync had landed."""
+    with Store(shutil.copy(FORM_2 / "synced.db", tmp_path), name="planar") as store:
+        h = store.sync(pickle.loads((FORM_2 / "unsynced.pickle").read_bytes()))[0]
+        assert list(h) == [1, 2] and list(h.current.nodes.values())[-2:] == ["first", "second"]
+        assert h.current.subgraph(GRAPHS[-1]) == GRAPHS[-1]

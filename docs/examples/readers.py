@@ -1,33 +1,53 @@
-"""Reader threads beside a writer. No reader takes a lock, and none sees half an update."""
+"""A small service: two processes write to a store, and threads read it without taking a lock."""
 
-import threading
+import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
 
 import persistgraph as pg
+from persistgraph.algorithms import reachable
+from persistgraph.io import Store
 
-network: pg.Ref[pg.Graph[int]] = pg.Ref(pg.Graph([(0, 1)]))
-finished = threading.Event()
-
-
-def join(graph: pg.Graph[int], host: int) -> pg.Graph[int]:
-    return graph.add_node(host).add_edge(host, host // 2)
+HOSTS = 40  # That each writer adds.
 
 
-def read() -> int:
-    checked = 0
-    while not finished.is_set():
+def write(path: Path, site: str) -> None:
+    with Store(path) as store:
+        history = store.load(last=1)
+        for number in range(HOSTS):
+            uplink = f"{site}{number // 2}" if number else "gateway"
+            network = history.current.add_edge(uplink, f"{site}{number}")
+            history, _ = store.sync(history.commit(network, "add a host", author=site))
+
+
+def read(network: pg.Ref[pg.DiGraph[str]]) -> int:
+    answered, deadline = 0, time.monotonic() + 60
+    while True:
         graph = network.value  # It stays as it is, however long we look.
-        assert all(graph.degree(host) > 0 for host in graph)
-        checked += 1
-    return checked
+        assert len(reachable(graph, "gateway")) == len(graph) and time.monotonic() < deadline
+        answered += 1
+        if len(graph) == 1 + 2 * HOSTS:
+            return answered
+        time.sleep(0.001)
+
+
+def main(path: Path) -> None:
+    with Store(path) as store:
+        store.save(pg.History(pg.DiGraph(nodes=["gateway"])))
+        process = get_context("spawn").Process
+        writers = [process(target=write, args=(path, site)) for site in ("east", "west")]
+        with store.follow(interval=0.01) as network, ThreadPoolExecutor() as pool:
+            network.watch(lambda old, new: print("Joined:", *pg.diff(old, new).added_nodes))
+            for writer in writers:
+                writer.start()
+            answered = sum(pool.map(read, [network] * 4))
+        for writer in writers:
+            writer.join()
+        print(f"Readers answered {answered} queries while {len(store.load()) - 1} commits landed.")
 
 
 if __name__ == "__main__":
-    with ThreadPoolExecutor() as pool:
-        readers = [pool.submit(read) for _ in range(4)]
-        try:
-            for host in range(2, 2000):
-                network.update(join, host)
-        finally:
-            finished.set()
-    print(f"Readers checked {sum(each.result() for each in readers)} snapshots of {network.value}")
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder, "network.db"))

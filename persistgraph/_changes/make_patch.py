@@ -13,6 +13,7 @@ from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord, by_numb
 from persistgraph._rotations.differences import candidates, differing_turns
 from persistgraph._values.comparing import equal, identical, same_data
 from persistgraph._values.matching import Same
+from persistgraph._values.names import same_names
 
 
 def between(old: Core, new: Core) -> PatchData:
@@ -48,7 +49,7 @@ def _compared(old: Core, new: Core, same: Same, *, trust_ids: bool) -> PatchData
     return PatchData(old.kind, before, after)
 
 
-def exact(old: Core, new: Core) -> PatchData:
+def exact(old: Core, new: Core, same: Same = identical) -> PatchData:
     """Compare two versions strictly: another id, place in order or type of label counts too."""
     names, numbers = candidates(old, new)
     turns = differing_turns(old, new, numbers)
@@ -60,7 +61,7 @@ def exact(old: Core, new: Core) -> PatchData:
     new_nodes: list[NodeRecord] = []
     for name in names:
         a, b = old.find_node(name), new.find_node(name)
-        if not (a and b and all(map(identical, a, b))):
+        if not (a and b and all(map(same, a, b))):
             old_nodes += [a] if a else ()
             new_nodes += [b] if b else ()
     for side, nodes in (before, old_nodes), (after, new_nodes):
@@ -68,10 +69,10 @@ def exact(old: Core, new: Core) -> PatchData:
             side.nodes[node.name] = node.label
     for number in sorted(numbers):
         was, now = old.find_edge(number), new.find_edge(number)
-        if not (was and now and all(map(identical, was, now))):
+        if not (was and now and all(map(same, was, now)) and same_names(was.ends, now.ends)):
             before.edges.extend([was] if was else ())
             after.edges.extend([now] if now else ())
-    if not identical(old.label, new.label):
+    if not same(old.label, new.label):
         before.label[None], after.label[None] = old.label, new.label
     return PatchData(old.kind, before, after)
 

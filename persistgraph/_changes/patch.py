@@ -10,6 +10,7 @@ from typing_extensions import TypeVar
 
 from persistgraph._changes import apply_patch
 from persistgraph._changes.compose_patches import compose
+from persistgraph._changes.patch_as_dict import as_dict
 from persistgraph._changes.patch_data import PatchData, Side, edge_key, other_way, same_side
 from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._engine.interface import Core, EdgeRecord
@@ -195,6 +196,15 @@ class Patch(Generic[N, NL, EL]):
         if not isinstance(other, Patch):
             raise GraphTypeError(f"expected a Patch, not {brief(other)}")
         return Patch._of(compose(self._change, other._change))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain data for `json.dumps`, to show or send. O(size of the patch).
+
+        `"nodes"` and `"edges"` each have the lists `"added"`, `"removed"` and `"changed"`, and
+        `"label"` is there if the graph's own changed. Records become dicts, enums their values and
+        ids their numbers. It cannot be read back: `write` saves a patch whole.
+        """
+        return as_dict(self._change)
 
     def _entries(self) -> Iterator[tuple[str, Any, Any]]:
         value: Any

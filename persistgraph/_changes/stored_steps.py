@@ -1,77 +1,163 @@
 """The exact step from one version to another, in plain form, for storing or sending versions.
 
 A `Patch` keeps value and fits many graphs. A delta fits one, and also keeps ids, order, counters
-and the difference between labels such as 1 and True.
+and the difference between labels such as 1 and True. It names nodes by number, so a node's name
+need not equal its own copy. docs/formats.md describes it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import starmap
+from typing import Any
+
 from persistgraph._changes.make_patch import exact
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.plain import Plain
-from persistgraph._engine.interface import Core, Counters, EdgeRecord
+from persistgraph._engine.interface import Core, Draft, EdgeRecord, NumberMap, Readable
 from persistgraph._rotations.rotations import Rotations
-from persistgraph._values.comparing import identical
+from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import node_id
+from persistgraph._values.matching import Same
 from persistgraph._values.names import same_name
 
+Convert = Callable[[Any], Any]
 
-def delta(old: Core, new: Core) -> Plain:
-    """Return the step between two versions of one kind. Empty parts are left out."""
-    _, before, after = exact(old, new)
+
+def delta(old: Core, new: Core, convert: Convert = stored_form, same: Same = identical) -> Plain:
+    """Return the step between two versions of one kind. Empty parts are left out.
+
+    `convert` is applied to names and labels. What is the `same` in both is not listed.
+    """
+    _, before, after = exact(old, new, same)
+    pairs = [(old.node(name), new.node(name)) for name in before.nodes if name in after.nodes]
+    staying = {was.name: (was, now) for was, now in pairs if same(was.name, now.name)}
+    starts = Rotations.of(old).starts, Rotations.of(new).starts
     step: Plain = {
         "drop_edges": [edge.number for edge in before.edges],
-        "drop_nodes": [
-            name
-            for name in before.nodes
-            if name not in after.nodes or not identical(name, new.node(name).name)
+        "drop_nodes": [old.node(name).number for name in before.nodes if name not in staying],
+        "set_nodes": [
+            (was.number, now.number, convert(now.label)) for was, now in staying.values()
         ],
         "nodes": [
-            (new.node(name).number, name, stored_form(label)) for name, label in after.nodes.items()
+            (new.node(name).number, None if new.kind.minted else convert(name), convert(label))
+            for name, label in after.nodes.items()
+            if name not in staying
         ],
         "edges": [
-            (n, u, v, stored_form(label), stored_form(twin)) for n, u, v, label, twin in after.edges
+            (number, new.node(u).number, new.node(v).number, convert(label), convert(twin_label))
+            for number, u, v, label, twin_label in after.edges
         ],
-        "label": list(map(stored_form, after.label.values())),
+        "label": list(map(convert, after.label.values())),
         "drop_turns": [half for half in before.turns if half not in after.turns],
         "turns": list(after.turns.items()),
-        "starts": _starts(old, new),
+        "starts": _changed_starts(*starts) if new.kind.planar else (),
         "next": (new.next_node, new.next_edge),
     }
     return {key: value for key, value in step.items() if value}
 
 
-def _starts(old: Core, new: Core) -> list[tuple[int, int | None]]:
-    """List the nodes, by number, whose rotations start elsewhere."""
-    before, after = Rotations.of(old).starts, Rotations.of(new).starts
-    return [
-        (n, after.get(n))
-        for n in sorted(after.changed_keys(before))
-        if before.get(n) != after.get(n)
-    ]
+def _changed_starts(old: NumberMap[int], new: NumberMap[int]) -> list[tuple[int, int | None]]:
+    return [(n, new.get(n)) for n in sorted(new.changed_keys(old)) if old.get(n) != new.get(n)]
 
 
-def advance(old: Core, step: Plain) -> Core:
+def advance(old: Core, step: Plain, convert: Convert = freeze) -> Core:
     """Return the version that a step leads to, sharing structure with `old`."""
-    editor, counters = Editor(old), Counters(*step["next"])
-    draft = editor.draft
+    editor = Editor(old)
+    draft, minted = editor.draft, old.kind.minted
     for number in step.get("drop_edges", ()):
-        editor.remove_edge(draft.edge(number), splice=False)
-    for name in step.get("drop_nodes", ()):
-        editor.remove_node(name)
+        draft.remove_edge(number)
+    for number in step.get("drop_nodes", ()):
+        draft.remove_node(_name(old, number))
+    for was, number, label in step.get("set_nodes", ()):
+        _put_node(draft, number, _name(old, was), convert(label))
     for number, name, label in step.get("nodes", ()):
-        holder = draft.find_numbered_node(number)
-        if holder and not same_name(holder.name, name):  # A later row gives it its own number.
-            draft.put_node(max(draft.next_node, counters.node), holder.name, holder.label)
-        draft.put_node(number, name, freeze(label))
+        _put_node(draft, number, node_id(number) if minted else convert(name), convert(label))
     for number, u, v, label, twin_label in step.get("edges", ()):
-        editor.insert_edge(EdgeRecord(number, u, v, freeze(label), freeze(twin_label)))
+        ends = _name(draft, u), _name(draft, v)
+        editor.insert_edge(EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+    return _finished(editor, step, convert)
+
+
+def advance_by_names(
+    old: Core, step: Plain, name_of: Convert = lambda name: name, convert: Convert = freeze
+) -> Core:
+    """Follow a step in form 1, which has names in place of the nodes' numbers."""
+    editor = Editor(old)
+    for number in step.get("drop_edges", ()):
+        editor.draft.remove_edge(number)
+    for name in step.get("drop_nodes", ()):
+        editor.draft.remove_node(name_of(name))
+    for number, name, label in step.get("nodes", ()):
+        _put_node(editor.draft, number, name_of(name), convert(label))
+    for number, u, v, label, twin_label in step.get("edges", ()):
+        ends = name_of(u), name_of(v)
+        editor.insert_edge(EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+    return _finished(editor, step, convert)
+
+
+def _name(graph: Readable, number: int) -> Any:
+    node = graph.find_numbered_node(number)
+    if node is None:
+        raise KeyError(f"node number {number}")
+    return node.name
+
+
+def _put_node(draft: Draft, number: int, name: Any, label: Any) -> None:
+    holder = draft.find_numbered_node(number)
+    if holder and not same_name(holder.name, name):  # A later row gives it its own number.
+        draft.put_node(draft.next_node, holder.name, holder.label)
+    draft.put_node(number, name, label)
+
+
+def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:
     for label in step.get("label", ()):
-        editor.set_label(freeze(label))
-    if old.kind.planar:
+        editor.set_label(convert(label))
+    if editor.kind.planar:
         editor.rotations.relink(step.get("drop_turns", ()), dict(step.get("turns", ())))
         for number, half in step.get("starts", ()):
             editor.rotations.set_start(node_id(number), half)
-    draft.next_node, draft.next_edge = counters
+    editor.draft.next_node, editor.draft.next_edge = step["next"]
     return editor.finish()
+
+
+def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], int]) -> Plain:
+    """Translate the numbers of nodes and edges in a step. The functions must keep their order."""
+
+    def half(number: int) -> int:
+        return 2 * edge(number >> 1) + (number & 1)
+
+    translations: dict[str, Callable[[Any], Any]] = {
+        "drop_edges": edge,
+        "drop_nodes": node,
+        "drop_turns": half,
+    }
+    row_translations: dict[str, Callable[..., Any]] = {
+        "set_nodes": lambda was, now, label: (node(was), node(now), label),
+        "nodes": lambda number, name, label: (node(number), name, label),
+        "edges": lambda number, u, v, *labels: (edge(number), node(u), node(v), *labels),
+        "turns": lambda here, following: (half(here), half(following)),
+        "starts": lambda number, first: (node(number), None if first is None else half(first)),
+    }
+    next_node, next_edge = step["next"]
+    return {
+        **step,
+        **{key: list(map(each, step.get(key, ()))) for key, each in translations.items()},
+        **{key: list(starmap(each, step.get(key, ()))) for key, each in row_translations.items()},
+        "next": (node(next_node - 1) + 1, edge(next_edge - 1) + 1),
+    }
+
+
+def as_relative(relative: Core, core: Core) -> Core:
+    """Remake a version that was read apart as an edit of another, to share its memory. O(n + m)."""
+    return advance(relative, delta(relative, core, as_it_is, _same_copy), as_it_is)
+
+
+def as_it_is(value: Any) -> Any:
+    return value
+
+
+def _same_copy(a: Any, b: Any) -> bool:
+    """Tell whether two values hold the same data, and their keys in the same order."""
+    return identical(a, b) or (same_data(a, b) and repr(a) == repr(b))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord, Readable, by_number
 from persistgraph._values.ids import NodeId, edge_id, half_of, wrong_id
@@ -64,5 +64,10 @@ def edges_at(graph: Readable, name: Any) -> list[EdgeRecord]:
 
 
 def are_related(a: Core, b: Core) -> bool:
-    """Tell whether edits lead to both versions from one, however long ago."""
-    return a.family is b.family
+    """Tell whether edits lead to both versions from one, however long ago and in any process."""
+    return a.family is b.family or not origins(a).isdisjoint(origins(b))
+
+
+def origins(core: Core) -> set[int]:
+    """Return the ids of the stores that a version's family has been saved in or read from."""
+    return cast(set[int], core.family.setdefault("origins", set()))

@@ -18,11 +18,11 @@ VERSION: Final = 1
 Plain = dict[str, Any]
 
 
-def check_version(state: Plain, what: str) -> None:
-    if state["version"] != VERSION:
+def check_version(state: Plain, what: str, newest: int = VERSION) -> None:
+    if state["version"] not in range(1, newest + 1):
         raise FormatError(
             f"this {what} was saved in form {state['version']}, and this release reads up to "
-            f"{VERSION}: upgrade persistgraph"
+            f"{newest}: upgrade persistgraph"
         )
 
 

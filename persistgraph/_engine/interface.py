@@ -177,9 +177,12 @@ class Core(Readable, Protocol):
     def parted(self, other: Core, /) -> Counters | None:
         """Return the counters of the newest version that both descend from.
 
-        The answer is `None` if they are not related, and may be once the counters have changed
-        more than `max(512, (n + m) / 8)` times on one side. O(those changes).
+        The answer is `None` if they are not related, and may be once more than `max(512, (n + m) /
+        8)` drafts have been finished on one side. O(those drafts).
         """
+
+    def descends_from(self, other: Core, /) -> bool:
+        """Tell whether that newest version is known, and is `other`. Costs as `parted`."""
 
     def fault(self) -> tuple[str, object] | None:
         """Check the engine's own invariants. Describe a broken one, with its culprit. O(n + m)."""

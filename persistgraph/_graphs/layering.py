@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, NoReturn, Protocol, TypeVar, cast, runtime_checkable
 
 from persistgraph._changes.make_patch import exact
 from persistgraph._changes.patch import Patch
@@ -35,6 +35,15 @@ class Layer(Protocol[S]):
         edge or node that was removed and added again.
         """
         ...
+
+
+class Private:
+    """A base for the state of a layer that has nothing to show: `graph.layer` gives `None`."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> NoReturn:
+        raise GraphTypeError("this state cannot be pickled or copied: call the layer's start")
 
 
 Stack = tuple[tuple[Layer[Any], Any], ...]
@@ -69,8 +78,7 @@ def copied(stack: Stack, bare: object, memo: dict[int, Any]) -> Stack:
 
 
 def state_of(stack: Stack, layer: Layer[S]) -> S:
-    state: S
     for held, state in stack:
         if held is layer or held == layer:
-            return state
+            return cast(S, None if isinstance(state, Private) else state)
     raise GraphKeyError(f"the graph has no layer {brief(layer)}: add it with with_layers")

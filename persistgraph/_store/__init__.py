@@ -1,1 +1,1 @@
-"""A history in one SQLite file."""
+"""A stored history, in SQLite or PostgreSQL. docs/formats.md describes the format."""

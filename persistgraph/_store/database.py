@@ -1,205 +1,203 @@
-"""The SQLite file: a table of JSON texts with a checksum, changed in transactions."""
+"""The small interface behind which SQLite and PostgreSQL keep a store."""
 
 from __future__ import annotations
 
-import json
-import sqlite3
-import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
-from typing import Any, Final
+import os
+import threading
+import weakref
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Final, NamedTuple, Protocol, TypeVar
 
-from persistgraph._edits.plain import VERSION, check_version
+from persistgraph._store.bodies import damaged
+from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError, StoreError
 
-APPLICATION_ID: Final = int.from_bytes(b"PGph")
+T = TypeVar("T")
 
-_SCHEMA = (
-    "CREATE TABLE parts (kind TEXT, key INTEGER, body BLOB NOT NULL, PRIMARY KEY (kind, key))"
-    " WITHOUT ROWID",
-    "CREATE TABLE state (revision INTEGER NOT NULL, checksum INTEGER NOT NULL)",
-    "INSERT INTO state VALUES (0, 0)",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
-_SETTINGS = (
-    "journal_mode = WAL",  # Readers go on during a write.
-    "synchronous = FULL",
-    "secure_delete = ON",  # What the limit dropped does not linger in free space.
-    "wal_autocheckpoint = 64",
-    "journal_size_limit = 300000",
-)
-_DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT
+FORMAT: Final = 2
+DEFAULT_NAME: Final = "default"
+LOWEST: Final = -(2**63)
+HIGHEST: Final = 2**63 - 1
+
+Row = tuple[str, int, bytes]
+"""A part's kind, key and body."""
 
 
-def damaged(why: object) -> FormatError:
-    return FormatError(f"the store is damaged: {why}")
+class Mark(NamedTuple):
+    """Tells one state of a store from another. A store that was never saved has zeros."""
+
+    revision: int
+    checksum: int  # The sum of all the parts' checksums, so that a write can adjust it.
 
 
-def _mark(kind: str, key: int, body: bytes) -> int:
-    return zlib.crc32(body, zlib.crc32(f"{kind}{key}".encode()))
+class Table(Protocol):
+    """The parts of one history, within one transaction."""
+
+    def mark(self) -> Mark: ...
+    def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]: ...
+    def all_rows(self) -> list[Row]: ...
+    def write(
+        self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark
+    ) -> None: ...
 
 
-class Parts:
-    """The table, within one transaction. The checksum is a sum, so a write can adjust it."""
+class MemoryTable:
+    def __init__(self, rows: Sequence[Row] = (), mark: Mark | None = None) -> None:
+        self._kinds: dict[str, dict[int, bytes]] = {}
+        self.write((), rows, mark or Mark(0, 0))
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-        rows = connection.execute("SELECT revision, checksum FROM state").fetchall()
-        if len(rows) != 1 or not all(type(value) is int for value in rows[0]):
-            raise damaged("its state is missing")
-        self.revision: int = rows[0][0]
-        self.checksum: int = rows[0][1]
+    def mark(self) -> Mark:
+        return self._mark
 
-    def verified(self) -> dict[str, dict[int, bytes]]:
-        """Read all the parts, by kind and in order of key."""
-        parts: dict[str, dict[int, bytes]] = {}
-        total = 0
-        for kind, key, body in self._connection.execute("SELECT kind, key, body FROM parts"):
-            if (type(kind), type(key), type(body)) != (bytes, int, bytes):
-                raise damaged("a row has the wrong type")
-            name = kind.decode("latin-1")
-            parts.setdefault(name, {})[key] = body
-            total += _mark(name, key, body)
-        if total != self.checksum:
-            raise damaged("its checksum is wrong")
-        return parts
+    def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]:
+        bodies = self._kinds.get(kind, {})
+        keys = range(low, high + 1) if high - low < len(bodies) else sorted(bodies)
+        return {key: bodies[key] for key in keys if key in bodies and low <= key <= high}
 
-    def put(self, kind: str, key: int, value: Any) -> None:
-        """Write a part, or delete it if the value is `None`."""
-        where = "FROM parts WHERE kind = ? AND key = ?"
-        for (old,) in self._connection.execute(f"SELECT body {where}", (kind, key)).fetchall():
-            self.checksum -= _mark(kind, key, old)
-            self._connection.execute(f"DELETE {where}", (kind, key))
-        if value is not None:
-            self.add(kind, [(key, value)])
+    def all_rows(self) -> list[Row]:
+        return [(kind, *row) for kind, bodies in self._kinds.items() for row in bodies.items()]
 
-    def add(self, kind: str, items: Iterable[tuple[int, Any]]) -> None:
-        encode = json.JSONEncoder(separators=(",", ":")).encode
-        rows = [(kind, key, encode(value).encode()) for key, value in items]
-        self.checksum += sum(_mark(*row) for row in rows)
-        self._connection.executemany("INSERT INTO parts VALUES (?, ?, ?)", rows)
+    def write(self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark) -> None:
+        for kind, key in deleted:
+            del self._kinds[kind][key]
+        for kind, key, body in added:
+            self._kinds.setdefault(kind, {})[key] = body
+        self._mark = mark
 
-    def clear(self, kind: str) -> None:
-        rows = self._connection.execute("SELECT key, body FROM parts WHERE kind = ?", (kind,))
-        self.checksum -= sum(_mark(kind, key, body) for key, body in rows)
-        self._connection.execute("DELETE FROM parts WHERE kind = ?", (kind,))
 
-    def seal(self) -> None:
-        self.revision += 1
-        self._connection.execute(
-            "UPDATE state SET revision = ?, checksum = ?", (self.revision, self.checksum)
+class SqlTable(ABC):
+    """The statements that both databases take. `{}` stands for the prefix of a table's name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    @abstractmethod
+    def _query(self, statement: str, *values: object) -> list[Any]: ...
+
+    @abstractmethod
+    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None: ...
+
+    def mark(self) -> Mark:
+        rows = self._query("SELECT revision, checksum FROM {}state WHERE name = ?", self._name)
+        if not rows and not self._query("SELECT 1 FROM {}parts WHERE name = ? LIMIT 1", self._name):
+            return Mark(0, 0)
+        return checked_mark(rows)
+
+    def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]:
+        where = "name = ? AND kind = ? AND key BETWEEN ? AND ? ORDER BY key"
+        found = self._query(
+            "SELECT kind, key, body FROM {}parts WHERE " + where, self._name, kind, low, high
+        )
+        return {key: body for _, key, body in checked_rows(found)}
+
+    def all_rows(self) -> list[Row]:
+        return checked_rows(
+            self._query("SELECT kind, key, body FROM {}parts WHERE name = ?", self._name)
+        )
+
+    def write(self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark) -> None:
+        name = self._name
+        self._repeat(
+            "DELETE FROM {}parts WHERE name = ? AND kind = ? AND key = ?",
+            [(name, *row) for row in deleted],
+        )
+        self._repeat("INSERT INTO {}parts VALUES (?, ?, ?, ?)", [(name, *row) for row in added])
+        self._repeat(
+            "INSERT INTO {}state (name, revision, checksum) VALUES (?, ?, ?) ON CONFLICT (name) "
+            "DO UPDATE SET revision = excluded.revision, checksum = excluded.checksum",
+            [(name, *mark)],
         )
 
 
-class Database:
-    """Connects when it is first needed, so that only a save makes a file."""
+def checked_mark(rows: list[Any]) -> Mark:
+    if len(rows) != 1 or not all(type(value) is int for value in rows[0]):
+        raise damaged("its state is missing")
+    return Mark(*rows[0])
 
-    def __init__(self, path: Path, timeout: float) -> None:
-        self._path, self._timeout = path, timeout
-        self._connection: sqlite3.Connection | None = None
-        self._ready_to_write = False
-        with self._explained():
-            self._check_from_outside()
 
-    def _check_from_outside(self) -> None:
-        """Look at the header without locks or recovery, which could change another's file."""
-        if self._path.exists():
-            with closing(sqlite3.connect(f"{self._path.as_uri()}?immutable=1", uri=True)) as look:
-                look.execute("PRAGMA writable_schema = ON")  # Allows a file in mid-growth.
-                if look.execute("PRAGMA schema_version").fetchone()[0]:
-                    _check_header(look)
-                elif 0 < self._path.stat().st_size < 512:
-                    raise FormatError("this is not a persistgraph store, nor any SQLite database")
+def checked_rows(rows: list[Any]) -> list[Row]:
+    if not all(
+        (type(kind), type(key), type(body)) == (str, int, bytes) for kind, key, body in rows
+    ):
+        raise damaged("a row has the wrong type")
+    return rows
 
-    def _connect(self) -> sqlite3.Connection:
-        if self._connection is None:
-            self._check_from_outside()
-            self._connection = sqlite3.connect(
-                self._path, timeout=self._timeout, isolation_level=None, check_same_thread=False
-            )
-            self._connection.text_factory = bytes
-        return self._connection
 
-    @contextmanager
-    def reading(self) -> Iterator[Parts | None]:
-        """Give a consistent view, or `None` if nothing has been saved."""
-        if self._connection is None and not self._path.exists():
-            yield None
-            return
-        with self._explained(), self._transaction("BEGIN") as connection:
-            yield Parts(connection) if _has_tables(connection) else None
+class Database(ABC):
+    """Runs transactions, one at a time. Between them it holds no lock on the database."""
 
-    @contextmanager
-    def writing(self) -> Iterator[Parts]:
-        with self._explained():
-            if not self._ready_to_write:
-                self._prepare()
-            if not self._path.exists():
-                raise StoreError(f"{self._path}: the file has been moved or deleted")
-            with self._transaction("BEGIN IMMEDIATE") as connection:
-                _check_header(connection)
-                parts = Parts(connection)
-                yield parts
-                parts.seal()
+    place: str  # Where it is, for messages. It shows no password.
 
-    def _prepare(self) -> None:
-        """Make the tables before the log is turned on, so that the file itself says what it is."""
-        if not _has_tables(self._connect()):
-            self._connect().execute("PRAGMA auto_vacuum = FULL")
-            with self._transaction("BEGIN IMMEDIATE") as connection:
-                for statement in () if _has_tables(connection) else _SCHEMA:
-                    connection.execute(statement)
-        for setting in _SETTINGS:
-            self._connect().execute(f"PRAGMA {setting}")
-        self._ready_to_write = True
+    def __init__(self) -> None:
+        self._lock, self._busy = threading.RLock(), False
+        _DATABASES.add(self)
 
-    @contextmanager
-    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
-        connection = self._connect()
-        connection.execute(begin)
-        try:
-            yield connection
-            connection.execute("COMMIT")
-        except BaseException:
-            with suppress(sqlite3.Error):  # After a full disk, SQLite has rolled back already.
-                connection.execute("ROLLBACK")
-            raise
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
+    def run(self, work: Callable[[Table], T], *, writing: bool) -> T:
+        """Do some work on a consistent view. What it writes is kept only if it returns."""
+        with self._lock:
+            if self._busy:
+                raise StoreError("a store cannot be used from inside its own call")
             try:
+                self._busy = True
+                with self.naming_errors():
+                    return self._transaction(work, writing)
+            finally:
+                self._busy = False
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Say in our errors which store they are about."""
+        try:
+            with recursion_refused():
                 yield
-            except UnicodeError as error:
-                raise damaged("its schema is not text") from error
-            except sqlite3.Error as error:
-                code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
-                if code == sqlite3.SQLITE_NOTADB:
-                    raise FormatError(
-                        "this is not a persistgraph store, or its header is damaged"
-                    ) from error
-                if code in _DAMAGE:
-                    raise damaged(error) from error
-                raise StoreError(f"{self._path}: {error}") from error
         except FormatError as error:
-            error.file = str(self._path)
+            error.file = self.place
+            raise
+        except StoreError as error:
+            error.args = (f"{self.place}: {error}",)
             raise
 
-    def close(self) -> None:
-        if self._connection is not None:
-            self._connection.close()
+    @abstractmethod
+    def _transaction(self, work: Callable[[Table], T], writing: bool) -> T: ...
+
+    @abstractmethod
+    def another(self, timeout: float) -> Database:
+        """Open the same store again, for another thread."""
+
+    def wait_for_news(self, seconds: float, stop: threading.Event) -> None:
+        """Wait so long, or until there may be a new save."""
+        stop.wait(min(seconds, threading.TIMEOUT_MAX))
+
+    def close(self) -> None:  # noqa: B027 - a database may have nothing to close
+        """Let go of any connection."""
 
 
-def _has_tables(connection: sqlite3.Connection) -> bool:
-    found = bool(connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0])
-    if found:
-        _check_header(connection)
-    return found
+# A fork waits for the transactions of other threads. A child would inherit SQLite's record of their
+# locks, and take the file to be locked for ever.
+
+_DATABASES: weakref.WeakSet[Database] = weakref.WeakSet()
+_FORK_WAIT: Final = 10
+_forking = threading.local()
 
 
-def _check_header(connection: sqlite3.Connection) -> None:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise FormatError("this is some other program's database, not a persistgraph store")
-    check_version({"version": connection.execute("PRAGMA user_version").fetchone()[0]}, "store")
+def _before_fork() -> None:
+    _forking.held = held = []
+    for database in list(_DATABASES.copy()):
+        if database._lock.acquire(timeout=_FORK_WAIT):
+            held.append(database._lock)
+
+
+def _in_parent() -> None:
+    for lock in _forking.held:
+        lock.release()
+
+
+def _in_child() -> None:
+    for database in _DATABASES:
+        database._lock, database._busy = threading.RLock(), False
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_in_parent, after_in_child=_in_child)

@@ -2,42 +2,61 @@
 
 from __future__ import annotations
 
-import json
 import os
-import threading
-from contextlib import AbstractContextManager
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, suppress
+from decimal import Decimal
+from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
 
-from persistgraph._changes.stored_steps import advance, delta
-from persistgraph._changes.value_places import graph_places
 from persistgraph._edits.plain import Plain
-from persistgraph._store.database import Database, Parts, damaged
-from persistgraph._store.rows import delta_values, parsed, read_base, write_base
+from persistgraph._engine.interface import Counters
+from persistgraph._graphs.layering import Layer
+from persistgraph._graphs.values import Remap
+from persistgraph._graphs.version import graph_of
+from persistgraph._store.database import DEFAULT_NAME, Database, Mark, Table
+from persistgraph._store.following import Follower
+from persistgraph._store.format_1 import migrated
+from persistgraph._store.parts import Parts
+from persistgraph._store.postgres import PostgresDatabase
+from persistgraph._store.reader import Reader, saved_reader, visited
+from persistgraph._store.saving import Saving
+from persistgraph._store.sqlite import SqliteDatabase
+from persistgraph._store.syncing import Syncing, has_news
+from persistgraph._store.trimming import trim
+from persistgraph._store.values import Values
+from persistgraph._store.writer import Writer
 from persistgraph._utilities.public import public
 from persistgraph._values.encoding.codec import Codecs
-from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
+from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
 from persistgraph._values.numbers import python_number
-from persistgraph._versions.history.history import History
-from persistgraph._versions.history.state import State, assemble, pack_head, pack_links
-from persistgraph.errors import DivergedError, FormatError, GraphTypeError, StoreError, brief
+from persistgraph._versions.history.history import G, History, Which
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.unique_ids import reserving
+from persistgraph._versions.merge.conflicts import Resolve
+from persistgraph._versions.ref import Ref
+from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, StoreError, brief
+
+_URL = re.compile(r"([A-Za-z][\w+.-]+)://")
 
 
-class _Contents(NamedTuple):
-    """What the file held at one revision."""
+class _Known(NamedTuple):
+    """What the database held when this store last loaded, saved or synced."""
 
-    mark: tuple[int, int]  # The revision and the checksum.
-    head: Plain
-    rows: dict[int, Plain]  # For each version, its links and what its delta starts from.
-    roots: set[int]  # The versions without a parent. The lowest is stored whole.
-    state: State | None  # The history, if this store loaded or saved it.
+    mark: Mark
+    state: State | None
 
 
 @public("persistgraph.io")
 class Store:
-    """A `History` in one SQLite file. A save is all or nothing, whatever happens to the process.
+    """A `History` in an SQLite file or a PostgreSQL database, which many writers may share.
 
-    Use it as a context manager, or `close` it. Threads may share one. Layers are not stored.
+    A write is all or nothing, whatever happens to the process. Use it as a context manager, or
+    `close` it. Threads may share one. Layers are not stored. Any method may raise `StoreError`, or
+    `FormatError` if the store is damaged or a value needs a codec.
     """
 
     def __init__(
@@ -47,145 +66,206 @@ class Store:
         codecs: Codecs = (),
         max_depth: int = MAX_DEPTH,
         timeout: float = 30,
+        name: str = DEFAULT_NAME,
     ) -> None:
-        """Open a store. The first save makes the file.
+        """Open a file, or a `postgresql://` URL. The first save makes the file or the tables.
 
-        `codecs` and `max_depth` are as for lossless JSON. A save waits `timeout` seconds for
-        another writer. Raises `FormatError` for a file that is not a store, or is of a newer
-        release.
+        `name` picks one of the histories that are kept there. `codecs` and `max_depth` are as for
+        lossless JSON. A call waits `timeout` seconds for another writer. Raises `FormatError` for a
+        file that is not a store, or is of a newer release.
         """
-        self._path = Path(path).absolute()
-        self._encoder = Encoder(codecs, python_number(max_depth))
-        self._database: Database | None = Database(self._path, python_number(timeout))
-        self._known: _Contents | None = None
-        self._lock = threading.Lock()
+        if not isinstance(name, str):
+            raise GraphTypeError(f"name= is text, not {brief(name)}")
+        if "\0" in name or name.encode(errors="replace").decode() != name:
+            raise GraphValueError(f"no database can hold the name {brief(name)}")
+        codecs = list(codecs) if isinstance(codecs, Iterator) else codecs
+        self._values = Values(Encoder(codecs, python_number(max_depth)), bool(codecs))
+        self._timeout = _seconds(timeout, "timeout")
+        self._database: Database | None = self._opened(path, name)
+        self._place, self._name = self._database.place, name
+        self._known = _Known(Mark(0, 0), None)
+        self._verified = False
+
+    def _opened(self, path: str | os.PathLike[str], name: str) -> Database:
+        if isinstance(path, str) and (scheme := _URL.match(path)):
+            if scheme[1] not in ("postgresql", "postgres"):
+                raise GraphValueError(f"a store is a file or a postgresql:// URL, not {scheme[0]}")
+            return PostgresDatabase(path, name, self._timeout)
+        if re.match(r"postgres[\w+]*:/", os.fspath(path)):  # `Path` has taken a slash out.
+            raise GraphValueError("pass a postgresql:// URL as text, and not as a Path")
+        database = SqliteDatabase(
+            Path(path).absolute(), name, self._timeout, partial(migrated, self._values)
+        )
+        database.check()
+        return database
 
     def _open(self) -> Database:
         if self._database is None:
-            raise StoreError(f"{self._path}: the store is closed")
+            raise StoreError(f"{self._place}: the store is closed")
         return self._database
+
+    def _mark(self) -> Mark:
+        return self._open().run(lambda table: table.mark(), writing=False)
 
     def is_empty(self) -> bool:
         """Tell whether nothing has been saved yet. O(1)."""
-        with self._lock, self._open().reading() as parts:
-            return parts is None or not parts.revision
+        return not self._mark().revision
 
-    def load(self) -> History[Any]:
-        """Return the history exactly as it was last saved, with its versions sharing memory.
+    def changed(self) -> bool:
+        """Tell whether another writer has saved since the last load, save or sync here. O(1)."""
+        return self._mark() != self._known.mark
 
-        Raises `StoreError` if nothing has been, or `FormatError` if the file is damaged or needs a
-        codec. O(size of the file).
+    def read(self, version: Which | None = None) -> Any:
+        """Return one graph, by number, tag or datetime; by default the current one.
+
+        Raises `HistoryError` if there is none such. O(n + m), however long the history is; a
+        datetime also costs the versions since then.
         """
-        with self._lock, self._open().reading() as parts, recursion_refused():
-            if parts is None or not parts.revision:
-                raise StoreError(f"{self._path}: nothing has been saved here: see is_empty")
-            bodies = parts.verified()
-            try:
-                found = _contents(parts, bodies)
-                state = self._rebuilt(found, bodies)
-                history: History[Any] = History._of(state)
-            except FormatError:
-                raise
-            except (LookupError, TypeError, ValueError, AttributeError) as error:
-                raise damaged(f"its versions do not fit together ({error})") from error
-            self._known = found._replace(state=state)
-            return history
 
-    def _rebuilt(self, found: _Contents, bodies: dict[str, dict[int, bytes]]) -> State:
-        cores = {min(found.roots): read_base(bodies, self._encoder)}
-        for number, step in parsed(bodies.get("delta", {})).items():
-            basis = cores[found.rows[number]["basis"][0]]
-            cores[number] = advance(basis, delta_values(step, self._encoder.decode))
-        return assemble(found.head, found.rows, cores)
+        def work(table: Table) -> Any:
+            reader = saved_reader(Parts(table), self._values)
+            number = reader.head["current"] if version is None else reader.number(version)
+            if version is not None and reader.row(number) is None:
+                why = ": it is not kept" * (0 <= number < reader.head["next_version"])
+                raise HistoryError(f"there is no version {number}{why}")
+            return reserving(graph_of(reader.core(number)), Counters(*reader.head["issued"]))
+
+        return self._open().run(work, writing=False)
+
+    def load(self, *, last: int | None = None, layers: Iterable[Layer[Any]] = ()) -> History[Any]:
+        """Return the stored history, with `layers` on it. Its versions share memory.
+
+        Raises `StoreError` if the store is empty. O(size of the store), which is checked whole.
+        With `last`, it has only so many versions, the current one and the newest, and costs only
+        those and one graph. Saving or syncing such a history leaves the others stored.
+        """
+        last = python_number(last)
+        if last is not None and not (isinstance(last, int) and last >= 1):
+            raise GraphValueError(f"last= is a number of versions from 1 up, not {brief(last)}")
+
+        def work(table: Table) -> _Known:
+            parts = Parts(table)
+            return _Known(parts.mark, saved_reader(parts, self._values).state(last))
+
+        database = self._open()
+        if last is None:  # Writers need not wait while the graphs are built.
+            table = database.run(lambda table: Parts(table).in_memory(), writing=False)
+            with database.naming_errors():
+                known = work(table)
+        else:
+            known = database.run(work, writing=False)
+        assert known.state is not None
+        history: History[Any] = History._of(known.state)
+        history = history.with_layers(*layers)
+        self._known, self._verified = known, self._verified or last is None
+        return history
 
     def save(self, history: History[Any]) -> None:
-        """Write what is new in a history, in one transaction, and remove what its limit dropped.
+        """Make the store hold this history: write what is new, and remove what it has dropped.
 
-        Raises `DivergedError` if that would lose a version or tag that the history has never had,
-        `StoreError` if the disk is full or the file stays busy, and `FormatError` if a label needs
-        a codec or the file is damaged. O(changes since this store last saved or loaded); the first
-        time, or after another writer, it also reads the whole file.
+        Raises `DivergedError` if that would lose a version or tag that the history has never had;
+        `sync` merges instead. O(changes since this store last saved or loaded); the first time, or
+        after another writer, it also checks the whole store.
         """
-        if not isinstance(history, History):
-            raise GraphTypeError(f"a store holds a History, not {brief(history)}")
-        state = history._state
-        with self._lock:
-            with self._open().writing() as parts, recursion_refused():
-                known = self._known
-                if known is None or known.mark != (parts.revision, parts.checksum):
-                    known = _contents(parts, parts.verified())
-                changes, roots = self._write(parts, known, state)
-            self._known = None  # Until it is whole again.
-            for number, row in changes.items():
-                known.rows.update({number: row}) if row else known.rows.pop(number, None)
-            mark = parts.revision, parts.checksum
-            self._known = _Contents(mark, pack_head(state), known.rows, roots, state)
+        state = _checked(history)._state
 
-    def _write(
-        self, parts: Parts, known: _Contents, state: State
-    ) -> tuple[dict[int, Plain | None], set[int]]:
-        steps = state.steps
-        numbers = set(
-            steps.changed_keys(known.state.steps) if known.state else [*steps, *known.rows]
-        )
-        self._check_descent(known, state, numbers)
-        roots = known.roots - numbers | {
-            n for n in numbers if n in steps and steps[n].parent is None
-        }
-        base, old_base = min(roots), min(known.roots, default=None)
-        if old_base != base or known.rows[base]["stamp"] != steps[base].stamp.hex():
-            old = (
-                known.state.steps[old_base].graph._core
-                if known.state and old_base is not None
-                else None
-            )
-            with self._naming_culprit(state, base):
-                write_base(parts, old, steps[base].graph._core, self._encoder)
-            numbers |= roots
+        def work(table: Table) -> tuple[Mark, Plain, bool]:
+            parts, known = Parts(table), self._known
+            current = known.state if known.mark == parts.mark else None
+            if current is None or not (self._verified or state.past.partial):
+                parts.verify()
+            writer = Writer(Reader(parts, self._values))
+            saving = Saving(writer, state, current)
+            saving.run()
+            return writer.finish(), writer.head, saving.has_trimmed
 
-        changes: dict[int, Plain | None] = {}
-        for number in sorted(numbers):
-            row, old_row = _row(state, number, base), known.rows.get(number)
-            if row == old_row:
-                continue
-            changes[number] = row
-            parts.put("version", number, row)
-            if not (row and row["basis"]):
-                parts.put("delta", number, None)
-            elif not old_row or any(row[key] != old_row[key] for key in ("stamp", "basis")):
-                step = delta(steps[row["basis"][0]].graph._core, steps[number].graph._core)
-                with self._naming_culprit(state, number):
-                    parts.put("delta", number, delta_values(step, self._encoder.encode))
-        parts.put("head", 0, pack_head(state))
-        return changes, roots
+        mark, head, has_trimmed = self._open().run(work, writing=True)
+        # The history remembers the visit, unseen, so that a later sync knows what is new in it.
+        history._state = visited(state, head, mark, has_trimmed=has_trimmed)
+        self._known, self._verified = _Known(mark, history._state), True
 
-    def _naming_culprit(self, state: State, number: int) -> AbstractContextManager[None]:
-        places = graph_places(state.steps[number].graph._core)
-        return self._encoder.naming_culprit(
-            (f"{place} in version {number}", value) for place, value in places
-        )
+    def sync(self, history: History[G], resolve: Resolve | None = None) -> tuple[History[G], Remap]:
+        """Replay a history's unsaved commits on top of what others have saved, and save them.
 
-    def _check_descent(self, known: _Contents, state: State, numbers: set[int]) -> None:
-        """All that the file has must be in the history, or be something that it has let go."""
-        own = {n: state.steps[n].stamp.hex() for n in numbers if n in state.steps}
-        stamps = {
-            f"version {n}": (known.rows[n]["stamp"], own.get(n))
-            for n in sorted(numbers & known.rows.keys())
-        }
-        stamps["tags"] = known.head.get("tags_stamp", ""), state.tags_stamp.hex()
-        for what, (stored, held) in stamps.items():
-            if stored != held and not state.has_retired(bytes.fromhex(stored)):
-                raise DivergedError(
-                    f"{self._path}: this history does not descend from the file's {what}, so "
-                    "nothing was saved: load the file, and commit your changes onto that"
+        Returns the shared history, to go on from, and the remap for the ids that those commits gave
+        out. In a conflict, `ours` is the store's side and `theirs` is your commit. If `resolve`
+        leaves one open, or a layer refuses the result, that is raised and nothing is written.
+        After a `StoreError` call it again: no commit lands twice.
+
+        O(changes on both sides) for a history from `load`, `save` or `sync`, and else O(the store).
+        """
+
+        def work(table: Table, writing: bool) -> tuple[History[G], Remap, Mark] | None:
+            syncing = Syncing(Reader(Parts(table), self._values), history, resolve)
+            return syncing.run() if writing or not syncing.needs_to_write() else None
+
+        database, done = self._open(), None
+        if not has_news(_checked(history)._state):
+            done = database.run(lambda table: work(table, False), writing=False)
+        done = done or database.run(lambda table: work(table, True), writing=True)
+        assert done is not None
+        result, remap, mark = done
+        self._known = _Known(mark, result._state)
+        return result, remap
+
+    def follow(
+        self, *, layers: Iterable[Layer[Any]] = (), interval: float = 0.1
+    ) -> AbstractContextManager[Ref[Any]]:
+        """Return a context manager whose `Ref` holds the current graph, kept up by a thread.
+
+        It looks every `interval` seconds, and PostgreSQL also wakes it. Each new version costs its
+        changes. Trouble is logged to `persistgraph`, and the last graph stays until it has passed.
+        """
+        return Follower(self._open(), self._values, layers, _seconds(interval, "interval"))
+
+    def trim(self, before: Which) -> None:
+        """Forget the untagged versions that are older than a number, a tag or a datetime.
+
+        The current version stays, and so does the one that was current at that time. The space is
+        given back. O(versions + one graph).
+        """
+
+        def work(table: Table) -> tuple[Mark, Mark]:
+            parts = Parts(table)
+            return parts.mark, trim(saved_reader(parts, self._values.undecoded()), before)
+
+        if self.is_empty():
+            return
+        old, new = self._open().run(work, writing=True)
+        if old == self._known.mark != new:
+            self._known = _Known(new, None)
+
+    def backup(self, path: str | os.PathLike[str]) -> None:
+        """Write a whole, checked copy of this history to an SQLite file, while others write.
+
+        Open it with `Store(path)`. An earlier backup there is replaced; a file that is no store
+        raises `FormatError`. O(size of the store).
+        """
+        target = self._opened(path, DEFAULT_NAME)
+        if not isinstance(target, SqliteDatabase):
+            raise GraphValueError("a backup goes to a file, and not to a URL")
+        with suppress(OSError):
+            if os.path.samefile(target.place, self._place):
+                raise GraphValueError(
+                    f"{target.place} is the store itself: back up to another file"
                 )
+        source = self._open().run(
+            lambda table: saved_reader(Parts(table), self._values).parts.in_memory(), writing=False
+        )
+
+        def work(table: Table) -> None:
+            table.write(
+                [(kind, key) for kind, key, _ in table.all_rows()], source.all_rows(), source.mark()
+            )
+
+        target.run(work, writing=True)
 
     def close(self) -> None:
-        """Let go of the file. Closing twice does nothing."""
-        with self._lock:
-            if self._database is not None:
-                self._database.close()
-            self._database = self._known = None
+        """Let go of the database. Closing twice does nothing."""
+        database, self._database, self._known = self._database, None, _Known(Mark(0, 0), None)
+        if database is not None:
+            with database._lock:
+                database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -197,20 +277,20 @@ class Store:
         raise GraphTypeError("a Store cannot be pickled or copied: open another on the same path")
 
     def __repr__(self) -> str:
-        return f"Store({str(self._path)!r})"
+        name = "" if self._name == DEFAULT_NAME else f", name={self._name!r}"
+        return f"Store({self._place!r}{name})"
 
 
-def _contents(parts: Parts, bodies: dict[str, dict[int, bytes]]) -> _Contents:
-    head = json.loads(bodies["head"][0]) if parts.revision else {}
-    rows = parsed(bodies.get("version", {}))
-    roots = {number for number, row in rows.items() if row["parent"] is None}
-    return _Contents((parts.revision, parts.checksum), head, rows, roots, None)
+def _checked(history: History[G]) -> History[G]:
+    if not isinstance(history, History):
+        raise GraphTypeError(f"a store holds a History, not {brief(history)}")
+    return history
 
 
-def _row(state: State, number: int, base: int) -> Plain | None:
-    if number not in state.steps:
-        return None
-    step = state.steps[number]
-    basis = base if step.parent is None else step.parent
-    start = None if number == base else [basis, state.steps[basis].stamp.hex()]
-    return {**pack_links(step), "basis": start}
+def _seconds(value: Any, name: str) -> float:
+    value = python_number(value)
+    if not isinstance(value, Real | Decimal):
+        raise GraphTypeError(f"{name}= is a number of seconds, not {brief(value)}")
+    if value != value:
+        raise GraphValueError(f"{name}= is a number of seconds, not NaN")
+    return max(0.0, float(min(value, 1e18)))

@@ -5,6 +5,7 @@ None of them recurses on lists, dicts or records, and none trips on an array or 
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, Final
@@ -128,6 +129,8 @@ def _contained_parts(a: Any, b: Any, shape: Shape, same: Same) -> Pairs:
     """Pair the parts of two mappings, sets or sequences."""
     if len(a) != len(b):
         return None
+    if isinstance(a, OrderedDict) and isinstance(b, OrderedDict):  # Their own `==` minds order.
+        return list(zip(a.items(), b.items(), strict=True))
     if shape is Shape.SET:
         return _keyed_parts(dict.fromkeys(a), dict.fromkeys(b), same)
     return _keyed_parts(a, b, same) if shape is Shape.MAPPING else aligned_parts(a, b)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 import inspect
+import sys
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, Final
@@ -50,7 +51,7 @@ class RecordClass:
 
     def overwritten(self, record: Any, values: Mapping[str, Any]) -> Any:
         """Return a copy with other values in some fields, without the class's checks."""
-        return _with_fields_set(copy.copy(record), values)
+        return _with_fields_set(_without_caches(copy.copy(record)), values)
 
     def replaced(self, record: Any, values: Mapping[str, Any]) -> Any:
         """Return a new record with other values in some fields. The class may refuse them.
@@ -87,6 +88,14 @@ class RecordClass:
 def _with_fields_set(record: Any, values: Mapping[str, Any]) -> Any:
     for name, value in values.items():
         object.__setattr__(record, name, value)
+    return record
+
+
+def _without_caches(record: Any) -> Any:
+    """Clear a copy's cached properties, which were worked out from the old fields."""
+    held = getattr(record, "__dict__", {})
+    for name in [n for n in held if isinstance(getattr(type(record), n, None), cached_property)]:
+        del held[name]
     return record
 
 
@@ -145,6 +154,34 @@ class _AttrsClass(RecordClass):
         self.uncompared = {field.name for field in fields if not field.eq}
         self.own_equality = _has_own_equality(cls) or any(field.eq_key for field in fields)
         self.frozen = cls.__setattr__.__name__ == "_frozen_setattrs"
+        self._converters = {field.name: field.converter for field in fields if field.converter}
+
+    # A converter takes the constructor's input, which need not have the form that the record holds.
+
+    def replaced(self, record: Any, values: Mapping[str, Any]) -> Any:
+        if not self._converters:
+            return super().replaced(record, values)
+        made, setters = self.overwritten(record, {}), sys.modules["attr"].setters
+        for field in self.cls.__attrs_attrs__:
+            if field.name in values:
+                _with_fields_set(
+                    made, {field.name: setters.convert(made, field, values[field.name])}
+                )
+        sys.modules["attr"].validate(made)
+        getattr(made, "__attrs_post_init__", tuple)()
+        return made
+
+    def restored(self, values: Mapping[str, Any]) -> Any:
+        if not self._converters:
+            return super().restored(values)
+        attr, made = sys.modules["attr"], _with_fields_set(object.__new__(self.cls), values)
+        for field in self.cls.__attrs_attrs__:
+            if field.name not in values and (default := field.default) is not attr.NOTHING:
+                if isinstance(default, attr.Factory):
+                    default = default.factory(*[made] * default.takes_self)
+                _with_fields_set(made, {field.name: attr.setters.convert(made, field, default)})
+        getattr(made, "__attrs_post_init__", tuple)()
+        return _with_fields_set(made, values)
 
     def annotations(self) -> list[tuple[type, Any]]:
         given = [(self.cls, field.type) for field in self.cls.__attrs_attrs__]
@@ -187,7 +224,7 @@ class _PydanticModel(RecordClass):
         return [(self.cls, field.annotation) for field in self.cls.model_fields.values()]
 
     def overwritten(self, record: Any, values: Mapping[str, Any]) -> Any:
-        return record.model_copy(update=values)
+        return _without_caches(record.model_copy(update=values))
 
     def replaced(self, record: Any, values: Mapping[str, Any]) -> Any:
         if not self._unassignable.isdisjoint(values):

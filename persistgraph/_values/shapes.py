@@ -57,6 +57,8 @@ def comparable(value: Any) -> Any:
     if isinstance(value, complex) and value != value:
         return MISSING, comparable(value.real), comparable(value.imag)
     if is_numpy_scalar(value) and value.dtype.kind in "mM":
+        if value.dtype.str.endswith(("m8[M]", "m8[Y]")):  # Months have no length in seconds.
+            return "months", int(value.astype("m8[M]").astype(int))
         # Before numpy 2.2, one time in two units had two hashes.
         exact = value.astype(f"{value.dtype.kind}8[us]")
         return exact.item() if exact == value else value

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
 import threading
 from collections import deque
-from collections.abc import Callable
-from typing import Any, Concatenate, Generic, NoReturn, ParamSpec
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
+from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self
 
 from typing_extensions import TypeVar
 
@@ -20,7 +22,7 @@ P = ParamSpec("P")
 class _Writer(threading.local):
     """The updates that were asked for inside this thread's running update, if it is in one."""
 
-    waiting: list[tuple[Ref[Any], Callable[[Any], Any]]] | None = None
+    waiting: deque[tuple[Ref[Any], Callable[[Any], Any]]] | None = None
 
 
 _writer = _Writer()
@@ -44,6 +46,63 @@ class _Stop:
         raise GraphTypeError("a watch cannot be pickled: call watch again in the other process")
 
 
+class _Changes(Generic[T]):
+    """What `changes` returns. It watches only while it is awaited, so leaving it leaks nothing."""
+
+    def __init__(self, ref: Ref[T]) -> None:
+        self._ref, self._seen = ref, ref.value
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> tuple[T, T]:
+        while (new := self._ref.value) is self._seen:
+            await self._next_change()
+        old, self._seen = self._seen, new
+        return old, new
+
+    async def _next_change(self) -> None:
+        import asyncio  # Only a program that has imported it comes here.
+
+        loop, changed, asleep = asyncio.get_running_loop(), asyncio.Event(), [True]
+
+        def wake(old: T, new: T) -> None:
+            if asleep:
+                with suppress(RuntimeError):  # The loop has been closed.
+                    loop.call_soon_threadsafe(changed.set)
+                asleep.clear()
+
+        stop = self._ref.watch(wake)
+        try:
+            if self._ref.value is self._seen:
+                await changed.wait()
+        finally:
+            stop()
+
+    async def aclose(self) -> None:
+        """Do nothing, for `contextlib.aclosing`."""
+
+
+_NO_ASYNC = (
+    "a Ref cannot await an async function: await first and then update with the result, "
+    "or listen with `async for old, new in ref.changes()`"
+)
+
+
+def _refuse_async(func: object) -> None:
+    for each in func, getattr(type(func), "__call__", None):  # noqa: B004 - it is not called
+        if inspect.iscoroutinefunction(each) or inspect.isasyncgenfunction(each):
+            raise GraphTypeError(_NO_ASYNC)
+
+
+def _finished(result: T) -> T:
+    """Refuse the coroutine from a plain function that only wraps an async one."""
+    if inspect.iscoroutine(result):
+        result.close()
+        raise GraphTypeError(_NO_ASYNC)
+    return result
+
+
 @public()
 class Ref(Generic[T]):
     """A cell that threads share, holding an immutable value such as a graph or a history.
@@ -51,14 +110,23 @@ class Ref(Generic[T]):
     Readers take no lock. Writers take turns.
     """
 
-    __slots__ = ("__weakref__", "_news", "_telling", "_value", "_watchers", "_writing")
+    __slots__ = (
+        "__weakref__",
+        "_news",
+        "_taking_turns",
+        "_teller",
+        "_value",
+        "_watchers",
+        "_writing",
+    )
 
     def __init__(self, value: T) -> None:
         self._value = value
         self._writing = threading.Lock()
-        self._telling = threading.Lock()
+        self._taking_turns = threading.RLock()
+        self._teller = threading.Lock()  # Held by whoever is calling the watchers.
         self._watchers: dict[object, Callable[[T, T], object]] = {}
-        self._news: deque[tuple[T, T, list[Callable[[T, T], object]]]] = deque()
+        self._news: deque[tuple[Callable[[T, T], object], T, T]] = deque()
 
     @property
     def value(self) -> T:
@@ -78,23 +146,28 @@ class Ref(Generic[T]):
         runs once this one is done, so that no thread ever holds two locks; if it raises, this call
         does too, though its own change stands.
         """
+        _refuse_async(func)
         if _writer.waiting is not None:
             _writer.waiting.append((self, lambda value: func(value, *args, **kwargs)))
             return self._value
+        waiting: deque[tuple[Ref[Any], Callable[[Any], Any]]] = deque()
+        elsewhere = []
         with self._writing:
-            waiting = _writer.waiting = []
             try:
-                value = func(self._value, *args, **kwargs)
-                for ref, later in waiting:  # It may grow meanwhile.
+                _writer.waiting = waiting
+                value = _finished(func(self._value, *args, **kwargs))
+                while waiting:
+                    ref, later = waiting.popleft()
                     if ref is self:
-                        value = later(value)
+                        value = _finished(later(value))
+                    else:
+                        elsewhere.append((ref, later))
+                self._set(value)
             finally:
                 _writer.waiting = None
-            self._set(value)
         self._tell()
-        for ref, later in waiting:
-            if ref is not self:
-                ref.update(later)
+        for ref, later in *elsewhere, *waiting:  # A signal's handler may have asked at the last.
+            ref.update(later)
         return value
 
     def compare_and_set(self, old: T, new: T) -> bool:
@@ -115,30 +188,46 @@ class Ref(Generic[T]):
         """Call `callback(old, new)` after each change. Return a function that stops that. O(1).
 
         Callbacks run one at a time and in the order of the changes, on some writer's thread, and
-        hold up no other writer. They may update the ref. An exception in one is logged.
+        hold up no other writer. They may update the ref. An exception in one is logged. An
+        async function raises `TypeError`: use `changes`.
         """
+        _refuse_async(callback)
         stop = _Stop(self._watchers)
         self._watchers[stop] = callback
         return stop
 
+    def changes(self) -> AsyncIterator[tuple[T, T]]:
+        """Iterate with `async for` over `(old, new)` from now on, whichever thread writes. O(1).
+
+        A listener that is slow gets the changes that it missed joined into one.
+        """
+        return _Changes(self)
+
+    # Python raises an interrupt only after a call or at the end of a loop. So in these two methods,
+    # no call comes between steps that belong together, and only `with` holds a lock.
+
     def _set(self, value: T) -> None:
-        old, self._value = self._value, value
-        if self._watchers and value is not old:
-            self._news.append((old, value, list(self._watchers.copy().values())))
+        old = self._value
+        callbacks = self._watchers.copy().values() if value is not old else ()
+        news = [(callback, old, value) for callback in callbacks]
+        self._value = value
+        self._news.extend(news)
 
     def _tell(self) -> None:
-        # Whoever is telling already, perhaps further up this very stack, will tell our news too.
-        while self._news and self._telling.acquire(blocking=False):
-            try:
+        while self._news:
+            turn = threading.Lock()
+            with turn:
+                with self._taking_turns:
+                    if self._teller.locked():
+                        return  # That teller, perhaps further up this stack, tells our news too.
+                    self._teller = turn
                 while self._news:
-                    old, new, callbacks = self._news.popleft()
-                    for callback in callbacks:
-                        try:
-                            callback(old, new)
-                        except Exception:
-                            logging.getLogger("persistgraph").exception("a watcher of a Ref failed")
-            finally:
-                self._telling.release()
+                    callback, old, new = self._news[0]
+                    del self._news[0]
+                    try:
+                        _finished(callback(old, new))
+                    except Exception:
+                        logging.getLogger("persistgraph").exception("a watcher of a Ref failed")
 
     def __reduce__(self) -> NoReturn:
         raise GraphTypeError("a Ref cannot be pickled or copied: take its value")

@@ -15,9 +15,10 @@ from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, Map
 from persistgraph._utilities.public import public
 from persistgraph._utilities.search import smaller_side
-from persistgraph.algorithms import find_cycle, two_coloring
+from persistgraph.algorithms import find_cycle, topological_sort, two_coloring
 from persistgraph.algorithms._orders import cycle_from
 from persistgraph.errors import CycleError
+from persistgraph.layers._order import Order
 
 _FEW = 8  # For more new undirected edges, one search of their trees beats a search for each.
 
@@ -31,18 +32,23 @@ def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
 class Acyclic:
     """A layer that refuses a cycle, as `find_cycle` sees them, with a `CycleError`.
 
-    An edit searches at most what its new edges lead to, or the smaller of two trees that it joins.
-    The state is `None`.
+    In a directed graph it keeps a topological order. A new edge that agrees with the order costs
+    O(log n), and any other a search among the nodes between its ends. In an undirected graph an
+    edge costs the smaller of the two trees that it joins. `graph.layer` gives `None` for it.
     """
 
-    def start(self, graph: Any, /) -> None:
-        """Check a whole graph. O(n + m)."""
+    def start(self, graph: Any, /) -> Any:
+        """Check a whole graph. O(n log n + m)."""
         if cycle := find_cycle(graph):
             raise CycleError(cycle)
+        return Order.of(topological_sort(graph)) if graph.directed else None
 
-    def update(self, state: None, patch: Patch, graph: Any, /) -> None:
+    def update(self, state: Any, patch: Patch, graph: Any, /) -> Any:
         """Check an edit, at the cost that the class gives."""
         core: Core = graph._core
+        pairs = _new_pairs(patch)
+        if isinstance(state, Order) and (order := state.after(patch._change, pairs, core)):
+            return order
 
         def may_close_a_cycle(u: Any, v: Any) -> bool:
             if core.kind.directed:
@@ -51,18 +57,14 @@ class Acyclic:
                 return True
 
             def without_it(name: Any) -> Iterator[Any]:
-                return (
-                    other
-                    for other in core.successors(name, ordered=False)
-                    if {name, other} != {u, v}
-                )
+                neighbors = core.successors(name, ordered=False)
+                return (other for other in neighbors if {name, other} != {u, v})
 
             return smaller_side(without_it, u, v) is None
 
-        pairs = _new_pairs(patch)
-        heads = [v for u, v in pairs if may_close_a_cycle(u, v)]
-        if cycle := cycle_from(core, heads):
+        if cycle := cycle_from(core, [v for u, v in pairs if may_close_a_cycle(u, v)]):
             raise CycleError(cycle)
+        return None if state is None else Order.of(topological_sort(graph))
 
 
 class _Sides(Mapping[Any, int]):

@@ -1,16 +1,20 @@
 import gc
 import io
 import itertools
+import json
 import pickle
 from collections import Counter
+from datetime import date
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given
 
 import persistgraph as pg
 from persistgraph._engine.portable import journal
 from tests.support.model import CLASSES, KEYED
+from tests.support.records import FrozenLink, Kind
 from tests.support.strategies import RANDOMS, edited, family, minted
 
 every_class = pytest.mark.parametrize("cls", CLASSES)
@@ -166,3 +170,35 @@ def test_an_undo_brings_an_id_back_and_a_siblings_patch_does_not(cls):
     ):
         with pytest.raises(pg.EdgeNotFoundError):
             patched.edge(edge)
+
+
+def test_a_patch_as_data_for_json():
+    old = pg.MultiDiGraph(
+        [("a", "b", {1, 2}), ("a", "c")], nodes={"a": FrozenLink(Kind.RAIL, 1, [np.int8(2)])}
+    )
+    new = old.update_node("a", {"km": 2}).remove_node("c").set_edge("a", "b", date(2024, 1, 2))
+    data = pg.diff(old, new.add_edge((1, 2), "a", {(3,): b"x"}).set_label("L")).to_dict()
+    link = {"kind": Kind.RAIL.value, "more": [2]}
+    assert (
+        data
+        == json.loads(json.dumps(data))
+        == {
+            "nodes": {
+                "added": [{"id": [1, 2], "label": None}],
+                "removed": [{"id": "c", "label": None}],
+                "changed": [{"id": "a", "old": {**link, "km": 1}, "new": {**link, "km": 2}}],
+            },
+            "edges": {
+                "added": [{"source": [1, 2], "target": "a", "id": 4, "label": {"[3]": "eA=="}}],
+                "removed": [{"source": "a", "target": "c", "id": 2, "label": None}],
+                "changed": [
+                    {"source": "a", "target": "b", "id": 0, "old": [1, 2], "new": "2024-01-02"}
+                ],
+            },
+            "label": {"old": None, "new": "L"},
+        }
+    )
+    halves = pg.HalfEdgeGraph(pg.DiGraph([(5, 6)]))
+    twin = halves.twin(next(iter(halves.edges)))
+    changed = pg.diff(halves, halves.set_edge(twin, 7)).to_dict()["edges"]["changed"]
+    assert changed == [{"source": 1, "target": 0, "id": 1, "old": None, "new": 7}]

@@ -135,6 +135,8 @@ def test_where_versions_parted(engine):
     left = edited(edited(start, ("put_node", 5, "a", None)), ("put_edge", 3, 0, "a", None, None))
     right = edited(edited(start, ("remove_edge", 0)), ("put_node", 5, "b", None))
     assert left.parted(right) == right.parted(left) == start.parted(left) == Counters(5, 3)
+    assert left.descends_from(start) and left.descends_from(left)
+    assert not (start.descends_from(left) or start.descends_from(edited(start, ("remove_edge", 0))))
     assert left.parted(left) == Counters(6, 4) and left.family is right.family
     assert left.parted(chain(engine, 3)) is None and left.family is not chain(engine, 3).family
     for number in range(6, 500):

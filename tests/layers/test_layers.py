@@ -2,6 +2,7 @@ import itertools
 import pickle
 import random
 
+import networkx as nx
 import pytest
 from hypothesis import given
 
@@ -118,3 +119,24 @@ def test_a_new_leaf_at_a_hub_is_checked_without_listing_the_hub(layer):
         return steps(lambda: star.add_edge(0, "leaf"))
 
     assert work(2000) <= 1.2 * work(100)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_acyclic_refuses_just_the_batches_that_close_a_cycle(seed):
+    rng, g = random.Random(seed), pg.DiGraph(nodes=range(40)).with_layers(Acyclic())
+    for _ in range(200):
+        batch = [rng.sample(range(45), 2) for _ in range(rng.choice([1, 1, 4]))]
+        if nx.is_directed_acyclic_graph(nx.DiGraph([*g.edges, *batch])):
+            g = g.add_edges(batch).remove_node(rng.randrange(400), missing_ok=True)
+        else:
+            with pytest.raises(pg.CycleError):
+                g.add_edges(batch)
+
+
+@pytest.mark.parametrize("edge", [(1, 3), ("new", 0), (5, "new")])
+def test_an_edge_that_agrees_with_the_order_takes_no_search(edge):
+    def work(size):
+        chain = pg.DiGraph(itertools.pairwise(range(size))).with_layers(Acyclic())
+        return steps(lambda: chain.add_edge(*edge))
+
+    assert work(2000) <= 1.2 * work(20)

@@ -80,3 +80,19 @@ def sample_history():
     for name in "side", "more", "last":
         h = h.commit(h.current.add_edge(name, "first").set_label(name), name)
     return h.merge(2).undo()
+
+
+def shared_history():
+    """A history with authors, times, an own undo and a long line. Fixtures in form 2 hold it."""
+    h = pg.History(
+        every_class_with_every_value()[3], branches=False, time=datetime(2024, 1, 1, tzinfo=CET)
+    )
+    for step in range(40):
+        graph = h.current.add_edge("hub", step, {"step": step}).remove_node(
+            step - 5, missing_ok=True
+        )
+        when = datetime(2024, 1, 2, tzinfo=CET) + timedelta(step)
+        h = h.commit(
+            graph, f"step {step}", author="ab"[step % 2], time=when, meta=[step], coalesce=step
+        )
+    return h.revert(40, author="b", time=when).tag("middle", 20)

@@ -88,3 +88,10 @@ def test_canonical_forms_agree():
         return g.canonical_form(labels=True)
 
     assert form(np.True_, np.float32(2)) == form(2, 1)
+
+
+def test_durations_in_months_compare_and_hash():
+    year, months, days = (
+        pg.Graph(label=np.timedelta64(*each)) for each in [(1, "Y"), (12, "M"), (12, "D")]
+    )
+    assert year == months != days and hash(year) == hash(months)

@@ -1,6 +1,8 @@
 """A record's field works wherever a dict's key does."""
 
+import functools
 import itertools
+from collections import OrderedDict
 from dataclasses import InitVar, dataclass, field
 
 import attrs
@@ -160,3 +162,43 @@ def test_unusual_constructors():
     assert updated(Scaled(1, 5), {"size": 2}) == Scaled(2, 5)
     assert updated(Open(size=1, a=1), {"size": "2", "b": 2}) == Open(size=2, a=1, b=2)
     assert merged(Open(size=1), Open(size=1, a=1), Open(size=2)) == Open(size=2, a=1)
+
+
+@attrs.frozen
+class Price:
+    cents: int = attrs.field(
+        converter=lambda euros: round(euros * 100), validator=attrs.validators.ge(0)
+    )
+    words: tuple = attrs.field(default="a,b", converter=lambda text: tuple(text.split(",")))
+    note: str = ""
+
+
+def test_a_converter_runs_only_on_the_fields_that_are_given(tmp_path):
+    g = pg.Graph(nodes={"a": Price(2)})
+    assert g.update_node("a", {"note": "x"}).nodes["a"] == Price(2, note="x")
+    assert g.update_node("a", {"cents": 3}).nodes["a"] == Price(3)
+    with pytest.raises(ValueError, match="cents"):
+        g.update_node("a", {"cents": -1})
+    pg.write(g, tmp_path / "g.pg.json", codecs=[Price])
+    assert pg.read(tmp_path / "g.pg.json", codecs=[Price]) == g
+
+
+def test_an_update_forgets_cached_properties():
+    class Toll(pydantic.BaseModel, frozen=True):
+        km: float
+
+        @functools.cached_property
+        def cost(self):
+            return 2 * self.km
+
+    g = pg.Graph(nodes={"a": Toll(km=1)})
+    assert g.nodes["a"].cost == 2 and g.update_node("a", {"km": 50}).nodes["a"].cost == 100
+
+
+def test_the_order_of_an_ordered_dict_in_a_record_counts():
+    g = pg.DiGraph(nodes={"n": FrozenLink(more=OrderedDict(a=1, b=2))})
+    turned = g.update_node("n", {"more": OrderedDict(b=2, a=1)})
+    assert g != turned and list(pg.merge3(g, g.add_node(1), turned)[0].nodes["n"].more) == [
+        "b",
+        "a",
+    ]

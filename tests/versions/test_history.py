@@ -263,3 +263,11 @@ def test_ids_from_elsewhere_are_refused_and_far_descendants_are_not():
     for step in range(2000):
         far = far.set_node(first, step)
     assert h.commit(far).current is far
+
+
+def test_an_id_that_came_and_went_between_commits_is_still_checked():
+    base = pg.HalfEdgeGraph()
+    one, (two, node) = base.new_node("A")[0], base.new_node("B")
+    h = pg.History(base).commit(one).undo().commit(two.remove_node(node))
+    with pytest.raises(ValueError, match="names something else"):
+        h.commit(two)

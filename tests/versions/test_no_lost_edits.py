@@ -150,13 +150,14 @@ def test_by_field_merges_around_a_settled_dispute():
 
 def test_lines_that_merged_each_other_a_thousand_times_do_not_recurse():
     h, tips = pg.History(pg.Graph()), [0, 0]
-    steps = h._state.steps
+    grown = h._state.tree
     for number in range(1, 2201, 2):  # Built by hand, since each real merge would walk them all.
         for own, (a, b) in enumerate((tips, tips[::-1])):
             merged = (b,) if a != b else ()
-            steps = tree.added(steps, number + own, tree.Step(h.current, "", a, merged))
+            step = tree.Step(h.current, "", a, number + own, None, tree.Details(merged=merged))
+            grown = grown.added(number + own, step)
         tips = [number, number + 1]
-    h = h._with(steps=steps, version=tips[0], next_version=2201)
+    h = h._with(h._state._replace(tree=grown, version=tips[0], next_version=2201))
     assert h.merge(tips[1]).version == 2201
 
 

@@ -1,4 +1,6 @@
+import asyncio
 import itertools
+import random
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -6,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import persistgraph as pg
+from tests.support.interrupts import interrupt, needs_timers
 
 
 @pytest.fixture
@@ -104,3 +107,46 @@ def test_watchers_may_update_fail_and_stop(caplog):
     stop()
     ref.update(lambda value: value + 1)
     assert seen == list(range(1, 2001)) and "ZeroDivisionError" in caplog.text
+
+
+def test_changes_wake_an_event_loop_and_join_what_a_slow_listener_missed():
+    async def listen():
+        ref, heard = pg.Ref(0), []
+        changes = ref.changes()
+        writer = threading.Thread(target=lambda: [ref.update(lambda n: n + 1) for _ in range(5000)])
+        writer.start()
+        async for old, new in changes:
+            heard.append((old, new))
+            if new == 5000:
+                break
+            await asyncio.sleep(0.002)
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(anext(changes), 0.01)
+        assert not ref._watchers
+        threading.Timer(0.01, ref.update, [str]).start()
+        assert await anext(changes) == (5000, "5000")
+        return heard
+
+    heard = asyncio.run(asyncio.wait_for(listen(), 60))
+    assert heard[0][0] == 0 and len(heard) < 2500
+    assert all(first[1] == second[0] for first, second in itertools.pairwise(heard))
+
+
+def test_async_functions_are_refused():
+    async def edit(*values):
+        return 1
+
+    ref = pg.Ref(0)
+    for call, func in (ref.update, edit), (ref.watch, edit), (ref.update, lambda value: edit()):
+        with pytest.raises(TypeError, match=r"ref\.changes\(\)"):
+            call(func)
+    assert ref.value == 0
+
+
+@needs_timers
+def test_an_interrupt_leaves_writers_and_watchers_working():
+    rng, ref, heard = random.Random(0), pg.Ref(0), []
+    ref.watch(lambda old, new: heard.append(new))
+    for _ in range(1000):
+        interrupt(lambda: ref.update(lambda value: value + 1), rng.uniform(2e-5, 2e-4))
+        assert ref.update(lambda value: value + 1) == ref.value == heard[-1]

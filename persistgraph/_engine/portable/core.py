@@ -39,7 +39,7 @@ from persistgraph._values.kinds import Kind
 class Core(Tables):
     __slots__ = ("__weakref__", "_journal", "_lineage", "_listing", "family")
     _journal: journal.Journal  # Its notes are the names and numbers that an edit touched.
-    _lineage: journal.Journal  # Its notes are the counters, each time that they changed.
+    _lineage: journal.Journal  # Its notes are the counters of each version.
     _listing: list[tuple[object, list[Any]]]  # The family's last sorted names, with their roster.
     family: dict[str, object]
 
@@ -112,6 +112,12 @@ class Core(Tables):
         related = self.family is other.family
         meeting = journal.meet(self._lineage, other._lineage) if related else None
         return None if meeting is None else Counters(*meeting[0])
+
+    def descends_from(self, other: Any) -> bool:
+        meeting = (
+            journal.meet(self._lineage, other._lineage) if self.family is other.family else None
+        )
+        return meeting is not None and meeting[0] is other._lineage[0][journal.NOTE]
 
     def fault(self) -> tuple[str, object] | None:
         return first_fault(self)

@@ -38,13 +38,12 @@ class Draft(Tables):
         core._names, core._roster, core._listing = self._names, self._roster, self._listing
         core.kind, core.label, core.extra = self.kind, self.label, self.extra
         core.next_node, core.next_edge, core.floor = self.next_node, self.next_edge, self.floor
-        core.family, core._journal, core._lineage = base.family, base._journal, base._lineage
+        core.family, core._journal = base.family, base._journal
         size = len(core._names) + len(core._edges)
         if touched:
             note = None if loaded else (tuple(names), tuple(numbers))
             core._journal = journal.extend(base._journal, note, 1 + len(names) + len(numbers), size)
-        if counted:
-            core._lineage = journal.extend(base._lineage, (core.next_node, core.next_edge), 1, size)
+        core._lineage = journal.extend(base._lineage, (core.next_node, core.next_edge), 1, size)
         return core
 
     def load(self, nodes: NodeColumns, edges: EdgeColumns) -> list[int]:

@@ -3,39 +3,43 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping
-from typing import Any, Generic, NamedTuple, Self
+import pickle
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime
+from functools import partial
+from typing import Any, Generic, Literal, Self
 
 from typing_extensions import TypeVar
 
+from persistgraph._changes.equality import same_value
 from persistgraph._edits.plain import Plain
-from persistgraph._engine import engine
-from persistgraph._engine.interface import Counters, Map
+from persistgraph._engine.interface import Counters
+from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._utilities.public import public
-from persistgraph._values.freezing import ReadOnlyDict
+from persistgraph._values.comparing import equal, same_data
+from persistgraph._values.freezing import ReadOnlyDict, freeze
 from persistgraph._values.numbers import python_number
-from persistgraph._versions.history import tree
+from persistgraph._versions.history import log, own_undo
+from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents, version_at
 from persistgraph._versions.history.joint_base import merged_through
-from persistgraph._versions.history.state import State, new_stamp, pack, unpack
-from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.log import LogEntry
+from persistgraph._versions.history.plain_form import pack, unpack
+from persistgraph._versions.history.shared_layers import SharedLayers
+from persistgraph._versions.history.stamps import new_stamp
+from persistgraph._versions.history.state import Keeping, State
+from persistgraph._versions.history.times import ticks_of
+from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
 from persistgraph._versions.history.unique_ids import admitted, reserving
-from persistgraph._versions.merge.conflicts import Resolve
-from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, brief
+from persistgraph._versions.merge.conflicts import Conflict, Resolve
+from persistgraph.errors import FormatWarning, GraphTypeError, GraphValueError, HistoryError, brief
 
 G = TypeVar("G", bound=Version[Any, Any, Any], default=Any)
 
-
-@public()
-class LogEntry(NamedTuple):
-    """One version in `History.log()`. `parent` is where undo goes, and `merged` what was merged."""
-
-    version: int
-    parent: int | None
-    message: str
-    tags: tuple[str, ...]
-    merged: tuple[int, ...]
+Which = int | str | datetime
+"""A version's number, a tag, or a time."""
 
 
 @public()
@@ -43,38 +47,61 @@ class History(Generic[G], Pictured):
     """An immutable tree of the versions of a graph, and a position in it.
 
     Versions are numbered from 0 in the order of their commits. Every method that takes one takes a
-    tag too, and raises `HistoryError` if there is no such thing. `h[version]` is its graph, and
-    `len`, `iter` and `in` speak of the versions that are kept. No cost depends on the graph's size.
+    tag or a datetime too, and raises `HistoryError` if there is no such thing. A datetime means the
+    newest version at or before it, on the line of parents that leads to `current`. `h[version]` is
+    its graph, and `len`, `iter` and `in` speak of the versions that are kept. `==` ignores times.
+
+    No cost depends on the graph's size, and O(1) here allows for O(log versions).
     """
 
     __slots__ = ("__weakref__", "_current", "_state")
     _current: G
     _state: State
 
-    def __init__(self, graph: G, limit: int | None = None) -> None:
+    def __init__(
+        self,
+        graph: G,
+        limit: int | None = None,
+        *,
+        branches: bool = True,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
+    ) -> None:
         """Start from a graph. With a `limit`, only so many untagged versions are kept, the newest.
 
-        Raises `ValueError` for a limit below 1.
+        Without `branches`, a commit after an undo discards what redo led to, unless it has a tag.
+        `author`, `time` and `meta` are as for `commit`. Raises `ValueError` for a limit below 1.
         """
         issued = Counters.of(core_of(graph))
         limit = python_number(limit)
         if limit is not None and not (isinstance(limit, int) and limit >= 1):
             raise GraphValueError(f"limit= is a number of versions from 1 up, not {brief(limit)}")
-        steps = engine.new_number_map({0: Step(graph, "", None, stamp=new_stamp())})
-        self._enter(State(steps, engine.new_map({}), 0, 1, limit, issued))
+        tree = Tree().added(0, _new_step(graph, "", None, time, _details(author, meta)))
+        self._enter(State(tree, 0, 1, issued, keeping=Keeping(limit, bool(branches))), None)
 
-    def _enter(self, state: State) -> None:
+    def _enter(self, state: State, near: G | None) -> None:
         self._state = state
-        self._current = self[state.version]
+        self._current = self._graph(state.version, near)
 
     @classmethod
-    def _of(cls, state: State) -> Self:
+    def _of(cls, state: State, near: G | None = None) -> Self:
+        """`near` is a related graph that has the state's layers."""
         history = object.__new__(cls)
-        history._enter(state)
+        history._enter(state, near)
         return history
 
-    def _with(self, **changes: Any) -> Self:
-        return self._of(self._state._replace(**changes))
+    def _with(self, state: State) -> Self:
+        return self._of(state, self._current)
+
+    def _graph(self, number: int, near: G | None) -> G:
+        state = self._state
+        layers = state.layers
+        graph: Any = (
+            layers.on_version(state.tree, number, near) if layers else state.steps[number].graph
+        )
+        found: G = reserving(graph, state.issued)
+        return found
 
     @property
     def _step(self) -> Step:
@@ -96,12 +123,12 @@ class History(Generic[G], Pictured):
     @property
     def limit(self) -> int | None:
         """The most untagged versions that are kept, or `None` for all. O(1)."""
-        return self._state.limit
+        return self._state.keeping.limit
 
     @property
     def tags(self) -> Mapping[str, int]:
         """A read-only mapping from tag to version, in alphabetical order. O(tags)."""
-        return ReadOnlyDict(sorted(self._state.tags.items()))
+        return ReadOnlyDict(sorted(self._state.tags.numbers.items()))
 
     @property
     def can_undo(self) -> bool:
@@ -111,26 +138,20 @@ class History(Generic[G], Pictured):
     @property
     def can_redo(self) -> bool:
         """Whether the current version has a child. O(1)."""
-        return self._step.redo is not None
+        return self._state.tree.redo(self.version) is not None
 
-    def _number(self, version: int | str) -> int:
+    def _number(self, version: Which) -> int:
         state = self._state
-        if isinstance(version, str):
-            if version not in state.tags:
-                raise HistoryError(f"there is no tag {brief(version)}")
-            return state.tags[version]
-        version = python_number(version)
-        if type(version) is not int:
-            raise GraphTypeError(f"a version is a number or a tag, not {brief(version)}")
-        if version not in state.steps:
-            why = ": the limit dropped it" if 0 <= version < state.next_version else ""
-            raise HistoryError(f"there is no version {version}{why}")
-        return version
+        at_time = partial(version_at, state.steps, state.version)
+        number = version_number(version, state.tags.numbers.get, at_time)
+        if number not in state.steps:
+            cause = ": the limit dropped it, or drop did" if self.limit else ": it is not kept"
+            why = cause if 0 <= number < state.next_version else ""
+            raise HistoryError(f"there is no version {number}{why}")
+        return number
 
-    def __getitem__(self, version: int | str) -> G:
-        graph: Any = self._state.steps[self._number(version)].graph
-        found: G = reserving(graph, self._state.issued)
-        return found
+    def __getitem__(self, version: Which) -> G:
+        return self._graph(self._number(version), self._current)
 
     def __len__(self) -> int:
         return len(self._state.steps)
@@ -139,149 +160,291 @@ class History(Generic[G], Pictured):
         return iter(sorted(self._state.steps))
 
     def __contains__(self, version: object) -> bool:
-        version = python_number(version)
-        return version in self._state.steps or version in self._state.tags
+        state, version = self._state, python_number(version)
+        if isinstance(version, datetime):
+            return version_at(state.steps, state.version, ticks_of(version)) is not None
+        return version in state.steps or version in state.tags.numbers
 
-    def commit(self, graph: G, message: str = "") -> Self:
+    def with_layers(self, *layers: Layer[Any]) -> Self:
+        """Return the history with layers that every version carries, and every commit obeys.
+
+        Raises what a layer raises to refuse `current`, and costs the layers' `start`. Another
+        version gets its state from a neighbour's, by their patch, when it is first asked for.
+        """
+        state, current = self._state, self._current.with_layers(*layers)
+        held = state.layers.layers if state.layers else ()
+        wanted = tuple(each for each in current.layers if each in held or each in layers)
+        if len(wanted) == len(held):
+            return self
+        shared = SharedLayers(wanted, state.layers)
+        shared.remember(self._step, current)
+        return self._of(state._replace(layers=shared), current)
+
+    def commit(
+        self,
+        graph: G,
+        message: str = "",
+        *,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
+        coalesce: Any = None,
+    ) -> Self:
         """Return the history with a new current version. After an undo, that starts a branch.
 
-        Make the graph by editing `current`. One made from another version may repeat ids that the
-        history has given out: a keyed graph then gets new ids for those edges, and a half-edge
-        graph raises `ValueError`. Another class raises `TypeError`. O(edits since `current`).
+        `time` is by default now, and `meta` any label. With a `coalesce` key, the graph replaces
+        the current version if that has an equal key and the same author, and no child or tag.
+
+        Make the graph by editing `current`: that costs O(edits). One made from another version may
+        repeat ids that the history has given out, which takes O(versions) to check: a keyed graph
+        then gets new ids for those edges, and a half-edge graph raises `ValueError`. Another class
+        raises `TypeError`.
         """
-        return self._append(Step(self._admit(graph), message, self.version))
+        details = _details(author, meta, coalesce)
+        step = _new_step(self._admit(graph), message, self.version, time, details)
+        if coalesce is not None:
+            last = self._step
+            alike = last.details.author == author and equal(last.details.coalesce, details.coalesce)
+            if alike and self._is_replaceable():
+                links = {key: getattr(last.details, key) for key in ("merged", "direct", "lost")}
+                return self._replacing(step._replace(parent=last.parent).with_details(**links))
+        return self._append(step)
 
     def amend(self, graph: G, message: str | None = None) -> Self:
-        """Return the history with the current version replaced, so that a drag is one step.
+        """Return the history with the current version's graph replaced.
 
-        The message stays unless one is given. A version that has a tag or a follower is not
-        replaced: the graph becomes its sibling. Errors and cost are those of `commit`.
+        Its author and time stay, and its message unless one is given. A version that has a tag or a
+        follower is not replaced: the graph becomes its sibling. One that has been synced gets the
+        graph as its child. Errors and cost are those of `commit`.
         """
-        state, step = self._state, self._step
-        message = step.message if message is None else message
-        new = step._replace(graph=self._admit(graph), message=message, redo=None, followers=())
-        if not step.followers and self.version not in state.tags.values():
-            return self._append(new, self.version)
-        return self._append(new._replace(parent=self.version) if step.parent is None else new)
+        old = self._step
+        message = _checked_message(old.message if message is None else message)
+        step = old._replace(graph=self._admit(graph), message=message, stamp=new_stamp())
+        if self._is_replaceable():
+            return self._replacing(step)
+        if self.version < self._state.past.sealed:
+            details = _details(old.details.author, old.details.meta)
+            return self._append(_new_step(step.graph, message, self.version, None, details))
+        return self._append(step._replace(parent=self.version) if old.parent is None else step)
+
+    def _is_replaceable(self) -> bool:
+        state, number = self._state, self.version
+        in_use = number in state.tags.counts or state.tree.has_follower(number)
+        return not in_use and number >= state.past.sealed
 
     def _admit(self, graph: G) -> G:
         self._current._peer(graph, "keep in one history")
         state = self._state
-        return admitted(graph, self._current._core, state.issued, state.steps)
+        graph = admitted(graph, self._current._core, state.issued, state.steps)
+        return state.layers.on_graph(graph, self._current) if state.layers else graph
 
-    def _append(self, step: Step, replacing: int | None = None) -> Self:
-        if not isinstance(step.message, str):
-            raise GraphTypeError(f"a message is text, not {brief(step.message)}")
-        state, core = self._state, step.graph._core
-        issued = state.issued.at_least(Counters.of(core))
-        step = step._replace(stamp=new_stamp())
-        if replacing is not None:
-            state = state.retiring(state.steps[replacing].stamp)
-            return self._of(state._replace(steps=state.steps.set(replacing, step), issued=issued))
-        number = state.next_version
-        steps = tree.added(state.steps, number, step)
-        state = state._replace(steps=steps, version=number, next_version=number + 1, issued=issued)
-        return self._of(_trimmed(state))
+    def _replacing(self, step: Step) -> Self:
+        state, stamp = self._state, self._step.stamp
+        if state.layers:
+            state.layers.forget(stamp)
+        issued = state.issued.at_least(Counters.of(step.graph._core))
+        return self._with(
+            state._replace(
+                past=state.past._replace(amended=state.past.amended.adding(stamp)),
+                tree=state.tree.added(self.version, step),
+                issued=issued,
+            )
+        )
+
+    def _append(self, step: Step) -> Self:
+        state, number = self._state, self._state.next_version
+        if not state.keeping.branches and step.parent is not None:
+            discarded = state.without_redo_line(step.parent)
+            if all(map(discarded.steps.__contains__, step.parents)):  # Else it is being merged.
+                state = discarded
+        issued = state.issued.at_least(Counters.of(step.graph._core))
+        tree = state.tree.added(number, step)
+        state = state._replace(tree=tree, version=number, next_version=number + 1, issued=issued)
+        return self._with(state.within_limit())
+
+    def drop(self, version: Which) -> Self:
+        """Return the history without a version, its descendants and their tags.
+
+        If `current` is among them, the position moves back to the first parent that is not. Raises
+        `HistoryError` if there is none. O(versions dropped), and O(tags) if they have any.
+        """
+        state = self._state
+        doomed = state.tree.descendants(self._number(version))
+        gone = set(doomed)
+        line = line_of_parents(state.steps, state.version)
+        position = next((number for number in line if number not in gone), None)
+        if position is None:
+            raise HistoryError(f"version {doomed[-1]} cannot be dropped: it has no parent to go to")
+        if any(map(state.tags.counts.__contains__, doomed)):
+            for name, number in state.tags.numbers.items():
+                state = state.retagged(name, None) if number in gone else state
+        return self._with(state.without(doomed, on_purpose=True)._replace(version=position))
 
     def undo(self) -> Self:
         """Return the history at the parent version. Raises `HistoryError` if none. O(1)."""
         if self._step.parent is None:
             raise HistoryError("there is nothing to undo: see can_undo")
-        return self._with(version=self._step.parent)
+        return self._with(self._state._replace(version=self._step.parent))
 
     def redo(self) -> Self:
         """Return the history at the child last visited. Raises `HistoryError` if none. O(1)."""
-        if self._step.redo is None:
+        child = self._state.tree.redo(self.version)
+        if child is None:
             raise HistoryError("there is nothing to redo: see can_redo")
-        return self._with(version=self._step.redo)
+        return self._with(self._state._replace(version=child))
 
-    def checkout(self, version: int | str) -> Self:
+    def checkout(self, version: Which) -> Self:
         """Return the history at any version. O(versions between the two)."""
-        number = self._number(version)
+        state, number = self._state, self._number(version)
         if number == self.version:
             return self
-        return self._with(
-            steps=tree.visited(self._state.steps, self.version, number), version=number
-        )
+        tree = state.tree.visited(self.version, number)
+        return self._with(state._replace(tree=tree, version=number))
 
-    def tag(self, name: str, version: int | str | None = None) -> Self:
+    def tag(self, name: str, version: Which | None = None) -> Self:
         """Return the history with a name for a version, by default the current one.
 
-        The limit never drops a tagged version. A name that is in use moves. O(tags).
+        The limit never drops a tagged version. A name that is in use moves. O(1).
         """
         if not isinstance(name, str):
             raise GraphTypeError(f"a tag is text, not {brief(name)}")
         number = self.version if version is None else self._number(version)
-        return self._retagged(self._state.tags.set(name, number), name)
+        return self._with(self._state.retagged(name, number).within_limit())
 
     def untag(self, name: str) -> Self:
-        """Return the history without a tag. The limit may then drop its version. O(tags)."""
-        if name not in self._state.tags:
+        """Return the history without a tag. The limit may then drop its version. O(1)."""
+        if name not in self._state.tags.numbers:
             raise HistoryError(f"there is no tag {brief(name)}")
-        return self._retagged(self._state.tags.discard(name), name)
-
-    def _retagged(self, tags: Map[str, int], name: str) -> Self:
-        state = self._state
-        oldest = min(state.oldest, state.tags.get(name, state.oldest))
-        state = state.retiring(state.tags_stamp)
-        return self._of(_trimmed(state._replace(tags=tags, tags_stamp=new_stamp(), oldest=oldest)))
+        return self._with(self._state.retagged(name, None).within_limit())
 
     def merge(
-        self, version: int | str, resolve: Resolve | None = None, *, message: str | None = None
+        self,
+        version: Which,
+        resolve: Resolve | None = None,
+        *,
+        message: str | None = None,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
     ) -> Self:
         """Commit the `merge3` of the current version and another, through their common ancestor.
 
         Several common ancestors are merged first. Merging an ancestor returns the same history.
-        Raises `MergeConflictError`, or `HistoryError` if the limit has dropped an ancestor.
-        O(versions and edits since the ancestors parted).
+        Raises `MergeConflictError`, a layer's error, or `HistoryError` if the limit has dropped an
+        ancestor. O(versions and edits since the ancestors parted).
         """
         number = self._number(version)
-        bases = tree.common_ancestors(self._state.steps, [self.version], [number])
+        bases = common_ancestors(self._state.steps, [self.version], [number])
         if bases == [number]:
             return self
         message = f"merge {version}" if message is None else message
+        details = _details(author, meta)._replace(merged=(number,))
         graph = self._merged(bases, number, resolve)
-        return self._append(Step(graph, message, self.version, (number,)))
+        return self._append(_new_step(graph, message, self.version, time, details))
 
     def revert(
-        self, version: int | str, resolve: Resolve | None = None, *, message: str | None = None
+        self,
+        version: Which,
+        resolve: Resolve | None = None,
+        *,
+        message: str | None = None,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
     ) -> Self:
         """Commit the undoing of one version's change, and keep the later changes.
 
-        Raises `MergeConflictError` where they depend on it, or `HistoryError` if its parent is not
-        kept. O(edits since that version).
+        Raises `MergeConflictError` where they depend on it, a layer's error, or `HistoryError` if
+        its parent is not kept. O(edits since that version).
         """
         number = self._number(version)
-        step = self._state.steps[number]
-        if step.parent is None or not step.direct:
-            raise HistoryError(f"version {number} cannot be reverted: the one before is not kept")
         message = f"revert {version}" if message is None else message
-        return self._append(
-            Step(self._merged([number], step.parent, resolve), message, self.version)
-        )
+        details = _details(author, meta)._replace(reverts=number)
+        graph = self._reverted(number, resolve)
+        return self._append(_new_step(graph, message, self.version, time, details))
+
+    def undo_by(self, author: str | None, resolve: Resolve | None = None) -> Self:
+        """Commit the undoing of an author's newest change that still stands, as `revert` would.
+
+        Raises as `revert` does, or `HistoryError` if there is no such change. O(versions and edits
+        since it).
+        """
+        return self._take_back(own_undo.undoable(self._state, author), "undo", author, resolve)
+
+    def redo_by(self, author: str | None, resolve: Resolve | None = None) -> Self:
+        """Commit the undoing of an author's last `undo_by`, unless they have committed since.
+
+        Errors and cost are those of `undo_by`.
+        """
+        return self._take_back(own_undo.redoable(self._state, author), "redo", author, resolve)
+
+    def _take_back(
+        self,
+        numbers: Iterable[int],
+        role: Literal["undo", "redo"],
+        author: str | None,
+        resolve: Resolve | None,
+    ) -> Self:
+        details, conflicts = _details(author, None), []
+
+        def noting(conflict: Conflict) -> Any:
+            conflicts.append(conflict)
+            return resolve(conflict) if resolve else conflict
+
+        for number in numbers:
+            graph, step = self._reverted(number, noting), self._state.steps[number]
+            # If nothing would change, others have undone it by hand.
+            if (
+                conflicts
+                or role == "redo"
+                or not same_value(graph._core, self._current._core, same_data)
+            ):
+                what = step.message.partition(" ")[2] if step.details.role else step.message
+                details = details._replace(reverts=number, role=role)
+                return self._append(
+                    _new_step(graph, f"{role} {what or number}", self.version, None, details)
+                )
+        raise HistoryError(f"{brief(author)} has nothing to {role}")
+
+    def _reverted(self, number: int, resolve: Resolve | None) -> G:
+        step = self._state.steps[number]
+        if step.parent is None or not step.details.direct:
+            raise HistoryError(f"version {number} cannot be reverted: the one before is not kept")
+        return self._merged([number], step.parent, resolve)
 
     def _merged(self, bases: list[int], theirs: int, resolve: Resolve | None) -> G:
         steps, issued = self._state.steps, self._state.issued
-        return merged_through(steps, bases, self._current, self[theirs], resolve, issued)
+        other: Any = steps[theirs].graph
+        graph: G = merged_through(steps, bases, self._current, other, resolve, issued)
+        return graph
 
-    def log(self) -> list[LogEntry]:
-        """List every kept version of every branch, oldest first. O(versions * log versions)."""
-        names: dict[int, tuple[str, ...]] = {}
-        for name, number in self.tags.items():
-            names[number] = (*names.get(number, ()), name)
-        return [
-            LogEntry(number, step.parent, step.message, names.get(number, ()), step.merged)
-            for number, step in sorted(self._state.steps.items())
-        ]
+    def log(
+        self, *, node: Any = None, edge: Any = None, author: str | None = None
+    ) -> list[LogEntry]:
+        """List every kept version of every branch, oldest first.
+
+        With filters, list only the ancestors of `current` that added, relabelled or removed the
+        `node` and the `edge`, and are by the `author`. An edge is `(u, v)`, `(u, v, id)` or an id.
+        A merge counts only if it differs there from both sides. O(versions * log n + tags).
+        """
+        state = self._state
+        if node is None and edge is None and author is None:
+            return log.entries(state, sorted(state.steps.items()))
+        return log.entries(state, log.filtered(state, node, edge, _details(author, None).author))
+
+    def _shown(self) -> Iterator[object]:
+        """Yield all that `==` compares, the cheapest first."""
+        state = self._state
+        yield self.version, len(self), self.limit, state.keeping.branches, self.tags
+        for number, step in sorted(state.steps.items()):
+            details = step.details._replace(coalesce=None, reverts=None)
+            yield number, step.message, step.parent, state.tree.redo(number), details
+            yield step.graph
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, History):
             return NotImplemented
-        a, b = self._state, other._state
-        return (a.version, a.limit, self.tags) == (b.version, b.limit, other.tags) and (
-            len(a.steps) == len(b.steps)
-            and all(step.is_like(b.steps.get(n)) for n, step in a.steps.items())
-        )
+        return all(map(equal, self._shown(), other._shown()))
 
     def __hash__(self) -> int:
         return hash((self.version, len(self), self._current))
@@ -295,7 +458,7 @@ class History(Generic[G], Pictured):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         made = memo[id(self)] = object.__new__(type(self))
-        state = unpack(copy.deepcopy(pack(self._state), memo))
+        state = unpack(copy.deepcopy(pack(self._state, _can_pickle), memo))
         steps = state.steps
         for number, old in sorted(self._state.steps.items()):
             if old.graph.layers:
@@ -306,29 +469,69 @@ class History(Generic[G], Pictured):
                 else:
                     graph = step.graph._with_layers_of(old.graph, memo)
                 steps = steps.set(number, step._replace(graph=graph))
-        made._enter(state._replace(steps=steps, retired=self._state.retired))
+        layers = self._state.layers and SharedLayers(self._state.layers.layers)
+        made._enter(state._replace(tree=state.tree._replace(steps=steps), layers=layers), None)
         return made
 
     def __getstate__(self) -> Plain:
-        return pack(self._state)
+        layers = []
+        for layer in self._state.layers.layers if self._state.layers else ():
+            if _can_pickle(layer):
+                layers.append(layer)
+            else:
+                advice = "call with_layers again on the history that you load"
+                warnings.warn(
+                    f"the layer {brief(layer)} cannot be pickled: {advice}", FormatWarning, 2
+                )
+        return {**pack(self._state, _can_pickle), "layers": layers}
 
     def __setstate__(self, state: Plain) -> None:
-        self._enter(unpack(state))
+        layers = SharedLayers(tuple(state["layers"])) if state.get("layers") else None
+        self._enter(unpack(state)._replace(layers=layers), None)
 
 
-def _trimmed(state: State) -> State:
-    """Drop the oldest untagged versions over the limit. The current one and its parent go last."""
-    if state.limit is None or len(state.steps) <= state.limit:
-        return state
-    steps, oldest = state.steps, state.oldest
-    tagged = set(state.tags.values())
-    spared = {state.version, steps[state.version].parent if state.limit > 1 else None}
-    number = oldest
-    while len(steps) - len(tagged) > state.limit:
-        if number in steps and number not in tagged and number not in spared:
-            state = state.retiring(steps[number].stamp)
-            steps = tree.dropped(steps, number)
-        if number == oldest and (number in tagged or number not in steps):
-            oldest += 1
-        number += 1
-    return state._replace(steps=steps, oldest=oldest)
+def version_number(
+    version: Which, of_tag: Callable[[str], int | None], at_time: Callable[[int], int | None]
+) -> int:
+    """Turn a tag or a datetime into a number. A number is checked only for its type."""
+    if isinstance(version, str):
+        number, missing = of_tag(version), f"tag {brief(version)}"
+    elif isinstance(version, datetime):
+        number, missing = at_time(ticks_of(version)), f"version with a time at or before {version}"
+    elif type(number := python_number(version)) is not int:
+        raise GraphTypeError(f"a version is a number, a tag or a datetime, not {brief(version)}")
+    if number is None:
+        raise HistoryError(f"there is no {missing}")
+    return number
+
+
+def _details(author: str | None, meta: Any, coalesce: Any = None) -> Details:
+    if author is None and meta is None and coalesce is None:
+        return PLAIN
+    if not isinstance(author, str | None):
+        raise GraphTypeError(f"an author is text, not {brief(author)}")
+    return Details(author, freeze(meta), freeze(coalesce))
+
+
+def _checked_message(message: str) -> str:
+    if not isinstance(message, str):
+        raise GraphTypeError(f"a message is text, not {brief(message)}")
+    return message
+
+
+def _new_step(
+    graph: Version[Any, Any, Any],
+    message: str,
+    parent: int | None,
+    time: datetime | None,
+    details: Details,
+) -> Step:
+    return Step(graph, _checked_message(message), parent, new_stamp(), ticks_of(time), details)
+
+
+def _can_pickle(value: object) -> bool:
+    try:
+        pickle.dumps(value)
+    except Exception:  # Its class is the user's, and may refuse in any way.
+        return False
+    return True

@@ -13,7 +13,8 @@ from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import G
 from persistgraph._values.freezing import attrs_of
 from persistgraph._values.records import record_class_of
-from persistgraph._versions.history import tree
+from persistgraph._versions.history.ancestors import common_ancestors
+from persistgraph._versions.history.tree import Steps
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merge_sharing
 from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Referee, is_mapping
@@ -22,7 +23,7 @@ _DISPUTED: Final = object()
 
 
 def merged_through(
-    steps: tree.Steps,
+    steps: Steps,
     bases: list[int],
     ours: G,
     theirs: G,
@@ -35,7 +36,7 @@ def merged_through(
     return merge_sharing(base, ours, theirs, referee, issued)[0]
 
 
-def _joint_base(steps: tree.Steps, bases: list[int], issued: Counters) -> Any:
+def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
     """Merge versions of which none descends from another. Each such merge needs a base in turn."""
     made: dict[tuple[int, ...], Any] = {}
     stack = [tuple(bases)]
@@ -45,7 +46,7 @@ def _joint_base(steps: tree.Steps, bases: list[int], issued: Counters) -> Any:
         if not others:
             made[stack.pop()] = steps[last].graph.without_layers()
             continue
-        parts = tuple(tree.common_ancestors(steps, others, [last])), tuple(others), (last,)
+        parts = tuple(common_ancestors(steps, others, [last])), tuple(others), (last,)
         if missing := [part for part in parts if part not in made]:
             stack.append(missing[0])
         else:

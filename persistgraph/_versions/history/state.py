@@ -1,129 +1,126 @@
-"""A history's state, and the plain form in which it is stored: one graph, and steps from it."""
+"""All that a `History` holds, and the changes that only remove versions or move tags."""
 
 from __future__ import annotations
 
-import os
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Final, NamedTuple
 
-from persistgraph._changes.stored_steps import advance, delta
-from persistgraph._edits.plain import VERSION, Plain, check_version, from_plain, to_plain
 from persistgraph._engine import engine
-from persistgraph._engine.interface import Core, Counters, Map
-from persistgraph._graphs.version import graph_of
-from persistgraph._versions.history.tree import Step, Steps
+from persistgraph._engine.interface import Counters, Map, NumberMap
+from persistgraph._versions.history.shared_layers import SharedLayers
+from persistgraph._versions.history.stamps import Stamps, new_stamp
+from persistgraph._versions.history.tree import Steps, Tree
 
-_STAMP_SIZE = 8
-_BLOCK_SIZE = 128 * _STAMP_SIZE
 
-Retired = tuple[bytes, Any]
-"""A chain of blocks of stamps, newest first: all that is left of a dropped version."""
+class Tags(NamedTuple):
+    numbers: Map[str, int]
+    counts: NumberMap[int]  # For each version that has tags, how many.
+    stamp: int  # New with each change.
+
+    @staticmethod
+    def of(numbers: Mapping[str, int], stamp: int) -> Tags:
+        counts = dict(Counter(numbers.values()))
+        return Tags(engine.new_map(numbers), engine.new_number_map(counts), stamp)
+
+    def moved(self, name: str, number: int | None) -> Tags:
+        """Put a tag on a version, or remove it."""
+        numbers, counts, _ = self
+        if (old := numbers.get(name)) is not None:
+            counts = counts.set(old, counts[old] - 1) if counts[old] > 1 else counts.discard(old)
+        if number is None:
+            return Tags(numbers.discard(name), counts, new_stamp())
+        counts = counts.set(number, counts.get(number, 0) + 1)
+        return Tags(numbers.set(name, number), counts, new_stamp())
+
+
+NO_TAGS: Final = Tags.of({}, 0)
+
+
+class Keeping(NamedTuple):
+    """Which versions are kept."""
+
+    limit: int | None = None
+    branches: bool = True
+    oldest: int = 0  # Where the limit's search for a version to drop goes on from.
+    passed_over: tuple[int, ...] = ()  # Older ones that have lost their tag, or were spared.
+
+
+class Visit(NamedTuple):
+    """A store as a history last found or left it."""
+
+    store: int
+    revision: int
+    state: State
+
+
+class Past(NamedTuple):
+    """What a store needs to know of where a history has been."""
+
+    outgrown: Stamps = Stamps()  # Versions that the limit dropped, and old sets of tags.
+    amended: Stamps = Stamps()
+    withdrawn: Stamps = Stamps()  # Versions that were dropped on purpose.
+    sealed: int = 0  # Others may have built on any version below this.
+    partial: tuple[int, int] | None = None  # A store that has more versions, all below a number.
+    visit: Visit | None = None
+
+    def has_let_go(self, stamp: int) -> bool:
+        return self.outgrown.has(stamp) or self.amended.has(stamp) or self.withdrawn.has(stamp)
 
 
 class State(NamedTuple):
-    steps: Steps
-    tags: Map[str, int]
+    tree: Tree
     version: int
     next_version: int
-    limit: int | None
     issued: Counters  # The next node and edge numbers that no version has given out.
-    oldest: int = 0  # No untagged version has a lower number.
-    tags_stamp: bytes = b""
-    retired: Retired = (b"", None)
+    tags: Tags = NO_TAGS
+    keeping: Keeping = Keeping()
+    past: Past = Past()
+    layers: SharedLayers | None = None
 
-    def retiring(self, stamp: bytes) -> State:
-        """Note that a version, or a set of tags, has been amended or dropped."""
-        block, older = self.retired
-        full = len(block) >= _BLOCK_SIZE
-        return self._replace(retired=(stamp, self.retired) if full else (block + stamp, older))
+    @property
+    def steps(self) -> Steps:
+        return self.tree.steps
 
-    def has_retired(self, stamp: bytes) -> bool:
-        link = self.retired
-        while link is not None and stamp not in link[0]:
-            link = link[1]
-        return link is not None
+    def without(self, numbers: Iterable[int], *, on_purpose: bool) -> State:
+        tree, past = self.tree, self.past
+        stamps = past.withdrawn if on_purpose else past.outgrown
+        for number in numbers:
+            stamp = tree.steps[number].stamp
+            tree, stamps = tree.dropped(number), stamps.adding(stamp)
+            if self.layers:
+                self.layers.forget(stamp)
+        past = past._replace(withdrawn=stamps) if on_purpose else past._replace(outgrown=stamps)
+        return self._replace(tree=tree, past=past)
 
+    def retagged(self, name: str, number: int | None) -> State:
+        keeping, freed = self.keeping, self.tags.numbers.get(name)
+        if keeping.limit and freed is not None and freed < keeping.oldest:
+            keeping = keeping._replace(passed_over=tuple(sorted({*keeping.passed_over, freed})))
+        past = self.past._replace(outgrown=self.past.outgrown.adding(self.tags.stamp))
+        return self._replace(tags=self.tags.moved(name, number), keeping=keeping, past=past)
 
-def new_stamp() -> bytes:
-    """Mark a change, so that a store can tell a history's own past from another writer's work."""
-    return os.urandom(_STAMP_SIZE)
+    def without_redo_line(self, number: int) -> State:
+        """Drop what redo leads to from a version, but for versions that have tags."""
+        line: list[int] = []
+        while (child := self.tree.redo(line[-1] if line else number)) is not None:
+            line.append(child)
+        doomed = [each for each in reversed(line) if each not in self.tags.counts]
+        return self.without(doomed, on_purpose=True) if doomed else self
 
-
-def pack_head(state: State) -> Plain:
-    return {
-        "version": VERSION,
-        "current": state.version,
-        "next_version": state.next_version,
-        "limit": state.limit,
-        "issued": tuple(state.issued),
-        "tags": sorted(state.tags.items()),
-        "tags_stamp": state.tags_stamp.hex(),
-    }
-
-
-def pack_links(step: Step) -> Plain:
-    return {
-        "message": step.message,
-        "parent": step.parent,
-        "merged": list(step.merged),
-        "direct": step.direct,
-        "lost": list(step.lost),
-        "redo": step.redo,
-        "stamp": step.stamp.hex(),
-    }
-
-
-def pack(state: State) -> Plain:
-    rows: list[Plain] = []
-    for number, step in sorted(state.steps.items()):
-        row = {"number": number, **pack_links(step)}
-        if rows:
-            row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
-            row["delta"] = delta(state.steps[basis].graph._core, step.graph._core)
-        else:
-            row["graph"] = to_plain(step.graph._core)
-        rows.append(row)
-    return {**pack_head(state), "versions": rows}
-
-
-def unpack(plain: Plain) -> State:
-    check_version(plain, "history")
-    cores: dict[int, Core] = {}
-    for row in plain["versions"]:
-        whole = "graph" in row
-        core = from_plain(row["graph"]) if whole else advance(cores[row["basis"]], row["delta"])
-        cores[row["number"]] = core
-    return assemble(plain, {row["number"]: row for row in plain["versions"]}, cores)
-
-
-def assemble(head: Plain, links: dict[int, Plain], cores: dict[int, Core]) -> State:
-    """Put a state together from `pack_head`, and each version's `pack_links` and graph."""
-    steps = {
-        number: Step(
-            graph_of(cores[number]),
-            row["message"],
-            row["parent"],
-            tuple(row["merged"]),
-            row["direct"],
-            tuple(row["lost"]),
-            row["redo"],
-            stamp=bytes.fromhex(row["stamp"]),
-        )
-        for number, row in links.items()
-    }
-    followers: dict[int, list[int]] = {}
-    for number, step in steps.items():
-        for parent in step.parents:
-            followers.setdefault(parent, []).append(number)
-    for number, numbers in followers.items():
-        steps[number] = steps[number]._replace(followers=tuple(numbers))
-    tags = engine.new_map(dict(head["tags"]))
-    oldest = min(steps.keys() - set(tags.values()), default=head["next_version"])
-    position = head["current"], head["next_version"], head["limit"]
-    return State(
-        engine.new_number_map(steps),
-        tags,
-        *position,
-        Counters(*head["issued"]),
-        oldest,
-        bytes.fromhex(head["tags_stamp"]),
-    )
+    def within_limit(self) -> State:
+        """Drop the oldest untagged versions over the limit. The current one and its parent stay."""
+        (limit, _, oldest, passed_over), steps, tagged = self.keeping, self.steps, self.tags.counts
+        if limit is None or (excess := len(steps) - len(tagged) - limit) <= 0:
+            return self
+        spared = self.version, steps[self.version].parent if limit > 1 else None
+        doomed: list[int] = []
+        kept: list[int] = []
+        for number in chain(passed_over, range(oldest, self.next_version + 1)):
+            if len(doomed) == excess and number >= oldest:
+                break
+            if number in steps and number not in tagged:
+                (kept if number in spared or len(doomed) == excess else doomed).append(number)
+        keeping = self.keeping._replace(oldest=number, passed_over=tuple(kept))
+        return self.without(doomed, on_purpose=False)._replace(keeping=keeping)

@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Final, Literal, NamedTuple
 
+from persistgraph._engine import engine
 from persistgraph._engine.interface import NumberMap
 from persistgraph._graphs.version import Version
-from persistgraph.errors import HistoryError
 
 _MOST_LOST = 16
-_BY_FIRST, _BY_SECOND, _BY_BOTH, _BEHIND_ANOTHER = 1, 2, 3, 4  # How a search has reached a version.
+_EMPTY: Final[NumberMap[Any]] = engine.new_number_map({})
+
+
+class Details(NamedTuple):
+    """What only some versions have."""
+
+    author: str | None = None
+    meta: Any = None
+    coalesce: Any = None
+    reverts: int | None = None  # The version whose change it takes back.
+    role: Literal["undo", "redo"] | None = None  # If `undo_by` or `redo_by` made it.
+    merged: tuple[int, ...] = ()  # Further parents.
+    direct: bool = True  # No version between it and its parent has been dropped.
+    lost: tuple[int, ...] = ()  # The oldest dropped version on each way to its parents.
+
+
+PLAIN: Final = Details()
 
 
 class Step(NamedTuple):
@@ -20,110 +36,139 @@ class Step(NamedTuple):
     graph: Version[Any, Any, Any]
     message: str
     parent: int | None  # Where undo goes.
-    merged: tuple[int, ...] = ()  # Further parents.
-    direct: bool = True  # No version between it and its parent has been dropped.
-    lost: tuple[int, ...] = ()  # The oldest dropped version on each way to its parents.
-    redo: int | None = None
-    followers: tuple[int, ...] = ()  # All that have it as a parent of either sort.
-    stamp: bytes = b""  # Random, and new with each commit or amendment: see `state.new_stamp`.
-
-    def is_like(self, other: Step | None) -> bool:
-        """Compare all that a user can see."""
-        unseen: dict[str, Any] = {"followers": (), "stamp": b""}
-        return other is not None and self._replace(**unseen) == other._replace(**unseen)
+    stamp: int  # Random, and new with each commit or amendment: see stamps.py.
+    time: int | None  # In microseconds since 1970.
+    details: Details = PLAIN
+    # A shortcut up the line of parents, as in Myers' random-access stack: where it leads, how many
+    # versions it passes over, counting this one, and the earliest time among those.
+    jump: int | None = None
+    span: int = 1
+    earliest: float = math.inf
 
     @property
     def parents(self) -> tuple[int, ...]:
-        return self.merged if self.parent is None else (self.parent, *self.merged)
+        merged = self.details.merged
+        return merged if self.parent is None else (self.parent, *merged)
+
+    def with_details(self, **changes: Any) -> Step:
+        return self._replace(details=self.details._replace(**changes))
+
+    def renumbered(self, numbers: Callable[[int], int | None]) -> Step:
+        """Translate its links to other versions. Those that get no number count as dropped."""
+        details, parent = self.details, None if self.parent is None else numbers(self.parent)
+        gone = tuple(each for each in self.parents if numbers(each) is None)
+        merged = [each for each in map(numbers, details.merged) if each not in (None, parent)]
+        return self._replace(parent=parent).with_details(
+            merged=tuple(merged),
+            direct=details.direct and self.parent not in gone,
+            lost=_union(details.lost, gone)[-_MOST_LOST:],
+        )
 
 
 Steps = NumberMap[Step]
 
 
-def added(steps: Steps, number: int, step: Step) -> Steps:
-    """Add a version. Redo from its parent leads to it."""
-    for parent in step.parents:
-        old = steps[parent]
-        redo = number if parent == step.parent else old.redo
-        steps = steps.set(parent, old._replace(redo=redo, followers=(*old.followers, number)))
-    return steps.set(number, step)
+def shortcut(steps: Steps, parent: int | None, time: int | None) -> tuple[int | None, int, float]:
+    """Work out the last three fields of a new step."""
+    earliest = math.inf if time is None else time
+    if parent is not None:
+        near = steps[parent]
+        far = None if near.jump is None else steps.get(near.jump)
+        if far is not None and far.span == near.span:
+            return far.jump, 2 * near.span + 1, min(earliest, near.earliest, far.earliest)
+    return parent, 1, earliest
 
 
-def dropped(steps: Steps, number: int) -> Steps:
-    """Remove a version. Its parents become those of its followers."""
-    gone = steps[number]
-    for follower in gone.followers:
-        step = steps[follower]
-        if step.parent == number:
-            step = step._replace(parent=gone.parent, direct=False)
-        lost = _union(step.lost, gone.lost or (number,), without=())[-_MOST_LOST:]
-        merged = _union(step.merged, gone.parents, without=(number, step.parent))
-        steps = steps.set(follower, step._replace(merged=merged, lost=lost))
-    for parent in gone.parents:
-        step = steps[parent]
-        followers = _union(step.followers, gone.followers, without=(number,))
-        step = step._replace(followers=followers)
-        if step.redo == number:
-            children = [each for each in followers if steps[each].parent == parent]
-            step = step._replace(
-                redo=max(children, default=None) if gone.redo is None else gone.redo
-            )
-        steps = steps.set(parent, step)
-    return steps.discard(number)
+class Tree(NamedTuple):
+    """The versions, and the ways down from each. A straight line needs only `steps`."""
 
+    steps: Steps = _EMPTY
+    branches: NumberMap[NumberMap[None]] = _EMPTY  # A version's followers, but for the next number.
+    redos: NumberMap[int] = _EMPTY  # Where redo goes, if it might not be to the next number.
 
-def _union(a: tuple[int, ...], b: tuple[int, ...], without: tuple[Any, ...]) -> tuple[int, ...]:
-    return tuple(each for each in dict.fromkeys(a + b) if each not in without)
+    def has_follower(self, number: int) -> bool:
+        return number in self.branches or self._next_follows(number)
 
+    def followers(self, number: int) -> list[int]:
+        """List the versions that have this one as a parent of either sort."""
+        return [*[number + 1] * self._next_follows(number), *self.branches.get(number, ())]
 
-def visited(steps: Steps, start: int, end: int) -> Steps:
-    """Turn redo towards `end`, given that it leads from the root towards `start` already."""
-    behind: int | None = start
-    while behind != end:
-        if behind is not None and behind > end:
-            behind = steps[behind].parent
-            continue
-        parent = steps[end].parent
-        if parent is None:
-            break
-        if steps[parent].redo != end:
-            steps = steps.set(parent, steps[parent]._replace(redo=end))
-        end = parent
-    return steps
+    def _next_follows(self, number: int) -> bool:
+        step = self.steps.get(number + 1)
+        return step is not None and number in step.parents
 
+    def redo(self, number: int) -> int | None:
+        child = self.redos.get(number, number + 1)
+        return child if child in self.steps and self.steps[child].parent == number else None
 
-def common_ancestors(steps: Steps, first: Iterable[int], second: Iterable[int]) -> list[int]:
-    """List the versions that both groups descend from, but for those that another descends from.
+    def with_redos(self, redos: Mapping[int, int | None]) -> Tree:
+        """Turn redo towards these children, ignoring any that is no child here."""
+        tree = self
+        for number, child in redos.items():
+            step = None if child is None else self.steps.get(child)
+            if child is not None and step and step.parent == number and tree.redo(number) != child:
+                tree = tree._replace(redos=tree.redos.set(number, child))
+        return tree
 
-    They come oldest first. Raises `HistoryError` if the limit may have dropped one.
-    """
-    reached = dict.fromkeys(first, _BY_FIRST)
-    for number in second:
-        reached[number] = reached.get(number, 0) | _BY_SECOND
-    queue = sorted(-number for number in reached)
-    promising = set(reached)  # The queued versions that lie behind no ancestor found so far.
-    found: list[int] = []
-    lost: dict[int, int] = {}
-    while promising:
-        number = -heapq.heappop(queue)
-        promising.discard(number)
-        marks = reached[number]
-        if marks == _BY_BOTH:
-            found.append(number)
-            marks |= _BEHIND_ANOTHER
-        for gone in () if marks & _BEHIND_ANOTHER else steps[number].lost:
-            lost[gone] = lost.get(gone, 0) | marks
-        for parent in steps[number].parents:
-            if parent not in reached:
-                heapq.heappush(queue, -parent)
-            reached[parent] = reached.get(parent, 0) | marks
-            if reached[parent] & _BEHIND_ANOTHER:
-                promising.discard(parent)
+    def added(self, number: int, step: Step) -> Tree:
+        """Add a version, or replace one that has no follower. Redo from its parent leads to it."""
+        jump, span, earliest = shortcut(self.steps, step.parent, step.time)
+        tree = self._linked(number, step._replace(jump=jump, span=span, earliest=earliest))
+        return tree if step.parent is None else tree.with_redos({step.parent: number})
+
+    def _linked(self, number: int, step: Step | None) -> Tree:
+        """Set or remove a step, and keep its parents' followers up."""
+        steps, branches, redos = self
+        for parent in steps[number].parents if number in steps else ():
+            rest = branches.get(parent, _EMPTY).discard(number)
+            branches = branches.set(parent, rest) if rest else branches.discard(parent)
+        if step is None:
+            return Tree(steps.discard(number), branches, redos.discard(number))
+        for parent in step.parents:
+            if parent != number - 1:
+                branches = branches.set(parent, branches.get(parent, _EMPTY).set(number, None))
+        return Tree(steps.set(number, step), branches, redos)
+
+    def dropped(self, number: int) -> Tree:
+        """Remove a version. Its parents become those of its followers."""
+        tree, gone = self, self.steps[number]
+        for follower in self.followers(number):
+            step = self.steps[follower]
+            if step.parent == number:
+                step = step._replace(parent=gone.parent).with_details(direct=False)
+            lost = _union(step.details.lost, gone.details.lost or (number,))[-_MOST_LOST:]
+            merged = _union(step.details.merged, gone.parents, without=(number, step.parent))
+            tree = tree._linked(follower, step.with_details(merged=merged, lost=lost))
+        tree, parent, onward = tree._linked(number, None), gone.parent, self.redo(number)
+        if parent is None or self.redo(parent) != number:
+            return tree
+        if onward is None:
+            newest_first = sorted(tree.followers(parent), reverse=True)
+            onward = next((n for n in newest_first if tree.steps[n].parent == parent), None)
+        return tree._replace(redos=tree.redos.discard(parent)).with_redos({parent: onward})
+
+    def descendants(self, number: int) -> list[int]:
+        """List a version and all that descend from it, newest first."""
+        found, stack = {number}, [number]
+        while stack:
+            fresh = set(self.followers(stack.pop())) - found
+            found |= fresh
+            stack += fresh
+        return sorted(found, reverse=True)
+
+    def visited(self, start: int, end: int) -> Tree:
+        """Turn redo towards `end`, given that it leads from the root towards `start` already."""
+        behind: int | None = start
+        redos = {}
+        while behind != end:
+            if behind is not None and behind > end:
+                behind = self.steps[behind].parent
+            elif (parent := self.steps[end].parent) is None:
+                break
             else:
-                promising.add(parent)
-    if not found or _BY_BOTH in lost.values():
-        raise HistoryError(
-            "the limit has dropped a common ancestor that this merge needs: "
-            "tag the version where a long branch starts, or use merge3 with a base of your own"
-        )
-    return found[::-1]
+                redos[parent], end = end, parent
+        return self.with_redos(redos)
+
+
+def _union(a: tuple[int, ...], b: tuple[int, ...], without: Iterable[Any] = ()) -> tuple[int, ...]:
+    return tuple(each for each in dict.fromkeys(a + b) if each not in without)

@@ -7,7 +7,6 @@ from typing import Any
 
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._edits.editor import Editor
-from persistgraph._edits.lookups import are_related
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.version import G
 from persistgraph._values.comparing import equal
@@ -35,25 +34,24 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
     ones. A half-edge graph is refused.
     """
     core = graph._core
-    parting = core.parted(current)
-    if parting == Counters.of(current):
+    if core.descends_from(current):
         return graph
     ahead = core.next_node >= issued.node and core.next_edge >= issued.edge
-    if not parting and ahead and are_related(core, current):
+    if ahead and core.family is current.family and not core.parted(current):
         return graph  # Too far from `current` to tell, and it may well descend from it.
-    versions = [steps[number].graph._core for number in sorted(steps)]
+    versions = cache(lambda: [steps[number].graph._core for number in sorted(steps)])
     parted = cache(core.parted)
 
     def edge_clashes(own: EdgeRecord) -> bool:
         """Compare with the first version to have an id: by descent if known, else by content."""
-        for version in versions:
+        for version in versions() if own.number < issued.edge else ():
             if first := version.find_edge(own.number):
                 shared = parted(version)
                 return own.number >= shared.edge if shared else not core.kind.same_ends(own, first)
         return False
 
     def node_clashes(own: NodeRecord) -> bool:
-        for version in versions:
+        for version in versions() if own.number < issued.node else ():
             if first := version.find_node(own.name):
                 shared = parted(version)
                 return own.number >= shared.node if shared else not equal(own.label, first.label)

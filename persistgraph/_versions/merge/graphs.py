@@ -19,6 +19,7 @@ from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.ids import edge_id, node_id
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.labels import Referee
+from persistgraph._versions.merge.refusals import name_the_edges
 from persistgraph._versions.merge.remap_tables import TheirHalves, TheirNodes
 from persistgraph._versions.merge.rotations import RotationMerger
 from persistgraph.errors import GraphValueError, MergeConflictError, brief
@@ -63,7 +64,7 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     first, second = core_of(ours), ours._peer(theirs, "merge")
     start = ours._peer(base, "merge")
     if not are_related(first, second) and same_value(first, second, same_data):
-        return ours, _remap(second, first, {}, {})
+        return ours, their_remap(second, first, {}, {})
     if (
         start.kind.multi
         and not start.kind.minted
@@ -76,7 +77,7 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
         ]
         result = merge3(base, sides[0], sides[1], resolve)[0]
         merged = apply_patch.patched(first, relabelling(edits_between(first, result._core)))
-        return ours._adopt(merged), _remap(second, merged, {}, {})
+        return ours._adopt(merged), their_remap(second, merged, {}, {})
     shared = Counters.of(start)
     shared = shared.at_least(first.parted(second) or shared)
     return merge_sharing(base, ours, theirs, Referee(resolve), shared)
@@ -99,10 +100,17 @@ def merge_sharing(
     if referee.open:
         raise MergeConflictError(referee.open)
     numbers = {old: placed.get(new, new) for old, new in merger.numbers.items()}
-    return ours._adopt(merged), _remap(theirs._core, merged, merger.names, numbers)
+    try:
+        result = ours._adopt(merged)
+    except Exception as refusal:  # From a layer.
+        name_the_edges(refusal, merger.our_change, merger.their_change)
+        raise
+    return result, their_remap(theirs._core, merged, merger.names, numbers)
 
 
-def _remap(theirs: Core, merged: Core, names: dict[Any, Any], numbers: dict[int, int]) -> Remap:
+def their_remap(
+    theirs: Core, merged: Core, names: dict[Any, Any], numbers: dict[int, int]
+) -> Remap:
     tables = TheirNodes(theirs, merged, names), TheirHalves(theirs, merged, numbers)
     return Remap._of(*tables, merged.kind.minted)
 

@@ -1,0 +1,189 @@
+"""Reads a stored history: its head, its versions and their graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Final
+
+from persistgraph._changes.stored_steps import advance, as_relative
+from persistgraph._edits.lookups import origins
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import Core
+from persistgraph._graphs.version import graph_of
+from persistgraph._store.bodies import damaged
+from persistgraph._store.database import HIGHEST, LOWEST, Mark
+from persistgraph._store.parts import Parts
+from persistgraph._store.snapshots import read_snapshot
+from persistgraph._store.values import Values
+from persistgraph._versions.history.history import Which, version_number
+from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
+from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
+from persistgraph._versions.history.state import State, Tags, Visit
+from persistgraph._versions.history.tree import Step, Tree
+from persistgraph.errors import FormatError, StoreError
+
+_NEARBY: Final = 64
+
+Known = Callable[[int], Core | None]
+"""From a version's number to its graph, if that is in memory already."""
+
+
+@contextmanager
+def _damage_named() -> Iterator[None]:
+    try:
+        yield
+    except FormatError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise damaged(f"its versions do not fit together ({error})") from error
+
+
+class Reader:
+    def __init__(self, parts: Parts, values: Values) -> None:
+        self.parts, self.values = parts, values
+        self.head: Plain = parts.get("head", 0) or {}
+        if bool(self.head) != bool(parts.mark.revision):
+            raise damaged("its head does not fit its state")
+
+    def row(self, number: int, nearby: int = 0) -> Plain | None:
+        row: Plain | None = self.parts.get("version", number, nearby)
+        return row
+
+    def needed_row(self, number: int, nearby: int = 0) -> Plain:
+        row = self.row(number, nearby)
+        if row is None:
+            raise damaged(f"version {number} is missing")
+        return row
+
+    def rows(self, low: int = LOWEST) -> dict[int, Plain]:
+        return self.parts.between("version", low)
+
+    def newest_rows(self, count: int) -> dict[int, Plain]:
+        """Return the current version, and the newest others up to so many in all."""
+        current, end, width = self.head["current"], self.head["next_version"], count
+        while (
+            len(numbers := list(self.parts.bodies("version", max(0, end - width)))) < count
+            and width < end
+        ):
+            width *= 2
+        others = [number for number in reversed(numbers) if number != current][: count - 1]
+        return {number: self.needed_row(number) for number in sorted([current, *others])}
+
+    def tags(self) -> dict[str, int]:
+        found = self.parts.get("tags", 0) if self.head.get("tags_stamp") else []
+        if found is None:
+            raise damaged("its tags are missing")
+        return dict(found)
+
+    def number(self, version: Which) -> int:
+        return version_number(version, lambda name: self.tags().get(name), self.version_at)
+
+    def version_at(self, time: int) -> int | None:
+        number: int | None = self.head["current"]
+        while number is not None:
+            row = self.needed_row(number, 4 * _NEARBY)
+            if row["time"] is not None and row["time"] <= time:
+                break
+            number = row["parent"]
+        return number
+
+    def rewritten_since(self, revision: int) -> set[int] | None:
+        """Return the older versions that were changed or removed since, or `None` if any may be."""
+        lists = [numbers for at, numbers in self.head["rewrites"] if at > revision]
+        return None if None in lists else {number for numbers in lists for number in numbers}
+
+    def cores(
+        self, number: int, known: Known, relative: Core | None = None, lowest_known: int = HIGHEST
+    ) -> dict[int, Core]:
+        """Return a version's graph, after those on the way to it from a known one or a snapshot.
+
+        A snapshot is passed by if a known version may lie behind it. One that is read is made to
+        share memory with `relative`.
+        """
+        with _damage_named():
+            way: list[int] = []
+            while (core := known(number)) is None:
+                row = self.needed_row(number, _NEARBY if way else 0)
+                basis = row.get("basis")
+                if "snapshot" in row and (
+                    basis is None or (basis < lowest_known and not known(basis))
+                ):
+                    core = read_snapshot(self.parts, row["snapshot"], self.values)
+                    if relative and relative.kind is core.kind:
+                        core = as_relative(relative, core)
+                    break
+                if basis is None or basis >= number:
+                    raise damaged(f"version {number} is based on a later one")
+                way.append(number)
+                number = basis
+            origins(core).add(self.head["id"])
+            found = {number: core}
+            for number in reversed(way):
+                step = self.parts.get("delta", number, _NEARBY if len(way) > 1 else 0)
+                if step is None:
+                    raise damaged(f"the delta of version {number} is missing")
+                core = found[number] = advance(core, step, self.values.decode)
+            return found
+
+    def core(self, number: int) -> Core:
+        return self.cores(number, lambda _: None)[number]
+
+    def extended(self, tree: Tree, rows: Mapping[int, Plain], own: State | None = None) -> Tree:
+        """Add these versions to a tree. Where `own` has one of them, its graph is not read."""
+        cores: dict[int, Core] = {}
+        relative = own.steps[own.version].graph._core if own else None
+
+        def known(number: int) -> Core | None:
+            step = tree.steps.get(number)
+            return cores.get(number) if step is None else step.graph._core
+
+        def step_for(number: int) -> Step:
+            nonlocal relative
+            row, held = rows[number], own.steps.get(number) if own else None
+            if held and stamp_text(held.stamp) == row["stamp"]:
+                graph = held.graph
+                cores[number] = graph._core
+            else:
+                cores.update(self.cores(number, known, relative))
+                graph = graph_of(cores[number])
+            relative = graph._core
+            return step_of(row, graph, self.values.decode)
+
+        if len(rows) > 1:
+            self.parts.bodies("delta", sorted(rows)[1])
+        with _damage_named():
+            return with_rows(tree, rows, step_for)
+
+    def tags_in(self, tree: Tree) -> Tags:
+        kept = {name: number for name, number in self.tags().items() if number in tree.steps}
+        return Tags.of(kept, parsed_stamp(self.head["tags_stamp"]))
+
+    def state(self, last: int | None) -> State:
+        tree = self.extended(Tree(), self.rows() if last is None else self.newest_rows(last))
+        if self.head["current"] not in tree.steps:
+            raise damaged("its current version is missing")
+        return visited(
+            state_of_head(self.head, tree, self.tags_in(tree)), self.head, self.parts.mark
+        )
+
+
+def saved_reader(parts: Parts, values: Values) -> Reader:
+    """Return a reader for a store that must not be empty."""
+    reader = Reader(parts, values)
+    if not reader.head:
+        raise StoreError("nothing has been saved here: see is_empty")
+    return reader
+
+
+def visited(state: State, head: Plain, mark: Mark, *, has_trimmed: bool = False) -> State:
+    """Note in a history that it has just been loaded, saved or synced.
+
+    One that `has_trimmed` versions is no picture of the store, so its next sync reads the store.
+    """
+    lacks_some = bool(state.past.partial) if has_trimmed else len(state.steps) < head["count"]
+    partial = (head["id"], head["next_version"]) if lacks_some else None
+    origins(state.steps[state.version].graph._core).add(head["id"])
+    state = state._replace(past=state.past._replace(partial=partial, visit=None))
+    visit = None if has_trimmed else Visit(head["id"], mark.revision, state)
+    return state._replace(past=state.past._replace(visit=visit))

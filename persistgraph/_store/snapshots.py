@@ -1,0 +1,170 @@
+"""A whole graph as compressed columns, in blocks by number.
+
+When the limit drops the oldest version, the next one takes over its snapshot by changing a few
+blocks, and nothing of the dropped one is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate, chain, groupby, pairwise
+from typing import Any, Final
+
+from persistgraph._changes.equality import edges_numbered
+from persistgraph._edits.loader import Loader, columns_of
+from persistgraph._edits.lookups import edges_at
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import (
+    Core,
+    Counters,
+    EdgeColumns,
+    EdgeRecord,
+    NodeColumns,
+    NodeRecord,
+)
+from persistgraph._rotations.differences import candidates
+from persistgraph._rotations.rotations import Rotations
+from persistgraph._store.bodies import damaged
+from persistgraph._store.parts import Parts
+from persistgraph._store.values import Values
+from persistgraph._values.ids import node_id
+from persistgraph._values.kinds import KINDS
+
+_BLOCK: Final = 1024
+
+
+def _kinds(snapshot: Plain) -> tuple[str, str]:
+    return f"nodes of {snapshot['id']}", f"edges of {snapshot['id']}"
+
+
+def _gaps(numbers: Sequence[int]) -> list[int]:
+    return [b - a for a, b in pairwise([0, *numbers])]
+
+
+def _labels(values: Values, labels: Sequence[Any]) -> list[Any] | None:
+    return None if all(label is None for label in labels) else list(map(values.encode, labels))
+
+
+def _node_block(core: Core, nodes: list[NodeRecord], values: Values) -> Plain:
+    numbers, names, labels = columns_of(nodes, 3)
+    return {
+        "gaps": _gaps(numbers),
+        "names": None if core.kind.minted else list(map(values.encode, names)),
+        "labels": _labels(values, labels),
+        "rotations": list(map(Rotations.of(core).around, names)) if core.kind.planar else None,
+    }
+
+
+def _edge_block(edges: list[EdgeRecord], number_of: Callable[[Any], int], values: Values) -> Plain:
+    numbers, sources, targets, labels, twin_labels = columns_of(edges, 5)
+    return {
+        "gaps": _gaps(numbers),
+        "sources": list(map(number_of, sources)),
+        "targets": list(map(number_of, targets)),
+        "labels": _labels(values, labels),
+        "twin_labels": _labels(values, twin_labels),
+    }
+
+
+def write_snapshot(
+    parts: Parts, snapshot_id: int, core: Core, values: Values, old: Core | None = None
+) -> Plain:
+    """Write a graph, and return its description. With `old`, change that one's blocks into it."""
+    snapshot = {
+        "id": snapshot_id,
+        "class": core.kind.name,
+        "label": values.encode(core.label),
+        "next": (core.next_node, core.next_edge),
+        "counts": (core.node_count(), core.edge_count()),
+    }
+    if old is None:
+        nodes, edges = _in_blocks(core.nodes()), _in_blocks(core.edges())
+    else:
+        node_numbers, edge_numbers = _touched(old, core)
+        nodes = _blocks_with(node_numbers, core.find_numbered_node)
+        edges = _blocks_with(edge_numbers, core.find_edge)
+    known = {id(node.name): node.number for block in nodes.values() for node in block}
+
+    def number_of(name: Any) -> int:
+        number = known.get(id(name))
+        return core.node(name).number if number is None else number
+
+    node_kind, edge_kind = _kinds(snapshot)
+    for key, block in nodes.items():
+        values.check_names(core, [node.name for node in block])
+        parts.put(node_kind, key, _node_block(core, block, values) if block else None, new=not old)
+    for key, block in edges.items():
+        parts.put(
+            edge_kind, key, _edge_block(block, number_of, values) if block else None, new=not old
+        )
+    return snapshot
+
+
+def _in_blocks(records: Iterable[Any]) -> dict[int, list[Any]]:
+    return {key: list(block) for key, block in groupby(records, lambda r: r.number // _BLOCK)}
+
+
+def _blocks_with(numbers: Iterable[int], find: Callable[[int], Any]) -> dict[int, list[Any]]:
+    return {
+        key: list(filter(None, map(find, range(key * _BLOCK, (key + 1) * _BLOCK))))
+        for key in {number // _BLOCK for number in numbers}
+    }
+
+
+def _touched(old: Core, new: Core) -> tuple[set[int], set[int]]:
+    """Return the numbers of the nodes and the edges whose stored rows may differ."""
+    touched, numbers = map(set, candidates(old, new))
+    nodes = set()
+    for name in touched:
+        was, now = old.find_node(name), new.find_node(name)
+        if was and now and was.number != now.number:  # Its edges name it by that number.
+            numbers.update(edge.number for edge in edges_at(new, name))
+    for core in old, new:
+        ends = [
+            end for edge in edges_numbered(core, numbers) for end in edge.ends if core.kind.planar
+        ]
+        nodes |= {node.number for node in map(core.find_node, [*touched, *ends]) if node}
+    return nodes, numbers
+
+
+def delete_snapshot(parts: Parts, snapshot: Plain) -> None:
+    for kind in _kinds(snapshot):
+        for key in parts.bodies(kind):
+            parts.put(kind, key, None)
+
+
+def read_snapshot(parts: Parts, snapshot: Plain, values: Values) -> Core:
+    kind = KINDS[snapshot["class"]]
+    node_blocks, edge_blocks = (list(parts.between(each).values()) for each in _kinds(snapshot))
+
+    def column(blocks: list[Plain], key: str) -> list[Any]:
+        joined: list[Any] = []
+        for block in blocks:
+            if key == "gaps":
+                joined += accumulate(block[key])
+            else:
+                joined += (
+                    values.decode_all(block[key]) if block[key] else [None] * len(block["gaps"])
+                )
+        return joined
+
+    numbers = column(node_blocks, "gaps")
+    names = list(map(node_id, numbers)) if kind.minted else column(node_blocks, "names")
+    name_of = dict(zip(numbers, names, strict=True)).__getitem__
+    sources, targets = (
+        list(map(name_of, chain.from_iterable(block[key] for block in edge_blocks)))
+        for key in ("sources", "targets")
+    )
+    edges = EdgeColumns(
+        column(edge_blocks, "gaps"),
+        sources,
+        targets,
+        column(edge_blocks, "labels"),
+        column(edge_blocks, "twin_labels"),
+    )
+    loader = Loader(kind, NodeColumns(numbers, names, column(node_blocks, "labels")), edges)
+    rings = (ring for block in node_blocks for ring in block["rotations"])
+    core = loader.finish(values.decode(snapshot["label"]), Counters(*snapshot["next"]), rings)
+    if [core.node_count(), core.edge_count()] != snapshot["counts"]:
+        raise damaged(f"snapshot {snapshot['id']} lacks some of its nodes or edges")
+    return core

@@ -1,0 +1,277 @@
+"""A store in an SQLite file.
+
+Each transaction has a connection of its own, and the file uses a rollback journal. So between
+calls there is one whole file and no lock: it may be copied, and the process may fork. A write-ahead
+log would lose saves in both cases, and cannot be read from a read-only folder.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sqlite3
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Final
+
+from persistgraph._edits.plain import check_version
+from persistgraph._store.bodies import damaged
+from persistgraph._store.database import (
+    DEFAULT_NAME,
+    FORMAT,
+    Database,
+    Mark,
+    MemoryTable,
+    Row,
+    SqlTable,
+    T,
+    Table,
+    checked_mark,
+    checked_rows,
+)
+from persistgraph.errors import FormatError, StoreError
+
+APPLICATION_ID: Final = int.from_bytes(b"PGph")
+
+_SCHEMA = (
+    "CREATE TABLE parts (name TEXT, kind TEXT, key INTEGER, body BLOB NOT NULL,"
+    " PRIMARY KEY (name, kind, key)) WITHOUT ROWID",
+    "CREATE TABLE state (name TEXT PRIMARY KEY, revision INTEGER NOT NULL,"
+    " checksum INTEGER NOT NULL) WITHOUT ROWID",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT}",
+)
+_WRITING = (
+    "synchronous = EXTRA",  # The journal's removal, which is the commit, reaches the disk too.
+    "fullfsync = ON",
+    "secure_delete = ON",  # What was removed does not linger in free space.
+    "journal_mode = DELETE",
+)
+_DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT
+_NO_ACCESS = sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR
+_SIDE_FILES = "-journal", "-wal"
+
+Migrate = Callable[[list[Row], Mark], MemoryTable]
+
+
+def _code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
+
+
+class _Session(SqlTable):
+    """One connection, which waits for locks itself: SQLite's own wait cannot be interrupted."""
+
+    def __init__(self, connection: sqlite3.Connection, name: str, timeout: float) -> None:
+        super().__init__(name)
+        self._connection, self._timeout = connection, timeout
+        connection.text_factory = lambda data: data.decode("latin-1")
+
+    def _query(self, statement: str, *values: object) -> list[Any]:
+        deadline = time.monotonic() + self._timeout
+        while True:
+            try:
+                return self._connection.execute(statement.format(""), values).fetchall()
+            except sqlite3.Error as error:
+                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() >= deadline:
+                    raise
+            time.sleep(0.0002 + os.urandom(1)[0] / 100_000)  # Uneven, so that none is always last.
+
+    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+        self._connection.executemany(statement.format(""), rows)
+
+    def format(self) -> int:
+        """Return the file's format, or 0 if it has no tables yet."""
+        if not self._query("PRAGMA schema_version")[0][0]:
+            return 0
+        if self._query("PRAGMA application_id")[0][0] != APPLICATION_ID:
+            if not self._query("SELECT count(*) FROM sqlite_master")[0][0]:
+                return 0
+            raise FormatError("this is some other program's database, not a persistgraph store")
+        version: int = self._query("PRAGMA user_version")[0][0]
+        check_version({"version": version}, "store", FORMAT)
+        return version
+
+
+class SqliteDatabase(Database):
+    def __init__(self, path: Path, name: str, timeout: float, migrate: Migrate) -> None:
+        super().__init__()
+        self.place = str(path)
+        self._path, self._timeout, self._migrate = path, timeout, migrate
+        self._name = "" if name == DEFAULT_NAME else f"/{name}"
+        self._seen: tuple[int, int] | None = None  # The last file that was found here.
+        self._known_to_be_current = False
+        self._migrated: tuple[Mark, MemoryTable] | None = None
+
+    def another(self, timeout: float) -> Database:
+        made = SqliteDatabase(self._path, DEFAULT_NAME, timeout, self._migrate)
+        made._name, made._seen, made._migrated = self._name, self._seen, self._migrated
+        return made
+
+    def check(self) -> None:
+        """Refuse a file that is no store of ours."""
+        with self.naming_errors():
+            self._explained(lambda: self._file() and self._format_from_outside())
+
+    def _connected(self, path: Path, options: str, work: Callable[[_Session], T]) -> T:
+        uri = f"{path.as_uri()}?{options}"
+        connection = sqlite3.connect(uri, uri=True, timeout=0, isolation_level=None)
+        try:
+            return work(_Session(connection, self._name, self._timeout))
+        finally:
+            connection.close()  # This also rolls back what was not committed.
+
+    def _file(self) -> tuple[int, int] | None:
+        try:
+            status = self._path.stat()
+        except FileNotFoundError:
+            return None
+        return status.st_dev, status.st_ino
+
+    def _side_file(self, ending: str) -> Path:
+        return Path(f"{self._path.resolve()}{ending}")
+
+    def _format_from_outside(self) -> int:
+        """Look at the header without locks or recovery, which could change another's file."""
+
+        def look(session: _Session) -> int:
+            session._query("PRAGMA writable_schema = ON")  # Allows a file in mid-growth.
+            return session.format()
+
+        found = self._connected(self._path, "immutable=1", look)
+        if not found and 0 < self._path.stat().st_size < 512:
+            raise FormatError("this is not a persistgraph store, nor any SQLite database")
+        return found
+
+    def _transaction(self, work: Callable[[Table], T], writing: bool) -> T:
+        return self._explained(lambda: self._write(work) if writing else self._read(work))
+
+    def _opening(self) -> int | None:
+        """Return the format that the header shows, or `None` if there has never been a file."""
+        file = self._file()
+        if file is None:
+            if self._seen:
+                raise StoreError("the file has been moved or deleted")
+            return None
+        known, self._seen = self._known_to_be_current and file == self._seen, file
+        found = FORMAT if known else self._format_from_outside()
+        self._known_to_be_current = found == FORMAT
+        return found
+
+    def _read(self, work: Callable[[Table], T]) -> T:
+        def reading(session: _Session) -> T:
+            session._query("BEGIN")
+            found = session.format()
+            return work(session if found == FORMAT else self._older_table(session, found))
+
+        found = self._opening()
+        if found is None:
+            return work(MemoryTable())
+        if found == 1 and (table := self._older_table_at_rest()):
+            return work(table)
+        try:
+            # Opening for writing lets SQLite undo a save that was killed. It needs no such access.
+            return self._connected(
+                self._path,
+                "mode=ro" if found == 1 and self._side_file("-wal").exists() else "mode=rw",
+                reading,
+            )
+        except sqlite3.Error as error:
+            if _code(error) not in _NO_ACCESS or not any(
+                self._side_file(each).exists() for each in _SIDE_FILES
+            ):
+                raise
+        with tempfile.TemporaryDirectory() as folder:  # Only a copy can be recovered from here.
+            copy = Path(folder, "copy")
+            for ending in *_SIDE_FILES, "":
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(self._side_file(ending), f"{copy}{ending}")
+            return self._connected(copy, "mode=rw", reading)
+
+    def _older_table_at_rest(self) -> MemoryTable | None:
+        """Read a format 1 file that nobody has open, without making its write-ahead log."""
+
+        def signs() -> tuple[object, ...]:
+            status = self._path.stat()
+            return (
+                status.st_mtime_ns,
+                status.st_size,
+                any(self._side_file(each).exists() for each in _SIDE_FILES),
+            )
+
+        before = *_, in_use = signs()
+        table = None
+        try:
+            if not in_use:
+                table = self._connected(
+                    self._path,
+                    "immutable=1",
+                    lambda s: self._older_table(s, 1) if s.format() == 1 else None,
+                )
+        except (sqlite3.Error, FormatError):
+            if signs() == before:
+                raise
+        return table if signs() == before else None
+
+    def _older_table(self, session: _Session, found: int, name: str | None = None) -> MemoryTable:
+        """Return what a file that is empty, or in format 1, would hold in today's format."""
+        if not found or (self._name if name is None else name):
+            return MemoryTable()
+        mark = checked_mark(session._query("SELECT revision, checksum FROM state"))
+        if self._migrated is None or self._migrated[0] != mark:
+            rows = checked_rows(session._query("SELECT kind, key, body FROM parts"))
+            self._migrated = mark, self._migrate(rows, mark)
+        return self._migrated[1]
+
+    def _write(self, work: Callable[[Table], T]) -> T:
+        found = self._opening()
+
+        def writing(session: _Session) -> T:
+            if found == 1:  # Damage must show before the file's header is changed.
+                self._read(lambda table: None)
+            for setting in *_WRITING, *["auto_vacuum = FULL"] * (not found):
+                session._query(f"PRAGMA {setting}")
+            session._query("BEGIN IMMEDIATE")
+            file = self._file()
+            if (version := session.format()) != FORMAT:
+                self._bring_up_to_date(session, version)
+            result = work(session)
+            session._query("COMMIT")
+            self._seen, self._migrated = file, None
+            if self._file() != file:
+                raise StoreError("the file was moved or deleted during the save")
+            return result
+
+        return self._connected(self._path, "mode=rwc" if found is None else "mode=rw", writing)
+
+    def _bring_up_to_date(self, session: _Session, found: int) -> None:
+        """Make the tables, or migrate them, as part of the transaction that is open."""
+        older = self._older_table(session, found, name="")
+        for statement in *["DROP TABLE parts", "DROP TABLE state"] * bool(found), *_SCHEMA:
+            session._query(statement)
+        if older.mark().revision:
+            _Session(session._connection, "", self._timeout).write(
+                (), older.all_rows(), older.mark()
+            )
+
+    def _explained(self, work: Callable[[], T]) -> T:
+        try:
+            return work()
+        except UnicodeDecodeError as error:
+            raise damaged("its schema is not text") from error
+        except sqlite3.Error as error:
+            code = _code(error)
+            if code == sqlite3.SQLITE_NOTADB:
+                raise FormatError(
+                    "this is not a persistgraph store, or its header is damaged"
+                ) from error
+            if code in _DAMAGE:
+                raise damaged(error) from error
+            advice = {
+                sqlite3.SQLITE_BUSY: f", for longer than timeout={self._timeout}",
+                sqlite3.SQLITE_READONLY: ": saving needs write access to the file and its folder",
+                sqlite3.SQLITE_CANTOPEN: ": check that its folder exists, and your access to both",
+            }
+            raise StoreError(f"{error}{advice.get(code, '')}") from error

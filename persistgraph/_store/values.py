@@ -1,0 +1,86 @@
+"""How a store turns names and labels into JSON data and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from persistgraph._engine.interface import Core
+from persistgraph._values.encoding.encoder import Encoder
+from persistgraph._values.freezing import freeze_all
+from persistgraph._values.names import same_name
+from persistgraph._values.shapes import SCALARS
+from persistgraph.errors import FormatError, brief
+
+
+@dataclass(eq=False)
+class Undecoded:
+    """A value that is only being moved within a store, which needs no codec."""
+
+    data: Any
+
+
+class Values:
+    def __init__(self, encoder: Encoder, has_codecs: bool, decoding: bool = True) -> None:
+        self.encoder, self._has_codecs, self._decoding = encoder, has_codecs, decoding
+
+    def undecoded(self) -> Values:
+        return Values(self.encoder, False, decoding=False)
+
+    def encode(self, value: Any) -> Any:
+        """Encode a value. One that the user's classes or codecs could not give back is refused."""
+        if type(value) is Undecoded:
+            return value.data
+        data = self.encoder.encode(value)
+        if self._has_codecs and type(data) in (dict, list):
+            try:
+                self.encoder.decode(data)
+            except Exception as error:
+                raise FormatError(
+                    f"{brief(value)} would not load again, so nothing was saved: {error}"
+                ) from error
+        return data
+
+    def decode(self, data: Any) -> Any:
+        if type(data) not in (dict, list):
+            return data
+        return self.encoder.decode(data) if self._decoding else Undecoded(data)
+
+    def decode_all(self, column: list[Any]) -> Sequence[Any]:
+        kinds = set(map(type, column))
+        if kinds.isdisjoint((dict, list)):
+            return column
+        if kinds == {dict} and self._decoding:
+            keys, values = set().union(*column), chain.from_iterable(map(dict.values, column))
+            if not any(key.startswith("$") for key in keys) and SCALARS.issuperset(
+                map(type, values)
+            ):
+                return freeze_all(column)
+        return list(map(self.decode, column))
+
+    def check_names(self, core: Core, names: Iterable[Any]) -> None:
+        """Refuse a graph in which one of these nodes would load as the same as another."""
+
+        def copy_of(name: Any) -> Any:
+            return self.decode(self.encode(name))
+
+        def changes(name: Any) -> bool:
+            first = copy_of(name)  # A name that is unequal to every copy of it meets no other.
+            return not same_name(first, name) and same_name(first, copy_of(name))
+
+        try:
+            if not (self._has_codecs and any(map(changes, names))):
+                return
+            originals: dict[Any, Any] = {}
+            for name in core.names():
+                if (other := originals.setdefault(copy_of(name), name)) is not name:
+                    raise FormatError(
+                        f"the nodes {brief(other)} and {brief(name)} would load as one: "
+                        "their codec must tell them apart"
+                    )
+        except TypeError as error:
+            raise FormatError(
+                f"a node's codec gives back what cannot be a node: {error}"
+            ) from error

@@ -1,0 +1,227 @@
+"""Writes and removes stored versions, and chooses which get a snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Final, NamedTuple
+
+from persistgraph._changes.stored_steps import delta
+from persistgraph._changes.value_places import graph_places
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import Core, Counters
+from persistgraph._store.database import Mark
+from persistgraph._store.reader import Reader
+from persistgraph._store.snapshots import delete_snapshot, write_snapshot
+from persistgraph._values.encoding.codec import Unsavable
+from persistgraph._versions.history.plain_form import row_of
+from persistgraph._versions.history.stamps import new_stamp, stamp_text
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.tree import Tree
+from persistgraph.errors import FormatError
+
+# A delta weighs 1, and more for its items. A version gets a snapshot when the deltas since the last
+# one weigh enough to take about as long to follow as a snapshot takes to read.
+_ITEMS_TO_A_UNIT: Final = 6
+_SIZE_TO_A_UNIT: Final = 50
+_SHORTEST_RUN: Final = 16
+
+_REWRITES_KEPT: Final = 8
+_MOST_LISTED: Final = 32
+_GRAPH_KEYS: Final = "basis", "run", "snapshot"
+
+
+class Basis(NamedTuple):
+    """A stored version that a delta can start from."""
+
+    number: int
+    core: Core
+
+
+class Writer:
+    """Collects the changes of one revision."""
+
+    def __init__(self, reader: Reader, store_id: int | None = None) -> None:
+        self.reader, self._parts, self._values = reader, reader.parts, reader.values
+        self.head: Plain = {**(reader.head or _first_head(store_id or new_stamp()))}
+        self._end: int = self.head["next_version"]  # No stored version is this high.
+        self._rows: dict[int, Plain | None] = {}
+        self._roots = set(self.head["roots"])
+        self._lost_bases: set[int] = set()
+        self._written: set[int] = set()
+        self._spare: list[tuple[Plain, Core | None]] = []  # Snapshots that no version needs now.
+        self._gone: list[Plain] = []
+
+    def row(self, number: int) -> Plain | None:
+        if number in self._rows:
+            return self._rows[number]
+        return self.reader.row(number) if number < self._end else None
+
+    def _set_row(self, number: int, row: Plain | None) -> None:
+        old = self.row(number)
+        if row != old:
+            self.head["count"] += (row is not None) - (old is not None)
+            self._rows[number] = row
+            self._roots.discard(number)
+            if row and row["parent"] is None:
+                self._roots.add(number)
+
+    def remove(self, number: int, core: Core | None = None, *, remember: bool = False) -> None:
+        """Remove a version, whose graph is `core` if known. Its stamp can be remembered."""
+        row = self.row(number)
+        assert row is not None
+        if remember:
+            self._gone.append({key: row[key] for key in ("stamp", "origin") if key in row})
+        if "snapshot" in row:
+            self._spare.append((row["snapshot"], core))
+        if "basis" in row:
+            self._parts.put("delta", number, None)
+        self._lost_bases.add(number)
+        self._set_row(number, None)
+
+    def links(self, tree: Tree, number: int) -> Plain:
+        """Describe a version, but for its graph."""
+        details = tree.steps[number].details
+        with self._values.encoder.naming_culprit([(f"the meta of version {number}", details.meta)]):
+            row = row_of(tree, number, self._values.encode)
+        if details.coalesce is not None:
+            with suppress(FormatError, Unsavable):  # It is only a hint.
+                row["coalesce"] = self._values.encode(details.coalesce)
+        return row
+
+    def set_redo(self, number: int, child: int | None) -> None:
+        if row := self.row(number):
+            rest = {key: value for key, value in row.items() if key != "redo"}
+            self._set_row(number, rest if child is None else {**rest, "redo": child})
+
+    def can_keep_graph(self, number: int, basis: int | None) -> bool:
+        """Tell whether the way in which a stored version's graph is kept will still do."""
+        row = self.row(number) or {}
+        if "basis" not in row:
+            return "snapshot" in row
+        return row["basis"] == basis and basis not in self._lost_bases
+
+    def relink(self, number: int, links: Plain) -> None:
+        row = self.row(number) or {}
+        self._set_row(
+            number, {**links, **{key: row[key] for key in (*_GRAPH_KEYS, "origin") if key in row}}
+        )
+
+    def put(self, number: int, links: Plain, core: Core, basis: Basis | None) -> None:
+        """Write a version that is new, or one whose basis has changed."""
+        old = self.row(number) or {}
+        self._written.add(number)
+        row: Plain = {**links, **{key: old[key] for key in ("snapshot", "origin") if key in old}}
+        places = ((f"{place} in version {number}", value) for place, value in graph_places(core))
+        with self._values.encoder.naming_culprit(places):
+            step = None if "snapshot" in row else self._store_graph(row, core, basis)
+        if step or "basis" in old:
+            self._parts.put("delta", number, step, new=number >= self._end)
+        self._set_row(number, row)
+
+    def _store_graph(self, row: Plain, core: Core, basis: Basis | None) -> Plain | None:
+        """Give a row a basis, a snapshot or both. Return its delta."""
+        direct = basis is not None and basis.number == row["parent"] and row.get("direct", True)
+        spare = next(
+            (each for each in self._spare if each[1] and each[1].family is core.family), None
+        )
+        step = None
+        if basis and (direct or not spare):
+            step = delta(basis.core, core, self._values.encode)
+            if "nodes" in step and not core.kind.minted:
+                added = filter(
+                    None, (core.find_numbered_node(number) for number, _, _ in step["nodes"])
+                )
+                self._values.check_names(core, [node.name for node in added])
+            earlier = (self.row(basis.number) or {}).get("run", 0)
+            run = earlier + 1 + sum(map(len, step.values())) // _ITEMS_TO_A_UNIT
+            if run <= max(
+                _SHORTEST_RUN, (core.node_count() + core.edge_count()) // _SIZE_TO_A_UNIT
+            ):
+                row.update(basis=basis.number, run=run)
+                return step
+        if spare:
+            self._spare.remove(spare)
+            row["snapshot"] = write_snapshot(
+                self._parts, spare[0]["id"], core, self._values, spare[1]
+            )
+        else:
+            self.head["snapshots"] += 1
+            row["snapshot"] = write_snapshot(
+                self._parts, self.head["snapshots"], core, self._values
+            )
+        if basis and direct:  # With its delta too, a load shares memory and a follower keeps up.
+            row["basis"] = basis.number
+            return step
+        return None
+
+    def set_tags(self, tags: Mapping[str, int], stamp: int) -> None:
+        self._parts.put("tags", 0, sorted(tags.items()) if stamp else None)
+        self.head["tags_stamp"] = stamp_text(stamp)
+
+    def set_position(self, state: State) -> None:
+        self.head.update(
+            current=state.version,
+            next_version=max(self._end, state.next_version),
+            issued=list(state.issued.at_least(Counters(*self.head["issued"]))),
+        )
+
+    def finish(self) -> Mark:
+        for number in sorted(self._roots):  # A root may have been based on any older version.
+            row = self.row(number) or {}
+            if row.get("basis") in self._lost_bases and number not in self._written:
+                self.put(number, without_graph(row), self.reader.core(number), None)
+        for snapshot, _ in self._spare:
+            delete_snapshot(self._parts, snapshot)
+        for number, changed in self._rows.items():
+            self._parts.put("version", number, changed, new=number >= self._end)
+        revision = self._parts.mark.revision + 1
+        if self._gone:
+            self._parts.put("gone", revision, self._gone, new=True)
+        self._note_rewrites(revision, [number for number in self._rows if number < self._end])
+        self.head["roots"] = sorted(self._roots)
+        self._parts.put("head", 0, self.head)
+        return self._parts.flush()
+
+    def _note_rewrites(self, revision: int, numbers: list[int]) -> None:
+        """Keep a short log, from which other writers learn what else than new versions to read."""
+        if numbers:
+            log = [
+                *self.head["rewrites"],
+                [revision, numbers if len(numbers) <= _MOST_LISTED else None],
+            ]
+            if len(log) > _REWRITES_KEPT:
+                log[:2] = [[log[1][0], None]]
+            self.head["rewrites"] = log
+
+    def remove_withdrawn(self, numbers: Iterable[int], in_use: Iterable[int]) -> list[int]:
+        """Remove versions that their writer has dropped, unless someone has built on them."""
+        doomed, needed, removed = set(numbers), set(in_use), []
+        rows = {**self.reader.rows(min(doomed)), **self._rows} if doomed else {}
+        for number in sorted(rows, reverse=True):
+            if (row := rows[number]) and number in doomed and number not in needed:
+                self.remove(number, remember=True)
+                removed.append(number)
+            elif row:
+                needed.update([row["parent"], *row.get("merged", ())])
+        return removed
+
+
+def without_graph(row: Plain) -> Plain:
+    return {key: value for key, value in row.items() if key not in _GRAPH_KEYS}
+
+
+def _first_head(store_id: int) -> Plain:
+    return {
+        "id": store_id,
+        "next_version": 0,
+        "count": 0,
+        "issued": [0, 0],
+        "limit": None,
+        "branches": True,
+        "tags_stamp": "",
+        "roots": [],
+        "snapshots": 0,
+        "trimmed": 0,
+        "rewrites": [],
+    }

@@ -1,0 +1,28 @@
+"""Explains why a layer refused a merge of two graphs that it had accepted."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from persistgraph._changes.patch_data import PatchData, named
+from persistgraph.errors import CycleError
+
+_SHOWN = 4
+
+
+def name_the_edges(refusal: Exception, ours: PatchData, theirs: PatchData) -> None:
+    """Add the edges that each side brought to an error: for a cycle, those that lie on it."""
+    sides = []
+    for whose, change in ("our", ours), ("their", theirs):
+        edges = change.new.edges
+        if isinstance(refusal, CycleError) and refusal.cycle:
+            links = set(map(frozenset, pairwise([*refusal.cycle, refusal.cycle[0]])))
+            edges = [edge for edge in edges if frozenset(edge.ends) in links] or edges
+        shown = [f"{whose} {named(change.kind, edge)}" for edge in edges[:_SHOWN]]
+        sides += shown + [f"{len(edges) - _SHOWN:,} more"] * (len(edges) > _SHOWN)
+    if sides:
+        origin = f"the merge brings together {', '.join(sides)}"
+        if isinstance(refusal, CycleError):
+            refusal._origin = f"; {origin}"
+        else:
+            refusal.add_note(origin)
