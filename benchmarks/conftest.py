@@ -6,6 +6,7 @@ from typing import Any
 
 import pytest
 
+import persistgraph as pg
 from benchmarks.measure import ROWS, Table
 
 
@@ -18,6 +19,7 @@ def pytest_terminal_summary(terminalreporter: Any) -> None:
     peers = ", ".join(
         f"{name} {version(name)}" for name in ("networkx", "rustworkx", "loro", "algograph")
     )
-    terminalreporter.line(f"\nPython {platform.python_version()}, {platform.machine()}, {peers}\n")
+    machine = f"Python {platform.python_version()}, {platform.machine()}"
+    terminalreporter.line(f"\n{machine}, the {pg.ENGINE} engine, {peers}\n")
     for row in [("What", "Ours", "Against", "Ratio", "Target"), ("---",) * 5, *ROWS]:
         terminalreporter.line("| " + " | ".join(row) + " |")

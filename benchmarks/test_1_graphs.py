@@ -1,5 +1,8 @@
 """Editing, reading and building, against networkx and rustworkx."""
 
+import gc
+import random
+import timeit
 from collections.abc import Callable
 from itertools import count
 from typing import Any
@@ -22,6 +25,7 @@ from benchmarks.graphs import (
 from benchmarks.measure import Table, Timed, held_bytes
 
 EDITS = 2_000
+COMPILED = pg.ENGINE == "compiled"
 
 
 def copy_and_edit(graph: Any, edges: list[Any]) -> list[Any]:
@@ -68,7 +72,7 @@ def test_add_edge(table: Table, size: int) -> None:
         Timed(lambda: add_each(graph, more), EDITS),
         Timed(in_place, EDITS, setup=lambda: theirs.remove_edges_from(more)),
         15,
-        **target(size, at_most=12),
+        **target(size, at_most=1 if COMPILED else 12),
     )
 
 
@@ -94,7 +98,7 @@ def test_read(table: Table, name: str, size: int) -> None:
         Timed(lambda: read(graph, queries), len(queries)),
         Timed(lambda: read(theirs, queries), len(queries)),
         15,
-        **target(size, at_most=1.8),
+        **target(size, at_most={"has_edge": 1, "successors": 1.1}[name] if COMPILED else 1.8),
     )
 
 
@@ -108,7 +112,7 @@ def test_build(table: Table, size: int, labels: bool) -> None:
         Timed(lambda: pg.DiGraph(edges)),
         Timed(lambda: nx.DiGraph(edges)),
         rounds(size),
-        **target(size, at_most=3),
+        **target(size, at_most=(1 if labels else 0.5) if COMPILED else 3),
     )
 
 
@@ -117,11 +121,11 @@ def test_memory(size: int) -> None:
     edges, more = pairs(size, EDITS)
     ours, theirs = held_bytes(lambda: pg.DiGraph(edges)), held_bytes(lambda: nx.DiGraph(edges))
     name = f"Memory of one graph, {size:,} edges; networkx"
-    Table.add(name, ours, theirs, "B", **target(size, at_most=1.9))
+    Table.add(name, ours, theirs, "B", **target(size, at_most=0.4 if COMPILED else 1.9))
     graph = pg.DiGraph(edges)
     each = held_bytes(lambda: keep_versions(graph, more)) / EDITS
     name = f"Memory per kept version, {size:,} edges; a budget"
-    Table.add(name, each, 5000, "B", **target(size, at_most=1))
+    Table.add(name, each, 2500 if COMPILED else 5000, "B", **target(size, at_most=1))
 
 
 @pytest.mark.parametrize("verb", ["add_edge", "remove_edge"])
@@ -135,16 +139,10 @@ def test_edit_in_a_crowd(table: Table, place: str, verb: str) -> None:
         graph = cls(old)
         doomed = [(u, v, id) for u, v, _, id in graph.all_edges()[:EDITS]]
 
-        def run() -> object:
-            version = graph
-            for edge in new if verb == "add_edge" else doomed:
-                version = getattr(version, verb)(*edge)
-            return version
-
-        return Timed(run, EDITS)
+        return editing(graph, verb, new if verb == "add_edge" else doomed)
 
     name = f"`{verb}` {place}; an ordinary one"
-    table.time(name, edits(crowd[:100_000], crowd[100_000:]), edits(edges, more), at_most=5)
+    table.time(name, edits(crowd[:100_000], crowd[100_000:]), edits(edges, more), at_most=3)
 
 
 def test_remove_node(table: Table) -> None:
@@ -158,16 +156,69 @@ def test_remove_node(table: Table) -> None:
     table.time(name, Timed(removal(10_000), 10_000), Timed(removal(100), 100), at_most=2)
 
 
-@pytest.mark.parametrize("what", ["nodes", "edges"])
-def test_listing(table: Table, what: str) -> None:
-    edges = pairs(100_000)[0]
+@every_size
+@pytest.mark.parametrize(("what", "bound"), [("nodes", 1.5), ("edges", 1)])
+def test_listing(table: Table, what: str, bound: float, size: int) -> None:
+    edges = pairs(size)[0]
     graph, theirs = pg.DiGraph(edges), nx.DiGraph(edges)
-    fresh = count()  # A version with other nodes has to sort them again.
+    fresh = count()
     table.time(
-        f"Listing the {what} of a new version, 100,000 edges; networkx",
+        f"Listing the {what} of a new version, {size:,} edges; networkx",
         Timed(lambda g: list(getattr(g, what)), setup=lambda: graph.add_node(next(fresh))),
         Timed(lambda: list(getattr(theirs, what))),
+        rounds(size),
+        **target(size, at_most=bound),
     )
+
+
+def editing(graph: Any, verb: str, rows: list[Any]) -> Timed:
+    def run() -> object:
+        version, edit = graph, getattr(type(graph), verb)
+        for row in rows:
+            version = edit(version, *row)
+        return version
+
+    return Timed(run, len(rows))
+
+
+@every_size
+@pytest.mark.parametrize("verb", ["remove_edge", "add_node", "set_node", "set_edge"])
+def test_other_edits(table: Table, verb: str, size: int) -> None:
+    edges, more = pairs(size, EDITS)
+    graph, some = pg.DiGraph((u, v, 0) for u, v in edges), random.Random(0).sample(edges, EDITS)
+    rows = {
+        "remove_edge": some,
+        "add_node": [(f"new{n}",) for n in range(EDITS)],
+        "set_node": [(u, n) for n, (u, _) in enumerate(some)],
+        "set_edge": [(u, v, 1) for u, v in some],
+    }
+    times = editing(graph, verb, rows[verb]), editing(graph, "add_edge", more)
+    table.time(f"`{verb}`, {size:,} edges; our `add_edge`", *times, 15, **target(size, at_most=1.5))
+
+
+def test_relabelling_with_dicts(table: Table) -> None:
+    edges, more = pairs(100_000, EDITS)
+    graph, some = pg.DiGraph(weighted(edges)), random.Random(0).sample(edges, EDITS)
+    times = editing(graph, "set_edge", weighted(some)), editing(graph, "add_edge", weighted(more))
+    table.time(
+        "`set_edge` with a dict, 100,000 edges; our `add_edge` with one", *times, 15, at_most=1.5
+    )
+
+
+@every_size
+def test_collection(size: int) -> None:
+    def full_collection() -> float:
+        gc.collect()
+        return min(timeit.repeat(gc.collect, number=1, repeat=9))
+
+    edges, more = pairs(size, 3000)
+    graph = pg.DiGraph(edges)
+    del edges
+    before, versions = full_collection(), keep_versions(graph, more)
+    name = (
+        f"What {len(versions):,} kept versions add to a full collection, {size:,} edges; a budget"
+    )
+    Table.add(name, max(full_collection() - before, 1e-5), 0.012, "s", **target(size, at_most=1))
 
 
 def test_build_against_rustworkx(table: Table) -> None:

@@ -121,3 +121,15 @@ def test_look_up_by_time(table: Table) -> None:
     table.time(
         "Finding a version by time, among 50,000; among 500", look_ups(50_000), look_ups(500)
     )
+
+
+def test_diff_of_distant_relatives(table: Table) -> None:
+    def apart(edits: int) -> Timed:
+        old = new = pg.DiGraph(pairs(100_000)[0])
+        for step in range(edits):
+            new = new.set_node("n0", step)
+        return Timed(lambda: [pg.diff(old, new) for _ in range(REPEATS)], REPEATS)
+
+    table.time(
+        "`diff` of one label, set 100,000 times; set once", apart(100_000), apart(1), 3, at_most=1.5
+    )

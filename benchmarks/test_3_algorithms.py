@@ -5,9 +5,10 @@ from typing import Any
 
 import networkx as nx
 import pytest
+import rustworkx as rx
 
 import persistgraph as pg
-from benchmarks.graphs import add_each, pairs, weighted
+from benchmarks.graphs import add_each, every_size, pairs, rounds, target, weighted
 from benchmarks.measure import Table, Timed
 from persistgraph import algorithms as alg
 from persistgraph.algebra import clique
@@ -50,6 +51,31 @@ def test_algorithm(table: Table, name: str) -> None:
     ours, peer, bound = ALGORITHMS[name]
     label = f"{name}, 100,000 edges; networkx"
     table.time(label, Timed(lambda: ours(graph)), Timed(lambda: peer(theirs)), at_most=bound)
+
+
+@every_size
+@pytest.mark.parametrize(
+    "name", ["`reachable`", "`connected_components`", "Unweighted `shortest_path`"]
+)
+def test_search(table: Table, name: str, size: int) -> None:
+    edges = pairs(size)[0]
+    graph, theirs = pg.DiGraph(edges), rx.PyDiGraph()
+    index = {node: theirs.add_node(node) for node in graph}
+    theirs.add_edges_from_no_data([(index[u], index[v]) for u, v in edges])
+    start, end = index["n0"], alg.reachable(graph, "n0")[len(graph) // 2]
+    ours, peer = {
+        "`reachable`": (lambda: alg.reachable(graph, "n0"), lambda: rx.descendants(theirs, start)),
+        "`connected_components`": (
+            lambda: alg.connected_components(graph),
+            lambda: rx.weakly_connected_components(theirs),
+        ),
+        "Unweighted `shortest_path`": (
+            lambda: alg.shortest_path(graph, "n0", end),
+            lambda: rx.dijkstra_shortest_paths(theirs, start, index[end]),
+        ),
+    }[name]
+    label = f"{name}, {size:,} edges; rustworkx"
+    table.time(label, Timed(ours), Timed(peer), rounds(size), **target(size, at_most=1.5))
 
 
 @pytest.mark.parametrize("weight", ["weight", lambda label: label["weight"]], ids=["name", "func"])

@@ -1,6 +1,7 @@
 """Persistent graphs: every edit returns a new graph that shares its memory with the old one."""
 
 from persistgraph._changes.patch import Change, Patch
+from persistgraph._engine import ENGINE
 from persistgraph._graphs.diff import diff
 from persistgraph._graphs.half_edge import HalfEdgeBuilder, HalfEdgeGraph
 from persistgraph._graphs.keyed import Builder, DiGraph, Graph, MultiDiGraph, MultiGraph
@@ -46,6 +47,7 @@ _notebook.Pictured._painter = _paint
 
 __all__ = [
     "ABSENT",
+    "ENGINE",
     "AmbiguousEdgeError",
     "Attrs",
     "Builder",

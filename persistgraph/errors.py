@@ -125,6 +125,10 @@ class MissingExtraError(GraphError, ImportError):
     """An optional dependency is not installed."""
 
 
+class EngineError(GraphError, ImportError):
+    """`PERSISTGRAPH_ENGINE` names an engine that is not there."""
+
+
 class PatchError(GraphError, ValueError):
     """A patch does not fit the graph, or the patch, that it was to follow."""
 

@@ -1,4 +1,4 @@
-"""Builds the sdist and the wheel. Installs the wheel, and the last commit, and runs the tour."""
+"""Installs the project in each way that users do, outside the checkout, and runs its examples."""
 
 import os
 import shutil
@@ -10,19 +10,31 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+NO_COMPILER = {"CC": "false", "PERSISTGRAPH_ENGINE": ""}
 
 
-def run_tour(requirement: str, home: Path) -> None:
-    """Use a clean environment with no extras, outside the checkout."""
-    venv.create(home, with_pip=True)
+def install(home: Path, requirement: str, **settings: str) -> bool:
+    """Use a clean environment with no extras."""
+    venv.create(home, with_pip=False)
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--python", home]
+    command = [*pip, "install", "--quiet", "--no-cache-dir", requirement]
+    result = subprocess.run(command, env={**os.environ, **settings}, capture_output=True, text=True)
+    if result.returncode and settings.get("CC") != "false":
+        sys.exit(f"Cannot install {requirement}:\n{result.stderr}")
+    return not result.returncode
+
+
+def run_examples(home: Path, engine: str, names: list[str]) -> None:
     python = home / ("Scripts" if os.name == "nt" else "bin") / "python"
-    pip = [python, "-m", "pip", "--disable-pip-version-check"]
-    subprocess.run([*pip, "install", "--quiet", requirement], check=True)
-    tour = shutil.copy(ROOT / "docs/examples/tour.py", home)
-    output = subprocess.check_output([python, "-I", tour], cwd=home, text=True)
-    if "The first is intact" not in output:
-        sys.exit(f"The tour went wrong:\n{output}")
-    print(f"The tour runs from {home.name}.")
+    env = {**os.environ, "PERSISTGRAPH_ENGINE": ""}
+    for name in names:
+        program = shutil.copy(ROOT / f"docs/examples/{name}.py", home)
+        output = subprocess.check_output([python, "-I", program], cwd=home, env=env, text=True)
+        if name == "tour" and not (
+            "The first is intact" in output and f"{engine} engine" in output
+        ):
+            sys.exit(f"The tour went wrong:\n{output}")
+    print(f"From {home.name}, on the {engine} engine: {', '.join(names)}.")
 
 
 def main() -> None:
@@ -31,13 +43,19 @@ def main() -> None:
         # With no option, `build` makes the wheel from the sdist, which checks both.
         build = [sys.executable, "-m", "build", "--outdir", folder, ROOT]
         subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
-        (wheel,) = folder.glob("*.whl")
+        (wheel,), (sdist,) = folder.glob("*.whl"), folder.glob("*.tar.gz")
         with zipfile.ZipFile(wheel) as archive:
             if "persistgraph/py.typed" not in archive.namelist():
                 sys.exit("The wheel lacks py.typed")
-        run_tour(str(wheel), folder / "the-wheel")
+        install(folder / "the-wheel", str(wheel))
+        run_examples(folder / "the-wheel", "compiled", ["tour", "editor", "readers"])
         if (ROOT / ".git").exists():
-            run_tour(f"git+{ROOT.as_uri()}", folder / "a-git-url")
+            install(folder / "a-git-url", f"git+{ROOT.as_uri()}", PERSISTGRAPH_ENGINE="")
+            run_examples(folder / "a-git-url", "compiled", ["tour"])
+        if install(folder / "refused", str(sdist), CC="false", PERSISTGRAPH_ENGINE="compiled"):
+            sys.exit("With no compiler, asking for the compiled engine should fail")
+        install(folder / "the-sdist-with-no-compiler", str(sdist), **NO_COMPILER)
+        run_examples(folder / "the-sdist-with-no-compiler", "portable", ["tour"])
 
 
 if __name__ == "__main__":

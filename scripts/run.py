@@ -1,6 +1,6 @@
 """Installs the project in a virtual environment, which it makes or reuses, and runs one job there.
 
-python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | lint | bench [PYTEST ARGS] | wheel
+python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | lint | c | bench [PYTEST ARGS] | wheel
 """
 
 import hashlib
@@ -8,14 +8,17 @@ import os
 import subprocess
 import sys
 import venv
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+ENGINE = ROOT / "persistgraph/_engine/compiled"
 
 # For each job: the extras that it needs, and its commands. Arguments go to the last command.
 JOBS = {
     "tour": ("", [["python", str(ROOT / "docs/examples/tour.py")]]),
     "wheel": ("lint", [["python", "scripts/check_wheel.py"]]),
+    "c": ("lint,test", [["python", "scripts/check_c.py"]]),
     "test": ("test", [["pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
     "lint": (
         "lint",
@@ -36,10 +39,18 @@ JOBS = {
 }
 
 
-def run(*command: object, cwd: "Path | None" = ROOT) -> None:
-    status = subprocess.call([str(part) for part in command], cwd=cwd)
+def run(*command: object, cwd: "Path | None" = ROOT, **settings: str) -> None:
+    status = subprocess.call(
+        [str(part) for part in command], cwd=cwd, env={**os.environ, **settings}
+    )
     if status:
         sys.exit(status)
+
+
+def fingerprint() -> str:
+    """Sum up all that an installation depends on, so that a change to the C builds it again."""
+    files = [ROOT / "pyproject.toml", ROOT / "setup.py", *sorted(ENGINE.glob("*.[ch]"))]
+    return hashlib.sha256(b"".join([bytes(ROOT), *map(Path.read_bytes, files)])).hexdigest()
 
 
 def environment(extra: str) -> Path:
@@ -48,13 +59,30 @@ def environment(extra: str) -> Path:
     programs = home / ("Scripts" if os.name == "nt" else "bin")
     if not list(programs.glob("pip*")):
         venv.create(home, with_pip=True, clear=True, symlinks=os.name != "nt")
-    stamp = home / f"installed-{extra or 'project'}"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if not stamp.exists() or stamp.read_text() != wanted:
+    stamps = [home / f"installed-{each or 'project'}" for each in extra.split(",")]
+    wanted = fingerprint()
+    if not all(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         print(f"Installing into {home.name} ...", flush=True)
         pip = [programs / "python", "-m", "pip", "--disable-pip-version-check"]
-        run(*pip, "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
-        stamp.write_text(wanted)
+        for built in ENGINE.glob(f"_native{EXTENSION_SUFFIXES[0]}"):
+            built.unlink()  # If the build fails, an older one must not stand in for it.
+        # An environment always gets the compiled engine if it can, whichever this run asks for.
+        unset = (
+            {"PERSISTGRAPH_ENGINE": ""}
+            if os.environ.get("PERSISTGRAPH_ENGINE") == "portable"
+            else {}
+        )
+        run(
+            *pip,
+            "install",
+            "--quiet",
+            "--editable",
+            f".[{extra}]" if extra else ".",
+            cwd=ROOT,
+            **unset,
+        )
+        for stamp in stamps:
+            stamp.write_text(wanted)
     return programs
 
 

@@ -108,6 +108,7 @@ def main() -> None:
     print(f"{name}: {len(graph)} nodes, {len(graph.edges)} edges")
     if not graph:
         sys.exit("The graph has no nodes to edit.")
+    print(f"This runs on the {pg.ENGINE} engine.")
     show_versions(graph)
     show_history(graph)
 

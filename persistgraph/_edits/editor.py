@@ -10,7 +10,7 @@ from persistgraph._rotations import components
 from persistgraph._rotations.corners import Corners, corners_on_one_face
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical
-from persistgraph._values.ids import NodeId, node_id
+from persistgraph._values.ids import NodeId, check_number, node_id
 from persistgraph._values.labels import KEEP
 from persistgraph._values.names import check_name
 
@@ -46,6 +46,7 @@ class Editor:
 
     def reserve(self, counters: Counters) -> None:
         """Never give out a number below these."""
+        check_number(max(counters))
         self.draft.next_node, self.draft.next_edge = Counters.of(self.draft).at_least(counters)
 
     # Nodes
@@ -53,6 +54,7 @@ class Editor:
     def insert_node(self, name: Any, label: Any, number: int | None = None) -> None:
         """Add a node that is not there, last in order unless an unused number is given."""
         check_name(name)
+        check_number(number or 0)
         self.draft.put_node(self.draft.next_node if number is None else number, name, label)
 
     def new_node(self, label: Any) -> NodeId:
@@ -105,6 +107,7 @@ class Editor:
         """Add an edge under a number that is not in use, between nodes that exist."""
         for name in record.ends:
             existing_node(self.draft, name)
+        check_number(record.number)
         self.draft.put_edge(*record)
 
     def set_edge(self, record: EdgeRecord, label: Any, side: int = 0) -> None:

@@ -12,6 +12,7 @@ from persistgraph._engine.interface import Core, Counters, EdgeColumns, EdgeReco
 from persistgraph._rotations.components import marks_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import equal
+from persistgraph._values.ids import check_number
 from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph._values.names import check_name
@@ -29,6 +30,13 @@ class Loader:
     def __init__(self, start: Kind | Core, nodes: NodeColumns, edges: EdgeColumns) -> None:
         self._editor = Editor(engine.empty(start) if isinstance(start, Kind) else start)
         self._edges = edges
+        for number in (
+            *nodes.numbers[:1],
+            *nodes.numbers[-1:],
+            *edges.numbers[:1],
+            *edges.numbers[-1:],
+        ):
+            check_number(number)
         labels = [None if label is KEEP else label for label in edges.labels]
         self.repeats = self._editor.draft.load(nodes, edges._replace(labels=labels))
         self.overwritten: EdgeRecord | None = None  # An edge that lost its label to a repeat.

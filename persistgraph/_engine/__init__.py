@@ -1,6 +1,29 @@
 """The storage of one version of a graph. Other packages use `engine` and `interface` alone."""
 
-from persistgraph._engine import portable
-from persistgraph._engine.interface import Engine
+import os
+from typing import Literal
 
-engine: Engine = portable
+from persistgraph._engine.interface import Engine
+from persistgraph.errors import EngineError
+
+
+def _chosen(wanted: str) -> tuple[Literal["compiled", "portable"], Engine]:
+    if wanted not in ("", "compiled", "portable"):
+        raise EngineError(f"PERSISTGRAPH_ENGINE is 'compiled' or 'portable', not {wanted!r}")
+    if wanted != "portable":
+        try:
+            import persistgraph._engine.compiled as compiled
+        except ImportError as error:
+            if wanted:
+                raise EngineError(
+                    "PERSISTGRAPH_ENGINE asks for the compiled engine, which was not built: "
+                    "unset it, or install persistgraph again where there is a C compiler"
+                ) from error
+        else:
+            return "compiled", compiled
+    import persistgraph._engine.portable as portable
+
+    return "portable", portable
+
+
+ENGINE, engine = _chosen(os.environ.get("PERSISTGRAPH_ENGINE", ""))

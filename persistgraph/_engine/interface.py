@@ -12,7 +12,7 @@ an item, unless they say otherwise. An engine may also sort a listing before its
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, Final, NamedTuple, Protocol, Self, TypeVar, overload
 
@@ -149,17 +149,30 @@ class Core(Readable, Protocol):
     def nodes(self, ordered: bool = True) -> Iterator[NodeRecord]: ...
     def edges(self, ordered: bool = True) -> Iterator[EdgeRecord]: ...
 
+    def edge_ends(self) -> Iterator[tuple[Any, Any]]:
+        """Iterate over the `ends` of `edges`."""
+
     def columns(self) -> tuple[NodeColumns, EdgeColumns]:
         """Return all the contents in order. O(n + m), and any sort.
 
         Sources and targets are flat arrays of 64-bit places in the node columns, and not names.
         """
 
-    def search(self, roots: Sequence[Any] | None, either_way: bool) -> list[list[Any]]:
+    def search(
+        self, roots: Sequence[Any] | None, either_way: bool, most_edges: int = ...
+    ) -> list[list[Any]]:
         """Search breadth first, by `successors` and then with `either_way` by `predecessors`.
 
         From `roots`, all at once, the result has one list. From `None`, it has one for each node
-        in turn that has not been reached yet. O(nodes and edges reached).
+        in turn that has not been reached yet. O(nodes and edges reached). It gives up on a list,
+        and leaves that out, if it has to read more than about `most_edges`.
+        """
+
+    def path(self, u: Any, v: Any, /) -> list[Any] | None:
+        """List the nodes of a path with the fewest edges, or return `None` if there is none.
+
+        It searches from both ends, each time from the one with fewer nodes waiting, or else from
+        `u`. Of equal paths it gives the first found. O(nodes and edges reached).
         """
 
     def changes(self, other: Core, /) -> Changes:
@@ -250,9 +263,26 @@ class NumberMap(Map[int, V], Protocol[V]):
         """Include every key whose value is another object in the two. Costs as `Core.changes`."""
 
 
+class LabelRules(NamedTuple):
+    """What a shortcut asks, in place of knowing about labels and ids."""
+
+    frozen_types: frozenset[object]  # Those that `freeze` leaves as they are.
+    freeze: Callable[[Any], Any]
+    identical: Callable[[Any, Any], bool]
+    keep: object  # Stands for a label that was left out.
+    half_of: Callable[[Any], int]
+
+
 class Engine(Protocol):
     def empty(self, kind: Kind, /) -> Core:
         """Return a version with nothing in it, which starts a family. O(1)."""
 
     def new_map(self, items: Mapping[K, V], /) -> Map[K, V]: ...
     def new_number_map(self, items: Mapping[int, V], /) -> NumberMap[V]: ...
+
+    def shortcut(self, cls: type, name: str, rules: LabelRules, /) -> Callable[..., Any] | None:
+        """Return a quicker stand-in for a method of a graph class, if the engine has one.
+
+        The class has the slots `_core`, `_layers` and `_digest`. A stand-in for an edit calls the
+        method itself unless the last two are `()` and `None`.
+        """

@@ -12,6 +12,7 @@ from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.inputs import edge_columns, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
+from persistgraph._graphs.shortcuts import take_shortcuts
 from persistgraph._graphs.values import EL, NL, M, N
 from persistgraph._graphs.version import T, Version
 from persistgraph._utilities.public import public
@@ -109,6 +110,11 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         g.reverse().reverse() == g
         """
         return self._adopt(transform.reverse(self._core))
+
+
+take_shortcuts(
+    KeyedGraph, "add_node", "add_edge", "set_node", "set_edge", "remove_edge", "has_edge"
+)
 
 
 @public()

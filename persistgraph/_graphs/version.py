@@ -18,6 +18,7 @@ from persistgraph._edits.validate import validate
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow
+from persistgraph._graphs.shortcuts import take_shortcuts
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
 from persistgraph._graphs.views import GRAPH_CLASSES
 from persistgraph._utilities.notebook import Pictured
@@ -250,6 +251,9 @@ class Version(Common[N, NL, EL], Pictured):
             context, rest = rest.match(node)
             result = func(result, context)
         return result
+
+
+take_shortcuts(Version, "successors", "neighbors", "predecessors")
 
 
 def graph_of(core: Core) -> Version:

@@ -134,7 +134,7 @@ class EdgeView(_View[Any, V]):
     def __iter__(self) -> Iterator[Any]:
         if self._core.kind.multi:
             return super().__iter__()
-        return single_pass(map(attrgetter("source", "target"), self._core.edges()))
+        return self._core.edge_ends()
 
     def _items(self) -> Iterator[tuple[Any, V]]:
         records = self._core.edges()

@@ -7,15 +7,19 @@ components join or part, the smaller one is marked anew. The table is never stor
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, EdgeRecord, NumberMap
-from persistgraph._rotations.rotations import Rotations, source
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.search import smaller_side
 from persistgraph._utilities.union_find import Groups
 from persistgraph._values.ids import NodeId
 
 Marks = NumberMap[object]
+
+_FIRST_STEPS = 8
+_EDGES_TO_A_STEP = 8  # The engine searches quicker than Python walks a face.
 
 
 def marks_of(core: Core) -> Marks:
@@ -109,21 +113,45 @@ def _not_replaced(
 
 
 def _parted(core: Core, removed: list[EdgeRecord]) -> Marks:
-    """Take edges out of a copy of the rotations, and mark the smaller side of each bridge anew."""
-    rest = Rotations.of(core).copy()
-
-    def neighbors(name: NodeId) -> Iterator[NodeId]:
-        return (source(core, half ^ 1) for half in rest.ring_from(rest.start(name)))
-
-    for record in removed:
+    """Take edges out of a copy of the graph, and mark the smaller side of each bridge anew."""
+    rest, graph, taken = Rotations.of(core).copy(), core, 0
+    for at, record in enumerate(removed):
         half = 2 * record.number
-        # Both sides of the edge are walked in turns, until one closes or comes to the other.
         walks = zip(rest.face_from(half), rest.face_from(half + 1), strict=False)
-        bridge = any(here == half + 1 or there == half for here, there in walks)
-        if bridge or record is not removed[-1]:
+        steps, side = _FIRST_STEPS, None
+        # Both faces are walked in turns, and an edge is no bridge if one closes before it comes to
+        # the other. Past a few steps, the engine also searches from both ends, for twice as long
+        # each time. So this costs the smaller face or the smaller side, whichever is less.
+        is_bridge = False
+        while side is None:
+            walked = [] if is_bridge else list(islice(walks, steps))
+            is_bridge = is_bridge or any(a == half + 1 or b == half for a, b in walked)
+            if len(walked) < steps and not is_bridge:
+                break
+            graph, taken = _without(graph, removed[taken : at + 1]), at + 1
+            side = _whole_side(graph, record, _EDGES_TO_A_STEP * steps)
+            steps *= 2
+        if at + 1 < len(removed):
             rest.splice(half, record.source)
             rest.splice(half + 1, record.target)
-        if bridge:
-            side = smaller_side(neighbors, record.source, record.target) or ()
+        if side:
             rest.marks = rest.marks.update(_marked(side, object()))
     return rest.marks
+
+
+def _without(core: Core, edges: list[EdgeRecord]) -> Core:
+    draft = core.draft()
+    for edge in edges:
+        draft.remove_edge(edge.number)
+    return draft.finish()
+
+
+def _whole_side(core: Core, removed: EdgeRecord, most_edges: int) -> list[NodeId] | None:
+    """List all that one end of an edge now reaches: nothing if that has the other end too.
+
+    Return `None` if both ends reach more edges than this.
+    """
+    for near, far in removed.ends, removed.ends[::-1]:
+        for side in core.search([near], False, most_edges):
+            return [] if id(far) in map(id, side) else side
+    return None

@@ -38,7 +38,7 @@ def edit_fault(old: Core, new: Core) -> str | None:
     """
     touched, numbers = candidates(old, new)
     names, before, after = set(touched), Rotations.of(old), Rotations.of(new)
-    for half in (2 * number + side for number in numbers for side in (0, 1)):
+    for half in (2 * number + side for number in sorted(numbers) for side in (0, 1)):
         edges = old.find_edge(half >> 1), new.find_edge(half >> 1)
         if not (half in after.following) == (half in after.preceding) == bool(edges[1]):
             return f"{edge_id(half)} is not both in the graph and in its rotations"

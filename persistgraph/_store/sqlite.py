@@ -50,6 +50,7 @@ _WRITING = (
     "secure_delete = ON",  # What was removed does not linger in free space.
     "journal_mode = DELETE",
 )
+_NEW_FILE = "page_size = 1024", "auto_vacuum = FULL"  # Small pages waste less at a block's end.
 _DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT
 _NO_ACCESS = sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR
 _SIDE_FILES = "-journal", "-wal"
@@ -231,7 +232,7 @@ class SqliteDatabase(Database):
         def writing(session: _Session) -> T:
             if found == 1:  # Damage must show before the file's header is changed.
                 self._read(lambda table: None)
-            for setting in *_WRITING, *["auto_vacuum = FULL"] * (not found):
+            for setting in *_WRITING, *(() if found else _NEW_FILE):
                 session._query(f"PRAGMA {setting}")
             session._query("BEGIN IMMEDIATE")
             file = self._file()

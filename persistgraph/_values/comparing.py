@@ -15,7 +15,15 @@ from persistgraph._values.hashing import leaf_hash
 from persistgraph._values.matching import Same, matches
 from persistgraph._values.numbers import is_numpy_scalar
 from persistgraph._values.records import record_class_of
-from persistgraph._values.shapes import EXACT, MISSING, Shape, comparable, hidden_state, shape_of
+from persistgraph._values.shapes import (
+    EXACT,
+    MISSING,
+    SCALARS,
+    Shape,
+    comparable,
+    hidden_state,
+    shape_of,
+)
 from persistgraph._values.tables import same_numeric_arrays, table_contents
 from persistgraph._values.vector import Vector, aligned_parts
 
@@ -45,7 +53,16 @@ def identical(a: Any, b: Any) -> bool:
 
     The user's own objects may be mutable, so each is identical to itself alone.
     """
-    return a is b or _alike(a, b, _identical_parts)
+    kind = type(a)
+    if a is b or kind is not type(b):
+        return a is b
+    if kind in EXACT:
+        return bool(a == b)
+    if kind is Attrs:  # The usual edit changes a number or some text, and needs no walk.
+        for old, new in zip(a.values(), b.values()):  # noqa: B905 - a keyword would double the cost
+            if type(old) in SCALARS and type(new) in SCALARS and old != new and old == old:
+                return False
+    return not (kind is float and a != b and a == a) and _alike(a, b, _identical_parts)
 
 
 def _alike(a: Any, b: Any, parts_of: Callable[[Any, Any], Pairs]) -> bool:

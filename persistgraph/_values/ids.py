@@ -6,7 +6,7 @@ from functools import total_ordering
 from typing import Self, final
 
 from persistgraph._utilities.public import public
-from persistgraph.errors import GraphTypeError, brief
+from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
 
 @total_ordering
@@ -78,3 +78,9 @@ def wrong_id(value: object, wanted: type) -> GraphTypeError:
     return GraphTypeError(
         f"expected an id of type {wanted.__name__}, as the graph gave it out, not {brief(value)}"
     )
+
+
+def check_number(number: int) -> None:
+    """Refuse a number for a node or an edge that leaves no room in 64 bits for those after it."""
+    if abs(number) > 2**62 - 2**40:
+        raise GraphValueError(f"ids cannot be as large as {brief(number)}: renumber the graph")

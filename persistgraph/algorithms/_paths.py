@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
 from operator import attrgetter, le
 from typing import Any, Generic
 
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._edits.lookups import existing_node
-from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._engine.interface import Core, EdgeRecord, by_number
 from persistgraph._graphs.values import EL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.public import public
@@ -64,14 +64,30 @@ def shortest_path(
     else:
         core = core_of(graph)
         source, target = existing_node(core, source).name, existing_node(core, target).name
-        if weight is not None:
+        if weight is None:
+            stored = _fewest_edges(core, source, target)
+        else:
             # The check adds nothing up, so it can spare a function the conversion of its results.
             _check_weights(core, weight, weight if callable(weight) else weigh)
-        steps = _search(_stored_arcs(core, True), _stored_arcs(core, False), weigh, source, target)
-        stored = [(step.source, core.edge(step.number)) for step in steps]
+            steps = _search(
+                _stored_arcs(core, True), _stored_arcs(core, False), weigh, source, target
+            )
+            stored = [(step.source, core.edge(step.number)) for step in steps]
         edges = [as_edge(e) if e.source is u else as_reversed(core.kind, e) for u, e in stored]
     length = sum(weigh(edge.label) for edge in edges)
     return Path((source, *(edge.target for edge in edges)), tuple(edges), length)
+
+
+def _no_path(source: Any, target: Any) -> NoPathError:
+    return NoPathError(f"no path leads from {brief(source)} to {brief(target)}")
+
+
+def _fewest_edges(core: Core, source: Any, target: Any) -> list[tuple[Any, EdgeRecord]]:
+    """List the edges of a path, each after the node that it is entered from."""
+    names = core.path(source, target)
+    if names is None:
+        raise _no_path(source, target)
+    return [(u, core.edges_between(u, v)[0]) for u, v in pairwise(names)]
 
 
 def _weigher(weight: str | Weigh | None) -> Weigh:
@@ -112,7 +128,7 @@ def _search(
                 if other in opposite and (middle is None or further + opposite[other] < shortest):
                     middle, shortest = other, further + opposite[other]
     if middle is None:
-        raise NoPathError(f"no path leads from {brief(source)} to {brief(target)}")
+        raise _no_path(source, target)
     steps: deque[EdgeRecord] = deque()
     first = last = middle
     while first in via[0]:
@@ -174,7 +190,7 @@ def _check_each(records: Iterable[EdgeRecord], weigh: Weigh) -> None:
     with suppress(LookupError, TypeError, ValueError):
         if all(map(le, repeat(0), map(weigh, map(attrgetter("label"), records)))):
             return  # The same as below, without a Python loop.
-    for record in records:
+    for record in sorted(records, key=by_number):
         cause = None
         try:
             if weigh(record.label) >= 0:

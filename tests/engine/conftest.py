@@ -1,8 +1,7 @@
-from importlib import import_module
-
 import pytest
 
 
-@pytest.fixture(params=["portable"])
+@pytest.fixture(params=["portable", "compiled"])
 def engine(request):
-    return import_module(f"persistgraph._engine.{request.param}")
+    """Each engine that has been built. CI asks for the compiled one, so it skips neither."""
+    return pytest.importorskip(f"persistgraph._engine.{request.param}", exc_type=ImportError)

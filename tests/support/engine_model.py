@@ -1,6 +1,7 @@
 """What an engine should hold, as two plain dicts, and random edits of both."""
 
 import copy
+import itertools
 
 from persistgraph._engine.interface import EdgeColumns, NodeColumns
 from persistgraph._values import kinds
@@ -189,8 +190,26 @@ def check_version(core, model, rng):
     assert same(zip(*node_columns, strict=True), nodes)
     rows = zip(*edge_columns, strict=True)
     assert same([(n, names[u], names[v], *labels) for n, u, v, *labels in rows], edges)
+    assert same(core.edge_ends(), [edge[1:3] for edge in edges])
+    if names:
+        _check_path(core, model, rng.choice(names), rng.choice(names))
     either_way, roots, seen = rng.random() < 0.5, rng.choices(names, k=2) if names else [], set()
     assert same(*core.search(roots, either_way), model.search(roots, either_way, set()))
     trees = [model.search([name], either_way, seen) for name in names if name not in seen]
     found = core.search(None, either_way)
     assert len(found) == len(trees) and all(map(same, found, trees))
+    most = 4 * len(edges) + 1
+    assert core.search(None, either_way, most) == found
+    assert core.search(roots, either_way, 0) in ([], [list(dict.fromkeys(roots))])
+
+
+def _check_path(core, model, u, v):
+    distances = {u: 0}
+    for name in model.search([u], False, set()):
+        for other, _ in model.arcs(name, True):
+            distances.setdefault(other, distances[name] + 1)
+    path = core.path(u, v)
+    assert (path is None) == (v not in distances)
+    if path:
+        assert same([path[0], path[-1]], [u, v]) and len(path) == distances[v] + 1
+        assert all(model.between(a, b) for a, b in itertools.pairwise(path))

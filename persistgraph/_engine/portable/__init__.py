@@ -3,5 +3,6 @@
 from persistgraph._engine.portable.core import empty
 from persistgraph._engine.portable.maps import Map as new_map
 from persistgraph._engine.portable.maps import NumberMap as new_number_map
+from persistgraph._engine.portable.shortcuts import shortcut
 
-__all__ = ["empty", "new_map", "new_number_map"]
+__all__ = ["empty", "new_map", "new_number_map", "shortcut"]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from array import array
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
 from operator import itemgetter
 from typing import Any
 
@@ -18,16 +18,14 @@ from persistgraph._engine.interface import (
     NodeColumns,
     NodeRecord,
 )
-from persistgraph._engine.portable import buckets, journal
+from persistgraph._engine.portable import buckets, journal, search
 from persistgraph._engine.portable.checks import first_fault
 from persistgraph._engine.portable.draft import Draft
 from persistgraph._engine.portable.maps import unshared
 from persistgraph._engine.portable.tables import (
-    IN,
     LABEL,
     NAME,
     NUMBER,
-    OUT,
     Node,
     Tables,
     edge_record,
@@ -65,6 +63,9 @@ class Core(Tables):
         edges = self._edges.values()
         return map(edge_record, sorted(edges, key=itemgetter(0)) if ordered else edges)
 
+    def edge_ends(self) -> Iterator[tuple[Any, Any]]:
+        return map(itemgetter(1, 2), sorted(self._edges.values(), key=itemgetter(0)))
+
     def columns(self) -> tuple[NodeColumns, EdgeColumns]:
         nodes = list(self._stored_nodes(True))
         edges = sorted(self._edges.values(), key=itemgetter(0))
@@ -74,20 +75,15 @@ class Core(Tables):
         sources, targets = (array("q", [place[id(name)] for name in names]) for names in ends)
         return NodeColumns(*node_parts), EdgeColumns(numbers, sources, targets, labels, twins)
 
-    def search(self, roots: Sequence[Any] | None, either_way: bool) -> list[list[Any]]:
-        seen: set[Any] = set()
-        trees = []
-        unseen = ([name] for name in self.names() if name not in seen)
-        for group in unseen if roots is None else [[self._node(root)[NAME] for root in roots]]:
-            found = list(dict.fromkeys(group))
-            seen.update(found)
-            for node in map(self._node, found):
-                for name in chain(node[OUT], node[IN]) if either_way else node[OUT]:
-                    if name not in seen:
-                        seen.add(name)
-                        found.append(name)
-            trees.append(found)
-        return trees
+    def search(
+        self, roots: Sequence[Any] | None, either_way: bool, most_edges: int = sys.maxsize
+    ) -> list[list[Any]]:
+        return search.trees(
+            self, self.names() if roots is None else roots, roots is None, either_way, most_edges
+        )
+
+    def path(self, u: Any, v: Any) -> list[Any] | None:
+        return search.path(self, u, v)
 
     def changes(self, other: Any) -> Changes:
         related = self.family is other.family

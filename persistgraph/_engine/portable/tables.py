@@ -90,15 +90,12 @@ class Tables:
         return None if edge is None else _new(EdgeRecord, edge)
 
     def has_edge(self, u: Any, v: Any) -> bool:
-        node = self._nodes.get(hash(u))  # Here and below, the usual case goes without a call.
-        if type(node) is tuple and (node[0] is u or node[0] == u):
-            return v in node[3]
         return self._between(u, v) is not None
 
     def successors(self, name: Any, ordered: bool = True) -> Iterator[Any]:
-        node = self._nodes.get(hash(name))
-        if ordered and type(node) is tuple and (node[0] is name or node[0] == name):
-            return iter(node[3])
+        node = self._nodes.get(hash(name))  # The usual case goes without a call.
+        if ordered and type(node) is tuple and (node[NAME] is name or node[NAME] == name):
+            return iter(node[OUT])
         table = self._node(name)[OUT]
         return iter(table if ordered else adjacency.unordered(table))
 

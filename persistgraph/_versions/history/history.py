@@ -201,7 +201,7 @@ class History(Generic[G], Pictured):
         raises `TypeError`.
         """
         details = _details(author, meta, coalesce)
-        step = _new_step(self._admit(graph), message, self.version, time, details)
+        step = _new_step(self._admit(graph), message, self._state.version, time, details)
         if coalesce is not None:
             last = self._step
             alike = last.details.author == author and equal(last.details.coalesce, details.coalesce)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
 from persistgraph._changes.equality import edges_numbered
+from persistgraph._changes.make_patch import exact
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.version import G
@@ -57,18 +59,42 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
                 return own.number >= shared.node if shared else not equal(own.label, first.label)
         return False
 
-    names, numbers = core.changes(current)
-    edges = edges_numbered(core, numbers)
+    nodes, edges = _suspects(core, current)
     taken = next(filter(edge_clashes, edges), None)
     if not core.kind.minted:
         later = [edge for edge in edges if taken and edge.number >= taken.number]
         return graph._adopt(_renumbered(core, later, issued.edge)) if later else graph
-    for node in filter(None, map(core.find_node, sorted(names))):
+    for node in nodes:
         if node_clashes(node):
             raise _clash(node.name)
     if taken:
         raise _clash(edge_id(2 * taken.number))
     return graph
+
+
+def _suspects(core: Core, current: Core) -> tuple[list[NodeRecord], list[EdgeRecord]]:
+    """List what differs from `current`, and what is new since they parted, however alike."""
+    parting = core.parted(current)
+    if parting is None:
+        return list(core.nodes()), list(core.edges())
+    own = exact(current, core).new
+
+    def given_out(
+        start: int, end: int, count: int, records: Callable[[], Iterable[Any]]
+    ) -> Iterable[int]:
+        return (
+            range(start, end)
+            if end - start < count
+            else (r.number for r in records() if r.number >= start)
+        )
+
+    nodes = {core.node(name).number for name in own.nodes}
+    nodes.update(given_out(parting.node, core.next_node, core.node_count(), core.nodes))
+    edges = {edge.number for edge in own.edges}
+    edges.update(given_out(parting.edge, core.next_edge, core.edge_count(), core.edges))
+    return list(filter(None, map(core.find_numbered_node, sorted(nodes)))), edges_numbered(
+        core, edges
+    )
 
 
 def _clash(name: Any) -> GraphValueError:

@@ -17,7 +17,7 @@ from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
 from persistgraph._values.ids import NodeId
 from persistgraph._values.kinds import KINDS, Kind
-from persistgraph.errors import FormatError, brief
+from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._json import parse
 from persistgraph.io._source import Source
@@ -155,7 +155,10 @@ def _graph(document: Plain, decode: Convert) -> Core:
         _require(
             len(_check_names(state["names"], "names", False)) == nodes, "names", "repeats a node"
         )
-    core = from_plain(state)
+    try:
+        core = from_plain(state)
+    except GraphValueError as error:
+        raise FormatError(str(error)) from error
     _require(core.edge_count() == len(numbers), "class", f"is {kind.name}, but an edge repeats")
     if kind.planar and (fault := embedding_fault(core)):
         raise FormatError(fault)

@@ -1,0 +1,91 @@
+/* What every file of the engine uses. README.md explains the layout.
+ *
+ * Unless a comment says otherwise, arguments are borrowed and a returned object is a new reference.
+ * A function that returns -1 or NULL has set an exception.
+ */
+#ifndef PG_COMMON_H
+#define PG_COMMON_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Python's method tables take every calling convention under one function type. */
+#define AS_METHOD(function) ((PyCFunction)(void (*)(void))(function))
+
+#define INTERNAL_TYPE (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_DISALLOW_INSTANTIATION)
+#define TYPE_NAMED(name) .ob_base = PyVarObject_HEAD_INIT(NULL, 0).tp_name = "persistgraph." name
+
+typedef union {
+    PyObject *object;
+    int64_t word;
+} Value;
+
+static inline Value object_value(void *object) { return (Value){.object = object}; }
+static inline Value word_value(int64_t word) { return (Value){.word = word}; }
+
+/* Counts the set bits among the low sixteen. */
+static inline int count_bits(unsigned bits) {
+    bits -= (bits >> 1) & 0x5555;
+    bits = (bits & 0x3333) + ((bits >> 2) & 0x3333);
+    bits = (bits + (bits >> 4)) & 0x0F0F;
+    return (int)((bits + (bits >> 8)) & 0x1F);
+}
+
+/* Tells whether the collector could ever track an object. A dict that is untracked now may not stay
+ * so; only a tuple cannot change. */
+static inline bool may_join_a_cycle(PyObject *object) {
+    if (!PyType_IS_GC(Py_TYPE(object))) return false;
+    return !PyTuple_CheckExact(object) || PyObject_GC_IsTracked(object);
+}
+
+/* Allocates an array from Python's allocator, for PyMem_Free. */
+static inline void *new_array(size_t count, size_t item_size) {
+    void *array = PyMem_Calloc(count, item_size);
+    return array ? array : PyErr_NoMemory();
+}
+
+/* Appends a new reference to a list, and lets go of it. The item may be NULL, after an error. */
+static inline int append_new(PyObject *list, PyObject *item) {
+    int status = item ? PyList_Append(list, item) : -1;
+    Py_XDECREF(item);
+    return status;
+}
+
+static inline PyObject *raise_missing(PyObject *key) {
+    PyObject *arguments = PyTuple_Pack(1, key); /* A bare tuple would be unpacked. */
+    if (arguments) PyErr_SetObject(PyExc_KeyError, arguments);
+    Py_XDECREF(arguments);
+    return NULL;
+}
+
+static inline bool has_arguments(Py_ssize_t given, Py_ssize_t fewest, Py_ssize_t most) {
+    if (fewest <= given && given <= most) return true;
+    PyErr_Format(PyExc_TypeError, "expected %zd to %zd arguments, not %zd", fewest, most, given);
+    return false;
+}
+
+/* Reads a number that is to be stored. The highest one is refused, as no counter could pass it. */
+static inline int read_number(PyObject *object, int64_t *number) {
+    *number = PyLong_AsLongLong(object);
+    if (*number == INT64_MAX) PyErr_SetString(PyExc_OverflowError, "the number is too large");
+    return (*number == -1 || *number == INT64_MAX) && PyErr_Occurred() ? -1 : 0;
+}
+
+/* Reads a number that is being looked for. Returns 0 if the object equals no 64-bit integer. */
+static inline int read_wanted_number(PyObject *object, int64_t *number) {
+    if (PyLong_Check(object)) {
+        int overflow;
+        *number = PyLong_AsLongLongAndOverflow(object, &overflow);
+        return !overflow;
+    }
+    if ((*number = PyObject_Hash(object)) == -1) return -1;
+    PyObject *whole = PyLong_FromLongLong(*number);
+    int same = whole ? PyObject_RichCompareBool(whole, object, Py_EQ) : -1;
+    Py_XDECREF(whole);
+    return same;
+}
+
+#endif

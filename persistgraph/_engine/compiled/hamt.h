@@ -1,0 +1,39 @@
+/* A persistent map with a dict's rules for keys: a hash array mapped trie of sixteen branches.
+ * Only `hamt_find` runs the user's code. The edits are given the very key that it found. */
+#ifndef PG_HAMT_H
+#define PG_HAMT_H
+
+#include "common.h"
+
+typedef struct {
+    PyObject *key; /* NULL if the value is a child node. */
+    Py_hash_t hash;
+    Value value;
+} Item;
+
+/* The empty map is NULL. Below the hash's last digit, a node is a list of keys that collide. */
+typedef struct Hamt {
+    PyVarObject ob_base;
+    uint16_t present;
+    bool has_objects; /* Its values are objects, and not words. */
+    bool tracked;
+    Item items[];
+} Hamt;
+
+extern PyTypeObject HamtType;
+
+/* Returns 1 and the stored item, with borrowed references. Or returns 0, and an item that has the
+ * given key and its hash. The caller keeps the map alive and unchanged meanwhile. */
+int hamt_find(const Hamt *root, PyObject *key, Item *item);
+
+/* Returns the item that has this hash and this very key, or NULL. */
+const Item *hamt_find_same(const Hamt *root, Py_hash_t hash, const PyObject *key);
+
+/* These own `*root`, as the edits of a trie do. A key that is removed must be there. */
+int hamt_set(Hamt **root, Item item, bool has_objects);
+int hamt_remove(Hamt **root, Item item);
+
+typedef int (*ItemVisitor)(void *context, const Item *item);
+int hamt_visit(const Hamt *root, ItemVisitor visit, void *context);
+
+#endif

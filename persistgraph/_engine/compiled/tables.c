@@ -1,0 +1,135 @@
+#include "tables.h"
+
+int find_ends(const Tables *tables, PyObject *u, PyObject *v, Ends *ends) {
+    Item source, target;
+    int found = hamt_find(tables->index, u, &source);
+    if (found > 0) found = hamt_find(tables->index, v, &target);
+    if (found > 0) *ends = (Ends){slot_in(source), slot_in(target)};
+    return found;
+}
+
+int require_node(const Tables *tables, PyObject *name, Item *node) {
+    int found = hamt_find(tables->index, name, node);
+    if (!found) raise_missing(name);
+    return found > 0 ? 0 : -1;
+}
+
+void tables_copy(Tables *copy, const Tables *tables) {
+    *copy = *tables;
+    Py_XINCREF(copy->index);
+    for (int column = 0; column < COLUMN_COUNT; column++) Py_XINCREF(copy->columns[column]);
+}
+
+void tables_clear(Tables *tables) {
+    Py_CLEAR(tables->index);
+    for (int column = 0; column < COLUMN_COUNT; column++) Py_CLEAR(tables->columns[column]);
+}
+
+int tables_traverse(const Tables *tables, visitproc visit, void *arg) {
+    Py_VISIT(tables->index);
+    for (int column = 0; column < COLUMN_COUNT; column++) Py_VISIT(tables->columns[column]);
+    return 0;
+}
+
+int set_label(Tables *tables, Column column, int64_t key, PyObject *label) {
+    Trie **labels = &tables->columns[column];
+    return label == Py_None ? trie_remove(labels, key)
+                            : trie_set(labels, key, object_value(label), ANY_OBJECTS);
+}
+
+static void make_room_for(Tables *tables, int64_t *counter, int64_t number) {
+    *counter = Py_MAX(*counter, number + 1);
+    tables->floor = Py_MIN(tables->floor, number);
+}
+
+static int enter_in_order(Tables *tables, Item node, int64_t number) {
+    Trie **columns = tables->columns;
+    Slot slot = slot_in(node);
+    make_room_for(tables, &tables->next_node, number);
+    if (trie_set(&columns[ORDER], number, object_value(node.key), ANY_OBJECTS) < 0) return -1;
+    if (number == slot) return 0;
+    if (trie_set(&columns[NUMBERS], slot, word_value(number), WORDS) < 0) return -1;
+    return trie_set(&columns[SLOTS], number, word_value(slot), WORDS);
+}
+
+static int take_out_of_order(Tables *tables, Slot slot) {
+    Trie **columns = tables->columns;
+    int64_t number = number_at(tables, slot);
+    if (trie_remove(&columns[ORDER], number) < 0 || trie_remove(&columns[SLOTS], number) < 0)
+        return -1;
+    return trie_remove(&columns[NUMBERS], slot);
+}
+
+int add_node(Tables *tables, Item *node, int64_t number) {
+    Slot slot = number == (Slot)number ? (Slot)number : --tables->spare_slot;
+    while (name_at(tables, slot)) slot = --tables->spare_slot;
+    node->value = word_value(slot);
+    if (hamt_set(&tables->index, *node, false) < 0) return -1;
+    if (trie_set(&tables->columns[NAMES], slot, object_value(node->key), ANY_OBJECTS) < 0)
+        return -1;
+    return enter_in_order(tables, *node, number);
+}
+
+int renumber_node(Tables *tables, Item node, int64_t number) {
+    return take_out_of_order(tables, slot_in(node)) < 0 ? -1 : enter_in_order(tables, node, number);
+}
+
+typedef int (*AdjacencyEdit)(const PyObject *adjacency, Arc arc, PyObject **result);
+
+static int edit_side(Tables *tables, Column side, Slot slot, Arc arc, AdjacencyEdit edit) {
+    Trie **column = &tables->columns[side];
+    PyObject *adjacency;
+    if (edit(trie_object(*column, slot, NULL), arc, &adjacency) < 0) return -1;
+    if (!adjacency) return trie_remove(column, slot);
+    int status = trie_set(column, slot, object_value(adjacency), OWN_OBJECTS);
+    Py_DECREF(adjacency);
+    return status;
+}
+
+static int edit_both_ends(Tables *tables, int64_t number, Ends ends, AdjacencyEdit edit) {
+    if (edit_side(tables, LEAVING, ends.source, (Arc){number, ends.target}, edit) < 0) return -1;
+    if (!tables->directed && ends.source == ends.target) return 0;
+    return edit_side(tables, tables->directed ? ARRIVING : LEAVING, ends.target,
+                     (Arc){number, ends.source}, edit);
+}
+
+int add_edge(Tables *tables, int64_t number, Ends ends) {
+    make_room_for(tables, &tables->next_edge, number);
+    if (trie_set(&tables->columns[ENDS], number, ends_value(ends), WORDS) < 0) return -1;
+    return edit_both_ends(tables, number, ends, adjacency_add);
+}
+
+static int forget_edge(Tables *tables, int64_t number) {
+    for (int column = ENDS; column <= TWIN_LABELS; column++) {
+        if (trie_remove(&tables->columns[column], number) < 0) return -1;
+    }
+    return 0;
+}
+
+int remove_edge(Tables *tables, int64_t number, Ends ends) {
+    return edit_both_ends(tables, number, ends, adjacency_remove) < 0 ? -1
+                                                                      : forget_edge(tables, number);
+}
+
+/* Removes the edges on one side of a node, without remaking its own adjacency for each. */
+static int remove_side(Tables *tables, Slot slot, Column side, Column far_side) {
+    ArcWalk walk = {.adjacency = trie_object(tables->columns[side], slot, NULL)};
+    for (Arc arc; next_arc(&walk, &arc);) {
+        Arc back = {arc.edge, slot};
+        if (arc.neighbor != slot &&
+            edit_side(tables, far_side, arc.neighbor, back, adjacency_remove) < 0)
+            return -1;
+        if (forget_edge(tables, arc.edge) < 0) return -1;
+    }
+    return trie_remove(&tables->columns[side], slot);
+}
+
+int remove_node(Tables *tables, Item node) {
+    Slot slot = slot_in(node);
+    if (remove_side(tables, slot, LEAVING, tables->directed ? ARRIVING : LEAVING) < 0) return -1;
+    if (remove_side(tables, slot, ARRIVING, LEAVING) < 0 || take_out_of_order(tables, slot) < 0)
+        return -1;
+    if (set_label(tables, NODE_LABELS, slot, Py_None) < 0 || hamt_remove(&tables->index, node) < 0)
+        return -1;
+    return trie_remove(&tables->columns[NAMES], slot);
+}
