@@ -15,6 +15,7 @@ import pytest
 
 import persistgraph as pg
 from persistgraph import algorithms
+from persistgraph._edits.loader import named_columns
 from persistgraph._engine import engine as chosen_engine
 from persistgraph._engine.interface import EdgeColumns, NodeColumns
 from persistgraph._values.kinds import MULTIDIGRAPH
@@ -27,6 +28,13 @@ compiled_only = pytest.mark.skipif(pg.ENGINE != "compiled", reason="it is about 
 
 class Thing:
     pass
+
+
+@pytest.fixture
+def quick_collections():
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 def sample(cls, label):
@@ -45,6 +53,7 @@ def operations(g, names, label):
     hub, other = names[:2]
     later, table = g.remove_node(names[5]), chosen_engine.new_map(dict.fromkeys(names, label))
     numbers = chosen_engine.new_number_map(dict.fromkeys(range(-9, 900, 7), label))
+    columns = named_columns(g._core)
     return [
         lambda: g.add_edge(hub, Colliding(9, 0), label),
         lambda: g.add_edge("new", "new", {"a": 1}),
@@ -52,7 +61,7 @@ def operations(g, names, label):
         lambda: g.set_edge(hub, other, 1).remove_edge(hub, hub),
         lambda: g.remove_node(hub),
         lambda: g.builder().remove_nodes(names[3:]).add_edge(1, 2).build(),
-        lambda: g.reverse(),
+        lambda: g._core.draft().load(*columns),
         lambda: (list(g), list(g.edges), g.all_edges(), list(g.successors(hub)), g.in_edges(hub)),
         lambda: (g._core.changes(later._core), g._core.parted(later._core), g._core.columns()),
         lambda: (
@@ -66,11 +75,9 @@ def operations(g, names, label):
 
 
 @pytest.mark.parametrize("cls", KEYED)
-def test_no_operation_leaks_a_reference_or_a_block(cls, request):
+def test_no_operation_leaks_a_reference_or_a_block(cls, quick_collections):
     label = Thing()
     g, names = sample(cls, label)
-    gc.freeze()  # So that a full collection has little to look at.
-    request.addfinalizer(gc.unfreeze)
     for operation in operations(g, names, label):
         counts = []
         for _ in range(2):
@@ -85,12 +92,13 @@ def test_no_operation_leaks_a_reference_or_a_block(cls, request):
 
 @compiled_only
 @pytest.mark.parametrize("cls", [pg.Graph, pg.MultiDiGraph])
-def test_an_allocation_may_fail_at_any_point(cls):
+def test_an_allocation_may_fail_at_any_point(cls, quick_collections):
     faults = pytest.importorskip("_testcapi")
     label = "a label" * len(cls.__name__)  # Text, as freezing an object can leak in Python itself.
     g, names = sample(cls, label)
     before = g.all_edges(), list(g.nodes.items())
     for operation in operations(g, names, label):
+        gc.collect()
         references, successes = sys.getrefcount(label), 0
         for point in itertools.count():
             # Python itself turns some failed allocations into SystemError, and survives others.
@@ -101,9 +109,10 @@ def test_an_allocation_may_fail_at_any_point(cls):
                 finally:
                     faults.remove_mem_hooks()
                 successes += 1
-            if successes == 20:
+            if successes == 60:
                 break
-        assert point > 20 and sys.getrefcount(label) == references
+        gc.collect()
+        assert sys.getrefcount(label) == references
         assert (g.all_edges(), list(g.nodes.items())) == before
     g.validate()
 

@@ -1,45 +1,35 @@
 #include "adjacency.h"
 
-/* A hub turns back into an array at half of this, so that no size flips to and fro. */
-#define MOST_PACKED 32
-
-static const Hub *as_hub(const PyObject *adjacency) {
-    return adjacency && adjacency->ob_type == &HubType ? (const Hub *)adjacency : NULL;
-}
+/* A hub turns back into cells at half of this, so that no size flips to and fro. */
+#define MOST_CELLS 32
 
 static Pair edge_first(Arc arc) { return (Pair){arc.edge, arc.neighbor}; }
 static Pair neighbor_first(Arc arc) { return (Pair){arc.neighbor, arc.edge}; }
 
-Py_ssize_t adjacency_degree(const PyObject *adjacency) {
-    if (as_hub(adjacency)) return as_hub(adjacency)->by_edge->size;
-    return adjacency ? ((const Packed *)adjacency)->ob_base.ob_size : 0;
-}
-
-Py_ssize_t adjacency_multiplicity(const PyObject *adjacency, Slot neighbor) {
-    const Hub *hub = as_hub(adjacency);
-    if (hub) {
-        return pair_tree_rank(hub->by_neighbor, (Pair){neighbor, INT64_MAX}) -
-               pair_tree_rank(hub->by_neighbor, (Pair){neighbor, INT64_MIN});
+Py_ssize_t adjacency_multiplicity(Adjacency adjacency, Slot neighbor) {
+    if (adjacency.is_hub) {
+        const PairTree *tree = adjacency.cells[BY_NEIGHBOR].tree;
+        return pair_tree_rank(tree, (Pair){neighbor, INT64_MAX}) -
+               pair_tree_rank(tree, (Pair){neighbor, INT64_MIN});
     }
     Py_ssize_t count = 0;
-    Arc arc;
-    for (ArcWalk walk = {.adjacency = adjacency}; next_arc(&walk, &arc);)
-        count += arc.neighbor == neighbor;
+    for (int at = 0; at < adjacency.count; at++)
+        count += adjacency.cells[at].arc.neighbor == neighbor;
     return count;
 }
 
-bool adjacency_edge_to(const PyObject *adjacency, Slot neighbor, int64_t *edge) {
-    const Hub *hub = as_hub(adjacency);
-    if (hub) {
-        const Pair *end, *found = pair_tree_from(hub->by_neighbor, (Pair){neighbor, *edge}, &end);
+bool adjacency_edge_to(Adjacency adjacency, Slot neighbor, int64_t *edge) {
+    if (adjacency.is_hub) {
+        const Pair *end, *found = pair_tree_from(adjacency.cells[BY_NEIGHBOR].tree,
+                                                 (Pair){neighbor, *edge}, &end);
         if (!found || found->major != neighbor) return false;
         *edge = found->minor;
         return true;
     }
-    Arc arc;
-    for (ArcWalk walk = {.adjacency = adjacency}; next_arc(&walk, &arc);) {
-        if (arc.neighbor == neighbor && arc.edge >= *edge) {
-            *edge = arc.edge;
+    for (int at = 0; at < adjacency.count; at++) {
+        const Cell *cell = &adjacency.cells[at];
+        if (cell->arc.neighbor == neighbor && cell->arc.edge >= *edge) {
+            *edge = cell->arc.edge;
             return true;
         }
     }
@@ -47,7 +37,7 @@ bool adjacency_edge_to(const PyObject *adjacency, Slot neighbor, int64_t *edge) 
 }
 
 bool next_arc_of_hub(ArcWalk *walk, Arc *arc) {
-    const PairTree *tree = as_hub(walk->adjacency)->by_edge;
+    const PairTree *tree = walk->adjacency.cells[BY_EDGE].tree;
     if (walk->done == tree->size) return false;
     if (walk->next == walk->end) {
         Pair from = {walk->done ? walk->next[-1].major + 1 : INT64_MIN, INT64_MIN};
@@ -59,21 +49,56 @@ bool next_arc_of_hub(ArcWalk *walk, Arc *arc) {
     return true;
 }
 
-/* Takes over both trees. One that is NULL could not be made. */
-static int new_hub(PairTree *by_edge, PairTree *by_neighbor, PyObject **result) {
-    Hub *hub = by_edge && by_neighbor ? PyObject_New(Hub, &HubType) : NULL;
-    if (!hub) {
-        Py_XDECREF(by_edge);
-        Py_XDECREF(by_neighbor);
-        return -1;
+/* Copies a group, with these cells for one node. It takes references of its own to any trees. */
+static int group_with(const Group *old, Slot slot, Adjacency own, Group **result) {
+    static const Group nothing;
+    if (!old) old = &nothing;
+    unsigned node = slot % GROUP_SIZE;
+    size_t before = old->starts[node], end = old->starts[node + 1],
+           after = old->starts[GROUP_SIZE] - end;
+    size_t count = (size_t)own.count, total = before + count + after;
+    *result = NULL;
+    if (!total) return 0;
+    Group *group = new_plain_object(&GroupType, sizeof(Group) + total * sizeof(Cell));
+    if (!group) return -1;
+    for (unsigned at = 0; at <= GROUP_SIZE; at++) {
+        group->starts[at] = (uint16_t)(old->starts[at] + (at > node ? before + count - end : 0));
     }
-    hub->by_edge = by_edge;
-    hub->by_neighbor = by_neighbor;
-    *result = (PyObject *)hub;
+    group->hubs = (uint8_t)((old->hubs & ~(1u << node)) | (unsigned)own.is_hub << node);
+    memcpy(group->cells, old->cells, before * sizeof(Cell));
+    for (size_t at = 0; at < count; at++) group->cells[before + at] = own.cells[at];
+    memcpy(group->cells + before + count, old->cells + end, after * sizeof(Cell));
+    for (Slot at = 0; group->hubs >> at; at++) {
+        Adjacency each = adjacency_in(group, at);
+        for (int cell = 0; each.is_hub && cell < HUB_CELLS; cell++)
+            Py_INCREF(each.cells[cell].tree);
+    }
+    *result = group;
     return 0;
 }
 
-static int build_hub(const Arc *arcs, Py_ssize_t count, PyObject **result) {
+/* Lets go of both trees. One that is NULL could not be made. */
+static int group_with_hub(const Group *group, Slot slot, PairTree *by_edge, PairTree *by_neighbor,
+                          Group **result) {
+    Cell cells[HUB_CELLS] = {{.tree = by_edge}, {.tree = by_neighbor}};
+    int status = by_edge && by_neighbor
+                     ? group_with(group, slot, (Adjacency){cells, HUB_CELLS, true}, result)
+                     : -1;
+    Py_XDECREF(by_edge);
+    Py_XDECREF(by_neighbor);
+    return status;
+}
+
+int group_with_arcs(const Group *group, Slot slot, const Arc *arcs, Py_ssize_t count,
+                    Group **result) {
+    if (!count ||
+        (count <= MOST_CELLS && arcs[0].edge >= INT32_MIN && arcs[count - 1].edge <= INT32_MAX)) {
+        Cell cells[MOST_CELLS];
+        for (Py_ssize_t at = 0; at < count; at++)
+            cells[at] = (Cell){.arc = {(int32_t)arcs[at].edge, arcs[at].neighbor}};
+        return group_with(group, slot, (Adjacency){count ? cells : NULL, (int)count, false},
+                          result);
+    }
     PairTree *by_edge = NULL, *by_neighbor = NULL;
     Pair *pairs = new_array((size_t)count, sizeof(Pair));
     if (!pairs) return -1;
@@ -84,30 +109,14 @@ static int build_hub(const Arc *arcs, Py_ssize_t count, PyObject **result) {
         pair_tree_build(pairs, count, &by_neighbor);
     }
     PyMem_Free(pairs);
-    return new_hub(by_edge, by_neighbor, result);
+    return group_with_hub(group, slot, by_edge, by_neighbor, result);
 }
 
-int adjacency_build(const Arc *arcs, Py_ssize_t count, PyObject **result) {
-    *result = NULL;
-    if (!count) return 0;
-    if (count > MOST_PACKED || arcs[0].edge < INT32_MIN || arcs[count - 1].edge > INT32_MAX) {
-        return build_hub(arcs, count, result);
-    }
-    Packed *packed = PyObject_NewVar(Packed, &PackedType, count);
-    if (!packed) return -1;
-    for (Py_ssize_t at = 0; at < count; at++) {
-        packed->arcs[at].edge = (int32_t)arcs[at].edge;
-        packed->arcs[at].neighbor = arcs[at].neighbor;
-    }
-    *result = (PyObject *)packed;
-    return 0;
-}
-
-/* Builds a small adjacency anew, with one arc more or one less. */
-static int rebuild(const PyObject *adjacency, Arc changed, bool adding, PyObject **result) {
-    Arc arcs[MOST_PACKED + 1], arc;
+/* Lays out a node's few edges anew, with one more or one less. */
+static int relisted(const Group *group, Slot slot, Arc changed, bool adding, Group **result) {
+    Arc arcs[MOST_CELLS + 1], arc;
     Py_ssize_t count = 0;
-    for (ArcWalk walk = {.adjacency = adjacency}; next_arc(&walk, &arc);) {
+    for (ArcWalk walk = {.adjacency = adjacency_in(group, slot)}; next_arc(&walk, &arc);) {
         if (adding && changed.edge < arc.edge) {
             arcs[count++] = changed;
             adding = false;
@@ -115,47 +124,51 @@ static int rebuild(const PyObject *adjacency, Arc changed, bool adding, PyObject
         if (arc.edge != changed.edge) arcs[count++] = arc;
     }
     if (adding) arcs[count++] = changed;
-    return adjacency_build(arcs, count, result);
+    return group_with_arcs(group, slot, count ? arcs : NULL, count, result);
 }
 
 typedef int (*TreeEdit)(const PairTree *tree, Pair pair, PairTree **result);
 
-static int edit_hub(const Hub *hub, Arc arc, TreeEdit edit, PyObject **result) {
+static int with_edited_hub(const Group *group, Slot slot, Arc arc, TreeEdit edit, Group **result) {
+    const Cell *cells = adjacency_in(group, slot).cells;
     PairTree *by_edge = NULL, *by_neighbor = NULL;
-    if (edit(hub->by_edge, edge_first(arc), &by_edge) == 0)
-        edit(hub->by_neighbor, neighbor_first(arc), &by_neighbor);
-    return new_hub(by_edge, by_neighbor, result);
+    if (edit(cells[BY_EDGE].tree, edge_first(arc), &by_edge) == 0)
+        edit(cells[BY_NEIGHBOR].tree, neighbor_first(arc), &by_neighbor);
+    return group_with_hub(group, slot, by_edge, by_neighbor, result);
 }
 
-int adjacency_add(const PyObject *adjacency, Arc absent, PyObject **result) {
-    const Hub *hub = as_hub(adjacency);
-    return hub ? edit_hub(hub, absent, pair_tree_add, result)
-               : rebuild(adjacency, absent, true, result);
+int group_with_arc(const Group *group, Slot slot, Arc absent, Group **result) {
+    Adjacency old = adjacency_in(group, slot);
+    if (old.is_hub) return with_edited_hub(group, slot, absent, pair_tree_add, result);
+    bool goes_last =
+        old.count && old.count < MOST_CELLS && old.cells[old.count - 1].arc.edge < absent.edge;
+    if (!goes_last || absent.edge > INT32_MAX) return relisted(group, slot, absent, true, result);
+    Cell cells[MOST_CELLS];
+    for (int at = 0; at < old.count; at++) cells[at] = old.cells[at];
+    cells[old.count] = (Cell){.arc = {(int32_t)absent.edge, absent.neighbor}};
+    return group_with(group, slot, (Adjacency){cells, old.count + 1, false}, result);
 }
 
-int adjacency_remove(const PyObject *adjacency, Arc present, PyObject **result) {
-    const Hub *hub = as_hub(adjacency);
-    if (hub && hub->by_edge->size > MOST_PACKED / 2)
-        return edit_hub(hub, present, pair_tree_remove, result);
-    return rebuild(adjacency, present, false, result);
+int group_without_arc(const Group *group, Slot slot, Arc present, Group **result) {
+    Adjacency old = adjacency_in(group, slot);
+    if (old.is_hub && adjacency_degree(old) > MOST_CELLS / 2)
+        return with_edited_hub(group, slot, present, pair_tree_remove, result);
+    return relisted(group, slot, present, false, result);
 }
 
-static void hub_dealloc(PyObject *self) {
-    Py_DECREF(((Hub *)self)->by_edge);
-    Py_DECREF(((Hub *)self)->by_neighbor);
-    PyObject_Free(self);
+static void group_dealloc(PyObject *self) {
+    Group *group = (Group *)self;
+    for (Slot at = 0; group->hubs >> at; at++) {
+        Adjacency each = adjacency_in(group, at);
+        for (int cell = 0; each.is_hub && cell < HUB_CELLS; cell++)
+            Py_DECREF(each.cells[cell].tree);
+    }
+    PyObject_Free(group);
 }
 
-PyTypeObject PackedType = {
-    TYPE_NAMED("Packed"),
-    .tp_basicsize = offsetof(Packed, arcs),
-    .tp_itemsize = sizeof(((Packed *)NULL)->arcs[0]),
+PyTypeObject GroupType = {
+    TYPE_NAMED("Group"),
+    .tp_basicsize = sizeof(Group),
     .tp_flags = INTERNAL_TYPE,
-};
-
-PyTypeObject HubType = {
-    TYPE_NAMED("Hub"),
-    .tp_basicsize = sizeof(Hub),
-    .tp_flags = INTERNAL_TYPE,
-    .tp_dealloc = hub_dealloc,
+    .tp_dealloc = group_dealloc,
 };

@@ -18,9 +18,8 @@ static int note_node(void *context, int64_t slot) {
 /* Where the versions have different nodes in one slot, an edge there may look alike in both. */
 static int note_other_name(void *context, int64_t slot) {
     Collecting *collecting = context;
-    for (int column = LEAVING; column <= ARRIVING; column++) {
-        ArcWalk walk = {.adjacency =
-                            trie_object(collecting->sides[0]->columns[column], slot, NULL)};
+    for (int side = 0; side < 2; side++) {
+        ArcWalk walk = {.adjacency = adjacency_at(collecting->sides[0], (Slot)slot, side == 0)};
         for (Arc arc; next_arc(&walk, &arc);) {
             if (add_number_to_set(collecting->numbers, arc.edge) < 0) return -1;
         }

@@ -10,7 +10,7 @@ typedef struct {
 
 static const char *fault_of_side(Checking *checking, Slot slot, Column side) {
     const Tables *tables = checking->tables;
-    ArcWalk walk = {.adjacency = trie_object(tables->columns[side], slot, NULL)};
+    ArcWalk walk = {.adjacency = adjacency_at(tables, slot, side == LEAVING)};
     int64_t previous = INT64_MIN;
     for (Arc arc; next_arc(&walk, &arc); previous = arc.edge) {
         const Value *stored = trie_find(tables->columns[ENDS], arc.edge);
@@ -46,7 +46,7 @@ static int check_node(void *context, const Item *node) {
     } else if (name_at(tables, slot) != node->key || slot_of(tables, number) != slot ||
                trie_object(tables->columns[ORDER], number, NULL) != node->key) {
         checking->fault = "a node is under another number";
-    } else if (!(checking->fault = fault_of_side(checking, slot, LEAVING))) {
+    } else if (!(checking->fault = fault_of_side(checking, slot, LEAVING)) && tables->directed) {
         checking->fault = fault_of_side(checking, slot, ARRIVING);
     }
     return checking->fault != NULL;

@@ -26,12 +26,22 @@ typedef union {
 static inline Value object_value(void *object) { return (Value){.object = object}; }
 static inline Value word_value(int64_t word) { return (Value){.word = word}; }
 
-/* Counts the set bits among the low sixteen. */
-static inline int count_bits(unsigned bits) {
-    bits -= (bits >> 1) & 0x5555;
-    bits = (bits & 0x3333) + ((bits >> 2) & 0x3333);
-    bits = (bits + (bits >> 4)) & 0x0F0F;
-    return (int)((bits + (bits >> 8)) & 0x1F);
+static inline int count_bits(uint64_t bits) {
+    bits -= (bits >> 1) & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + ((bits >> 2) & UINT64_C(0x3333333333333333));
+    bits = (bits + (bits >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F);
+    return (int)((bits * UINT64_C(0x0101010101010101)) >> 56);
+}
+
+/* Asks for the cache lines from an address on, so that the waits for them overlap. It reads none.
+ */
+static inline void prefetch(const void *address, unsigned lines) {
+#ifdef __GNUC__
+    for (unsigned line = 0; line < lines; line++)
+        __builtin_prefetch((void *)((uintptr_t)address + 64 * line));
+#else
+    (void)address, (void)lines;
+#endif
 }
 
 /* Tells whether the collector could ever track an object. A dict that is untracked now may not stay
@@ -39,6 +49,20 @@ static inline int count_bits(unsigned bits) {
 static inline bool may_join_a_cycle(PyObject *object) {
     if (!PyType_IS_GC(Py_TYPE(object))) return false;
     return !PyTuple_CheckExact(object) || PyObject_GC_IsTracked(object);
+}
+
+/* Allocates an object that the collector ignores, of one of our static types. An edit makes a score
+ * of these, and PyObject_NewVar would take three calls for each in place of one. */
+static inline void *new_plain_object(PyTypeObject *type, size_t bytes) {
+    PyObject *object = PyObject_Malloc(bytes);
+    if (!object) return PyErr_NoMemory();
+#if defined(Py_DEBUG) || defined(Py_GIL_DISABLED)
+    PyObject_Init(object, type);
+#else
+    object->ob_refcnt = 1;
+    object->ob_type = type;
+#endif
+    return object;
 }
 
 /* Allocates an array from Python's allocator, for PyMem_Free. */

@@ -1,4 +1,4 @@
-/* A persistent map with a dict's rules for keys: a hash array mapped trie of sixteen branches.
+/* A persistent map with a dict's rules for keys: a hash array mapped trie of 64 branches.
  * Only `hamt_find` runs the user's code. The edits are given the very key that it found. */
 #ifndef PG_HAMT_H
 #define PG_HAMT_H
@@ -6,7 +6,7 @@
 #include "common.h"
 
 typedef struct {
-    PyObject *key; /* NULL if the value is a child node. */
+    PyObject *key;
     Py_hash_t hash;
     Value value;
 } Item;
@@ -14,10 +14,12 @@ typedef struct {
 /* The empty map is NULL. Below the hash's last digit, a node is a list of keys that collide. */
 typedef struct Hamt {
     PyVarObject ob_base;
-    uint16_t present;
+    uint64_t child_bits, item_bits; /* A bit for each digit that has a child, or an item. */
+    uint32_t item_count;
+    uint8_t child_count;
     bool has_objects; /* Its values are objects, and not words. */
     bool tracked;
-    Item items[];
+    struct Hamt *children[]; /* The items follow. */
 } Hamt;
 
 extern PyTypeObject HamtType;

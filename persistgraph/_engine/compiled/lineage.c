@@ -4,7 +4,7 @@
 
 int lineage_extend(Lineage *lineage, const Lineage *parent, int64_t next_node, int64_t next_edge,
                    Py_ssize_t size) {
-    Link *link = PyObject_New(Link, &LinkType);
+    Link *link = new_plain_object(&LinkType, sizeof(Link));
     if (!link) return -1;
     link->previous = NULL;
     link->depth = parent ? parent->newest->depth + 1 : 0;

@@ -12,21 +12,21 @@ typedef struct {
     PyObject ob_base;
     /* The version; or for neighbours, the column of names, so that a draft may go on changing. */
     PyObject *source;
-    PyObject *adjacency;
+    Group *group;
     Position position;
 } Listing;
 
-static PyObject *listing_of(void *source, PyObject *adjacency, Position position) {
+static PyObject *listing_of(void *source, Group *group, Position position) {
     Py_XINCREF(source); /* Before the allocation, in which a finalizer may run. */
-    Py_XINCREF(adjacency);
+    Py_XINCREF(group);
     Listing *listing = PyObject_GC_New(Listing, &ListingType);
     if (!listing) {
         Py_XDECREF(source);
-        Py_XDECREF(adjacency);
+        Py_XDECREF(group);
         return NULL;
     }
     listing->source = source;
-    listing->adjacency = adjacency;
+    listing->group = group;
     listing->position = position;
     PyObject_GC_Track(listing);
     return (PyObject *)listing;
@@ -39,10 +39,12 @@ PyObject *new_listing(Graph *core, Listed what) {
 }
 
 PyObject *new_neighbors(const Tables *tables, Slot slot, bool leaving) {
-    PyObject *adjacency = adjacency_at(tables, slot, leaving);
-    Position position = {
-        .what = LIST_NEIGHBORS, .has_parallels = tables->multi, .arcs = {.adjacency = adjacency}};
-    return listing_of(tables->columns[NAMES], adjacency, position);
+    Group *group = group_at(tables, slot, leaving);
+    prefetch(group, 5);
+    Position position = {.what = LIST_NEIGHBORS,
+                         .has_parallels = tables->multi,
+                         .arcs = {.adjacency = adjacency_in(group, slot)}};
+    return listing_of(tables->columns[NAMES], group, position);
 }
 
 bool takes_ordered(Py_ssize_t count, PyObject *keywords, Py_ssize_t fixed) {
@@ -54,7 +56,8 @@ static PyObject *next_neighbor(Listing *listing) {
     for (Arc arc; next_arc(&position->arcs, &arc);) {
         int64_t oldest = INT64_MIN;
         if (position->has_parallels &&
-            adjacency_edge_to(listing->adjacency, arc.neighbor, &oldest) && oldest != arc.edge)
+            adjacency_edge_to(position->arcs.adjacency, arc.neighbor, &oldest) &&
+            oldest != arc.edge)
             continue;
         return Py_NewRef(trie_object((Trie *)listing->source, arc.neighbor, NULL));
     }
@@ -85,7 +88,7 @@ static PyObject *listing_next(PyObject *self) {
 /* A copy or a pickle is an iterator over a list of what is left. */
 static PyObject *listing_reduce(PyObject *self, PyObject *Py_UNUSED(unused)) {
     Listing *listing = (Listing *)self;
-    PyObject *twin = listing_of(listing->source, listing->adjacency, listing->position);
+    PyObject *twin = listing_of(listing->source, listing->group, listing->position);
     PyObject *rest = twin ? PySequence_List(twin) : NULL;
     PyObject *plain = rest ? PyObject_GetIter(rest) : NULL;
     PyObject *reduced = plain ? PyObject_CallMethod(plain, "__reduce__", NULL) : NULL;
@@ -104,7 +107,7 @@ static void listing_dealloc(PyObject *self) {
     PyObject_GC_UnTrack(self);
     Py_TRASHCAN_BEGIN(self, listing_dealloc);
     Py_XDECREF(((Listing *)self)->source);
-    Py_XDECREF(((Listing *)self)->adjacency);
+    Py_XDECREF(((Listing *)self)->group);
     PyObject_GC_Del(self);
     Py_TRASHCAN_END;
 }

@@ -222,7 +222,7 @@ static void sort_arcs(const Loading *loading, Column side, Py_ssize_t *cursors, 
 }
 
 static int build_side(Loading *loading, Column side) {
-    Py_ssize_t *cursors = new_array((size_t)loading->node_count + 1, sizeof(Py_ssize_t)), count = 0;
+    Py_ssize_t *cursors = new_array((size_t)loading->node_count + 1, sizeof(Py_ssize_t));
     if (!cursors) return -1;
     sort_arcs(loading, side, cursors + 1, NULL);
     for (Py_ssize_t place = 0; place < loading->node_count; place++)
@@ -232,12 +232,10 @@ static int build_side(Loading *loading, Column side) {
     if (arcs) sort_arcs(loading, side, cursors, arcs);
     for (Py_ssize_t place = 0, start = 0; !status && place < loading->node_count;
          start = cursors[place++]) {
-        PyObject *adjacency;
-        status = adjacency_build(arcs + start, cursors[place] - start, &adjacency);
-        if (adjacency) put(loading, &count, slot_at(loading, place), object_value(adjacency));
+        Py_ssize_t count = cursors[place] - start;
+        if (count)
+            status = set_arcs(&loading->tables, side, slot_at(loading, place), arcs + start, count);
     }
-    if (!status) status = build(loading, side, count, OWN_OBJECTS);
-    while (count) Py_DECREF(loading->values[--count].object);
     PyMem_Free(arcs);
     PyMem_Free(cursors);
     return status;

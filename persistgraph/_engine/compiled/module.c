@@ -31,9 +31,8 @@ static PyObject *imported_class(ClassIndex which) {
 
 static int module_exec(PyObject *module) {
     PyTypeObject *types[] = {
-        &PlainTrieType, &CollectedTrieType, &HamtType,      &PairTreeType,
-        &PackedType,    &HubType,           &LinkType,      &CoreType,
-        &DraftType,     &ListingType,       &NumberMapType, &ShortcutType,
+        &PlainTrieType, &CollectedTrieType, &HamtType,    &PairTreeType,  &GroupType,    &LinkType,
+        &CoreType,      &DraftType,         &ListingType, &NumberMapType, &ShortcutType,
     };
     for (size_t at = 0; at < sizeof types / sizeof types[0]; at++) {
         if (PyType_Ready(types[at]) < 0) return -1;

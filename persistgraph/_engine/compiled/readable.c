@@ -128,7 +128,7 @@ static PyObject *edges_between(Graph *graph, PyObject *u, PyObject *v) {
     int found = find_ends(&graph->tables, u, v, &ends);
     PyObject *edges = found < 0 ? NULL : PyList_New(0);
     if (!edges || !found) return edges;
-    PyObject *adjacency = adjacency_at(&graph->tables, ends.source, true);
+    Adjacency adjacency = adjacency_at(&graph->tables, ends.source, true);
     for (int64_t number = INT64_MIN; edges && adjacency_edge_to(adjacency, ends.target, &number);
          number++) {
         if (append_new(edges, edge_record(graph, number)) < 0) Py_CLEAR(edges);

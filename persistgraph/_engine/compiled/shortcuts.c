@@ -122,6 +122,7 @@ static PyObject *with_edge(Call *call, PyObject *label) {
     if (status > 0) status = ensure_node(&tables, call->args[1], &v);
     if (status <= 0) return graph_with(call, &tables, -1);
     Ends ends = {slot_in(u), slot_in(v)};
+    prefetch(group_at(&tables, ends.target, false), 6);
     bool keeps = label == rule(call, KEEP);
     int64_t number;
     if (!tables.multi && first_edge(&tables, ends, &number)) {
@@ -153,7 +154,7 @@ static bool find_named_edge(const Call *call, PyObject *id, int64_t *number, End
         least /= 2;
     }
     if (find_ends(tables, call->args[0], call->args[1], ends) <= 0) return false;
-    PyObject *adjacency = adjacency_at(tables, ends->source, true);
+    Adjacency adjacency = adjacency_at(tables, ends->source, true);
     *number = least;
     if (!adjacency_edge_to(adjacency, ends->target, number)) return false;
     int64_t parallel = *number + 1;

@@ -74,16 +74,28 @@ int renumber_node(Tables *tables, Item node, int64_t number) {
     return take_out_of_order(tables, slot_in(node)) < 0 ? -1 : enter_in_order(tables, node, number);
 }
 
-typedef int (*AdjacencyEdit)(const PyObject *adjacency, Arc arc, PyObject **result);
+/* Takes over the group. */
+static int put_group(Tables *tables, Column side, Slot slot, Group *group) {
+    Trie **column = &tables->columns[side];
+    if (!group) return trie_remove(column, slot / GROUP_SIZE);
+    int status = trie_set(column, slot / GROUP_SIZE, object_value(group), OWN_OBJECTS);
+    Py_DECREF(group);
+    return status;
+}
+
+int set_arcs(Tables *tables, Column side, Slot slot, const Arc *arcs, Py_ssize_t count) {
+    Group *group;
+    if (group_with_arcs(group_at(tables, slot, side == LEAVING), slot, arcs, count, &group) < 0)
+        return -1;
+    return put_group(tables, side, slot, group);
+}
+
+typedef int (*AdjacencyEdit)(const Group *group, Slot slot, Arc arc, Group **result);
 
 static int edit_side(Tables *tables, Column side, Slot slot, Arc arc, AdjacencyEdit edit) {
-    Trie **column = &tables->columns[side];
-    PyObject *adjacency;
-    if (edit(trie_object(*column, slot, NULL), arc, &adjacency) < 0) return -1;
-    if (!adjacency) return trie_remove(column, slot);
-    int status = trie_set(column, slot, object_value(adjacency), OWN_OBJECTS);
-    Py_DECREF(adjacency);
-    return status;
+    Group *group;
+    if (edit(group_at(tables, slot, side == LEAVING), slot, arc, &group) < 0) return -1;
+    return put_group(tables, side, slot, group);
 }
 
 static int edit_both_ends(Tables *tables, int64_t number, Ends ends, AdjacencyEdit edit) {
@@ -96,7 +108,7 @@ static int edit_both_ends(Tables *tables, int64_t number, Ends ends, AdjacencyEd
 int add_edge(Tables *tables, int64_t number, Ends ends) {
     make_room_for(tables, &tables->next_edge, number);
     if (trie_set(&tables->columns[ENDS], number, ends_value(ends), WORDS) < 0) return -1;
-    return edit_both_ends(tables, number, ends, adjacency_add);
+    return edit_both_ends(tables, number, ends, group_with_arc);
 }
 
 static int forget_edge(Tables *tables, int64_t number) {
@@ -107,28 +119,33 @@ static int forget_edge(Tables *tables, int64_t number) {
 }
 
 int remove_edge(Tables *tables, int64_t number, Ends ends) {
-    return edit_both_ends(tables, number, ends, adjacency_remove) < 0 ? -1
-                                                                      : forget_edge(tables, number);
+    return edit_both_ends(tables, number, ends, group_without_arc) < 0
+               ? -1
+               : forget_edge(tables, number);
 }
 
 /* Removes the edges on one side of a node, without remaking its own adjacency for each. */
 static int remove_side(Tables *tables, Slot slot, Column side, Column far_side) {
-    ArcWalk walk = {.adjacency = trie_object(tables->columns[side], slot, NULL)};
-    for (Arc arc; next_arc(&walk, &arc);) {
-        Arc back = {arc.edge, slot};
-        if (arc.neighbor != slot &&
-            edit_side(tables, far_side, arc.neighbor, back, adjacency_remove) < 0)
-            return -1;
-        if (forget_edge(tables, arc.edge) < 0) return -1;
+    Group *group = group_at(tables, slot, side == LEAVING);
+    ArcWalk walk = {.adjacency = adjacency_in(group, slot)};
+    if (!walk.adjacency.count) return 0;
+    Py_INCREF(group); /* It is replaced if a neighbour is in it too. */
+    int status = 0;
+    for (Arc arc; !status && next_arc(&walk, &arc);) {
+        if (arc.neighbor != slot)
+            status =
+                edit_side(tables, far_side, arc.neighbor, (Arc){arc.edge, slot}, group_without_arc);
+        if (!status) status = forget_edge(tables, arc.edge);
     }
-    return trie_remove(&tables->columns[side], slot);
+    Py_DECREF(group);
+    return status ? -1 : set_arcs(tables, side, slot, NULL, 0);
 }
 
 int remove_node(Tables *tables, Item node) {
     Slot slot = slot_in(node);
     if (remove_side(tables, slot, LEAVING, tables->directed ? ARRIVING : LEAVING) < 0) return -1;
-    if (remove_side(tables, slot, ARRIVING, LEAVING) < 0 || take_out_of_order(tables, slot) < 0)
-        return -1;
+    if (tables->directed && remove_side(tables, slot, ARRIVING, LEAVING) < 0) return -1;
+    if (take_out_of_order(tables, slot) < 0) return -1;
     if (set_label(tables, NODE_LABELS, slot, Py_None) < 0 || hamt_remove(&tables->index, node) < 0)
         return -1;
     return trie_remove(&tables->columns[NAMES], slot);

@@ -12,7 +12,7 @@ typedef enum {
     NUMBERS,     /* slot -> node number, where the two differ */
     SLOTS,       /* node number -> slot, where the two differ */
     NODE_LABELS, /* slot -> label, unless it is None; and so for edges */
-    LEAVING,     /* slot -> adjacency. An undirected graph has all of a node's edges here. */
+    LEAVING,     /* slot / 8 -> group. An undirected graph has all of a node's edges here. */
     ARRIVING,
     ENDS, /* edge number -> the slots of its source and its target, in one word */
     LABELS,
@@ -52,9 +52,15 @@ static inline PyObject *label_in(const Tables *tables, Column column, int64_t ke
     return trie_object(tables->columns[column], key, Py_None);
 }
 
-static inline PyObject *adjacency_at(const Tables *tables, Slot slot, bool leaving) {
-    return trie_object(tables->columns[leaving || !tables->directed ? LEAVING : ARRIVING], slot,
-                       NULL);
+static inline Group *group_at(const Tables *tables, Slot slot, bool leaving) {
+    const Trie *column = tables->columns[leaving || !tables->directed ? LEAVING : ARRIVING];
+    return (Group *)trie_object(column, slot / GROUP_SIZE, NULL);
+}
+
+static inline Adjacency adjacency_at(const Tables *tables, Slot slot, bool leaving) {
+    const Group *group = group_at(tables, slot, leaving);
+    prefetch(group, 5);
+    return adjacency_in(group, slot);
 }
 
 static inline int64_t number_at(const Tables *tables, Slot slot) {
@@ -90,6 +96,7 @@ int set_label(Tables *tables, Column column, int64_t key, PyObject *label);
 int add_node(Tables *tables, Item *node, int64_t number);
 int renumber_node(Tables *tables, Item node, int64_t number);
 int remove_node(Tables *tables, Item node);
+int set_arcs(Tables *tables, Column side, Slot slot, const Arc *arcs, Py_ssize_t count);
 int add_edge(Tables *tables, int64_t number, Ends ends);
 int remove_edge(Tables *tables, int64_t number, Ends ends);
 

@@ -1,5 +1,7 @@
 #include "trie.h"
 
+#define MOST_LEVELS (64 / TRIE_BITS + 1)
+
 static Trie *child_at(const Trie *node, Py_ssize_t place) {
     return (Trie *)node->branches[place].object;
 }
@@ -23,9 +25,11 @@ static unsigned parting_shift(uint64_t a, uint64_t b) {
 }
 
 /* Returns an untracked node that has room for `room` branches, and none yet. */
-static Trie *new_node(Payload payload, uint64_t key, unsigned shift, Py_ssize_t room) {
-    Trie *node = payload == ANY_OBJECTS ? PyObject_GC_NewVar(Trie, &CollectedTrieType, room)
-                                        : PyObject_NewVar(Trie, &PlainTrieType, room);
+static inline Trie *new_node(Payload payload, uint64_t key, unsigned shift, Py_ssize_t room) {
+    Trie *node =
+        payload == ANY_OBJECTS
+            ? PyObject_GC_NewVar(Trie, &CollectedTrieType, room)
+            : new_plain_object(&PlainTrieType, sizeof(Trie) + (size_t)room * sizeof(Value));
     if (!node) return NULL;
     Py_SET_SIZE(node, 0);
     node->prefix = trie_prefix(key, shift);
@@ -69,16 +73,17 @@ static Trie *new_leaf(uint64_t key, Value value, Payload payload) {
 }
 
 /* Makes `*link` a node that nothing else refers to, with room for `extra` more branches. */
-static Trie *own_node(Trie **link, int extra) {
+static inline Trie *own_node(Trie **link, int extra) {
     Trie *old = *link;
     if (!extra && Py_REFCNT(old) == 1) return old;
     Py_ssize_t count = Py_SIZE(old);
     Trie *node = new_node(old->payload, lowest_key(old), old->shift, count + extra);
     if (!node) return NULL;
-    bool counted = holds_objects(old);
-    for (Py_ssize_t at = 0; at < count; at++) {
-        node->branches[at] = old->branches[at];
-        if (counted) Py_INCREF(node->branches[at].object);
+    if (holds_objects(old)) {
+        for (Py_ssize_t at = 0; at < count; at++)
+            node->branches[at].object = Py_NewRef(old->branches[at].object);
+    } else {
+        memcpy(node->branches, old->branches, (size_t)count * sizeof(Value));
     }
     Py_SET_SIZE(node, count);
     node->size = old->size;
@@ -114,27 +119,37 @@ static int add_key(Trie **link, uint64_t key, Value value, Payload payload) {
     return node ? 0 : -1;
 }
 
+/* Replaces the value of a key that a leaf has. */
+static void replace_value(Trie *leaf, Value *branch, Value value) {
+    Value old = *branch;
+    *branch = value;
+    if (leaf->payload == WORDS) return;
+    Py_INCREF(value.object);
+    track_if_needed(leaf, value);
+    Py_DECREF(old.object);
+}
+
 static int set_key(Trie **link, uint64_t key, Value value, Payload payload) {
-    Trie *node = *link;
-    if (!node || !covers(node, key) || !(node->present >> trie_digit(key, node->shift) & 1)) {
-        return add_key(link, key, value, payload);
+    Trie *path[MOST_LEVELS], *node;
+    int depth = 0;
+    while ((node = *link) && covers(node, key) &&
+           node->present >> trie_digit(key, node->shift) & 1) {
+        if (!(node = own_node(link, 0))) return -1;
+        Value *branch = &node->branches[trie_place(node, trie_digit(key, node->shift))];
+        if (!node->shift) {
+            replace_value(node, branch, value);
+            while (depth && node->tracked) track(path[--depth]);
+            return 0;
+        }
+        path[depth++] = node;
+        link = (Trie **)&branch->object;
     }
-    if (!(node = own_node(link, 0))) return -1;
-    Value *branch = &node->branches[trie_place(node, trie_digit(key, node->shift))], old = *branch;
-    if (!node->shift) {
-        *branch = value;
-        if (payload == WORDS) return 0;
-        Py_INCREF(value.object);
-        track_if_needed(node, value);
-        Py_DECREF(old.object);
-        return 0;
+    if (add_key(link, key, value, payload) < 0) return -1;
+    while (depth--) {
+        path[depth]->size++;
+        if ((*link)->tracked) track(path[depth]);
     }
-    Trie *child = (Trie *)old.object;
-    uint32_t others = node->size - child->size;
-    int status = set_key((Trie **)&branch->object, key, value, payload);
-    node->size = others + ((Trie *)branch->object)->size;
-    track_if_needed(node, *branch);
-    return status;
+    return 0;
 }
 
 int trie_set(Trie **root, int64_t number, Value value, Payload payload) {
@@ -271,10 +286,14 @@ int add_number_to_set(void *set, int64_t number) {
 static void trie_dealloc(PyObject *self) {
     Trie *node = (Trie *)self;
     if (node->tracked) PyObject_GC_UnTrack(node);
-    if (holds_objects(node)) {
-        for (Py_ssize_t at = 0; at < Py_SIZE(node); at++) Py_DECREF(node->branches[at].object);
+    for (Py_ssize_t at = 0, count = holds_objects(node) ? Py_SIZE(node) : 0; at < count; at++) {
+        Py_DECREF(node->branches[at].object);
     }
-    Py_TYPE(node)->tp_free(node);
+    if (node->payload == ANY_OBJECTS) {
+        PyObject_GC_Del(node);
+    } else {
+        PyObject_Free(node);
+    }
 }
 
 /* Each node reports only its own references, however many versions share it. */

@@ -52,6 +52,7 @@ static inline const Value *trie_find(const Trie *node, int64_t number) {
         const Value *branch = &node->branches[trie_place(node, digit)];
         if (!node->shift) return node->prefix == trie_prefix(key, 0) ? branch : NULL;
         node = (const Trie *)branch->object;
+        prefetch(node, 2);
     }
     return NULL;
 }

@@ -201,7 +201,21 @@ class History(Generic[G], Pictured):
         raises `TypeError`.
         """
         details = _details(author, meta, coalesce)
-        step = _new_step(self._admit(graph), message, self._state.version, time, details)
+        state, current = self._state, self._current
+        if (
+            coalesce is None
+            and type(graph) is type(current)
+            and graph._core.descends_from(current._core)
+        ):
+            plain = state.layers is None and state.keeping.limit is None and type(message) is str
+            if plain and state.version + 1 == state.next_version:  # The usual case, in few calls.
+                history = object.__new__(type(self))
+                history._state, history._current = (
+                    state.continued(graph, message, ticks_of(time), details),
+                    graph,
+                )
+                return history
+        step = _new_step(self._admit(graph), message, state.version, time, details)
         if coalesce is not None:
             last = self._step
             alike = last.details.author == author and equal(last.details.coalesce, details.coalesce)

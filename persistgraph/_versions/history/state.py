@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Counters, Map, NumberMap
+from persistgraph._graphs.version import Version
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import Stamps, new_stamp
-from persistgraph._versions.history.tree import Steps, Tree
+from persistgraph._versions.history.tree import Details, Step, Steps, Tree, shortcut
+
+_new = tuple.__new__  # Half the time of a named tuple's own constructor.
 
 
 class Tags(NamedTuple):
@@ -82,6 +85,22 @@ class State(NamedTuple):
     @property
     def steps(self) -> Steps:
         return self.tree.steps
+
+    def continued(
+        self, graph: Version[Any, Any, Any], message: str, time: int, details: Details
+    ) -> State:
+        """Add a child to the newest version, from a graph that descends from the current one."""
+        (steps, branches, redos), parent, number, issued, tags, keeping, past, layers = self
+        jump, span, earliest = shortcut(steps, parent, time)
+        step = _new(
+            Step, (graph, message, parent, new_stamp(), time, details, jump, span, earliest)
+        )
+        tree = _new(Tree, (steps.set(number, step), branches, redos))
+        core = graph._core
+        issued = _new(
+            Counters, (max(issued.node, core.next_node), max(issued.edge, core.next_edge))
+        )
+        return _new(State, (tree, number, number + 1, issued, tags, keeping, past, layers))
 
     def without(self, numbers: Iterable[int], *, on_purpose: bool) -> State:
         tree, past = self.tree, self.past
