@@ -185,7 +185,7 @@ def editing(graph: Any, verb: str, rows: list[Any]) -> Timed:
 @pytest.mark.parametrize("verb", ["remove_edge", "add_node", "set_node", "set_edge"])
 def test_other_edits(table: Table, verb: str, size: int) -> None:
     edges, more = pairs(size, EDITS)
-    graph, some = pg.DiGraph((u, v, 0) for u, v in edges), random.Random(0).sample(edges, EDITS)
+    graph, some = pg.DiGraph(edges), random.Random(0).sample(edges, EDITS)
     rows = {
         "remove_edge": some,
         "add_node": [(f"new{n}",) for n in range(EDITS)],
@@ -212,6 +212,7 @@ def test_collection(size: int) -> None:
         return min(timeit.repeat(gc.collect, number=1, repeat=9))
 
     edges, more = pairs(size, 3000)
+    gc.freeze()  # Leave out the test runner's own objects, whose share only adds noise.
     graph = pg.DiGraph(edges)
     del edges
     before, versions = full_collection(), keep_versions(graph, more)
@@ -219,6 +220,7 @@ def test_collection(size: int) -> None:
         f"What {len(versions):,} kept versions add to a full collection, {size:,} edges; a budget"
     )
     Table.add(name, max(full_collection() - before, 1e-5), 0.012, "s", **target(size, at_most=1))
+    gc.unfreeze()
 
 
 def test_build_against_rustworkx(table: Table) -> None:

@@ -12,6 +12,7 @@ from persistgraph._engine.interface import Core, Counters, EdgeColumns, EdgeReco
 from persistgraph._rotations.components import marks_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import equal
+from persistgraph._values.freezing import FROZEN, Attrs, are_flat_dicts, freeze
 from persistgraph._values.ids import check_number
 from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
@@ -102,3 +103,10 @@ def with_names(edges: EdgeColumns, names: Sequence[Any]) -> EdgeColumns:
 def named_columns(core: Core) -> tuple[NodeColumns, EdgeColumns]:
     nodes, edges = core.columns()
     return nodes, with_names(edges, nodes.names)
+
+
+def freeze_all(labels: list[Any]) -> list[Any]:
+    """Freeze many labels. The usual ones, scalars and flat dicts, take no Python call each."""
+    if FROZEN.issuperset(map(type, labels)):
+        return labels
+    return engine.copy_dicts(Attrs, labels) if are_flat_dicts(labels) else list(map(freeze, labels))

@@ -280,6 +280,9 @@ class Engine(Protocol):
     def new_map(self, items: Mapping[K, V], /) -> Map[K, V]: ...
     def new_number_map(self, items: Mapping[int, V], /) -> NumberMap[V]: ...
 
+    def copy_dicts(self, cls: type[T], dicts: list[dict[Any, Any]], /) -> list[T]:
+        """Copy dicts as instances of a subclass that has no fields, without its constructor."""
+
     def shortcut(self, cls: type, name: str, rules: LabelRules, /) -> Callable[..., Any] | None:
         """Return a quicker stand-in for a method of a graph class, if the engine has one.
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import ItemsView, Iterable, Mapping
 from typing import Annotated, Any, Final, Protocol, TypeAlias, TypeVar
 
-from persistgraph._edits.loader import columns_of, numbered_edges
+from persistgraph._edits.loader import columns_of, freeze_all, numbered_edges
 from persistgraph._engine.interface import EdgeColumns
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.values import Edge
-from persistgraph._values.freezing import FROZEN, freeze, freeze_all
+from persistgraph._values.freezing import FROZEN, freeze
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 

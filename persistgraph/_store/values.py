@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from persistgraph._edits.loader import freeze_all
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import Encoder
-from persistgraph._values.freezing import freeze_all
 from persistgraph._values.names import same_name
 from persistgraph._values.shapes import SCALARS
 from persistgraph.errors import FormatError, brief

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import copy
-from collections import ChainMap, Counter, OrderedDict, UserDict, defaultdict, deque
+from collections import ChainMap, Counter, OrderedDict, UserDict, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from itertools import chain, repeat
+from itertools import chain
 from operator import is_
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple, NoReturn, final
@@ -206,21 +206,13 @@ def freeze(label: Any, frozen_parts: Iterable[Any] = ()) -> Any:
     return _remade(label, _freezer, frozen_parts)
 
 
-def freeze_all(labels: list[Any]) -> list[Any]:
-    """Freeze many labels. The usual ones, scalars and flat dicts, take no Python call each."""
-    kinds = set(map(type, labels))
-    if kinds <= FROZEN:
-        return labels
-    if kinds == {dict} and _all_flat(labels):
-        made: list[Any] = list(map(_new_dict, repeat(Attrs, len(labels))))
-        deque(map(_fill_dict, made, labels), maxlen=0)
-        return made
-    return list(map(freeze, labels))
-
-
-def _all_flat(labels: list[dict[Any, Any]]) -> bool:
+def are_flat_dicts(labels: list[Any]) -> bool:
+    """Tell whether every label is a dict that `freeze` would only have to copy."""
     keys, values = chain.from_iterable(labels), chain.from_iterable(map(dict.values, labels))
-    return SCALARS.issuperset(map(type, keys)) and FROZEN.issuperset(map(type, values))
+    are_dicts = {dict}.issuperset(map(type, labels))
+    return (
+        are_dicts and SCALARS.issuperset(map(type, keys)) and FROZEN.issuperset(map(type, values))
+    )
 
 
 def thaw(label: Any) -> Any:

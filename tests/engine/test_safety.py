@@ -61,6 +61,7 @@ def operations(g, names, label):
         lambda: g.set_edge(hub, other, 1).remove_edge(hub, hub),
         lambda: g.remove_node(hub),
         lambda: g.builder().remove_nodes(names[3:]).add_edge(1, 2).build(),
+        lambda: chosen_engine.copy_dicts(pg.Attrs, [{1: label}, {}]),
         lambda: g._core.draft().load(*columns),
         lambda: (list(g), list(g.edges), g.all_edges(), list(g.successors(hub)), g.in_edges(hub)),
         lambda: (g._core.changes(later._core), g._core.parted(later._core), g._core.columns()),
@@ -130,6 +131,7 @@ def test_an_allocation_may_fail_at_any_point(cls, quick_collections):
             .build()
         ),
         lambda thing: pg.Graph(nodes=range(99)).builder().add_node("a").add_node(thing).build(),
+        lambda thing: chosen_engine.copy_dicts(pg.Attrs, [{1: thing}]),
         lambda thing: pg.Graph(label=thing).builder().add_node(1),
         lambda thing: pg.Graph([(1, thing)]).successors(1),
         lambda thing: iter(pg.Graph([(1, thing)]).edges),

@@ -1,6 +1,6 @@
 /* The edges on one side of each node, oldest first.
  *
- * Eight nodes with neighbouring slots share one group, which is copied on write. In it, a node has
+ * Four nodes with neighbouring slots share one group, which is copied on write. In it, a node has
  * a cell for each edge. A hub, which has many edges or a number that needs 64 bits, has two trees.
  */
 #ifndef PG_ADJACENCY_H
@@ -8,7 +8,7 @@
 
 #include "pair_tree.h"
 
-#define GROUP_SIZE 8
+#define GROUP_SIZE 4
 
 /* A node's key in the tables. README.md says how it differs from its number. */
 typedef uint32_t Slot;

@@ -40,7 +40,7 @@ PyObject *new_listing(Graph *core, Listed what) {
 
 PyObject *new_neighbors(const Tables *tables, Slot slot, bool leaving) {
     Group *group = group_at(tables, slot, leaving);
-    prefetch(group, 5);
+    prefetch(group, 3);
     Position position = {.what = LIST_NEIGHBORS,
                          .has_parallels = tables->multi,
                          .arcs = {.adjacency = adjacency_in(group, slot)}};

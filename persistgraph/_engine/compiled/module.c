@@ -1,4 +1,5 @@
 /* The extension module. Its only state is the tuple of the classes that it hands out. */
+#include "dict_copies.h"
 #include "graph.h"
 #include "maps.h"
 #include "shortcuts.h"
@@ -60,6 +61,7 @@ static int module_traverse(PyObject *module, visitproc visit, void *arg) {
 static void module_free(void *module) { Py_CLEAR(*classes_of(module)); }
 
 static PyMethodDef functions[] = {
+    {"copy_dicts", copy_dicts, METH_VARARGS, NULL},
     {"empty", empty, METH_O, NULL},
     {"new_map", new_map, METH_O, NULL},
     {"new_number_map", new_number_map, METH_O, NULL},

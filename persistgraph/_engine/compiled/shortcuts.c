@@ -122,7 +122,7 @@ static PyObject *with_edge(Call *call, PyObject *label) {
     if (status > 0) status = ensure_node(&tables, call->args[1], &v);
     if (status <= 0) return graph_with(call, &tables, -1);
     Ends ends = {slot_in(u), slot_in(v)};
-    prefetch(group_at(&tables, ends.target, false), 6);
+    prefetch(group_at(&tables, ends.target, false), 4);
     bool keeps = label == rule(call, KEEP);
     int64_t number;
     if (!tables.multi && first_edge(&tables, ends, &number)) {

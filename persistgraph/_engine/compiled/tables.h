@@ -12,7 +12,7 @@ typedef enum {
     NUMBERS,     /* slot -> node number, where the two differ */
     SLOTS,       /* node number -> slot, where the two differ */
     NODE_LABELS, /* slot -> label, unless it is None; and so for edges */
-    LEAVING,     /* slot / 8 -> group. An undirected graph has all of a node's edges here. */
+    LEAVING,     /* slot / 4 -> group. An undirected graph has all of a node's edges here. */
     ARRIVING,
     ENDS, /* edge number -> the slots of its source and its target, in one word */
     LABELS,
@@ -59,7 +59,7 @@ static inline Group *group_at(const Tables *tables, Slot slot, bool leaving) {
 
 static inline Adjacency adjacency_at(const Tables *tables, Slot slot, bool leaving) {
     const Group *group = group_at(tables, slot, leaving);
-    prefetch(group, 5);
+    prefetch(group, 3);
     return adjacency_in(group, slot);
 }
 

@@ -59,7 +59,7 @@ static void add_branch(Trie *node, uint64_t key, Value branch) {
     for (Py_ssize_t at = Py_SIZE(node); at > place; at--)
         node->branches[at] = node->branches[at - 1];
     node->branches[place] = branch;
-    node->present |= (uint8_t)(1u << digit);
+    node->present |= (uint16_t)(1u << digit);
     node->size += node->shift ? ((Trie *)branch.object)->size : 1;
     Py_SET_SIZE(node, Py_SIZE(node) + 1);
     if (holds_objects(node)) Py_INCREF(branch.object);
@@ -176,7 +176,7 @@ static int remove_key(Trie **link, uint64_t key) {
     Py_SET_SIZE(node, Py_SIZE(node) - 1);
     for (Py_ssize_t at = place; at < Py_SIZE(node); at++)
         node->branches[at] = node->branches[at + 1];
-    node->present &= (uint8_t)~(1u << digit);
+    node->present &= (uint16_t)~(1u << digit);
     node->size--;
     if (node->shift && Py_SIZE(node) == 1) Py_SETREF(*link, (Trie *)Py_NewRef(child_at(node, 0)));
     Py_XDECREF(removed); /* Last, since a finalizer may run. */

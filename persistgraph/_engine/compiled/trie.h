@@ -1,11 +1,11 @@
-/* A persistent map from 64-bit numbers, in their order: a radix trie with eight branches to a node.
+/* A persistent map from 64-bit numbers, in their order: a radix trie with 16 branches to a node.
  * Levels with only one branch are left out, so its memory follows its size and not its keys. */
 #ifndef PG_TRIE_H
 #define PG_TRIE_H
 
 #include "common.h"
 
-#define TRIE_BITS 3
+#define TRIE_BITS 4
 #define TRIE_WIDTH (1 << TRIE_BITS)
 
 typedef enum {
@@ -19,10 +19,10 @@ typedef struct Trie {
     PyVarObject ob_base; /* Its size is the number of branches that are present. */
     uint64_t prefix;     /* The bits that all its keys share, above its own digit. */
     uint32_t size;       /* The number of keys. */
-    uint8_t present;     /* A bit for each digit that has a branch. */
+    uint16_t present;    /* A bit for each digit that has a branch. */
     uint8_t shift;       /* The place of its digit. At 0, the branches are the values. */
-    uint8_t payload;
-    bool tracked;
+    uint8_t payload : 2;
+    uint8_t tracked : 1;
     Value branches[];
 } Trie;
 
@@ -40,7 +40,7 @@ static inline unsigned trie_digit(uint64_t key, unsigned shift) {
 static inline Py_ssize_t trie_size(const Trie *trie) { return trie ? trie->size : 0; }
 
 static inline int trie_place(const Trie *node, unsigned digit) {
-    return node->present == 0xFF ? (int)digit : count_bits(node->present & ((1u << digit) - 1));
+    return node->present == 0xFFFF ? (int)digit : count_bits(node->present & ((1u << digit) - 1));
 }
 
 /* Returns the place of a number's value, or NULL. */
@@ -52,7 +52,7 @@ static inline const Value *trie_find(const Trie *node, int64_t number) {
         const Value *branch = &node->branches[trie_place(node, digit)];
         if (!node->shift) return node->prefix == trie_prefix(key, 0) ? branch : NULL;
         node = (const Trie *)branch->object;
-        prefetch(node, 2);
+        prefetch(node, 3);
     }
     return NULL;
 }

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections import deque
+from itertools import repeat
+from typing import Any, cast
 
-from persistgraph._engine.interface import EdgeColumns, NodeColumns
+from persistgraph._engine.interface import EdgeColumns, NodeColumns, T
 from persistgraph._engine.portable.adjacency import Edge, sealed
 from persistgraph._engine.portable.tables import IN, OUT, Node
 from persistgraph._values.kinds import Kind
@@ -46,3 +48,9 @@ def filled(
         for name, number, label, out, incoming in table.values()
     ]
     return finished, stored, repeats
+
+
+def copy_dicts(cls: type[T], dicts: list[dict[Any, Any]]) -> list[T]:
+    copies: list[Any] = list(map(dict.__new__, repeat(cast(Any, cls), len(dicts))))
+    deque(map(dict.update, copies, dicts), maxlen=0)
+    return copies
