@@ -9,6 +9,7 @@ from persistgraph._graphs.values import Context, Edge, Remap
 from persistgraph._utilities import notebook as _notebook
 from persistgraph._values.freezing import Attrs, thaw
 from persistgraph._values.ids import EdgeId, NodeId
+from persistgraph._values.key_names import _KeyName as _KeyName
 from persistgraph._values.vector import _load_vector as _load_vector
 from persistgraph._versions.history.history import History
 from persistgraph._versions.history.log import LogEntry

@@ -77,5 +77,14 @@ def test_packages_export_nothing_by_accident():
 def test_importing_loads_no_extra():
     script = f"import sys, {', '.join(MODULES)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    extras = {"networkx", "pygraphviz", "planarity", "psycopg", "distributed", "tqdm"}
+    extras = {
+        "networkx",
+        "pygraphviz",
+        "planarity",
+        "psycopg",
+        "narwhals",
+        "scipy",
+        "distributed",
+        "tqdm",
+    }
     assert not {*extras, "numpy", "pandas", "attr", "pydantic"} & set(loaded)

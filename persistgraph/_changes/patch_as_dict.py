@@ -15,6 +15,13 @@ Entry = dict[str, Any]
 
 
 def as_dict(change: PatchData) -> Entry:
+    with recursion_refused():
+        data: Entry = json_data(entries_of(change))
+    return data
+
+
+def entries_of(change: PatchData) -> Entry:
+    """Lay a patch out as `to_dict` does, with its values as they are."""
     kind, old, new = change
     nodes: dict[str, list[Entry]] = {"added": [], "removed": [], "changed": []}
     edges: dict[str, list[Entry]] = {"added": [], "removed": [], "changed": []}
@@ -41,9 +48,7 @@ def as_dict(change: PatchData) -> Entry:
     whole: Entry = {"nodes": nodes, "edges": edges}
     if old.label:
         whole["label"] = {"old": old.label[None], "new": new.label[None]}
-    with recursion_refused():
-        data: Entry = json_data(whole)
-    return data
+    return whole
 
 
 def _naming(kind: Kind, edge: EdgeRecord, side: int) -> Entry:

@@ -10,6 +10,7 @@ from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import edge_of_half, optional_node
 from persistgraph._engine.interface import EdgeRecord, by_number
 from persistgraph._graphs.common import Common, remove_records
+from persistgraph._graphs.frames import items_of_column
 from persistgraph._graphs.inputs import items_of
 from persistgraph._graphs.keyed_edits import check_context
 from persistgraph._graphs.values import EL, NL, Context, Edge
@@ -74,7 +75,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
         `new_edge`.
         """
         rows = []
-        for edge in edges:
+        for edge in items_of_column(edges, "edges"):
             row = edge[:3] if isinstance(edge, Edge) else items_of(edge)
             if not 2 <= len(row) <= 4:
                 raise GraphValueError(f"an edge is (u, v, label, twin_label), not {brief(edge)}")

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Final, Protocol, TypeAlias, TypeVar
 from persistgraph._edits.loader import columns_of, freeze_all, numbered_edges
 from persistgraph._engine.interface import EdgeColumns
 from persistgraph._graphs.common import Common
+from persistgraph._graphs.frames import items_of_column
 from persistgraph._graphs.values import Edge
 from persistgraph._values.freezing import FROZEN, freeze
 from persistgraph._values.labels import KEEP
@@ -35,6 +36,7 @@ else:
 
 def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
     """List `(name, frozen label or KEEP)` from an iterable of nodes or a mapping to labels."""
+    nodes = items_of_column(nodes, "nodes")
     if isinstance(nodes, Mapping | ItemsView):
         items = nodes.items() if isinstance(nodes, Mapping) else nodes
         return [(name, freeze(label)) for name, label in items]
@@ -46,6 +48,7 @@ def node_rows(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
 
 def edge_columns(edges: Iterable[Any]) -> EdgeColumns:
     """Number edges in any accepted form from zero. Each gets a frozen label or `KEEP`."""
+    edges = items_of_column(edges, "edges")
     if isinstance(edges, Mapping | ItemsView):
         items = edges.items() if isinstance(edges, Mapping) else edges
         edges = [(*items_of(key)[:2], label) for key, label in items]

@@ -10,6 +10,8 @@ def require(module: str, extra: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
+        if module in ("pandas", "polars", "pyarrow"):  # No extra has these: the user chooses one.
+            raise MissingExtraError(f"this needs {module}: pip install {module}") from error
         raise MissingExtraError(
             f"this needs {module}: pip install 'persistgraph[{extra}]', "
             f"or from a clone, pip install '.[{extra}]'"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
@@ -10,7 +9,14 @@ from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.ids import NodeId
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
-from persistgraph.interop._view import empty_like, plain_attrs, viewed
+from persistgraph.interop._attributes import (
+    free_name,
+    label_of,
+    label_with_key,
+    mutable_copy,
+    plain_attrs,
+)
+from persistgraph.interop._view import viewed
 from persistgraph.io._names import ParallelKeys
 from persistgraph.planar import PlanarGraph
 
@@ -24,12 +30,9 @@ def to_networkx(graph: Version[Any, Any, Any]) -> Any:
     parallel edges. O(n + m log m).
     """
     core = core_of(graph)
-    if isinstance(graph, PlanarGraph):
-        copy = _embedding(graph)
-    else:
-        copy = empty_like(core)
-        copy.add_nodes_from((node, {}) for node in graph)
-        copy.add_edges_from((u, v, plain_attrs(label)) for _, u, v, label, _ in core.edges())
+    if not isinstance(graph, PlanarGraph):
+        return mutable_copy(core)
+    copy = _embedding(graph)
     copy.graph.update(plain_attrs(core.label))
     for node, label in graph.nodes.items():
         copy.nodes[node].update(plain_attrs(label))
@@ -55,20 +58,13 @@ def _embedding(graph: PlanarGraph) -> Any:
     return embedding
 
 
-def _label(attrs: Mapping[Any, Any]) -> Any:
-    """Undo `plain_attrs`."""
-    if len(attrs) == 1 and not isinstance(attrs.get("label"), dict | None):
-        return attrs["label"]
-    return dict(attrs) or None
-
-
 def from_networkx(graph: Any) -> Any:
     """Return the graph of the matching class, with attribute dicts as labels. O(n + m).
 
-    An empty dict becomes `None`, and one with only `"label"` that value. An edge's key is kept, as
-    `"key"`, unless it only counts parallels. A `PlanarEmbedding` becomes a `PlanarGraph`, in which
-    a node without attributes has its name as label. Raises `TypeError` for what is no networkx
-    graph.
+    An empty dict becomes `None`, and one with only `"label"` that value. Unless an edge's key only
+    counts parallels, it is kept as `"key"`, or as `"networkx_key"` if that is taken. A
+    `PlanarEmbedding` becomes a `PlanarGraph`, in which a node's name is its label, or its attribute
+    `"name"` if it has others. Raises `TypeError` for what is no networkx graph.
     """
     networkx = require("networkx", "networkx")
     if not isinstance(graph, networkx.Graph):
@@ -81,25 +77,25 @@ def from_networkx(graph: Any) -> Any:
         cls: Any = MultiDiGraph if graph.is_directed() else MultiGraph
         counter = ParallelKeys(graph.is_directed())
         edges = [
-            (u, v, _label(attrs if key == counter.next(u, v) else {"key": key, **attrs}))
+            (u, v, label_of(attrs) if key == counter.next(u, v) else label_with_key(key, attrs))
             for u, v, key, attrs in graph.edges(keys=True, data=True)
         ]
     else:
         cls = DiGraph if graph.is_directed() else Graph
-        edges = [(u, v, _label(attrs)) for u, v, attrs in graph.edges(data=True)]
-    nodes = {node: _label(attrs) for node, attrs in graph.nodes(data=True)}
-    return cls(edges, nodes=nodes, label=_label(graph.graph))
+        edges = [(u, v, label_of(attrs)) for u, v, attrs in graph.edges(data=True)]
+    nodes = {node: label_of(attrs) for node, attrs in graph.nodes(data=True)}
+    return cls(edges, nodes=nodes, label=label_of(graph.graph))
 
 
 def _planar(embedding: Any) -> PlanarGraph:
     rings = {node: list(embedding.neighbors_cw_order(node)) for node in embedding}
     bare, remap = PlanarGraph.from_rotations(rings)
-    builder = bare.builder().set_label(_label(embedding.graph))
+    builder = bare.builder().set_label(label_of(embedding.graph))
     for node, attrs in embedding.nodes(data=True):
-        unnamed = attrs or type(node) is NodeId
-        builder.set_node(remap.node(node), _label(attrs) if unnamed else node)
+        named = {free_name("name", attrs): node, **attrs} if attrs else node
+        builder.set_node(remap.node(node), label_of(attrs) if type(node) is NodeId else named)
         for half, other in zip(bare.rotation(remap.node(node)), rings[node], strict=True):
             own = {key: value for key, value in embedding[node][other].items() if key not in _TURNS}
-            builder.set_edge(half, _label(own))
+            builder.set_edge(half, label_of(own))
     result: PlanarGraph = builder.build()
     return result

@@ -5,9 +5,10 @@ from __future__ import annotations
 import pickle
 import tempfile
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from persistgraph._changes.stored_steps import advance, delta
 from persistgraph._graphs.version import G, core_of
 from persistgraph._utilities.extras import require
 from persistgraph.errors import GraphTypeError, brief
+from persistgraph.interop._same_nodes import anchors_among, dumps, loads, places_of
 
 T = TypeVar("T")
 
@@ -28,21 +30,69 @@ class _BaseMissing(Exception):
     """The worker cannot see our files, so it must be sent the base."""
 
 
-def _run(func: Callable[[Any], T], base: Any, change: bytes) -> T:
-    step = pickle.loads(change)
-    return func(
-        step.apply(base) if isinstance(step, Patch) else base._adopt(advance(base._core, step))
-    )
+@dataclass(frozen=True)
+class _Base:
+    """What goes to each worker once."""
+
+    graph: Any
+    anchors: list[Any]  # See _same_nodes.py.
+    pickler: Any
 
 
-def _run_from_file(func: Callable[[Any], T], path: str, change: bytes, sent: bytes | None) -> T:
+def _run(func: Callable[[Any], Any] | None, base: _Base, change: bytes) -> Any:
+    """Where there are anchors, the function comes in the change, and the result is a pickle."""
+    step, new_anchors, packed_func = loads(change, base.anchors)
+    graph = base.graph._adopt(advance(base.graph._core, step))
+    if func is not None:
+        return func(graph)
+    return dumps(packed_func(graph), places_of([*base.anchors, *new_anchors]), base.pickler)
+
+
+class _Tasks:
+    """The versions as they travel."""
+
+    def __init__(
+        self, func: Callable[[Any], Any], graph: Any, versions: Iterable[Any], pickler: Any
+    ) -> None:
+        core = graph._core
+        self._anchors = anchors_among(core.names(), pickler)
+        self.base = dumps((graph, self._anchors, pickler), (), pickler)
+        self.arguments: list[tuple[Callable[[Any], Any] | None, bytes]] = []
+        self._new_anchors: list[list[Any] | None] = []
+        places = places_of(self._anchors)
+        for version in versions:
+            step = delta(core, version._core)
+            new = [
+                each
+                for each in anchors_among((name for _, name, _ in step.get("nodes", ())), pickler)
+                if id(each) not in places
+            ]
+            anchored = bool(places or new)
+            self._new_anchors.append(new if anchored else None)
+            self.arguments.append(
+                (
+                    None if anchored else func,
+                    dumps((step, new, func if anchored else None), places, pickler),
+                )
+            )
+
+    def results(self, returned: Iterable[Any]) -> Iterator[Any]:
+        for result, new in zip(returned, self._new_anchors, strict=True):
+            yield result if new is None else loads(result, self._anchors, new)
+
+
+def _base_from(data: bytes) -> _Base:
+    return _Base(*pickle.loads(data))
+
+
+def _run_from_file(func: Any, path: str, change: bytes, sent: bytes | None) -> Any:
     with _bases_lock:
         if path not in _bases:
             try:
                 data = sent or Path(path).read_bytes()
             except OSError:
                 raise _BaseMissing from None
-            _bases[path] = pickle.loads(data)
+            _bases[path] = _base_from(data)
             for old in list(_bases)[:-_KEPT_BASES]:
                 del _bases[old]
         base = _bases[path]
@@ -72,10 +122,10 @@ def map_versions(
         if not isinstance(version, Patch):
             bare._peer(version, "make versions of")
 
-    def changes(dumps: Callable[[Any], bytes] = pickle.dumps) -> Iterator[bytes]:
-        for each in given:
-            yield dumps(each if isinstance(each, Patch) else delta(bare._core, each._core))
-
+    graphs = (
+        each.apply(bare) if isinstance(each, Patch) else each.without_layers() for each in given
+    )
+    results: Iterable[T]
     with ExitStack() as stack:
 
         def submitted(*args: Any, **options: Any) -> Any:
@@ -84,28 +134,31 @@ def map_versions(
             return future
 
         if isinstance(executor, ThreadPoolExecutor):
-            graphs = (v.apply(bare) if isinstance(v, Patch) else v.without_layers() for v in given)
             results = (future.result() for future in [submitted(func, graph) for graph in graphs])
         elif isinstance(executor, Executor):
+            tasks = _Tasks(func, bare, graphs, pickle.Pickler)
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "base")
-            path.write_bytes(pickle.dumps(bare))
-            results = _through_a_file(func, path, list(changes()), submitted)
+            path.write_bytes(tasks.base)
+            results = tasks.results(_through_a_file(path, tasks.arguments, submitted))
         elif hasattr(executor, "scatter"):
-            (remote,) = executor.scatter([bare], broadcast=True, hash=False)
-            steps = changes(require("cloudpickle", "dask").dumps)  # As Dask sends classes.
-            futures = [submitted(_run, func, remote, step, pure=False) for step in steps]
-            results = (future.result() for future in futures)
+            tasks = _Tasks(func, bare, graphs, require("cloudpickle", "dask").Pickler)
+            # Scattered data dies with its workers. A task's result is made again.
+            remote = submitted(_base_from, tasks.base, pure=False)
+            futures = [
+                submitted(_run, own, remote, change, pure=False) for own, change in tasks.arguments
+            ]
+            results = tasks.results(future.result() for future in futures)
         else:
             raise GraphTypeError(f"expected an Executor or a dask Client, not {brief(executor)}")
         return list(stack.enter_context(bar(results, total=len(given))) if bar else results)
 
 
 def _through_a_file(
-    func: Callable[[Any], T], path: Path, changes: list[bytes], submit: Callable[..., Any]
-) -> Generator[T, None, None]:
+    path: Path, arguments: list[tuple[Any, bytes]], submit: Callable[..., Any]
+) -> Iterator[Any]:
     """An executor has no way to reach each worker, so each reads the base from a file, once."""
-    futures = [submit(_run_from_file, func, str(path), change, None) for change in changes]
-    for future, change in zip(futures, changes, strict=True):
+    futures = [submit(_run_from_file, func, str(path), change, None) for func, change in arguments]
+    for future, (func, change) in zip(futures, arguments, strict=True):
         for send in False, True:
             try:
                 yield future.result()

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+import weakref
+from collections.abc import Callable, ItemsView, Iterator, Mapping, ValuesView
+from functools import partial
 from typing import Any
 
 from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.extras import require
-from persistgraph._values.freezing import Attrs, ReadOnlyDict, thaw
+from persistgraph._values.freezing import Attrs, ReadOnlyDict
+from persistgraph._values.key_names import KeyName
+from persistgraph._values.labels import attribute
+from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import SCALARS
+from persistgraph.interop._attributes import empty_like, keyed_attrs, mutable_copy, plain_attrs
 
 _is_flat = SCALARS.issuperset
 
@@ -27,22 +33,37 @@ class _Attributes(ReadOnlyDict):
 _NO_ATTRIBUTES = _Attributes()
 
 
-def plain_attrs(label: Any) -> dict[Any, Any]:
-    if label is None:
-        return {}
-    return dict(plain) if isinstance(plain := thaw(label), dict) else {"label": plain}
+class _RecordAttributes(_Attributes):
+    """Also finds the record's properties, which are not listed, since each takes a call."""
+
+    __slots__ = ("_record",)
+
+    def __init__(self, record: Any) -> None:
+        dict.__init__(self, plain_attrs(record))
+        self._record = record
+
+    def get(self, name: Any, default: Any = None) -> Any:
+        return (
+            dict.__getitem__(self, name)
+            if dict.__contains__(self, name)
+            else attribute(self._record, name, default)
+        )
+
+    def __missing__(self, name: Any) -> Any:
+        if (found := attribute(self._record, name, self)) is self:
+            raise KeyError(name)
+        return found
+
+    def __contains__(self, name: object) -> bool:
+        return self.get(name, self) is not self
 
 
 def _attrs(label: Any) -> Mapping[Any, Any]:
     if label is None:
         return _NO_ATTRIBUTES
-    flat = type(label) is Attrs and _is_flat(map(type, label.values()))
-    return _Attributes(label if flat else plain_attrs(label))
-
-
-def empty_like(core: Core) -> Any:
-    name = "Multi" * core.kind.multi + "Di" * core.kind.directed + "Graph"
-    return getattr(require("networkx", "networkx"), name)()
+    if type(label) is Attrs and _is_flat(map(type, label.values())):
+        return _Attributes(label)
+    return _RecordAttributes(label) if record_class_of(label) else _Attributes(plain_attrs(label))
 
 
 class _Lazy(Mapping[Any, Any]):
@@ -135,7 +156,7 @@ class _Row(_Lazy):
 
 
 class _MultiRow(_Row):
-    """From neighbour to the parallels' attributes, under the keys 0, 1, ... as in networkx."""
+    """From neighbour to the parallels' attributes, by key."""
 
     __slots__ = ()
 
@@ -143,7 +164,10 @@ class _MultiRow(_Row):
         return len(list(iter(self)))
 
     def __getitem__(self, node: Any) -> Any:
-        return _Attributes(enumerate([_attrs(record.label) for record in self._edges_to(node)]))
+        labels = [record.label for record in self._edges_to(node)]
+        if not any(type(label) is Attrs and KeyName in map(type, label) for label in labels):
+            return _Attributes(enumerate(map(_attrs, labels)))
+        return _Attributes({key: _Attributes(attrs) for key, attrs in keyed_attrs(labels).items()})
 
     def copy(self) -> dict[Any, Any]:
         return {node: self[node] for node in self}
@@ -152,9 +176,11 @@ class _MultiRow(_Row):
 def as_networkx(graph: Version[Any, Any, Any]) -> Any:
     """Return a frozen networkx graph that reads this one directly. O(1).
 
-    A mapping is the attribute dict, `None` is an empty one, and any other is under `"label"`. In
-    a multigraph, key k is `edges_between(u, v)[k]`. A half-edge or planar graph is a `MultiGraph`
-    with its primary halves' labels. Needs the extra `networkx`.
+    A mapping is the attribute dict, `None` is an empty one, and any other label is under `"label"`.
+    A record's fields are attributes too. In a multigraph, an edge has the key that it had in
+    networkx, or else its place in `edges_between`. A half-edge or planar graph is a `MultiGraph`
+    with its primary halves' labels. A copy or a pickle is an ordinary, mutable graph. Needs the
+    extra `networkx`.
     """
     core = core_of(graph)
     view = empty_like(core)
@@ -163,7 +189,16 @@ def as_networkx(graph: Version[Any, Any, Any]) -> Any:
     view._adj = _Adjacency(core, leaving=True)
     if core.kind.directed:
         view._pred = _Adjacency(core, leaving=False)
+    view.__reduce_ex__ = partial(
+        _reduced, weakref.ref(view), core
+    )  # Its class must stay networkx's.
     return require("networkx", "networkx").freeze(view)
+
+
+def _reduced(view: Callable[[], Any], core: Core, protocol: int) -> Any:
+    copy = mutable_copy(core)
+    copy.graph = getattr(view(), "graph", copy.graph)
+    return copy.__reduce_ex__(protocol)
 
 
 def viewed(graph: Any) -> Core | None:

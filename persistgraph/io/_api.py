@@ -10,15 +10,14 @@ from itertools import islice
 from typing import Any, TypeVar, overload
 
 from persistgraph._changes.patch import Patch
-from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core
-from persistgraph._graphs.version import Version, core_of, graph_of
+from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.iterators import single_pass
-from persistgraph._values.kinds import Kind
 from persistgraph._values.numbers import python_number
-from persistgraph.errors import FormatError, FormatWarning, GraphTypeError, brief
+from persistgraph.errors import FormatError, FormatWarning, GraphTypeError
 from persistgraph.io._format import Format, Warn
 from persistgraph.io._formats.lossless import LOSSLESS
+from persistgraph.io._into import converted, kind_of
 from persistgraph.io._registry import choose
 from persistgraph.io._sink import save
 from persistgraph.io._source import MAX_BYTES, File, name_of, opened
@@ -82,7 +81,7 @@ def _read(
     options: dict[str, Any],
     stream: bool = False,
 ) -> Generator[Any, None, None]:
-    kind, given = _kind_of(into), _Warner(file, 3 if stream else 4)
+    kind, given = kind_of(into), _Warner(file, 3 if stream else 4)
     with opened(file, python_number(max_bytes)) as source:
         if stream and not source.head:
             return  # Such as a generator's output when it found nothing.
@@ -93,7 +92,7 @@ def _read(
             graph = (
                 found
                 if isinstance(found, Patch) and not into
-                else _converted(found, into, source.warn)
+                else converted(found, into, source.warn)
             )
             for message in source.warnings:
                 given(message)
@@ -174,14 +173,6 @@ def _encoded(
     return chosen, chunks()
 
 
-def _kind_of(into: object) -> Kind | None:
-    if into is None:
-        return None
-    if not (isinstance(into, type) and issubclass(into, Version)):
-        raise GraphTypeError(f"into= takes a persistgraph class, such as Graph, not {brief(into)}")
-    return into._kind
-
-
 def _checked_options(
     chosen: Format, func: Callable[..., object], options: dict[str, Any]
 ) -> dict[str, Any]:
@@ -194,28 +185,6 @@ def _checked_options(
                 f"it has {', '.join(known) or 'none'}"
             )
     return {option: python_number(value) for option, value in options.items()}
-
-
-def _converted(core: Core | Patch, into: Any, warn: Warn) -> Any:
-    if isinstance(core, Patch):
-        raise FormatError(f"the file holds a patch, not a {into.__name__}")
-    if into is None or core.kind is into._kind:
-        return graph_of(core) if into is None else into._of(core)
-    kind = into._kind
-    if core.kind.minted and not kind.planar:
-        warn(f"a {kind.name} does not keep the rotations or twins' labels of a {core.kind.name}")
-    if kind.minted and not core.kind.minted:
-        editor = Editor(core)
-        for node in core.nodes():
-            if node.label is None:
-                editor.set_node(node.name, node.name)
-            else:
-                warn(f"a {kind.name} has no place for the names of nodes that have labels")
-        core = editor.finish()
-    graph = into(graph_of(core))
-    if len(graph.edges) < core.edge_count():
-        warn(f"{core.edge_count() - len(graph.edges)} edges fall on others in a {kind.name}")
-    return graph
 
 
 class _Warner:

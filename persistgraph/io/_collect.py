@@ -65,6 +65,12 @@ class Collector:
             self._targets.append(v)
             self._edge_labels.append(label)
 
+    def add_columns(self, sources: list[Any], targets: list[Any], labels: list[Any]) -> None:
+        """Add edges whose ends are names already. No node may be added after them."""
+        self._sources += sources
+        self._targets += targets
+        self._edge_labels += labels
+
     def finish(self, label: Any, warn: Warn, *, multi: bool = False) -> Core:
         """Make the graph. `multi` says that the file declares a multigraph."""
         simple, with_parallels = (DIGRAPH, MULTIDIGRAPH) if self._directed else (GRAPH, MULTIGRAPH)

@@ -4,17 +4,20 @@ import json
 import pickle
 import random
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from matplotlib.figure import Figure
+from pyrsistent import pmap
 
 import persistgraph as pg
 from persistgraph.interop import as_networkx, from_networkx, to_networkx
 from persistgraph.planar import PlanarGraph, embed
 from tests.support.model import KEYED
+from tests.support.records import LINKS
 from tests.support.strategies import RANDOMS, edited, exactly
 
 every_class = pytest.mark.parametrize("cls", KEYED)
@@ -168,3 +171,63 @@ def test_networkxs_views_of_our_view_are_read_as_they_show():
     assert from_networkx(nx.reverse_view(as_networkx(graph))) == graph.reverse()
     assert from_networkx(as_networkx(graph).to_undirected(as_view=True)) == pg.Graph(graph)
     assert from_networkx(as_networkx(pg.Graph(graph)).to_directed(as_view=True)).has_edge(2, 1)
+
+
+@pytest.mark.parametrize("cls", [nx.MultiGraph, nx.MultiDiGraph])
+def test_a_multigraphs_own_keys_survive_and_clash_with_nothing(cls):
+    theirs = cls(
+        [(0, 1, 0, {}), (0, 1, "rail", {"km": 1}), (0, 1, 1, {"key": "C"}), (1, 2, 0, {"key": 5})]
+    )
+    theirs.add_edge(2, 2, key=(1, 2))
+    ours = from_networkx(theirs)
+    assert ours.edges_between(0, 1)[1].label == {"key": "rail", "km": 1}
+    pg.write(ours, file := io.BytesIO(), format="pg.json")
+    for each in ours, pickle.loads(pickle.dumps(ours)), pg.read(io.BytesIO(file.getvalue())):
+        assert plain(as_networkx(each)) == plain(to_networkx(each)) == plain(theirs)
+    more = ours.remove_edges(ours.edges_between(0, 1)[:2]).add_edge(0, 1)
+    assert list(as_networkx(more)[0][1]) == [1, 2]
+    assert to_networkx(ours.merge(ours)[0]).number_of_edges() == 10
+
+
+@every_class
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda view: pickle.loads(pickle.dumps(view))])
+def test_a_copy_of_a_view_is_an_ordinary_graph(cls, clone):
+    ours, theirs = version_and_copy(cls)
+    made = clone(as_networkx(ours))
+    for graph in made, theirs:
+        nx.set_edge_attributes(graph, 7, "weight")
+        graph.add_edge(0, "new")
+        graph.remove_node(3)
+    assert plain(made) == plain(theirs) and not nx.is_frozen(made) and 3 in ours
+
+
+@pytest.mark.parametrize("record", LINKS)
+@pytest.mark.parametrize("cls", [pg.Graph, pg.MultiDiGraph])
+def test_networkx_finds_a_records_fields(cls, record):
+    ours = cls([("a", "b", record(km=4)), ("b", "c", pmap({"km": 5}))])
+    for theirs in as_networkx(ours), to_networkx(ours):
+        assert nx.shortest_path_length(theirs, "a", "c", "km") == theirs.size("km") == 9
+        assert next(iter(theirs.edges(data="label")))[2] == record(km=4)
+        assert from_networkx(theirs.copy()) == ours
+    nx.set_edge_attributes(theirs, 1, "km")
+    assert from_networkx(theirs).all_edges()[0].label == record(km=1)
+
+
+def test_the_view_finds_a_records_properties():
+    class Road(NamedTuple):
+        label: str
+
+        @property
+        def cost(self):
+            return 5
+
+    ours = pg.Graph([(1, 2, Road("A1"))])
+    assert nx.shortest_path_length(as_networkx(ours), 1, 2, "cost") == 5
+    assert to_networkx(ours)[1][2]["label"] == "A1" and from_networkx(to_networkx(ours)) == ours
+
+
+def test_an_embeddings_nodes_keep_their_names_beside_their_attributes():
+    theirs = nx.check_planarity(nx.path_graph("abc"))[1]
+    nx.set_node_attributes(theirs, {"a": {"size": 2}, "b": {"name": "Bern"}})
+    labels = [{"name": "a", "size": 2}, {"name_": "b", "name": "Bern"}, "c"]
+    assert list(from_networkx(theirs).nodes.values()) == labels

@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from distributed import Client, LocalCluster
@@ -8,7 +9,7 @@ from distributed import Client, LocalCluster
 import persistgraph as pg
 from persistgraph.interop import map_versions
 from tests.support.strategies import exactly
-from tests.support.work import Counted, fail, look
+from tests.support.work import City, Counted, described, die_once, fail, look
 
 BASE = pg.MultiGraph(((n, n + 1, 1) for n in range(20)), nodes={"marked": Counted()})
 VERSIONS = [
@@ -43,6 +44,22 @@ def test_results_in_order_one_base_for_each_worker_and_errors_passed_on(executor
     with pytest.raises(pg.NodeNotFoundError, match="absent"):
         map_versions(fail, BASE, VERSIONS, executor)
     assert map_versions(len, BASE, [], executor) == []
+
+
+def test_nodes_that_hash_by_identity_stay_themselves(executor):
+    a, b, c = City(), City(), City()
+    base = pg.DiGraph([(a, b), ((a, 1), 0)])
+    versions = [base.set_node(a, b), base.remove_node(a).add_edge(b, c).set_node(b, c)]
+    func = partial(described, (a, 1))
+    given = [*versions, pg.diff(base, versions[1])]
+    assert map_versions(func, base, given, executor) == list(map(func, [*versions, versions[1]]))
+
+
+def test_a_dask_worker_may_die_and_come_back(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=1, **options) as cluster, Client(cluster) as client:
+        sizes = map_versions(partial(die_once, tmp_path / "died"), BASE, VERSIONS, client)
+    assert sizes == list(map(len, VERSIONS))
 
 
 def test_a_worker_that_cannot_see_our_files_is_sent_the_base_once():

@@ -26,3 +26,18 @@ def look(graph):
 
 def fail(graph):
     return graph.nodes["absent"]
+
+
+class City:
+    """It hashes by identity."""
+
+
+def described(wanted, graph):
+    return wanted in graph, list(graph), [label in graph for label in graph.nodes.values() if label]
+
+
+def die_once(marker, graph):
+    if not marker.exists():
+        marker.touch()
+        os._exit(1)
+    return len(graph)

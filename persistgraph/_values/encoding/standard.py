@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from persistgraph._values.encoding.codec import Codec, needs_codec, only
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
+from persistgraph._values.key_names import KeyName
 from persistgraph.errors import brief
 
 EXACT_INTS: Final = range(-(2**53), 2**53)
@@ -115,6 +116,7 @@ STANDARD_CODECS: Final[list[Codec[Any]]] = [
     ),
     Codec(Decimal, "$decimal", str, only(str, Decimal)),
     Codec(UUID, "$uuid", str, only(str, UUID)),
+    Codec(KeyName, "$key", str, only(str, KeyName)),
     Codec(NodeId, "$node", lambda node: node._number, only(int, node_id)),
     Codec(EdgeId, "$edge", lambda edge: edge._number, only(int, edge_id)),
 ]

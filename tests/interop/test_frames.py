@@ -1,0 +1,147 @@
+import io
+import random
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+
+import narwhals as nw
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import persistgraph as pg
+from persistgraph.interop import from_frames, from_networkx, to_frames
+from tests.support.model import KEYED
+from tests.support.records import LINKS, Kind
+from tests.support.strategies import exactly
+
+every_backend = pytest.mark.parametrize("backend", ["pandas", "polars", "pyarrow"])
+MAKERS = {"pandas": pd.DataFrame, "polars": pl.DataFrame, "pyarrow": pa.table}
+
+
+def rows_of(frame):
+    rows = nw.from_native(frame).rows(named=True)
+    return [
+        {key: cell for key, cell in row.items() if isinstance(cell, list) or not pd.isna(cell)}
+        for row in rows
+    ]
+
+
+@every_backend
+@pytest.mark.parametrize("cls", KEYED)
+@pytest.mark.filterwarnings("ignore:the edge .* is given twice")
+def test_a_table_gives_the_graph_that_networkx_makes_of_it(backend, cls):
+    rng = random.Random(0)
+    table = {key: [rng.randrange(9) for _ in range(40)] for key in ("a", "b", "km")}
+    theirs = nx.from_pandas_edgelist(pd.DataFrame(table), "a", "b", True, getattr(nx, cls.__name__))
+    assert from_frames(MAKERS[backend](table), source="a", target="b", into=cls) == from_networkx(
+        theirs
+    )
+    assert type(from_frames(MAKERS[backend](table), source="a", target="b")) is pg.MultiDiGraph
+
+
+@every_backend
+def test_values_come_back_exact_plain_and_fit_to_save(backend):
+    full = {
+        "big": 2**62 + 1, "flag": False, "share": 0.5, "text": "", "day": date(2024, 1, 2),
+        "at": datetime(2024, 1, 2, 3), "span": timedelta(1), "via": [1, 2], "price": Decimal("1.5"),
+    }  # fmt: skip
+    g = pg.DiGraph([((0, 1), (0, 2), full), ((0, 2), (0, 1))], nodes={(9, 9): {"size": 3}})
+    nodes, edges = to_frames(g, backend=backend)
+    back = from_frames(edges, nodes=nodes)
+    assert exactly(back) == exactly(g) and isinstance(edges, type(MAKERS[backend]({"a": [1]})))
+    pg.write(back, io.BytesIO(), format="pg.json")
+
+
+def test_the_values_of_pandas_and_numpy_become_pythons():
+    table = pd.DataFrame(
+        {
+            "source": pd.Categorical(["a", "b"]),
+            "target": np.array([1, 2], np.uint8),
+            "at": pd.to_datetime(["2024-01-02", None], utc=True),
+            "any": [np.float32(1.5), np.array([1, 2])],
+            "month": pd.PeriodIndex(["2024-01", None], freq="M"),
+            0: [np.nan, 1.0],
+        }
+    )
+    first = {"at": datetime(2024, 1, 2, tzinfo=UTC), "any": 1.5, "month": "2024-01"}
+    assert exactly(from_frames(table)) == exactly(
+        pg.DiGraph([("a", 1, first), ("b", 2, {"any": [1, 2], 0: 1.0})])
+    )
+
+
+@every_backend
+def test_a_bad_table_is_explained(backend):
+    make, edges = MAKERS[backend], MAKERS[backend]({"source": ["a"], "target": ["b"]})
+    for attempt, text in [
+        (
+            lambda: from_frames(make({"source": ["a", None], "target": ["b", "c"]})),
+            "row 1 of the edges has no 'source'",
+        ),
+        (
+            lambda: from_frames(make({"source": [1.0], "target": [float("nan")]})),
+            "row 0 .* has no 'target'",
+        ),
+        (lambda: from_frames(edges, source="from"), "set source= to one of 'source', 'target'"),
+        (lambda: from_frames(edges, nodes=make({"id": ["a", "a"]})), "row 1 of the nodes repeats"),
+        (lambda: from_frames([("a", "b")]), "must be a data frame"),
+        (lambda: pg.Graph(edges), "from_frames"),
+        (lambda: pg.Graph().add_nodes(edges), "from_frames"),
+        (lambda: pg.HalfEdgeGraph().add_edges(edges), "from_frames"),
+    ]:
+        with pytest.raises(pg.GraphError, match=text):
+            attempt()
+    assert list(pg.Graph(nodes=edges["source"])) == ["a"]
+
+
+def test_a_series_whose_index_means_something_is_not_misread_in_silence():
+    with pytest.warns(pg.FormatWarning, match="its index is left out") as caught:
+        pg.Graph(nodes=pd.Series({"a": 1}))
+    assert caught[0].filename == __file__
+    with pytest.raises(TypeError, match="from_frames"):
+        pg.Graph(pd.Series({("a", "b"): 1}))
+
+
+@every_backend
+@pytest.mark.parametrize("record", LINKS)
+def test_records_spread_and_other_labels_are_one_column(backend, record):
+    g = pg.Graph(
+        [(1, 2, record(kind=Kind.RAIL, km=2, more=[1])), (2, 3, {"km": 0.5})], nodes={1: "one"}
+    )
+    nodes, edges = map(rows_of, to_frames(g, backend=backend))
+    assert nodes == [{"id": 1, "label": "one"}, {"id": 2}, {"id": 3}]
+    assert edges[0] == {"source": 1, "target": 2, "kind": Kind.RAIL.value, "km": 2, "more": [1]}
+
+
+@every_backend
+def test_a_patch_as_tables(backend):
+    old = pg.MultiDiGraph([("a", "b", {"km": 1}), ("a", "c", {"km": 2})])
+    new = old.remove_node("c").set_edge("a", "b", {"km": 5}).set_node("a", "x").add_edge("b", "a")
+    nodes, edges = map(rows_of, to_frames(pg.diff(old, new), backend=backend))
+    assert nodes == [
+        {"id": "c", "change": "removed"},
+        {"id": "a", "change": "changed", "new_label": "x"},
+    ]
+    assert edges == [
+        {"source": "b", "target": "a", "id": 4, "change": "added"},
+        {"source": "a", "target": "c", "id": 2, "change": "removed", "km": 2},
+        {"source": "a", "target": "b", "id": 0, "change": "changed", "old_km": 1, "new_km": 5},
+    ]
+    assert list(map(len, to_frames(pg.diff(old, old), backend=backend))) == [0, 0]
+
+
+def test_a_clash_or_a_mixed_column_is_an_error_with_a_remedy():
+    for subject in [
+        pg.Graph([(1, 2, {"source": "census"})]),
+        pg.Graph(nodes={1: {"id": 5}}),
+        pg.diff(pg.Graph(), pg.Graph([(1, 2, {"change": 0.1})])),
+    ]:
+        with pytest.raises(ValueError, match="rename it first, with map_"):
+            to_frames(subject)
+    for cells in [1, "a"], [2**62 + 1, 0.5], [2**70, None]:
+        g = pg.Graph(nodes={at: {"x": cell} for at, cell in enumerate(cells)})
+        assert list(to_frames(g)[0]["x"]) == cells
+        with pytest.raises(ValueError, match=r"column 'x'.*backend='pandas'"):
+            to_frames(g, backend="pyarrow")
