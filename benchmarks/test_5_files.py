@@ -1,9 +1,11 @@
 """Reading files, and saving histories."""
 
 import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import persistgraph as pg
@@ -34,9 +36,22 @@ def test_read(table: Table, tmp_path: Path, name: str) -> None:
     table.time(f"Reading {name}, 100,000 edges; networkx", ours, theirs, 5, at_most=1.5)
 
 
-def peak_bytes(path: Path) -> int:
+def with_pandas_and_networkx(path: Path) -> object:
+    return nx.from_pandas_edgelist(pd.read_csv(path), edge_attr=True, create_using=nx.DiGraph)
+
+
+def test_a_million_rows(table: Table, tmp_path: Path) -> None:
+    pg.write(pg.DiGraph(weighted(pairs(1_000_000)[0])), path := tmp_path / "million.csv")
+    label = "a CSV file of 1,000,000 weighted edges; pandas and networkx"
+    ours, theirs = Timed(lambda: pg.read(path)), Timed(lambda: with_pandas_and_networkx(path))
+    table.time(f"Reading {label}", ours, theirs, 3, at_most=1.0)
+    peaks = peak_bytes(path), peak_bytes(path, with_pandas_and_networkx)
+    Table.add(f"Peak memory for {label}", *peaks, "B", at_most=1.0)
+
+
+def peak_bytes(path: Path, read: Callable[[Path], object] = pg.read) -> int:
     tracemalloc.start()
-    pg.read(path)
+    read(path)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak

@@ -59,7 +59,7 @@ def from_frames(
     Raises `ValueError` for a missing column or end, or a node that is listed twice. Needs the extra
     `frames`. O(cells).
     """
-    collector = Collector(kind_of(into), directed=True, node_type=None)
+    collector = Collector(kind_of(into))
     if nodes is not None:
         table = _Table(nodes, "nodes")
         names, seen = table.names("node_id", node_id), set()

@@ -120,7 +120,7 @@ def from_scipy(
         rows, columns, cells = columns_of(
             _one_of_each_pair(zip(rows, columns, cells, strict=True), names), 3
         )
-    collector = Collector(kind, directed=kind is None or kind.directed, node_type=None)
+    collector = Collector(kind, directed=kind is None or kind.directed)
     for name, label in labels.items():
         collector.add_node(None, name, label)
     collector.add_columns(

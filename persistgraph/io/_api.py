@@ -15,23 +15,42 @@ from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError
-from persistgraph.io._format import Format, Warn
+from persistgraph.io._format import Format
 from persistgraph.io._formats.lossless import LOSSLESS
 from persistgraph.io._into import converted, kind_of
-from persistgraph.io._registry import choose
+from persistgraph.io._limits import MAX_BYTES, Limits
+from persistgraph.io._recognition import recognise
+from persistgraph.io._registry import writer_for
 from persistgraph.io._sink import save
-from persistgraph.io._source import MAX_BYTES, File, name_of, opened
+from persistgraph.io._source import File, name_of, opened
+from persistgraph.io._text import Warn
 
 G = TypeVar("G", bound=Version[Any, Any, Any])
 
 
 @overload
 def read(
-    file: File, *, format: str | None = ..., into: type[G], max_bytes: int = ..., **options: Any
+    file: File,
+    *,
+    format: str | None = ...,
+    into: type[G],
+    max_bytes: int = ...,
+    max_nodes: int | None = ...,
+    max_edges: int | None = ...,
+    max_cells: int | None = ...,
+    **options: Any,
 ) -> G: ...
 @overload
 def read(
-    file: File, *, format: str | None = ..., into: None = ..., max_bytes: int = ..., **options: Any
+    file: File,
+    *,
+    format: str | None = ...,
+    into: None = ...,
+    max_bytes: int = ...,
+    max_nodes: int | None = ...,
+    max_edges: int | None = ...,
+    max_cells: int | None = ...,
+    **options: Any,
 ) -> Any: ...
 def read(
     file: File,
@@ -39,18 +58,23 @@ def read(
     format: str | None = None,
     into: type[G] | None = None,
     max_bytes: int = MAX_BYTES,
+    max_nodes: int | None = None,
+    max_edges: int | None = None,
+    max_cells: int | None = None,
     **options: Any,
 ) -> Any:
     """Read a graph, or a patch, from a path or an open file, gzipped or not.
 
     The format follows from the extension, or else the content, unless `format` names it. The class
-    follows from the file unless `into` gives one. `max_bytes` bounds what a gzipped file unpacks
-    to. docs/files.md lists each format's `options`.
+    follows from the file unless `into` gives one. The limits `max_...` keep a small file from
+    exhausting memory: unless they are given, they grow with the file's size. docs/files.md has
+    them, and each format's `options`.
 
     Raises `FormatError` for bad or ambiguous content, and gives a `FormatWarning` for whatever is
     left out. O(size of the file).
     """
-    with closing(_read(file, format, into, max_bytes, options)) as graphs:
+    limits = _limits(max_bytes, max_nodes, max_edges, max_cells)
+    with closing(_read(file, format, into, limits, options)) as graphs:
         found = list(islice(graphs, 2))
     if len(found) != 1:
         count = "several graphs: use io.read_all" if found else "no graph"
@@ -64,28 +88,37 @@ def read_all(
     format: str | None = None,
     into: type[Version[Any, Any, Any]] | None = None,
     max_bytes: int = MAX_BYTES,
+    max_nodes: int | None = None,
+    max_edges: int | None = None,
+    max_cells: int | None = None,
     **options: Any,
 ) -> Iterator[Any]:
     """Iterate over the graphs of a file or a pipe, holding one at a time. Otherwise as `read`.
 
     The file is opened, and any error raised, as the iterator is read.
     """
-    return single_pass(_read(file, format, into, max_bytes, options, stream=True))
+    limits = _limits(max_bytes, max_nodes, max_edges, max_cells)
+    return single_pass(_read(file, format, into, limits, options, stream=True))
+
+
+def _limits(unpacked: int, nodes: int | None, edges: int | None, cells: int | None) -> Limits:
+    given = None if unpacked is MAX_BYTES else unpacked  # Only the default is this very object.
+    return Limits({"bytes": given, "nodes": nodes, "edges": edges, "cells": cells})
 
 
 def _read(
     file: File,
     format: str | None,
     into: Any,
-    max_bytes: int,
+    limits: Limits,
     options: dict[str, Any],
     stream: bool = False,
 ) -> Generator[Any, None, None]:
     kind, given = kind_of(into), _Warner(file, 3 if stream else 4)
-    with opened(file, python_number(max_bytes)) as source:
+    with opened(file, limits) as source:
         if stream and not source.head:
             return  # Such as a generator's output when it found nothing.
-        chosen = choose(format, name_of(file), source)
+        chosen = recognise(source, format, [key for key in options if options[key] is not None])
         options = _checked_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)
         for found in result if isinstance(result, Iterable) else [result]:
@@ -155,15 +188,15 @@ def _encoded(
     warn: Warn,
     options: dict[str, Any],
 ) -> tuple[Format, Iterator[bytes]]:
-    chosen = choose(format, name_of(file))
-    options = _checked_options(chosen, chosen.write, options)
+    chosen, encode = writer_for(format, name_of(file))
+    options = _checked_options(chosen, encode, options)
 
     def chunks() -> Iterator[bytes]:
         try:
             if chosen.many:
-                yield from chosen.write(iter(cores), warn, **options)
+                yield from encode(iter(cores), warn, **options)
             elif len(found := list(islice(cores, 2))) == 1:
-                yield from chosen.write(found[0], warn, **options)
+                yield from encode(found[0], warn, **options)
             else:
                 raise FormatError(f"the {chosen.name} format holds exactly one graph")
         except FormatError as error:

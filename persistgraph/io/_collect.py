@@ -2,87 +2,131 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import islice
+from typing import Any, Final
 
-from persistgraph._edits.loader import Loader, numbered_edges, numbered_nodes
+from persistgraph._edits.loader import Loader, columns_of, numbered_edges, numbered_nodes
 from persistgraph._engine.interface import Core
 from persistgraph._values.kinds import DIGRAPH, GRAPH, MULTIDIGRAPH, MULTIGRAPH, Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._format import Warn
+from persistgraph.io._limits import Limits
+from persistgraph.io._scalars import CONVERSION_ERRORS
+from persistgraph.io._text import Warn
 
 Line = int | None
+NodeType = Callable[[Any], Hashable] | None
+
+_BATCH: Final = 2000
 
 
 class Collector:
     """Makes the `kind` asked for. With none, a simple graph, or a multigraph if a pair repeats.
 
-    Labels must be frozen already, or `KEEP`.
+    Labels must be frozen already, or `KEEP`. A node is given as its text, which `node_type` turns
+    into its name.
     """
 
     def __init__(
-        self, kind: Kind | None, *, directed: bool, node_type: Callable[[Any], Hashable] | None
+        self,
+        kind: Kind | None,
+        *,
+        directed: bool = True,
+        node_type: NodeType = None,
+        limits: Limits | None = None,
     ) -> None:
-        # Where direction is to be added, the graph is converted afterwards: each edge becomes two.
-        self._chosen = kind if kind and not kind.minted and kind.directed <= directed else None
-        self._directed = directed
-        self._labels: dict[Any, Any] = {}  # Of the nodes.
+        self.directed = directed
+        self.edge_labels: list[Any] = []
+        self._kind = kind
+        self._node_type = node_type
+        self._limits = limits
+        self._names: dict[Any, Any] = {}  # By text, in order. Edges share these objects.
+        self._labels: dict[Any, Any] = {}  # By name, of the nodes that have one.
         self._sources: list[Any] = []
         self._targets: list[Any] = []
-        self._edge_labels: list[Any] = []
-        self._node_type = node_type
-        self._texts: dict[Any, Any] = {}
-        self._merged: tuple[Any, Any] | None = None
 
     def _name(self, line: Line, text: Any) -> Any:
-        if self._node_type is None:
-            return text
+        if self._node_type is None or text in self._names:
+            return self._names.setdefault(text, text)
         try:
             name = self._node_type(text)
             hash(name)
-        except (ValueError, TypeError, ArithmeticError, LookupError, SyntaxError) as error:
+        except CONVERSION_ERRORS as error:
             raise FormatError(f"node_type= refuses {brief(text)}: {error}", line=line) from error
         if name is None:
             raise FormatError(f"node_type= gives None for {brief(text)}", line=line)
-        if self._texts.setdefault(name, text) != text:
-            self._merged = self._texts[name], text
+        self._names[text] = name
         return name
+
+    def _check_size(self) -> None:
+        if self._limits:
+            self._limits.check("nodes", len(self._names))
+            self._limits.check("edges", len(self._sources))
+
+    def node_count(self) -> int:
+        return len(self._names)
 
     def add_node(self, line: Line, text: Any, label: Any = KEEP) -> None:
         name = self._name(line, text)
-        self._labels[name] = self._labels.get(name) if label is KEEP else label
+        if label is not KEEP:
+            self._labels[name] = label
+        if not len(self._names) % _BATCH:
+            self._check_size()
+
+    def add_ends(
+        self, lines: Iterable[Line], sources: Sequence[Any], targets: Sequence[Any]
+    ) -> None:
+        """Add edges, and leave it to the caller to extend `edge_labels`."""
+        texts = [None] * (2 * len(sources))
+        texts[::2], texts[1::2] = sources, targets
+        if self._node_type is None:
+            ends = list(map(self._names.setdefault, texts, texts))
+        else:
+            ends = list(map(self._name, (line for line in lines for _ in range(2)), texts))
+        self.add_columns(ends[::2], ends[1::2], ())
+        self._check_size()
 
     def add_edges(self, edges: Iterable[tuple[Line, Any, Any, Any]]) -> None:
-        if self._node_type is not None:
-            name = self._name
-            edges = ((line, name(line, u), name(line, v), label) for line, u, v, label in edges)
-        nodes = self._labels
-        for _, u, v, label in edges:
-            if u not in nodes or v not in nodes:
-                nodes.setdefault(u), nodes.setdefault(v)
-            self._sources.append(u)
-            self._targets.append(v)
-            self._edge_labels.append(label)
+        edges = iter(edges)
+        while batch := list(islice(edges, _BATCH)):
+            lines, sources, targets, labels = columns_of(batch, 4)
+            self.add_ends(lines, sources, targets)
+            self.edge_labels += labels
 
-    def add_columns(self, sources: list[Any], targets: list[Any], labels: list[Any]) -> None:
+    def add_columns(self, sources: list[Any], targets: list[Any], labels: Iterable[Any]) -> None:
         """Add edges whose ends are names already. No node may be added after them."""
         self._sources += sources
         self._targets += targets
-        self._edge_labels += labels
+        self.edge_labels += labels
+
+    def _nodes(self, warn: Warn) -> dict[Any, Any]:
+        nodes = dict.fromkeys(self._names.values())
+        if len(nodes) < len(self._names):
+            texts: dict[Any, Any] = {}
+            for text, name in self._names.items():
+                if texts.setdefault(name, text) != text:
+                    warn(f"node_type= makes one node of {brief((texts[name], text))}")
+                    break
+        self._names.clear()
+        nodes.update(self._labels)
+        return nodes
 
     def finish(self, label: Any, warn: Warn, *, multi: bool = False) -> Core:
         """Make the graph. `multi` says that the file declares a multigraph."""
-        simple, with_parallels = (DIGRAPH, MULTIDIGRAPH) if self._directed else (GRAPH, MULTIGRAPH)
-        kind = self._chosen or (with_parallels if multi else simple)
-        nodes = numbered_nodes(self._labels)
-        edges = numbered_edges(self._sources, self._targets, self._edge_labels)
+        self._check_size()
+        simple, with_parallels = (DIGRAPH, MULTIDIGRAPH) if self.directed else (GRAPH, MULTIGRAPH)
+        asked = self._kind
+        # Where direction is to be added, the graph is converted afterwards: each edge becomes two.
+        chosen = asked if asked and not asked.minted and asked.directed <= self.directed else None
+        kind = chosen or (with_parallels if multi else simple)
+        nodes = numbered_nodes(self._nodes(warn))
+        edges = numbered_edges(self._sources, self._targets, self.edge_labels)
         loader = Loader(kind, nodes, edges)
-        if loader.repeats and not self._chosen:
+        if loader.repeats and not chosen:
+            del loader  # So that two graphs are not held at once.
             loader = Loader(with_parallels, nodes, edges)
         core = loader.finish(label)
-        if self._merged:
-            warn(f"node_type= makes one node of {brief(self._merged)}")
         if loader.overwritten:
             warn(
                 f"the edge {brief(loader.overwritten.ends)} is given twice with different labels, "

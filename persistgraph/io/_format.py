@@ -8,8 +8,6 @@ from typing import Any
 
 from persistgraph.io._source import Source
 
-Warn = Callable[[str], None]
-
 
 @dataclass(frozen=True)
 class Format:
@@ -18,13 +16,15 @@ class Format:
     `read(source, kind)` may build a graph of the kind that the caller wants, if it is not `None`;
     any other is converted afterwards. It gives one core or an iterable of them. `write(core, warn)`
     gives the file's bytes; in a format for `many` graphs it takes an iterator of cores.
+    `recognises(source)` tells whether the start of a file looks like this format.
     """
 
     name: str
     extensions: tuple[str, ...]
     read: Callable[..., Any]
-    write: Callable[..., Iterable[bytes]]
+    write: Callable[..., Iterable[bytes]] | None
     recognises: Callable[[Source], object] = lambda source: False
     binary: bool = False
     any_encoding: bool = False  # Other programs do not take it for UTF-8.
     many: bool = False
+    shared_extension: bool = False  # People give it to edge lists too.

@@ -10,7 +10,7 @@ from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import Version, graph_of
 from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, GraphTypeError, brief
-from persistgraph.io._format import Warn
+from persistgraph.io._text import Warn
 
 
 def kind_of(into: object) -> Kind | None:

@@ -7,9 +7,15 @@ from typing import Any
 
 from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError
+from persistgraph.io._limits import PART
+from persistgraph.io._source import Source
 
 
-def parse(text: str) -> Any:
+def parse(source: Source, encoding: str | None) -> Any:
+    text = source.text(encoding)
+    source.limits.add(
+        "cells", text.count(",") + text.count(":") + PART * sum(map(text.count, "[{"))
+    )
     if not text.strip():
         raise FormatError("the file is empty")
     try:

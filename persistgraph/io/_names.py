@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from persistgraph._engine.interface import Core
-from persistgraph._values.freezing import thaw
 from persistgraph._values.ids import NodeId
-from persistgraph._values.numbers import library_of, python_number
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._format import Warn
+from persistgraph.io._text import Warn
 
 
 def text_names(core: Core, warn: Warn) -> dict[Any, str]:
@@ -62,36 +61,6 @@ def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
     if len(named) < len(label):
         raise FormatError(f"two attributes of {brief(label)} would be written under one name")
     return named
-
-
-def plain_text(value: Any) -> str:
-    """Spell any value, the same way in every run."""
-    if isinstance(value, str):
-        return str.__str__(value)
-    try:
-        return str(_sorted_sets(thaw(value)))
-    except (RecursionError, ValueError):
-        raise FormatError(f"the value {brief(value)} is too large to be written as text") from None
-
-
-class _SortedSet(list[Any]):
-    def __repr__(self) -> str:
-        return "{" + ", ".join(sorted(map(repr, self))) + "}"
-
-
-def _sorted_sets(value: Any) -> Any:
-    if type(value) is dict:
-        return {key: _sorted_sets(each) for key, each in value.items()}
-    if type(value) in (list, tuple, frozenset):
-        kind = _SortedSet if type(value) is frozenset else type(value)
-        return kind(map(_sorted_sets, value))
-    return python_number(value)
-
-
-def native(value: Any) -> Any:
-    """Turn one of numpy's scalars, or an array of no dimensions, into Python's."""
-    no_dimensions = library_of(type(value)) == "numpy" and getattr(value, "ndim", 1) == 0
-    return value.item() if no_dimensions else value
 
 
 class ParallelKeys:

@@ -5,20 +5,29 @@ from __future__ import annotations
 import gzip
 import io
 import os
+import re
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import IO, Any, Final
 
 from persistgraph.errors import FormatError, GraphTypeError, brief
-from persistgraph.io._text import decode, marked_encoding
+from persistgraph.io._limits import PART, Limits
+from persistgraph.io._text import decoded, marked_encoding, refuse_zero_bytes, unix_lines
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str] | io.IOBase
 
-MAX_BYTES: Final = 1 << 30
 _HEAD: Final = 4096
 _CHUNK: Final = 1 << 16
+_COLUMN_CELLS: Final = 100  # A column costs far more than a cell, in looking for a header.
+_LONGEST_OPENING: Final = 1 << 20
+# A Matrix Market banner and a Mermaid comment both start with %, and only the first says anything.
+_REMARKS = re.compile(
+    r"(?:\s++|(?:#|%(?!%?MatrixMarket)|//|```).*+|(?s:/\*.*?(?:\*/|\Z)))*+", re.IGNORECASE
+)
 
 
 def name_of(file: object) -> str | None:
@@ -26,102 +35,142 @@ def name_of(file: object) -> str | None:
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) and name else None
 
 
-@dataclass
-class Source:
-    """An open file, its first bytes, and the warnings that reading it has given rise to."""
-
-    stream: io.BufferedReader
-    head: bytes
-    was_text: bool  # The caller decoded it, and `stream` has it as UTF-8.
-    warnings: list[str] = field(default_factory=list)
-
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
-
-    def text(self, encoding: str | None = None, declared: str | None = None) -> str:
-        """Read the whole file. A byte-order mark overrules what the file has `declared`."""
-        encoding = encoding or (None if marked_encoding(self.head) else declared)
-        return decode(self.stream.read(), "utf-8" if self.was_text else encoding, self.warn)
-
-    @property
-    def opening(self) -> str:
-        """The start of the file as text, good enough to tell its format by."""
-        return self.head.decode(marked_encoding(self.head) or "latin-1", "replace").lstrip("\ufeff")
-
-    @property
-    def first_line(self) -> str:
-        return self.opening.lstrip().replace("\r", "\n").partition("\n")[0].rstrip(" \t")
-
-
 class _Chunks(io.RawIOBase):
-    """A stream over pieces of bytes."""
+    """A stream over pieces of bytes. It can look ahead without seeking, as a pipe cannot seek."""
 
-    def __init__(self, first: bytes, rest: Iterator[bytes]) -> None:
-        self._left = memoryview(first)
-        self._rest = rest
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._ahead: deque[bytes | memoryview] = deque()
+        self._rest = chunks
+
+    def look(self, size: int) -> bytes:
+        held = sum(map(len, self._ahead))
+        while held < size and (more := next(self._rest, b"")):
+            self._ahead.append(more)
+            held += len(more)
+        return b"".join(self._ahead)[:size]
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        piece = self._left or memoryview(next(self._rest, b""))
+        piece = memoryview(self._ahead.popleft() if self._ahead else next(self._rest, b""))
         size = min(len(buffer), len(piece))
         buffer[:size] = piece[:size]
-        self._left = piece[size:]
+        if size < len(piece):
+            self._ahead.appendleft(piece[size:])
         return size
 
-    def readall(self) -> bytes:
-        left, self._left = self._left, memoryview(b"")
-        return b"".join([left, *self._rest])
+
+class Source:
+    """An open file, its limits, and the warnings that reading it has given rise to."""
+
+    def __init__(self, chunks: _Chunks, name: str | None, was_text: bool, limits: Limits) -> None:
+        self.stream = io.BufferedReader(chunks)
+        self.look = chunks.look  # Gives the first bytes, until reading begins.
+        self.head = chunks.look(_HEAD)
+        self.name = name
+        self.was_text = was_text  # The caller decoded it, and `stream` has it as UTF-8.
+        self.limits = limits
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings and len(self.warnings) < 100:
+            self.warnings.append(message)
+
+    def has_extension(self, *extensions: str) -> bool:
+        return has_extension(self.name, extensions)
+
+    def _blocks(self, encoding: str | None, declared: str | None) -> Iterator[str]:
+        encoding = encoding or (None if marked_encoding(self.head) else declared)
+        chunks = iter(lambda: self.stream.read(_CHUNK), b"")
+        return decoded(chunks, "utf-8" if self.was_text else encoding, self.warn)
+
+    def text(self, encoding: str | None = None, declared: str | None = None) -> str:
+        """Read the whole file. A byte-order mark overrules what the file has `declared`."""
+        return "".join(self._blocks(encoding, declared))
+
+    def lines(self, encoding: str | None) -> Iterator[str]:
+        """Read the file line by line, holding few at a time, and count its cells."""
+        return chain.from_iterable(self._split(self._blocks(encoding, None)))
+
+    def _split(self, blocks: Iterator[str]) -> Iterator[list[str]]:
+        line = 1
+        for block in filter(None, blocks):
+            refuse_zero_bytes(block, line)
+            lines, cells = block.count("\n"), sum(map(block.count, ",;|\t "))
+            self.limits.add("cells", PART * lines + cells)
+            self.limits.check("cells", _COLUMN_CELLS * cells // (lines + 1))
+            # Where files have been joined, each may bring its own byte-order mark.
+            block = block.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+            line += lines
+            yield block.removesuffix("\n").split("\n")
+
+    def start(self, size: int) -> str:
+        """Return the first bytes as text, good enough to tell the file's format by."""
+        text = self.look(size).decode(marked_encoding(self.head) or "latin-1", "replace")
+        return unix_lines(text.lstrip("\ufeff"))
+
+    @cached_property
+    def opening(self) -> str:
+        """A start that reaches well past any comments."""
+        size = _HEAD
+        while size < _LONGEST_OPENING and len(_without_remarks(self.start(size))) < _HEAD // 8:
+            size *= 4
+        return self.start(size)
+
+    @cached_property
+    def content(self) -> str:
+        """The opening, from its first word that is in no comment."""
+        return _without_remarks(self.opening)[:_HEAD]
+
+    @property
+    def first_line(self) -> str:
+        return self.opening.lstrip().partition("\n")[0].rstrip(" \t")
 
 
-def _with_head(chunks: Iterator[bytes]) -> tuple[io.BufferedReader, bytes]:
-    """Look at the start of a stream without needing to seek, as a pipe cannot."""
-    first = b""
-    while len(first) < _HEAD and (more := next(chunks, b"")):
-        first += more
-    return io.BufferedReader(_Chunks(first, chunks)), first[:_HEAD]
+def _without_remarks(text: str) -> str:
+    remarks = _REMARKS.match(text)
+    return text[remarks.end() :] if remarks else text
 
 
-def _chunks(read: Callable[[int], Any]) -> Iterator[bytes]:
-    try:
-        while chunk := read(_CHUNK):
-            yield chunk.encode("utf-8") if isinstance(chunk, str) else chunk
-    except UnicodeError as error:
-        raise FormatError(
-            f"the file was opened as text in the wrong encoding ({error}): "
-            "pass its path, or open it in binary mode"
-        ) from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise FormatError(f"the compressed data is damaged or cut short: {error}") from None
+def has_extension(name: str | None, extensions: tuple[str, ...]) -> bool:
+    return (name or "").lower().removesuffix(".gz").endswith(extensions)
 
 
-def _limited(chunks: Iterator[bytes], max_bytes: int) -> Iterator[bytes]:
-    size = 0
-    for chunk in chunks:
-        size += len(chunk)
-        if size > max_bytes:
-            raise FormatError(f"the file unpacks to more than {max_bytes:,} bytes: see max_bytes=")
-        yield chunk
+def _chunks(read: Callable[[int], Any], count: Callable[[int], None]) -> _Chunks:
+    def pieces() -> Iterator[bytes]:
+        try:
+            while chunk := read(_CHUNK):
+                count(len(chunk))
+                yield chunk.encode("utf-8") if isinstance(chunk, str) else chunk
+        except UnicodeError as error:
+            raise FormatError(
+                f"the file was opened as text in the wrong encoding ({error}): "
+                "pass its path, or open it in binary mode"
+            ) from None
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise FormatError(f"the compressed data is damaged or cut short: {error}") from None
+
+    return _Chunks(pieces())
 
 
 @contextmanager
-def opened(file: File, max_bytes: int) -> Iterator[Source]:
+def opened(file: File, limits: Limits) -> Iterator[Source]:
     """Open a source, and put its name on any `FormatError`. A caller's file stays open."""
     with ExitStack() as stack:
         handle: Any = file
         if isinstance(file, str | os.PathLike):
             handle = stack.enter_context(open(file, "rb"))
+            limits.file_size = os.fstat(handle.fileno()).st_size
         elif not hasattr(file, "read"):
             raise GraphTypeError(f"expected a path or an open file, not {brief(file)}")
         try:
             was_text = isinstance(handle.read(0), str)
-            stream, head = _with_head(_chunks(getattr(handle, "read1", handle.read)))
-            if head.startswith(b"\x1f\x8b"):
-                unpacked = stack.enter_context(gzip.GzipFile(fileobj=stream))
-                stream, head = _with_head(_limited(_chunks(unpacked.read1), max_bytes))
-            yield Source(stream, head, was_text)
+            chunks = _chunks(getattr(handle, "read1", handle.read), limits.count_stored)
+            if chunks.look(2) == b"\x1f\x8b":
+                unpacked = stack.enter_context(gzip.GzipFile(fileobj=io.BufferedReader(chunks)))
+                chunks = _chunks(unpacked.read1, lambda size: limits.add("bytes", size))
+            yield Source(chunks, name_of(file), was_text, limits)
         except FormatError as error:
             error.file = error.file or name_of(file)
             raise

@@ -10,17 +10,11 @@ from typing import Final
 
 from persistgraph._engine.interface import Core
 from persistgraph.errors import FormatError, GraphValueError, NotPlanarError
-from persistgraph.io._format import Warn
+from persistgraph.io._limits import PART
 from persistgraph.io._source import Source
-from persistgraph.io._text import marked_encoding
+from persistgraph.io._text import Warn, marked_encoding
 
-MAX_NODES: Final = 10_000_000
 _CHUNK: Final = 1 << 16
-
-
-def check_nodes(declared: int, max_nodes: int) -> None:
-    if declared > max_nodes:
-        raise FormatError(f"{declared:,} nodes are declared, and max_nodes= is {max_nodes:,}")
 
 
 @contextmanager
@@ -94,6 +88,7 @@ def line_records(source: Source, parse: Callable[[str], Core | None]) -> Iterato
     lines = io.TextIOWrapper(source.stream, encoding, "replace", newline="")
     record, offset = 1, 0
     for number, line in enumerate(lines, 1):
+        source.limits.add("cells", PART)
         text = line.strip(" \t\r\n\ufeff\x1a")
         with _located(record, offset, number):
             core = parse(text) if text else None

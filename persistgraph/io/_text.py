@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 from persistgraph.errors import FormatError
+
+Warn = Callable[[str], None]
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -23,6 +26,13 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "compressed with xz: pass lzma.open(path)",
     b"SQLite format 3": "a database: if it is a saved history, open it with io.Store",
     b"%PDF-": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard: unpack it",
+    b"PAR1\x15": "Parquet: read it as a data frame, and use interop.from_frames",
+    b"ARROW1\0": "Arrow: read it as a data frame, and use interop.from_frames",
+    b"\x93NUMPY": "an array of numpy's: load it, and use interop.from_scipy",
+    b"\x80\x04\x95": "a pickle",
+    b"\x80\x05\x95": "a pickle",
 }
 # Western text has its accents one or two at a time. Other scripts fill whole words with them.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
@@ -39,31 +49,83 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
-    """Decode a whole file, without its byte-order mark and with `\\n` for every line end."""
+def refuse_other_than_text(head: bytes) -> None:
     for magic, what in _NOT_TEXT.items():
-        if data.startswith(magic):
+        if head.startswith(magic):
             raise FormatError(f"the file is not text but {what}")
-    known = encoding or marked_encoding(data)
-    try:
-        text = data.decode(known or "utf-8")
-    except LookupError:
-        raise FormatError(f"encoding={encoding!r} is not a text encoding") from None
-    except UnicodeError as error:
-        start = getattr(error, "start", 0)
-        before = data[:start].decode(known or "utf-8", "replace")
-        line = unix_lines(before).count("\n") + 1
-        if known or _NOT_WESTERN.search(data) or not data.decode("utf-8", "ignore").isascii():
-            raise FormatError(
-                f"the byte 0x{data[start]:02x} is not valid {known or 'UTF-8'}: "
-                "pass the file's encoding=, such as 'cp1252' or 'shift_jis'",
+
+
+def decoded(chunks: Iterator[bytes], encoding: str | None, warn: Warn) -> Iterator[str]:
+    """Decode a file into blocks of whole lines, with `\\n` for every line end.
+
+    The byte-order mark is left out, and so is a Markdown fence around the whole.
+    """
+    first = next(chunks, b"")
+    refuse_other_than_text(first)
+    decoder = _Decoder(encoding or marked_encoding(first), warn)
+    blocks = _whole_lines(map(decoder.decode, chain([first], chunks, [b""])))
+    block = next(blocks).lstrip("\ufeff")
+    if fenced := block.startswith("```"):
+        block = re.sub(r"\A```[^\r\n]*", "", block)
+    for following in blocks:
+        yield unix_lines(block)
+        block = following
+    block = block.removesuffix("\x1a")
+    yield unix_lines(re.sub(r"```\s*\Z", "", block) if fenced else block)
+
+
+def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
+    """Cut text where a line begins. The last line that is not blank is in the last block."""
+    held: list[str] = []
+    for piece in pieces:
+        filled = piece.rstrip("\r\n \x1a")
+        if cut := max(filled.rfind("\n"), filled.rfind("\r")) + 1:
+            yield "".join([*held, piece[:cut]])
+            held.clear()
+        held.append(piece[cut:])
+    yield "".join(held)
+
+
+class _Decoder:
+    """Decodes chunk by chunk. With no encoding known, Western text may be in Windows-1252."""
+
+    def __init__(self, known: str | None, warn: Warn) -> None:
+        try:
+            b"\0\0\0\0".decode(known or "utf-8")  # A codec may exist, and not be for text.
+        except (LookupError, UnicodeError):
+            raise FormatError(f"encoding={known!r} is not a text encoding") from None
+        self._known, self._warn = known, warn
+        self._decoder = codecs.getincrementaldecoder(known or "utf-8")()
+        self._line = 1
+        self._all_ascii = True
+        self._refusal: FormatError | None = None  # It stands if the file is not Western after all.
+
+    def decode(self, chunk: bytes) -> str:
+        """Decode the next chunk. An empty one ends the file."""
+        if self._refusal:
+            if _NOT_WESTERN.search(chunk) or not chunk.decode("utf-8", "ignore").isascii():
+                raise self._refusal
+            return chunk.decode("cp1252")
+        try:
+            text = self._decoder.decode(chunk, not chunk)
+        except UnicodeError as error:
+            data, start = getattr(error, "object", chunk), getattr(error, "start", 0)
+            before = data[:start].decode(self._known or "utf-8", "replace")
+            line = self._line + unix_lines(before).count("\n")
+            self._refusal = FormatError(
+                f"the byte 0x{data[start : start + 1].hex()} is not valid {self._known or 'UTF-8'}"
+                ": pass the file's encoding=, such as 'cp1252' or 'shift_jis'",
                 line=line,
-            ) from None
-        warn(f"line {line} is not UTF-8, so the file was read as Windows-1252: see encoding=")
-        text = data.decode("cp1252")
-    if text.startswith("```"):  # Pasted from Markdown.
-        text = re.sub(r"\A```.*|```\s*\Z", "", text)
-    return unix_lines(text.lstrip("\ufeff").removesuffix("\x1a"))
+            )
+            if self._known or not self._all_ascii:
+                raise self._refusal from None
+            self._warn(
+                f"line {line} is not UTF-8, so the file was read as Windows-1252: see encoding="
+            )
+            return self.decode(data)
+        self._line += text.count("\n") or text.count("\r")
+        self._all_ascii &= text.isascii()
+        return text
 
 
 def unix_lines(text: str) -> str:
@@ -73,8 +135,8 @@ def unix_lines(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def refuse_zero_bytes(text: str) -> None:
+def refuse_zero_bytes(text: str, first_line: int = 1) -> None:
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+        line = text.count("\n", 0, text.index("\0")) + first_line
         advice = "pass format= if the file is binary, or encoding= if it is text"
         raise FormatError(f"a zero byte: {advice}", line=line)

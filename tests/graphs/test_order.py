@@ -14,7 +14,7 @@ g = g.remove_node(4).add_edge("late", nodes[0]).subgraph(nodes[::2] + ["late"])
 g = pickle.loads(pickle.dumps(g))
 print(list(g), list(g.edges), list(g.neighbors(nodes[0])))
 for graph in g, g.rename_nodes(str):
-    for format in FORMATS:
+    for format in (each for each in FORMATS if each.write):
         out = io.BytesIO()
         try:
             pg.write(graph, out, format=format.name)

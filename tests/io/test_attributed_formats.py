@@ -64,8 +64,12 @@ def test_node_link_both_ways_with_networkx(graph):
 
 @given(graphs(SCALARS))
 def test_graphml_both_ways_with_networkx(graph):
-    text = text_of(graph, "graphml")
+    with warnings.catch_warnings(record=True, action="always") as mixed_types:
+        text = text_of(graph, "graphml")
     assert read(text) == graph
+    if mixed_types:
+        assert all("read them as text" in str(each.message) for each in mixed_types)
+        return
     theirs = nx.parse_graphml(text, force_multigraph=graph.multigraph)
     assert from_theirs(theirs) == graph.set_label(None)
     theirs.graph.clear()

@@ -15,16 +15,6 @@ CLEAN = "source,target,km\nZürich,New York,1.5\nNew York,007,20\n"
 GRAPH = pg.DiGraph([("Zürich", "New York", {"km": 1.5}), ("New York", "007", {"km": 20})])
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="g.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return pg.read(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize("name", ["g.csv", "g.txt", "g"])
 @pytest.mark.parametrize(
     "content",

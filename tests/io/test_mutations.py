@@ -12,6 +12,7 @@ import pytest
 import persistgraph as pg
 from persistgraph.io import read_all, write_all
 from persistgraph.io._registry import FORMATS
+from tests.io.samples import BY_FORMAT
 from tests.support.values import every_class_with_every_value
 
 ROUNDS = 6000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 300
@@ -32,7 +33,7 @@ def samples(format):
     )
     bare = pg.Graph((n, (n + 1) % 9) for n in range(9))
     patches = pg.diff(multi, labelled), pg.diff(planar, planar.mirror().new_node()[0])
-    found = []
+    found = [text.encode() for text in BY_FORMAT.get(format.name, ())]
     for content in labelled, bare, pg.DiGraph(bare), multi, half, planar, *patches:
         out = io.BytesIO()
         try:
@@ -65,13 +66,14 @@ def mutated(data, rng):
 @pytest.mark.parametrize("format", FORMATS, ids=lambda format: format.name)
 def test_mutations(format):
     rng, refused = random.Random(format.name), 0
-    options = {"max_nodes": 1000} if format.many else {}
+    options = {"max_nodes": 1000}
     with warnings.catch_warnings(action="ignore"):
         originals = samples(format)
         for _ in range(ROUNDS):
             data = mutated(rng.choice(originals), rng)
             try:
-                for result in read_all(io.BytesIO(data), format=format.name, **options):
+                named = rng.choice([format.name, format.name, None])
+                for result in read_all(io.BytesIO(data), format=named, **options):
                     assert str(result) if isinstance(result, pg.Patch) else not result.validate()
             except pg.FormatError:
                 refused += 1

@@ -113,7 +113,6 @@ static int read_edges(Loading *loading, PyObject *given) {
     PyObject **columns = loading->edge_columns;
     Py_ssize_t rows = read_columns(given, columns, EDGE_FIELDS);
     if (rows < 0 || !(loading->edges = new_array((size_t)rows, sizeof(Edge)))) return -1;
-    if (!tables->multi && scratch_reserve(&loading->joined, (size_t)rows) < 0) return -1;
     int64_t number = 0;
     for (Py_ssize_t row = 0; row < rows; row++) {
         if (read_rising(columns[EDGE_NUMBERS], row, &number) < 0) return -1;
@@ -125,6 +124,8 @@ static int read_edges(Loading *loading, PyObject *given) {
         if (v < 0) return -1;
         loading->edges[row] = (Edge){number, row, {(Slot)u, (Slot)v}};
     }
+    Py_CLEAR(columns[EDGE_NUMBERS]); /* The peak of memory is here, and these are the most. */
+    if (!tables->multi && scratch_reserve(&loading->joined, (size_t)rows) < 0) return -1;
     for (Py_ssize_t row = 0; row < rows; row++) {
         Edge edge = loading->edges[row];
         int wanted = is_wanted(loading, edge.places);

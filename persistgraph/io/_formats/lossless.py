@@ -18,9 +18,10 @@ from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_
 from persistgraph._values.ids import NodeId
 from persistgraph._values.kinds import KINDS, Kind
 from persistgraph.errors import FormatError, GraphValueError, brief
-from persistgraph.io._format import Format, Warn
+from persistgraph.io._format import Format
 from persistgraph.io._json import parse
 from persistgraph.io._source import Source
+from persistgraph.io._text import Warn
 
 Convert = Callable[[Any], Any]
 
@@ -77,7 +78,7 @@ def _read(
     encoding: str | None = None,
 ) -> Core | Patch:
     decode = Encoder(codecs, max_depth).decode
-    document = parse(source.text(encoding))
+    document = parse(source, encoding)
     if not isinstance(document, dict) or document.get("format") not in (_GRAPH, _PATCH):
         raise FormatError("this is not persistgraph's own JSON: try format='node_link'")
     check_version({"version": _field(document, "version", int)}, "file")

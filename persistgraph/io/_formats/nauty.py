@@ -6,21 +6,21 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 from persistgraph._engine.interface import Core
 from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError
 from persistgraph.io._collect import Collector
-from persistgraph.io._format import Format, Warn
+from persistgraph.io._format import Format
 from persistgraph.io._source import Source
 from persistgraph.io._streams import (
-    MAX_NODES,
-    check_nodes,
     format_for,
     line_records,
     warn_of_labels,
 )
+from persistgraph.io._text import Warn
 
 Pairs = list[tuple[int, int]]
 
@@ -40,11 +40,10 @@ def _cells(nodes: int, directed: bool) -> int:
     return nodes * nodes if directed else nodes * (nodes - 1) // 2
 
 
-def _dense_pairs(nodes: int, body: str, directed: bool) -> Pairs:
+def _dense_pairs(nodes: int, body: str, directed: bool) -> Iterator[tuple[int, int]]:
     cells = _cells(nodes, directed)
     if len(body) != (cells + 5) // 6:
         raise FormatError(f"{nodes} nodes need {(cells + 5) // 6} characters, not {len(body)}")
-    pairs = []
     for found in re.finditer(r"[^?]", body):
         for bit, value in enumerate(_TO_BITS[ord(found[0])], 6 * found.start()):
             if value == "0":
@@ -52,29 +51,32 @@ def _dense_pairs(nodes: int, body: str, directed: bool) -> Pairs:
             if bit >= cells:
                 raise FormatError("the padding at the end of the line is not zero")
             column = (1 + math.isqrt(1 + 8 * bit)) // 2
-            pairs.append(divmod(bit, nodes) if directed else (bit - _cells(column, False), column))
-    return pairs
+            yield divmod(bit, nodes) if directed else (bit - _cells(column, False), column)
 
 
-def _sparse_pairs(nodes: int, body: str) -> Pairs:
+def _sparse_pairs(nodes: int, body: str) -> Iterator[tuple[int, int]]:
     bits, width = body.translate(_TO_BITS), 1 + max(0, nodes - 1).bit_length()
-    pairs, current, at = [], 0, 0
+    current = at = 0
     while at + width <= len(bits):
         current += bits[at] == "1"
         other = int("0" + bits[at + 1 : at + width], 2)
         if max(current, other) >= nodes:
             break
         if other <= current:
-            pairs.append((other, current))
+            yield other, current
         current, at = max(current, other), at + width
     if len(bits) - at >= 6 or "0" in bits[at + 1 :]:
         raise FormatError("the line is cut short, or goes on past its last node")
-    return pairs
 
 
-def _read(source: Source, kind: Kind | None, *, max_nodes: int = MAX_NODES) -> Iterator[Core]:
+def _read(source: Source, kind: Kind | None) -> Iterator[Core]:
     """Any of the three may stand on any line, as nauty allows."""
     previous: tuple[int, Pairs] | None = None
+
+    def bounded(found: Iterator[tuple[int, int]]) -> Pairs:
+        pairs = list(islice(found, source.limits.of("edges") + 1))
+        source.limits.check("edges", len(pairs))
+        return pairs
 
     def parse(line: str) -> Core | None:
         nonlocal previous
@@ -82,23 +84,24 @@ def _read(source: Source, kind: Kind | None, *, max_nodes: int = MAX_NODES) -> I
         if not found:
             raise FormatError("the line has a character outside ? to ~")
         lead, body = found.groups()
+        source.limits.check("cells", len(body))
         if not (lead or body):
             return None
         if lead == ";":
             if previous is None:
                 raise FormatError("an incremental line must follow an undirected graph")
             nodes, edges = previous[0], dict.fromkeys(previous[1], True)
-            for pair in _sparse_pairs(nodes, body):
+            for pair in bounded(_sparse_pairs(nodes, body)):
                 edges[pair] = not edges.get(pair)
             pairs = [pair for pair, present in edges.items() if present]
         else:
             nodes, body = _size(body)
-            check_nodes(nodes, max_nodes)
-            pairs = (
+            source.limits.check("nodes", nodes)
+            pairs = bounded(
                 _sparse_pairs(nodes, body) if lead == ":" else _dense_pairs(nodes, body, bool(lead))
             )
         previous = None if lead == "&" else (nodes, pairs)
-        collector = Collector(None, directed=lead == "&", node_type=None)
+        collector = Collector(None, directed=lead == "&")
         for node in range(nodes):
             collector.add_node(None, node)
         collector.add_edges((None, u, v, KEEP) for u, v in pairs)

@@ -10,16 +10,15 @@ from typing import Literal
 from persistgraph._engine.interface import Core
 from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, GraphError, GraphValueError, NotPlanarError
-from persistgraph.io._format import Format, Warn
+from persistgraph.io._format import Format
 from persistgraph.io._source import Source
 from persistgraph.io._streams import (
-    MAX_NODES,
     Bytes,
-    check_nodes,
     format_for,
     line_records,
     warn_of_labels,
 )
+from persistgraph.io._text import Warn
 from persistgraph.planar import _serial, _traversal
 from persistgraph.planar._serial import Serial
 
@@ -37,6 +36,11 @@ _MOST_ASCII = 99
 
 def _no_such_neighbor(node: int, neighbor: int, nodes: int) -> FormatError:
     return FormatError(f"node {node} has the neighbour {neighbor}, and there are {nodes} nodes")
+
+
+def _check_halves(count: int, source: Source) -> None:
+    """A half-edge takes as much memory as an edge of another class, so it counts as one."""
+    source.limits.check("edges", count)
 
 
 def _from_neighbors(lists: list[list[int]]) -> Core:
@@ -100,7 +104,6 @@ def _read_planar_code(
     kind: Kind | None,
     *,
     byte_order: ByteOrder | None = None,
-    max_nodes: int = MAX_NODES,
 ) -> Iterator[Core]:
     _check_order(byte_order)
     data = Bytes(source)
@@ -124,14 +127,17 @@ def _read_planar_code(
 
     def body(width: int, order: ByteOrder) -> Core:
         nodes = int.from_bytes(data.take(width), order)
-        check_nodes(nodes, max_nodes)
+        source.limits.check("nodes", nodes)
         if not nodes:
             raise FormatError("a graph of no nodes is declared")
         lists: list[list[int]] = []
+        halves = 0
         for _ in range(nodes):
             lists.append([])
             while neighbor := int.from_bytes(data.take(width), order):
                 lists[-1].append(neighbor)
+                if not (halves := halves + 1) % 10_000:
+                    _check_halves(halves, source)
                 if neighbor > nodes:
                     raise _no_such_neighbor(len(lists), neighbor, nodes)
         return _from_neighbors(lists)
@@ -160,9 +166,7 @@ def _write_planar_code(
         yield _HEADERS[byte_order]
 
 
-def _read_edge_code(
-    source: Source, kind: Kind | None, *, max_nodes: int = MAX_NODES
-) -> Iterator[Core]:
+def _read_edge_code(source: Source, kind: Kind | None) -> Iterator[Core]:
     data = Bytes(source)
     data.skip([_EDGE_HEADER])
 
@@ -174,11 +178,12 @@ def _read_edge_code(
                 raise FormatError("a width of 0 bytes is declared")
             size = int.from_bytes(data.take(size_width))
         body, at = data.take(size), 0
+        _check_halves(size // width, source)
         lists: list[list[int]] = [[]]
         while at < size:
             if body[at] == 0xFF:
                 lists.append([])
-                check_nodes(len(lists), max_nodes)
+                source.limits.check("nodes", len(lists))
                 at += 1
             else:
                 lists[-1].append(int.from_bytes(body[at : at + width]))
@@ -209,12 +214,13 @@ def _write_edge_code(cores: Iterator[Core], warn: Warn, *, header: bool = True) 
             yield bytes([0, 16 * size_width + width]) + len(body).to_bytes(size_width) + body
 
 
-def _read_ascii(source: Source, kind: Kind | None, *, max_nodes: int = MAX_NODES) -> Iterator[Core]:
+def _read_ascii(source: Source, kind: Kind | None) -> Iterator[Core]:
     def parse(line: str) -> Core:
         found = _ASCII_LINE.fullmatch(line)
         if not found:
             raise FormatError("expected a count of nodes, a space, and letters apart by commas")
-        check_nodes(int(found[1]), max_nodes)
+        source.limits.check("nodes", int(found[1]))
+        _check_halves(len(line), source)
         rings = (found[2] or "").split(",")
         if len(rings) != int(found[1]):
             raise FormatError(f"{found[1]} nodes are declared, and {len(rings)} are listed")

@@ -7,8 +7,8 @@ from persistgraph.io._formats.dot.reader import read
 from persistgraph.io._formats.dot.writer import write
 
 _START = re.compile(
-    r'(?:\s|//.*+|#.*+|(?s:/\*.*?\*/))*+(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[^\s{]*+)\s*\{',
+    r'(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[^\s{]*+)(?:\s|//.*+|(?s:/\*.*?\*/))*+\{',
     re.IGNORECASE,
 )
 
-DOT = Format("dot", (".dot", ".gv"), read, write, lambda source: _START.match(source.opening))
+DOT = Format("dot", (".dot", ".gv"), read, write, lambda source: _START.match(source.content))

@@ -2,34 +2,35 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Mapping
 from typing import Any, Final
 
 from persistgraph.errors import FormatError, brief
+from persistgraph.io._names import utf8
+from persistgraph.io._scalars import unescaped
+from persistgraph.io._text import Warn
 
 DRAWN: Final = frozenset({"label", "xlabel", "headlabel", "taillabel", "tooltip"})
 MULTIGRAPH_MARK: Final = "// multigraph"
 
 # Between quotes, a backslash pairs with what follows: these cannot be spelt there.
 _UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)|(?:\A|["\\])\n(?:["\\]|\Z)')
-_PIECE = re.compile(
-    r"(?:\\.|[^\\]){1,3000}(?<!\n)(?!\n)|.+", re.DOTALL
-)  # Graphviz limits a string.
+_PIECE = re.compile(r"(?:\\.|[^\\]){1,3000}(?<!\n)(?!\n)|.+", re.DOTALL)
 _ENTITY = re.compile(r"&#?\w+;")
-_ESCAPE = re.compile(rf"\\(.)|{_ENTITY.pattern}")
+_ESCAPE = re.compile(r"\\(.)")
+_LONGEST_TOKEN = 16_000  # In bytes. Graphviz reads no more at once.
 
 
 def quoted(text: str) -> str:
     """Spell a name or a value so that Graphviz reads exactly this text."""
     unquotable = _UNQUOTABLE.search(text)
-    if re.search("[\0\r]", text) or (unquotable and re.search("[<>]", text)):
-        raise FormatError(f"DOT cannot spell {brief(text)}: write pg.json")
-    if unquotable:
-        return f"<{text}>"
     escaped = text.replace('"', '\\"')
-    return '"' + '" + "'.join(_PIECE.findall(escaped) if len(text) > 3000 else [escaped]) + '"'
+    pieces = [text] if unquotable else _PIECE.findall(escaped) if len(text) > 3000 else [escaped]
+    too_long = len(text) > 3000 and max(len(utf8(piece)) for piece in pieces) > _LONGEST_TOKEN
+    if too_long or re.search("[\0\r]", text) or (unquotable and re.search("[<>]", text)):
+        raise FormatError(f"DOT cannot spell {brief(text)}: write pg.json")
+    return f"<{text}>" if unquotable else '"' + '" + "'.join(pieces) + '"'
 
 
 def is_drawn(key: str, values: Mapping[str, Any]) -> bool:
@@ -43,10 +44,18 @@ def literal(text: str) -> str:
     return text.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "&#13;")
 
 
-def as_drawn(text: str, names: Mapping[str, str]) -> str:
-    """Undo `literal`. `names` has what `\\N` and its like stand for."""
-    meanings = {"\\": "\\", "n": "\n", "l": "\n", "r": "\n", **names}
-    return _ESCAPE.sub(
-        lambda found: meanings.get(found[1], found[0]) if found[1] else html.unescape(found[0]),
-        text,
-    )
+def as_drawn(text: str, names: Mapping[str, str], warn: Warn) -> str:
+    """Undo `literal`, in Graphviz's three steps. `names` has what `\\N` and its like stand for."""
+
+    if "\\" not in text and "&" not in text:
+        return text
+
+    def character(escape: re.Match[str]) -> str:
+        if escape[1] in ("n", "l", "r"):
+            return "\n"
+        if escape[1].isalnum():
+            warn(f"the backslash of {escape[0]} was left out, as Graphviz draws it")
+        return escape[1]
+
+    named = _ESCAPE.sub(lambda escape: {"E": "", **names}.get(escape[1], escape[0]), text)
+    return _ESCAPE.sub(character, unescaped(named))

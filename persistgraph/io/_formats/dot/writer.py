@@ -8,9 +8,10 @@ from typing import Any
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.values import Edge, as_edge
 from persistgraph.errors import FormatError, GraphTypeError, brief
-from persistgraph.io._format import Warn
 from persistgraph.io._formats.dot.text import MULTIGRAPH_MARK, is_drawn, literal, quoted
-from persistgraph.io._names import ParallelKeys, attributes, plain_text, text_names, utf8
+from persistgraph.io._names import ParallelKeys, attributes, text_names, utf8
+from persistgraph.io._spelling import plain_text
+from persistgraph.io._text import Warn
 
 Style = Mapping[str, Any] | None
 
@@ -50,7 +51,11 @@ def write(
         raise FormatError(f"Graphviz takes {brief(text)} for a name of its own: use rename_nodes")
     names = {name: quoted(text) for name, text in texts.items()}
     lines = [MULTIGRAPH_MARK] * core.kind.multi + ["digraph {" if core.kind.directed else "graph {"]
-    if values := attribute_list(styled(core.label, graph_style, core.label)):
+    of_graph = styled(core.label, graph_style, core.label)
+    if str(of_graph.get("charset", "utf8")).lower() not in ("utf8", "utf-8"):
+        warn("the attribute 'charset' is left out, as the file is in UTF-8")
+        del of_graph["charset"]
+    if values := attribute_list(of_graph):
         lines.append(f"  graph{values}")
     lines.append('  node [label="\\N"]')  # As a library, Graphviz has no such default.
     for _, name, label in core.nodes():

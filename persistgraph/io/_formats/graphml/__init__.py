@@ -1,15 +1,14 @@
 """GraphML."""
 
-import re
-
 from persistgraph.io._format import Format
 from persistgraph.io._formats.graphml.reader import read
 from persistgraph.io._formats.graphml.writer import write
+from persistgraph.io._xml import root_of
 
 GRAPHML = Format(
     "graphml",
     (".graphml", ".xml"),
     read,
     write,
-    lambda source: re.match(r"\s*<(\?xml|!--|!DOCTYPE|graphml)", source.opening),
+    lambda source: root_of(source) or source.content.startswith(("<?xml", "<!--", "<!DOCTYPE")),
 )

@@ -10,8 +10,12 @@ from typing import Any
 
 from persistgraph._engine.interface import Core
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._format import Warn
-from persistgraph.io._names import attributes, native, plain_text, text_names
+from persistgraph.io._names import attributes, text_names
+from persistgraph.io._spelling import native, plain_text
+from persistgraph.io._text import Warn
+
+NAMESPACE = "urn:persistgraph"
+"""Of the XML attribute that gives one value its type, where its key has to be text."""
 
 _UNFIT = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 # xml.sax.saxutils would do, but it imports urllib and would slow every `import persistgraph`.
@@ -30,31 +34,51 @@ def _quoted(text: str) -> str:
     return f'"{_fit(text).translate(_IN_QUOTES)}"'
 
 
-def _typed(value: Any, warn: Warn) -> tuple[str, str]:
-    if isinstance(value, bool):
-        return "boolean", str(value).lower()
+def _type_of(value: Any) -> str:
     if isinstance(value, Integral):
-        return "long", plain_text(int(value))
+        return "boolean" if isinstance(value, bool) else "long"
+    return "double" if isinstance(value, float) else "string"
+
+
+def _text(value: Any, warn: Warn) -> str:
+    if isinstance(value, Integral):
+        return str(value).lower() if isinstance(value, bool) else plain_text(int(value))
     if isinstance(value, float):
         text = repr(float(value))
-        return "double", _NOT_FINITE.get(text, text)
+        return _NOT_FINITE.get(text, text)
     if not isinstance(value, str):
         warn("a value that is not text, a number or a bool is written as text")
-    return "string", _fit(plain_text(value)).translate(_IN_TEXT)
+    return _fit(plain_text(value)).translate(_IN_TEXT)
+
+
+def _key_type(values: list[Any], types: set[str]) -> str:
+    """Choose the one type that GraphML allows an attribute."""
+    whole = [abs(int(value)) for value in values if isinstance(value, Integral)]
+    if types == {"long", "double"} and max(whole) < 2**53:
+        return "double"
+    return min(types) if len(types) == 1 and max(whole, default=0) < 2**63 else "string"
+
+
+def _keys(core: Core, warn: Warn) -> dict[tuple[str, str], tuple[int, str]]:
+    """Give a number and a type to each attribute of the graph, of nodes and of edges."""
+    columns: dict[tuple[str, str], list[Any]] = {}
+    for domain, label in chain(
+        [("graph", core.label)],
+        (("node", node.label) for node in core.nodes()),
+        (("edge", edge.label) for edge in core.edges()),
+    ):
+        for name, value in attributes(label, warn).items():
+            if value is not None:
+                columns.setdefault((domain, name), []).append(native(value))
+    return {
+        key: (at, _key_type(values, set(map(_type_of, values))))
+        for at, (key, values) in enumerate(columns.items())
+    }
 
 
 def write(core: Core, warn: Warn) -> Iterator[bytes]:
     names = {name: _quoted(text) for name, text in text_names(core, warn).items()}
-    fractional = {
-        (domain, name)
-        for domain, label in chain(
-            (("node", node.label) for node in core.nodes()),
-            (("edge", edge.label) for edge in core.edges()),
-        )
-        for name, value in attributes(label, warn).items()
-        if isinstance(native(value), float)
-    }
-    keys: dict[tuple[str, str, str], int] = {}
+    keys = _keys(core, warn)
 
     def data(domain: str, label: Any) -> str:
         pieces = []
@@ -62,12 +86,11 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
             if value is None:
                 warn("attributes whose value is None are left out")
                 continue
-            kind, text = _typed(native(value), warn)
-            if kind == "long" and (domain, name) in fractional and abs(value) < 2**53:
-                kind = "double"  # Most programs have one column to a name.
-            pieces.append(
-                f'<data key="d{keys.setdefault((domain, name, kind), len(keys))}">{text}</data>'
-            )
+            (at, declared), value, own = keys[domain, name], native(value), ""
+            if declared == "string" != _type_of(value):
+                warn(f"no one type holds all values of {name!r}: other programs read them as text")
+                own = f' xmlns:pg="{NAMESPACE}" pg:type="{_type_of(value)}"'
+            pieces.append(f'<data key="d{at}"{own}>{_text(value, warn)}</data>')
         return "".join(pieces)
 
     direction = "directed" if core.kind.directed else "undirected"
@@ -84,7 +107,7 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
         *(
             f'  <key id="d{at}" for="{domain}" attr.name={_quoted(name)} attr.type="{kind}"/>'
-            for (domain, name, kind), at in keys.items()
+            for (domain, name), (at, kind) in keys.items()
         ),
     ]
     yield "\n".join([*head, *body, "  </graph>", "</graphml>", ""]).encode()

@@ -8,11 +8,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain, compress, islice, repeat
 from typing import Final
 
+from persistgraph._edits.loader import columns_of
 from persistgraph.errors import FormatError
 
 SPACE: Final = " "
@@ -21,6 +25,14 @@ SPACE: Final = " "
 Row = tuple[int, list[str]]
 """A line number and the cells that start there."""
 
+Batch = tuple[list[int], list[list[str]]]
+"""The line numbers of some rows, and their cells."""
+
+SAMPLE: Final = 200
+"""How many rows the layout is told by."""
+
+_BATCH: Final = 1000
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*')
 _DICT = re.compile(r"\{['}]")
 _GUARDED = re.compile(r"'*[=+\-@\t]")
 
@@ -52,19 +64,88 @@ _OPEN_QUOTE = re.compile(r'\s*+"(?:[^"]++|"")*+\Z')
 
 @dataclass
 class Lines:
-    """A file's lines, and the comments that the last pass over them met."""
+    """A file's first lines, the rest as a stream, and the comments that the last pass met."""
 
     lines: list[str]
     comment: str | None
     first: int = 0
+    rest: Iterable[str] = ()
     table_from: float = math.inf  # From this line on, `#a,b` is a row and only `# a` a comment.
     comments: list[tuple[int, str]] = field(default_factory=list)
+    cut_short: bool = False  # There may be lines in `rest`.
 
-    def rows(self, delimiter: str) -> Iterator[Row]:
-        """Yield the rows that have anything in them."""
+    @classmethod
+    def of(cls, stream: Iterator[str], comment: str | None, skip: int) -> Lines:
+        """Hold enough lines to tell the layout by."""
+        head, filled = list(islice(stream, min(skip, sys.maxsize))), 0
+        for line in stream:
+            head.append(line)
+            filled += line[:1] not in ("", "%", (comment or "")[:1])
+            if filled > 5 * SAMPLE:
+                return cls(head, comment, skip, stream, cut_short=True)
+        return cls(head or [""], comment, skip)
+
+    def skip_preamble(self, delimiter: str | None) -> str | None:
+        """Pass Excel's `sep=;` line and KONECT's `% ` lines. Return the delimiter, if known."""
+        for line in self.lines[self.first :]:
+            if hint := _EXCEL_HINT.fullmatch(line):
+                delimiter = delimiter or hint[1]
+            elif not (self.comment and (line + " ").startswith("% ")):
+                break
+            self.first += 1
+        return delimiter
+
+    def sample(self, delimiter: str) -> list[Row]:
+        """Return the first rows that have anything in them."""
         self.comments = []
-        mark, spaced = self.comment, delimiter == SPACE
         numbered = enumerate(self.lines[self.first :], self.first + 1)
+        rows: list[Row] = []
+        with suppress(FormatError):  # The full pass reports it, if this is the delimiter.
+            rows.extend(islice(self._rows(numbered, numbered, delimiter), SAMPLE))
+        return rows
+
+    def batches(
+        self, delimiter: str, start: int, *, guarded: bool, header_line: str | None = None
+    ) -> Iterator[Batch]:
+        """Yield the rows from line `start` on, once. Joined files repeat their `header_line`."""
+        self.comments = []
+        numbered = enumerate(chain(self.lines[self.first :], self.rest), self.first + 1)
+        special = ['"', "{", self.comment or '"', *["'"] * guarded]
+        padding = re.compile(rf"[^\S\n{re.escape(delimiter)}]")
+        while chunk := list(islice(numbered, _BATCH)):
+            numbers, lines = columns_of(chunk, 2)
+            text = "\n".join(lines)
+            if (
+                numbers[0] >= start
+                and header_line not in lines
+                and not any(mark in text for mark in special)
+            ):
+                # Nothing needs care here, so the splitting takes no Python call for each line.
+                rows = list(
+                    map(str.split, lines, repeat(None if delimiter == SPACE else delimiter))
+                )
+                if delimiter != SPACE and padding.search(text):
+                    rows = [[*map(str.strip, cells)] for cells in rows]
+            else:
+                left = iter(chunk)
+                own = (each for each in left if each[0] < start or each[1] != header_line)
+                found = self._rows(own, chain(left, numbered), delimiter)
+                numbers, rows = columns_of([row for row in found if row[0] >= start], 2)
+                if guarded and "'" in text:
+                    rows = [[*map(unguard, cells)] for cells in rows]
+            if not all(filled := list(map(any, rows))):
+                numbers, rows = list(compress(numbers, filled)), list(compress(rows, filled))
+            if rows:
+                yield numbers, rows
+
+    def _rows(
+        self,
+        numbered: Iterator[tuple[int, str]],
+        following: Iterator[tuple[int, str]],
+        delimiter: str,
+    ) -> Iterator[Row]:
+        """A quoted cell that holds a line break goes on in the lines `following`."""
+        mark, spaced = self.comment, delimiter == SPACE
         for number, line in numbered:
             if mark and mark in line and line.lstrip(" ").startswith(mark):
                 text = line.lstrip(" ").removeprefix(mark)
@@ -82,7 +163,7 @@ class Lines:
             if spaced and mark and mark in line:
                 line = _without_remark(line, mark)
             if '"' in line:
-                cells = _quoted_cells(line, number, numbered, delimiter)
+                cells = _quoted_cells(line, number, following, delimiter)
             elif spaced:
                 cells = line.split()
             else:

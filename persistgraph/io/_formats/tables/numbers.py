@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
-from persistgraph.errors import FormatError
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._text import Warn
 
 _GAPS = " \u00a0\u202f'\u2019"
 _NO_VALUE = frozenset(
@@ -14,7 +17,11 @@ _NO_VALUE = frozenset(
     | {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}
 )
 _FULL_WIDTH = {0xFEE0 + ord(narrow): narrow for narrow in "0123456789+-.,"}
-_SIMPLE_COLUMN = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,17}+)(?:\.[0-9]++(?:e-?[0-9]++)?)?\0)*+")
+_SIMPLE_COLUMN = re.compile(
+    r"(?:-?(?:0|[1-9][0-9]{0,17}+)\0"
+    r"|-?(?=[0.]*+[0-9.]{0,18}+[e\0])(?:0|[1-9][0-9]{0,14}+)\.[0-9]{1,30}+(?:e-?[0-9]{1,2}+)?\0)*+"
+)
+_FLOAT_DIGITS = 17
 _NOT_FINITE = re.compile(r"[+-]?(?:inf|Inf|Infinity)|nan|NaN")
 
 
@@ -34,7 +41,13 @@ _TO_PYTHON = {
 }
 
 
+def is_blank(text: str) -> bool:
+    """Tell whether a cell is empty, or a mark of a missing value."""
+    return text in _NO_VALUE or text in ("nan", "NaN")
+
+
 def is_number(text: str) -> bool:
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
 
 
@@ -45,13 +58,19 @@ def is_word(text: str) -> bool:
     )
 
 
-def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual: str) -> list[Any]:
+def usual_decimal(delimiter: str) -> str:
+    return "," if delimiter == ";" else "."
+
+
+def typed(
+    cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual: str, warn: Warn
+) -> list[Any]:
     """Return the cells as numbers if all are numbers, blank or like `NA`, else as they are.
 
     `usual` is the decimal mark that goes with the file's delimiter. `1,234` is never guessed, and
     `1.234` only where the point is usual.
     """
-    if (decimal or usual) == "." and _SIMPLE_COLUMN.fullmatch("\0".join(cells) + "\0"):
+    if cells and (decimal or usual) == "." and _SIMPLE_COLUMN.fullmatch("\0".join(cells) + "\0"):
         return [float(cell) if "." in cell else int(cell) for cell in cells]
     as_typed, cells = cells, [cell.translate(_FULL_WIDTH) for cell in cells]
     texts = set(cells) - _NO_VALUE
@@ -75,10 +94,26 @@ def typed(cells: Sequence[str], lines: Sequence[int], decimal: str | None, usual
                 raise _ambiguous(f"{cell} may have decimals or thousands", line)
     table = _TO_PYTHON[fitting[0]]
     values: dict[str, Any] = {text: float(text) for text in special}
-    for text in texts:
+    for text in filter(texts.__contains__, dict.fromkeys(cells)):
         plain = text.translate(table)
-        values[text] = int(plain) if plain.lstrip("+-").isdigit() else float(plain)
+        values[text] = int(plain) if plain.lstrip("+-").isdigit() else _exact_float(plain)
+        if values[text] is None:
+            warn(f"a column is text because no float holds {brief(text)}: see column_types=")
+            return list(as_typed)
     return [values.get(cell, cell) for cell in cells]
+
+
+def _exact_float(text: str) -> float | None:
+    """Return the float that the text spells, unless none does: `12e4567`, or too many digits."""
+    value = float(text)
+    digits = re.split("[eE]", text)[0].replace(".", "").strip("+-0")
+    if not digits:
+        return value
+    if math.isinf(value) or not value:
+        return None
+    if len(digits) <= _FLOAT_DIGITS and (abs(value) < 2**53 or "e" in text.lower()):
+        return value
+    return value if Decimal(f"{value:.{len(digits) - 1}e}") == Decimal(text) else None
 
 
 def _ambiguous(cause: str, line: int) -> FormatError:

@@ -11,10 +11,11 @@ from persistgraph._engine.interface import Core
 from persistgraph._values.comparing import equal
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
-from persistgraph.io._format import Warn
-from persistgraph.io._formats.edge_list.numbers import typed
-from persistgraph.io._formats.edge_list.rows import guard
-from persistgraph.io._names import attributes, plain_text, text_names, utf8
+from persistgraph.io._formats.tables.numbers import typed, usual_decimal
+from persistgraph.io._formats.tables.rows import guard
+from persistgraph.io._names import attributes, text_names, utf8
+from persistgraph.io._spelling import plain_text
+from persistgraph.io._text import Warn
 
 _UNFIT = re.compile("[\r\0]")
 _NEEDS_QUOTES = re.compile(r'[,;|\t\n"{]|^[\s#%\ufeff]|\s$')
@@ -80,7 +81,7 @@ def _check_column(key: str, values: list[Any], mark: str, warn: Warn) -> None:
     """Warn if a column would not read back as it is."""
     texts = list(map(_text, values))
     try:
-        back = typed(texts, range(len(texts)), None, "," if mark == ";" else ".")
+        back = typed(texts, range(len(texts)), None, usual_decimal(mark), lambda _: None)
     except FormatError:
         warn(f"the attribute {key!r} is ambiguous as numbers: read the file with decimal='.'")
         return

@@ -1,0 +1,188 @@
+"""Reads GEXF, Gephi's format, in its versions 1.0 to 1.3."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from persistgraph._engine.interface import Core
+from persistgraph._values.encoding.encoder import MAX_DEPTH
+from persistgraph._values.freezing import freeze
+from persistgraph._values.kinds import Kind
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._attributed import AttributedGraph, Attributes
+from persistgraph.io._collect import NodeType
+from persistgraph.io._format import Format
+from persistgraph.io._scalars import TYPES, real
+from persistgraph.io._source import Source
+from persistgraph.io._xml import XmlReader, root_of
+
+Convert = Callable[[str], Any] | None
+
+_DIRECTED = {"directed": True, "dir": True, "undirected": False, "sim": False}
+_DIRECTED |= {"mutual": False, "dou": False, "double": False, "simple": False}
+_TIMES = frozenset({"start", "end", "startopen", "endopen", "datefrom", "dateto"})
+_TIMES |= {"timestamp", "timestamps", "interval", "intervals"}
+_GROUPS = frozenset({"gexf", "meta", "nodes", "edges", "attvalues", "parents", "spells", "slices"})
+_LOOKS: dict[str, Convert] = {"size": real, "thickness": real, "shape": None}
+_ITEM = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|([^,]++))""")
+
+
+def _list_of(convert: Convert, text: str) -> list[Any]:
+    """Version 1.3 writes `[a, b]`, and those before it `a|b`, with a bar, comma or semicolon."""
+    if text.startswith("[") and text.endswith("]"):
+        items = [
+            bare.strip() or re.sub(r"\\(.)", r"\1", double or single)
+            for double, single, bare in _ITEM.findall(text[1:-1])
+        ]
+    else:
+        items = [item.strip() for item in re.split(r"\|" if "|" in text else "[,;]", text)]
+    return list(map(convert or str, items))
+
+
+class _Reader(XmlReader):
+    def __init__(self, source: Source, max_depth: int) -> None:
+        super().__init__(source, max_depth)
+        self.graphs: list[AttributedGraph] = []
+        self.about: Attributes = {}
+        self.declared: dict[tuple[str, str], tuple[str, Convert]] = {}  # By class and id.
+        self.defaults: dict[str, Attributes] = {}
+        self.attribute = "node", ""  # The class and the id that were declared last.
+        self.open: list[str] = []
+        self.owners: list[tuple[str, Any, Attributes]] = []  # The open graph, nodes and edge.
+
+    def start(self, tag: str, attrs: dict[str, str]) -> None:
+        name = tag.rpartition("}")[2].lower()
+        if not self.open and name != "gexf":
+            raise self.error(f"this is not GEXF: it starts with <{name}>")
+        self.text.clear()
+        if timed := not _TIMES.isdisjoint(attrs):
+            self.warn("times, and values that change with time, were left out")
+        try:
+            if not (timed and name not in ("graph", "node", "edge")):
+                self._element(name, attrs)
+        except KeyError as missing:
+            raise self.error(f"<{name}> lacks the attribute {missing}") from None
+        self.open.append(name)
+        self.check_depth(len(self.open))
+
+    def _element(self, name: str, attrs: dict[str, str]) -> None:
+        if name == "graph":
+            directed = self._directed(attrs.get("defaultedgetype"), False)
+            self.graphs.append(AttributedGraph(self.source, directed=directed))
+            label = self.graphs[-1].label = self.about
+            label.update({"name": attrs["name"]} if attrs.get("name") else {})
+            self.owners.append((name, None, label))
+        elif not self.owners:
+            if name in ("node", "edge"):
+                raise self.error(f"<{name}> stands outside any <graph>")
+        elif name == "node":
+            self._node(attrs)
+        elif name == "edge":
+            self._edge(attrs)
+        elif name == "attributes":
+            self.attribute = attrs.get("class", "node").lower(), ""
+        elif name == "attribute":
+            self._declare(attrs)
+        elif name not in _GROUPS and name not in ("default", "options"):
+            self._detail(name, attrs, self.owners[-1][0], self.owners[-1][2])
+
+    def _directed(self, word: str | None, usual: bool) -> bool:
+        if word and word.lower() not in _DIRECTED:
+            self.warn(f"the type of edge {brief(word)} is unknown, and was left out")
+        return _DIRECTED.get((word or "").lower(), usual)
+
+    def _declare(self, attrs: dict[str, str]) -> None:
+        self.attribute = self.attribute[0], attrs["id"]
+        type_name = attrs.get("type", "").lower()
+        convert = TYPES.get(type_name.removeprefix("list").replace("bigdecimal", "double"))
+        if type_name.startswith("list"):
+            convert = partial(self._counted_list, convert)
+        self.declared[self.attribute] = attrs.get("title") or attrs["id"], convert
+
+    def _counted_list(self, convert: Convert, text: str) -> list[Any]:
+        self.source.limits.add("cells", sum(map(text.count, "|,;")))
+        return _list_of(convert, text)
+
+    def _node(self, attrs: dict[str, str]) -> None:
+        defaults = self.copy_of(self.defaults.get("node", {}))
+        label = self.graphs[-1].add_node(self.line, attrs["id"], defaults)
+        if "label" in attrs:
+            label["label"] = attrs["label"]
+        if (parent := attrs.get("pid", self.owners[-1][1])) is not None:
+            label["parent"] = parent
+        self.owners.append(("node", attrs["id"], label))
+
+    def _edge(self, attrs: dict[str, str]) -> None:
+        graph, label = self.graphs[-1], self.copy_of(self.defaults.get("edge", {}))
+        if not graph.only_counts(attrs.get("id", "")):
+            label["id"] = attrs["id"]
+        label.update((key, attrs[key]) for key in ("label", "kind") if attrs.get(key))
+        self.store(label, "weight", real, attrs.get("weight", attrs.get("cardinal", "")))
+        directed = self._directed(attrs.get("type"), graph.directed)
+        graph.add_edge(self.line, attrs["source"], attrs["target"], label, directed)
+        self.owners.append(("edge", None, label))
+
+    def _detail(self, name: str, attrs: dict[str, str], owner: str, label: Attributes) -> None:
+        """Read an element that says something of the open node or edge."""
+        found: Attributes = {}
+        if name == "attvalue":
+            key = attrs["for"] if "id" not in attrs else attrs.get("for", attrs["id"])
+            title, convert = self.declared.get((owner, key), (key, None))
+            if title in ("label", "id") and label.get(title, attrs["value"]) != attrs["value"]:
+                self.warn(f"the declared attribute {title!r} took the place of GEXF's own")
+            self.store(label, title, convert, attrs["value"])
+        elif name == "position":
+            for axis in "xyz":
+                self.store(found, axis, real, attrs.get(axis, ""))
+        elif name == "color":
+            found["color"] = attrs.get("hex") or self._color(attrs)
+            self.store(found, "alpha", real, attrs.get("a", attrs.get("alpha", "")))
+        elif name == "parent":
+            found["parent"] = attrs["for"]
+        elif name in _LOOKS:
+            self.store(found, name, _LOOKS[name], attrs.get("uri") or attrs.get("value", ""))
+        else:
+            self.warn(f"<{name}> elements were left out")
+        for key, value in found.items():
+            if label.setdefault(key, value) != value:
+                self.warn(f"a second value of {key!r}, from <{name}>, was left out")
+
+    def _color(self, attrs: dict[str, str]) -> str:
+        try:
+            return "#" + bytes(round(float(attrs[part])) for part in "rgb").hex()
+        except (ValueError, OverflowError):
+            return f"rgb({attrs['r']}, {attrs['g']}, {attrs['b']})"
+
+    def end(self, tag: str) -> None:
+        name, text = self.open.pop(), "".join(self.text)
+        if name in ("graph", "node", "edge"):
+            self.owners.pop()
+        elif name == "default" and self.attribute in self.declared:
+            defaults = self.defaults.setdefault(self.attribute[0], {})
+            title, convert = self.declared[self.attribute]
+            self.store(defaults, title, convert, text)
+            if title in defaults:  # So that all nodes share one list.
+                defaults[title] = freeze(defaults[title])
+        elif self.open[-1:] == ["meta"] and name != "creator" and text.strip():
+            self.about[name] = text.strip()
+
+
+def _read(
+    source: Source,
+    kind: Kind | None,
+    *,
+    node_type: NodeType = None,
+    encoding: str | None = None,
+    max_depth: int = MAX_DEPTH,
+) -> list[Core]:
+    reader = _Reader(source, max_depth)
+    reader.parse(encoding)
+    if not reader.graphs:
+        raise FormatError("there is no <graph> element")
+    return [graph.core(kind, node_type) for graph in reader.graphs]
+
+
+GEXF = Format("gexf", (".gexf",), _read, None, lambda source: root_of(source) == "gexf")

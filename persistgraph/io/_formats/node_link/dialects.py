@@ -1,0 +1,137 @@
+"""Rewrites the JSON of other programs as node-link JSON. What does not fit is left as it is."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._formats.tables.matrix import looks_like_grid
+from persistgraph.io._source import Source
+
+Object = dict[str, Any]
+Directions = dict[int, bool]
+"""For each link that says so itself, by its place, whether it is directed."""
+
+_CANVAS_NODE = frozenset({"id", "type", "x", "y", "width", "height"})
+_CYTOSCAPE_NOTES = "format_version", "generated_by", "target_cytoscapejs_version"
+
+
+def as_node_link(document: Any, source: Source, *, keyed: bool) -> tuple[Any, Directions]:
+    """`keyed` says that the caller has named the nodes' key, and so knows the file's shape."""
+    if type(document) is list:
+        _refuse_matrix(document)
+        elements = document and all("data" in each for each in _objects(document) or [{}])
+        elements = elements and not any("source" in each for each in document)
+        document = {"elements" if elements else "edges": document}
+    if type(document) is not dict:
+        return document, {}
+    if "elements" in document and "nodes" not in document:
+        return _from_cytoscape(document), {}
+    if not keyed and _is_graphology(document):
+        return _from_graphology(document, source)
+    nodes = _objects(document.get("nodes"))
+    if source.has_extension(".canvas") or (nodes and all(map(_CANVAS_NODE.issubset, nodes))):
+        document = document if "links" in document else {"edges": [], **document}
+    for key in "edges", "links":
+        if type(links := document.get(key)) is list:
+            document[key] = [_from_pair(each) if type(each) is list else each for each in links]
+    return document, {}
+
+
+def _objects(value: Any) -> list[Object]:
+    return value if type(value) is list and all(type(each) is dict for each in value) else []
+
+
+def _part(owner: Object, key: str, kind: type) -> Any:
+    """Take out a part that may be absent: an object, or a list of objects."""
+    value = owner.pop(key, None) or kind()
+    if type(value) is not kind or (kind is list and value != _objects(value)):
+        shape = "a list of objects" if kind is list else "an object"
+        raise FormatError(f"{key!r} is {brief(value)}, not {shape}")
+    return value
+
+
+def _refuse_matrix(rows: list[Any]) -> None:
+    square = all(type(row) is list and len(row) == len(rows) for row in rows)
+    if square and looks_like_grid([list(map(str, row)) for row in rows[:50]], len(rows) <= 50):
+        raise FormatError(
+            "this may be an adjacency matrix: if so, use interop.from_scipy, "
+            "and if not, put the list under the key 'edges'"
+        )
+
+
+def _from_pair(items: list[Any]) -> Object:
+    if len(items) not in (2, 3):
+        raise FormatError(f"the edge {brief(items)} is not two ends and perhaps a label")
+    label = items[2] if items[2:] else None
+    if type(label) is not dict:
+        label = {} if label is None else {"label" if type(label) is str else "weight": label}
+    return _joined(label, source=items[0], target=items[1])
+
+
+def _joined(attributes: Object, **own: Any) -> Object:
+    for key in (key for key in own if key in attributes and attributes[key] != own[key]):
+        raise FormatError(f"the attribute {key!r} differs from the {key} in {brief(own)}")
+    return {**attributes, **own}
+
+
+def _from_cytoscape(document: Object) -> Object:
+    if type(document["elements"]) is dict:
+        groups = _part(document, "elements", dict)
+        nodes, edges = (list(map(_flat, _part(groups, key, list))) for key in ("nodes", "edges"))
+    else:
+        nodes, edges = [], []
+        for element in _part(document, "elements", list):
+            group, flat = element.get("group"), _flat(element)
+            is_edge = group == "edges" if group else "source" in flat and "target" in flat
+            (edges if is_edge else nodes).append(flat)
+    rest = {key: value for key, value in document.items() if key not in _CYTOSCAPE_NOTES}
+    rest["graph"] = rest.pop("data", None)
+    return {**rest, "edges": edges, **({"nodes": nodes} if nodes else {})}
+
+
+def _flat(element: Object) -> Object:
+    """Join an element's data, its position and its state, of which the data counts most."""
+    data, position = _part(element, "data", dict), _part(element, "position", dict)
+    state = {key: value for key, value in element.items() if key != "group" and value}
+    if not position.keys().isdisjoint(data):
+        position = {"position": position}
+    return {**state, **position, **data}
+
+
+def _is_graphology(document: Object) -> bool:
+    nodes, edges = _objects(document.get("nodes")), _objects(document.get("edges"))
+    if not nodes:
+        return type(document.get("options")) is dict and document.get("nodes") == []
+    if not all("key" in node and node.keys() <= {"key", "attributes"} for node in nodes):
+        return False
+    # In other files such nodes have no name, and the links give their places in the list.
+    key_types = {type(node["key"]) for node in nodes}
+    return "links" not in document and all(type(edge.get("source")) in key_types for edge in edges)
+
+
+def _from_graphology(document: Object, source: Source) -> tuple[Object, Directions]:
+    options, edges = _part(document, "options", dict), _part(document, "edges", list)
+
+    def row(item: Object, **own: Any) -> Object:
+        attributes = _part(item, "attributes", dict)
+        for key in own:
+            if attributes.get(key, own[key]) != own[key]:
+                source.warn(f"the attribute {key!r} was renamed '{key}_'")
+                attributes[key + "_"] = attributes.pop(key)
+        return {**attributes, **own}
+
+    def link(edge: Object) -> Object:
+        generated = str(edge.get("key", "geid_")).startswith("geid_")
+        own = {} if generated else {"id": edge["key"]}
+        return row(edge, source=edge.get("source"), target=edge.get("target"), **own)
+
+    converted = {
+        "graph": _part(document, "attributes", dict),
+        "directed": options.get("type") != "undirected",
+        "multigraph": bool(options.get("multi")),
+        "nodes": [row(node, id=node["key"]) for node in _part(document, "nodes", list)],
+        "edges": list(map(link, edges)),
+    }
+    undirected = {at: False for at, edge in enumerate(edges) if edge.get("undirected")}
+    return {**document, **converted}, undirected

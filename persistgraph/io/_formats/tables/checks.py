@@ -1,0 +1,101 @@
+"""Refuses the rows of an edge list that cannot be right."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._formats.tables.layout import Layout
+from persistgraph.io._formats.tables.numbers import is_number
+from persistgraph.io._formats.tables.rows import Batch, Row
+from persistgraph.io._source import Source
+
+_ARROWS = {"->": True, "-->": True, "=>": True, "→": True, "--": False, "---": False, "<->": False}
+_SIGN = re.compile(r"[-<>=:~*+|←→↔]+")
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+
+
+def arrow_of(rows: list[Row]) -> bool | None:
+    """Give `True` if every row is written as `a -> b`, and `False` if as `a -- b`."""
+    found = {_ARROWS.get(cells[1]) if len(cells) > 2 else None for _, cells in rows}
+    return found.pop() if len(found) == 1 else None
+
+
+def without_arrows(batch: Batch, directed: bool) -> None:
+    for line, cells in zip(*batch, strict=True):
+        if len(cells) < 3 or _ARROWS.get(cells[1]) is not directed:
+            raise FormatError(f"the row {brief(cells)} lacks the arrow of those above", line=line)
+        del cells[1]
+
+
+def refuse_notation(rows: list[Row]) -> None:
+    """Refuse rows whose first two cells are pieces of some notation, and not two names."""
+    firsts = [cells[0] for _, cells in rows]
+    seconds = [cells[1] if cells[1:] else "" for _, cells in rows]
+    if not rows:
+        return
+    if all(_SIGN.fullmatch(cells[1]) if cells[2:] else False for _, cells in rows):
+        cause = f"{' and '.join(sorted(set(seconds)))} is no node: pass source=0 and target=2"
+    elif all(map(_is_unclosed, firsts)):
+        cause = "the rows are pairs in parentheses or brackets: remove those"
+    elif all(cell.endswith(":") for cell in firsts) or (len(rows) > 1 and set(firsts) == {"-"}):
+        cause = "the rows are an adjacency list, or keys and values, and not edges: see format="
+    elif not any(seconds) and any(re.search("->|--", cell) for cell in firsts):
+        cause = "the rows are statements, as of DOT or Mermaid, and not edges: see format="
+    else:
+        return
+    raise FormatError(cause, line=rows[0][0])
+
+
+def _is_unclosed(cell: str) -> bool:
+    return cell[:1] in _BRACKETS and cell.count(cell[0]) > cell.count(_BRACKETS[cell[0]])
+
+
+class Squarer:
+    """Gives the rows of each batch one width. A `sheet` is a file that is called CSV or TSV."""
+
+    def __init__(self, file: Source, layout: Layout, delimiter: str, sheet: bool) -> None:
+        self._file, self._layout, self._delimiter, self._sheet = file, layout, delimiter, sheet
+        self._needed = max(layout.source, layout.target) + 1
+        self._usual = len(layout.names or ())
+        self._warned = False
+        if 0 < self._usual < self._needed:
+            raise FormatError(f"there is no column {self._needed - 1}; columns are counted from 0")
+
+    def square(self, batch: Batch) -> None:
+        widths = Counter(map(len, batch[1]))
+        self._usual = self._usual or max(self._needed, widths.most_common(1)[0][0])
+        if widths.keys() == {self._usual}:
+            return
+        for line, cells in zip(*batch, strict=True):
+            self._check(line, cells)
+        width = max(self._needed, *map(len, batch[1]))
+        width = min(width, self._usual) if self._layout.names else width
+        self._file.limits.add("cells", width * len(batch[1]))
+        for cells in batch[1]:
+            cells[:] = cells[:width] + [""] * (width - len(cells))
+
+    def _check(self, line: int, cells: list[str]) -> None:
+        names, usual = self._layout.names, self._usual
+        if len(cells) == 1 and not self._sheet and self._delimiter == "\t":
+            cells[:] = cells[0].split() or cells
+        if len(cells) < self._needed:
+            lone = self._sheet and not self._layout.source and len(cells) == 1
+            if not lone or re.search("[\t;,|]", cells[0]):
+                raise FormatError(
+                    f"an edge needs a source and a target, but the row is {brief(cells)}; "
+                    "see delimiter= and skip_lines=",
+                    line=line,
+                )
+            self._file.warn("a row with a single cell was read as a node without edges")
+        spare = [cell for cell in cells[usual:] if cell]
+        if spare and (names or usual > 2 or not all(map(is_number, spare))):
+            raise FormatError(
+                f"the row {brief(cells)} has {len(cells)} cells, not {usual}: quote a value "
+                "that contains the delimiter, or see delimiter= and skip_lines=",
+                line=line,
+            )
+        if not names and len(cells) != usual and not self._warned:
+            self._warned = True
+            self._file.warn(f"line {line} has {len(cells)} cells where most have {usual}")

@@ -1,0 +1,176 @@
+"""Reads an edge list, as a stream of rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
+from typing import Any
+
+from persistgraph._engine.interface import Core
+from persistgraph._values.kinds import Kind
+from persistgraph._values.labels import KEEP
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._collect import Collector, NodeType
+from persistgraph.io._formats.tables import checks, doubts, matrix
+from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
+from persistgraph.io._formats.tables.delimiters import find_delimiter
+from persistgraph.io._formats.tables.headings import OWN_HEADER, Column, is_header
+from persistgraph.io._formats.tables.layout import Layout, find_layout
+from persistgraph.io._formats.tables.nodes import add_node_table
+from persistgraph.io._formats.tables.options import check_options
+from persistgraph.io._formats.tables.rows import SPACE, Batch, Lines, Row
+from persistgraph.io._source import File, Source
+
+
+def read(
+    usual: str | None,
+    only_if_plain: bool,
+    file: Source,
+    kind: Kind | None,
+    *,
+    node_type: NodeType = None,
+    header: bool | None = None,
+    source: Column = None,
+    target: Column = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comments: str | None = KEEP,
+    skip_lines: int = 0,
+    encoding: str | None = None,
+    column_types: ColumnTypes | None = None,
+    nodes: File | None = None,
+    node_id: Column = None,
+) -> Core:
+    """`usual` is the delimiter that the file's extension suggests, and marks it as a sheet."""
+    mark, types = "#" if comments is KEEP else comments, column_types or {}
+    check_options(header, (source, target, node_id), delimiter, decimal, mark, skip_lines, types)
+    collector = Collector(kind, node_type=node_type, limits=file.limits)
+    known_columns: list[str] = []
+    if nodes is not None:
+        known_columns = add_node_table(collector, nodes, file, node_id, decimal, encoding, types)
+    declared = collector.node_count()
+
+    lines = Lines.of(file.lines(encoding), mark, skip_lines)
+    if lines.lines == [""]:
+        file.warn("the file is empty")
+    delimiter = lines.skip_preamble(delimiter) or find_delimiter(lines, usual, source, target)
+    sample = lines.sample(delimiter)
+    guessing = source is target is None and not lines.lines[0].startswith(OWN_HEADER)
+    if guessing and not any(is_header(cells, None, None) for _, cells in sample[:1]):
+        if header is not False and matrix.names_both_axes(lines, sample):
+            matrix.add_cells(collector, file, lines, delimiter, True, decimal)
+            return collector.finish(None, file.warn)
+        matrix.refuse_grid(lines, sample)
+
+    table = _EdgeTable(
+        file, lines, delimiter, find_layout(lines, delimiter, header, source, target)
+    )
+    if table.has_header and comments is KEEP and delimiter != SPACE:
+        lines.table_from = table.layout.start
+    if guessing:
+        table.question(only_if_plain, header_unknown=header is None)
+    table.read_into(collector, sheet=usual is not None, class_unknown=kind is None)
+    collector.edge_labels = table.columns.labels(delimiter, decimal, types)
+    table.check_types(types, known_columns)
+    if nodes is not None and collector.node_count() > declared:
+        file.warn(f"{collector.node_count() - declared} ends are not in nodes=, and were added")
+    return collector.finish(None, file.warn)
+
+
+class _EdgeTable:
+    def __init__(self, file: Source, lines: Lines, delimiter: str, layout: Layout) -> None:
+        self.file, self.lines, self.delimiter, self.layout = file, lines, delimiter, layout
+        self.has_header = layout.names is not None and not layout.commented
+        self.columns = Columns(file, layout.names, (layout.source, layout.target))
+        self.first_rows = [row for row in lines.sample(delimiter) if row[0] >= layout.start]
+        self.arrow = None if layout.names else checks.arrow_of(self.first_rows)
+        if self.arrow is False and max(layout.source, layout.target) > 1:
+            self.arrow = None  # The caller has stepped over the dashes.
+        if self.arrow is not None:
+            self.first_rows = [(line, [cells[0], *cells[2:]]) for line, cells in self.first_rows]
+        self.suspect: Row | None = None  # A first row that is an edge only if its ends recur.
+
+    def question(self, only_if_plain: bool, *, header_unknown: bool) -> None:
+        """Refuse, or warn of, what the first rows make doubtful."""
+        rows, headless = self.first_rows, self.layout.names is None
+        if headless:
+            checks.refuse_notation(rows)
+        if headless and header_unknown and doubts.may_be_header(rows, self.delimiter):
+            self.suspect = rows[0]
+        found = list(doubts.of_ends(self.layout, rows))
+        if only_if_plain and headless:
+            widths = {len(cells) for _, cells in rows}
+            if found or (len(widths) > 1 and max(widths) > 3):
+                raise FormatError(found[0] if found else "the rows differ in length")
+        self._warn(found)
+
+    def _warn(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            self.file.warn(message)
+
+    def _batches(self, sheet: bool) -> Iterator[Batch]:
+        layout, lines = self.layout, self.lines
+        header_line = lines.lines[layout.start - 2] if self.has_header else None
+        squarer = checks.Squarer(self.file, layout, self.delimiter, sheet)
+        for batch in lines.batches(
+            self.delimiter, layout.start, guarded=sheet or self.has_header, header_line=header_line
+        ):
+            if self.arrow is not None:
+                checks.without_arrows(batch, self.arrow)
+            squarer.square(batch)
+            yield batch
+
+    def read_into(self, collector: Collector, *, sheet: bool, class_unknown: bool) -> None:
+        """Add the ends to the collector, and keep the other cells."""
+        layout = self.layout
+        collector.directed = self.arrow is not False
+        if class_unknown and collector.directed:
+            self._warn(doubts.of_direction_in_comments(self.lines, self.first_rows))
+        for numbers, rows in self._batches(sheet):
+            columns = list(zip(*rows, strict=True))
+            if class_unknown and layout.names:
+                self._warn(doubts.of_direction_in_columns(layout.names, columns))
+            if self.suspect:
+                below = int(numbers[0] == self.suspect[0])
+                if not {*self.suspect[1][:2]}.isdisjoint(columns[0][below:] + columns[1][below:]):
+                    self.suspect = None
+            if all(columns[layout.source]) and all(columns[layout.target]):
+                self._add_edges(collector, numbers, columns)
+            else:
+                self._add_edges_and_nodes(collector, zip(numbers, rows, strict=True))
+        self._warn(doubts.of_skipped_lines(self.lines, layout, self.first_rows, self.delimiter))
+        if self.suspect:
+            cells = brief(self.suspect[1])
+            self.file.warn(f"{cells} was read as an edge but may be a header: see header=")
+
+    def _add_edges(self, collector: Collector, numbers: list[int], columns: list[Any]) -> None:
+        collector.add_ends(numbers, columns[self.layout.source], columns[self.layout.target])
+        self.columns.add(numbers, columns)
+
+    def _add_edges_and_nodes(self, collector: Collector, rows: Iterable[Row]) -> None:
+        """A row with only a source is a node, and takes its place in the order of nodes."""
+        u, v = self.layout.source, self.layout.target
+        for are_edges, run in groupby(rows, lambda row: bool(row[1][u] and row[1][v])):
+            if are_edges:
+                numbers, edges = zip(*run, strict=True)
+                self._add_edges(collector, list(numbers), list(zip(*edges, strict=True)))
+                continue
+            for line, cells in run:
+                if not cells[u] or any(cells[:u] + cells[u + 1 :]):
+                    missing = "target" if cells[u] else "source"
+                    raise FormatError(
+                        f"the row {brief(cells)} has no {missing}: see source= and target=",
+                        line=line,
+                    )
+                collector.add_node(line, cells[u])
+
+    def check_types(self, types: Mapping[str, Any], of_nodes: list[str]) -> None:
+        names, known = self.layout.names or [], [*self.columns.named, *of_nodes]
+        ends = [
+            name for at, name in enumerate(names) if at in (self.layout.source, self.layout.target)
+        ]
+        for name, convert in types.items():
+            if name in ends and convert is not str:
+                raise FormatError(f"the column {name!r} holds nodes: give its type as node_type=")
+            if name not in known and self.first_rows:
+                raise FormatError(f"column_types= has {name!r}, but the columns are {brief(known)}")

@@ -1,0 +1,78 @@
+"""The words that head the columns of tables of edges and of nodes."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import Final
+
+Column = str | int | None
+
+OWN_HEADER: Final = "# source\ttarget"
+"""How our own text files begin. Nothing below it is a header, whatever the nodes are called."""
+
+TITLE_ROWS: Final = 30
+SOURCES: Final = frozenset(
+    {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1", ":start"}
+)
+TARGETS: Final = frozenset(
+    {"target", "tgt", "trg", "to", "destination", "dest", "dst", "recipient", "receiver"}
+    | {"node2", "vertex2", "id2", ":end"}
+)
+PERHAPS_ENDS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
+"""These head columns, but they name nodes about as often."""
+
+ROW_NUMBERS: Final = frozenset({"", "id", "index", "no", "edge"})
+NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
+NODE_DETAILS: Final = frozenset(
+    {"label", "name", "title", "type", "group", "category", "class", "color", "colour", "size"}
+    | {"x", "y", "lat", "latitude", "lon", "longitude", "age", "gender", "description"}
+)
+
+
+@lru_cache(maxsize=1024)
+def word_of(cell: str) -> str:
+    """Reduce `FromNodeId`, `Source_ID` or `Node From` to the word that tells."""
+    if neo4j := re.match(r"\w*(:START|:END)_ID", cell):
+        return neo4j[1].lower()
+    word = re.sub(r"[\W_]+", "", cell[:80].casefold())
+    word = re.sub(r"^(?:node|vertex|id)(?=from$|to$|source$|target$)", "", word)
+    return re.sub(
+        r"(?<=.)(?:node|vertex|(?<=src|dst)n(?=id))?(?:id|name|label)?$", "", word, count=1
+    )
+
+
+def columns_named(cells: list[str], wanted: Column, usual: frozenset[str]) -> list[int]:
+    if isinstance(wanted, int):
+        return [wanted]
+    if wanted is None:
+        found = [at for at, cell in enumerate(cells) if word_of(cell) in usual]
+        return [at for at in found if cells[at].casefold() in usual] or found
+    exact = [at for at, cell in enumerate(cells) if cell == wanted]
+    return exact or [at for at, cell in enumerate(cells) if cell.casefold() == wanted.casefold()]
+
+
+def is_header(cells: list[str], source: Column, target: Column) -> bool:
+    """Tell whether the cells name both end columns, or those that the caller named."""
+    if isinstance(source, str) or isinstance(target, str):
+        return all(
+            columns_named(cells, end, SOURCES) for end in (source, target) if isinstance(end, str)
+        )
+    return bool(columns_named(cells, None, SOURCES) and columns_named(cells, None, TARGETS))
+
+
+def is_pair(first: str, second: str) -> bool:
+    """Tell whether two headings go together, as `gene_a` and `gene_b`, or `V1` and `V2`, do."""
+    if {word_of(first), word_of(second)} in PERHAPS_ENDS:
+        return True
+    a, b = first.casefold(), second.casefold()
+    unlike = [x + y for x, y in zip(a, b, strict=False) if x != y]
+    return len(a) == len(b) and unlike in (["12"], ["01"], ["ab"], ["ij"], ["uv"])
+
+
+def are_default_names(cells: list[str]) -> bool:
+    """Tell whether these are the names that pandas or R gives to columns that have none."""
+    return len(cells) > 1 and any(
+        cells == [f"{stem}{at}" for at in range(first, first + len(cells))]
+        for stem, first in (("", 0), ("V", 1), ("X", 1), ("Column", 1), ("column_", 1))
+    )

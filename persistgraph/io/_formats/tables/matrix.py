@@ -1,0 +1,244 @@
+"""Reads an adjacency matrix, and tells one from an edge list."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import lru_cache
+from itertools import compress
+from operator import not_
+from typing import Any
+from unicodedata import normalize
+
+from persistgraph._engine.interface import Core
+from persistgraph._values.freezing import attrs_of
+from persistgraph._values.kinds import Kind
+from persistgraph.errors import FormatError, brief
+from persistgraph.io._collect import Collector, NodeType
+from persistgraph.io._formats.tables.delimiters import find_delimiter, usual_delimiter
+from persistgraph.io._formats.tables.numbers import (
+    is_blank,
+    is_number,
+    is_word,
+    typed,
+    usual_decimal,
+)
+from persistgraph.io._formats.tables.options import check_options
+from persistgraph.io._formats.tables.rows import SAMPLE, Lines, Row, unguard
+from persistgraph.io._source import Source
+
+_ZEROS = frozenset({"", "0", "0.0", "False", "FALSE", "false"})
+_ONES = dict.fromkeys(["True", "TRUE", "true"], "1")
+_LOOKED_AT = 50  # Of the rows, and of the cells in each, where a glance is enough.
+
+
+def _is_value(cell: str) -> bool:
+    return not is_word(cell) or cell in _ZEROS or cell in _ONES
+
+
+def _is_zero(cell: str) -> bool:
+    return cell in _ZEROS or (is_number(cell) and not cell.lower().partition("e")[0].strip("+-0.,"))
+
+
+def _table(sample: list[Row]) -> list[Row]:
+    """Leave out the titles, which fill only their first cell."""
+    titles = 0
+    while titles < len(sample) - 2 and not any(sample[titles][1][1:]):
+        if _is_value(sample[titles][1][0]):
+            break
+        titles += 1
+    return sample[titles:]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
+
+
+def _folded(name: str) -> str:
+    return normalize("NFC", name).casefold()
+
+
+def _is_whole(lines: Lines, sample: list[Row]) -> bool:
+    return len(sample) < SAMPLE and not lines.cut_short
+
+
+def names_both_axes(lines: Lines, sample: list[Row]) -> bool:
+    """Tell whether the first row and the first column have the same names, around numbers."""
+    rows = [cells for _, cells in _table(sample)]
+    if len(rows) < 3:
+        return False
+    top, side = [*map(_folded, _trimmed(rows[0]))], [_folded(cells[0]) for cells in rows[1:]]
+    if len(set(side)) < len(side):  # Then case tells names apart.
+        top, side = _trimmed(rows[0]), [cells[0] for cells in rows[1:]]
+    if len(top) == len(rows[1]) - 1 and (len(top) > 2 or is_word(top[0])) and top[0] in side:
+        top = ["", *top]  # R leaves the corner out.
+    names = set(top[1:])
+    return (
+        not is_number(top[0])
+        and len(names) == len(top) - 1
+        and len(set(side)) == len(side)
+        and (names == set(side) if _is_whole(lines, sample) else names.issuperset(side))
+        and all(_is_value(cell) for cells in rows[1:_LOOKED_AT] for cell in cells[1:_LOOKED_AT])
+    )
+
+
+def looks_like_grid(rows: list[list[str]], whole: bool) -> bool:
+    """Tell whether rows of numbers are more like a matrix than like edges with attributes."""
+    width = len(rows[0]) if rows else 0
+    cells = [cell for row in rows[:_LOOKED_AT] for cell in row[:_LOOKED_AT]]
+    if width < 3 or len(rows) < 3 or set(map(len, rows)) != {width}:
+        return False
+    if not all(map(_is_value, cells)):
+        return False
+    zeros = sum(map(_is_zero, cells))
+    binary = len(cells) - zeros == sum(cell in ("1", "1.0") or cell in _ONES for cell in cells)
+    if not (len(rows) == width if whole else len(rows) <= width):
+        return binary and width > 3
+    fractions = any(is_number(cell) and not cell.isdigit() for row in rows for cell in row[:2])
+    hollow = all(_is_zero(row[at]) for at, row in enumerate(rows))
+    return binary or hollow or fractions or width > 9 or (width > 3 and 2 * zeros >= len(cells))
+
+
+def refuse_grid(lines: Lines, sample: list[Row]) -> None:
+    """Refuse as an edge list what may be a matrix, with names on one axis or on none."""
+    rows, whole = [cells for _, cells in _table(sample)], _is_whole(lines, sample)
+    counts = bool(rows) and _counts_up(rows[0][not rows[0][0] :])
+    below = rows[1:] if rows and (counts or any(map(is_word, rows[0][1:]))) else rows
+    named = all(is_word(cells[0]) for cells in below) or (below is not rows and not rows[0][0])
+    inner = [cells[named:] for cells in below]
+    if looks_like_grid(rows, whole) or looks_like_grid(inner, whole) or _echoes_its_header(rows):
+        raise FormatError(
+            "this looks like an adjacency matrix: pass format='matrix'; "
+            "or if its rows are edges, source=0 and target=1",
+            line=sample[0][0],
+        )
+
+
+def _echoes_its_header(rows: list[list[str]]) -> bool:
+    """Tell whether most headings name a row too, as in a matrix that has totals or remarks."""
+    for at, top in enumerate(rows[:2]):
+        names, below = set(filter(is_word, top[: 2 * SAMPLE])), rows[at + 1 :]
+        cells = [cell for row in below[:_LOOKED_AT] for cell in row[:_LOOKED_AT]]
+        for side in 0, -1:
+            echoed = len(names.intersection(row[side] for row in below))
+            if echoed > 2 and 2 * echoed > min(len(names), len(below)):
+                return 2 * sum(map(_is_value, cells)) > len(cells)
+    return False
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+
+
+def _axes(lines: Lines, sample: list[Row], header: bool | None) -> tuple[list[str] | None, bool]:
+    """Return the columns' names if there are any, and whether each row begins with a name."""
+    top, *rest = (cells for _, cells in _table(sample))
+    cornerless = bool(rest) and all(len(cells) == len(top) + 1 for cells in rest)
+    blank_corner = not top[0] and len(set(top)) == len(top)
+    if header is None:
+        one_more = len(rest) == len(top) if _is_whole(lines, sample) else _counts_up(top)
+        words = not all(map(_is_value, top[1:]))
+        header = words or cornerless or blank_corner or one_more or names_both_axes(lines, sample)
+    below = rest if header else [top, *rest]
+    named_rows = not all(_is_value(cells[0]) for cells in below)
+    if not header:
+        return None, named_rows
+    top = [*map(unguard, _trimmed(top))]
+    one_less = _is_whole(lines, sample) and len(rest) == len(top) - 1
+    named_rows |= cornerless or not top[0] or one_less or names_both_axes(lines, sample)
+    return top[named_rows and not cornerless :], named_rows
+
+
+def add_cells(
+    collector: Collector,
+    file: Source,
+    lines: Lines,
+    delimiter: str,
+    header: bool | None,
+    decimal: str | None,
+) -> None:
+    """Add an edge from row to column for each cell that is not zero."""
+    sample = lines.sample(delimiter)
+    if not sample:
+        list(lines.batches(delimiter, 0, guarded=False))  # It raises if the first row is broken.
+        file.warn("the file is empty")
+        return
+    names, named_rows = _axes(lines, sample, header)
+    first_line, top = _table(sample)[0]
+    width = len(names) if names is not None else len(top) - named_rows
+    row_names: list[Any] = []
+    found: list[tuple[int, int, int, str]] = []  # A line, a row, a column and a cell.
+    for batch in lines.batches(delimiter, first_line + (names is not None), guarded=True):
+        for line, cells in zip(*batch, strict=True):
+            values, row = cells[named_rows:], len(row_names)
+            if len(values) < width or any(values[width:]):
+                raise FormatError(f"the row has {len(values)} values, not {width}", line=line)
+            row_names.append(cells[0] if named_rows else row)
+            filled = compress(enumerate(values), map(not_, map(_ZEROS.__contains__, values)))
+            found += ((line, row, at, cell) for at, cell in filled if not _is_nothing(cell))
+            file.limits.check("edges", len(found))
+
+    if not (names is not None and named_rows) and len(row_names) != width:
+        raise FormatError(
+            f"a matrix of {len(row_names)} rows and {width} columns needs names on both axes; "
+            "see also header= and skip_lines="
+        )
+    column_names = row_names if names is None else names
+    row_names = row_names if named_rows else column_names
+    if named_rows and len(by_fold := {_folded(name): name for name in row_names}) == len(row_names):
+        column_names = [by_fold.get(_folded(name), name) for name in column_names]
+    _check_names(row_names, column_names, file)
+    for name in (*row_names, *column_names):
+        collector.add_node(None, name)
+    weights = _weights(found, delimiter, decimal, file)
+    collector.add_edges(
+        (line, row_names[row], column_names[column], attrs_of(("weight",), (weight,)))
+        for (line, row, column, _), weight in zip(found, weights, strict=True)
+        if weight
+    )
+
+
+@lru_cache(maxsize=256)
+def _is_nothing(cell: str) -> bool:
+    return is_blank(cell) or _is_zero(cell)
+
+
+def _check_names(rows: list[Any], columns: list[Any], file: Source) -> None:
+    for names in rows, columns:
+        for name, count in Counter(names).items():
+            if name == "" or count > 1:
+                fault = "a name is blank" if name == "" else f"the name {brief(name)} repeats"
+                raise FormatError(f"{fault} along one side of the matrix")
+    if len(rows) == len(columns) and set(rows) != set(columns):
+        odd = min(set(columns) - set(rows))
+        file.warn(f"a column's name that no row has, such as {brief(odd)}, is a node of its own")
+
+
+def _weights(
+    found: list[tuple[int, int, int, str]], delimiter: str, decimal: str | None, file: Source
+) -> list[Any]:
+    cells, numbers = [_ONES.get(cell, cell) for *_, cell in found], [each[0] for each in found]
+    for cell, line in zip(cells, numbers, strict=True):
+        if not cell.isdigit() and is_word(cell):
+            raise FormatError(f"the cell {brief(cell)} is not a number", line=line)
+    return typed(cells, numbers, decimal, usual_decimal(delimiter), file.warn)
+
+
+def read(
+    file: Source,
+    kind: Kind | None,
+    *,
+    node_type: NodeType = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comments: str | None = "#",
+    skip_lines: int = 0,
+    encoding: str | None = None,
+) -> Core:
+    check_options(header, (), delimiter, decimal, comments, skip_lines, {})
+    lines = Lines.of(file.lines(encoding), comments, skip_lines)
+    usual = usual_delimiter(file)
+    delimiter = lines.skip_preamble(delimiter) or find_delimiter(lines, usual, None, None)
+    collector = Collector(kind, node_type=node_type, limits=file.limits)
+    add_cells(collector, file, lines, delimiter, header, decimal)
+    return collector.finish(None, file.warn)

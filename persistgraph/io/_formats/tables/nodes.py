@@ -1,0 +1,96 @@
+"""Reads the table of nodes that stands beside a table of edges."""
+
+from __future__ import annotations
+
+import os
+
+from persistgraph.errors import FormatError, GraphTypeError, brief
+from persistgraph.io._collect import Collector
+from persistgraph.io._foreign import refuse_foreign_content
+from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
+from persistgraph.io._formats.tables.delimiters import find_delimiter, usual_delimiter
+from persistgraph.io._formats.tables.headings import NODE_IDS, TITLE_ROWS, Column, columns_named
+from persistgraph.io._formats.tables.numbers import is_word
+from persistgraph.io._formats.tables.rows import SPACE, Lines, Row
+from persistgraph.io._limits import Limits
+from persistgraph.io._source import File, Source, opened
+
+
+def add_node_table(
+    collector: Collector,
+    table: File,
+    edges: Source,
+    node_id: Column,
+    decimal: str | None,
+    encoding: str | None,
+    types: ColumnTypes,
+) -> list[str]:
+    """Add the nodes with their labels, and return the names of the table's columns."""
+    if not (isinstance(table, str | os.PathLike) or hasattr(table, "read")):
+        raise GraphTypeError(f"nodes= is a path or an open file, not {brief(table)}")
+    with opened(table, Limits(edges.limits.given)) as file:
+        refuse_foreign_content(file)
+        lines = Lines.of(file.lines(encoding), "#", 0)
+        delimiter = lines.skip_preamble(None) or _delimiter(lines, file)
+        line, names, at = _header(lines.sample(delimiter), node_id)
+        lines.table_from = line + 1
+        row_numbers = [0] * (not names[0])  # As R and pandas write them.
+        columns = Columns(file, names, (at, *row_numbers))
+        ids: dict[str, int] = {}
+        for numbers, rows in lines.batches(
+            delimiter, line + 1, guarded=True, header_line=lines.lines[line - 1]
+        ):
+            width = min(len(names), max(at + 1, *map(len, rows)))
+            file.limits.add("cells", width * len(rows))
+            for number, cells in zip(numbers, rows, strict=True):
+                _check_row(number, cells, names, at, ids)
+                cells[:] = cells[:width] + [""] * (width - len(cells))
+            file.limits.check("nodes", len(ids))
+            columns.add(numbers, list(zip(*rows, strict=True)))
+        labels = columns.labels(delimiter, decimal, types)
+        edges.limits.count_stored(file.limits.file_size)
+        for (name, number), label in zip(ids.items(), labels, strict=True):
+            collector.add_node(number, name, label)
+    for message in file.warnings:
+        edges.warn(f"in nodes=, {message}")
+    return columns.named
+
+
+def _delimiter(lines: Lines, file: Source) -> str:
+    found = find_delimiter(lines, usual_delimiter(file), None, None)
+    one_column = found == SPACE and all(len(cells) == 1 for _, cells in lines.sample(SPACE)[:1])
+    return "," if one_column else found  # Then a space is part of a name.
+
+
+def _header(rows: list[Row], node_id: Column) -> tuple[int, list[str], int]:
+    """Find the header, below any titles, and the column of ids."""
+    top = rows[:TITLE_ROWS]
+    candidates = [node_id] if isinstance(node_id, str) else NODE_IDS if node_id is None else ()
+    for line, names in top:
+        for wanted in candidates:
+            if found := columns_named(
+                names, None if node_id is None else wanted, frozenset({wanted})
+            ):
+                return line, names, found[0]
+        if node_id is None and len(names) > 1 and all(names[1:]):
+            break
+    if not top or isinstance(node_id, str):
+        raise FormatError(f"the table of nodes has no header with the column {node_id or 'id'!r}")
+    line, names = next((row for row in top if len(list(filter(None, row[1]))) > 1), top[0])
+    if not 0 <= (node_id or 0) < len(names):
+        raise FormatError(f"there is no column {node_id}; columns are counted from 0")
+    if node_id is None and not all(map(is_word, filter(None, names))):
+        raise FormatError(f"a table of nodes needs a header, and {brief(names)} is none", line=line)
+    return line, names, node_id or 0
+
+
+def _check_row(line: int, cells: list[str], names: list[str], at: int, ids: dict[str, int]) -> None:
+    if any(cells[len(names) :]):
+        cause = f"has {len(cells)} cells, not {len(names)}: quote a value that holds the delimiter"
+    elif not any(cells[at : at + 1]):
+        cause = f"has no {names[at]!r}: see node_id="
+    elif ids.setdefault(cells[at], line) != line:
+        cause = f"repeats the node of line {ids[cells[at]]}: see node_id="
+    else:
+        return
+    raise FormatError(f"the row {brief(cells)} {cause}", line=line)

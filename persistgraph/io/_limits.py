@@ -1,0 +1,63 @@
+"""Keeps a small file from standing for more than memory can hold."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Final, Literal
+
+from persistgraph._values.numbers import python_number
+from persistgraph.errors import FormatError, GraphValueError, brief
+
+Measure = Literal["nodes", "edges", "cells", "bytes"]
+
+MAX_BYTES: Final = 1 << 30
+PART: Final = 4
+"""What a line, an XML element or a bracket costs to read, counted in cells."""
+
+_MEGABYTE: Final = 1_000_000
+_PER_MEGABYTE: Final = {
+    "nodes": 2_000_000,
+    "edges": 2_000_000,
+    "cells": 20_000_000,
+    "bytes": 100_000_000,
+}
+
+
+class Limits:
+    """The limits for one file. One that the caller did not set grows with the file's stored size.
+
+    An ordinary file spends several bytes on each edge, even when it is compressed, so it never
+    meets them, however large it is.
+    """
+
+    def __init__(self, given: dict[Measure, int | None]) -> None:
+        self.given = {measure: python_number(limit) for measure, limit in given.items()}
+        for measure, limit in self.given.items():
+            if not isinstance(limit, int | float | None):
+                raise GraphValueError(f"max_{measure}= is a number, not {brief(limit)}")
+        self.file_size = 0  # Of a pipe, only what has been read is known.
+        self._totals: Counter[str] = Counter()
+
+    def count_stored(self, size: int) -> None:
+        self._totals["stored"] += size
+        self.file_size = max(self.file_size, self._totals["stored"])
+
+    def of(self, measure: Measure) -> int:
+        if (given := self.given.get(measure)) is not None:
+            return int(min(given, 1 << 62))
+        limit = _PER_MEGABYTE[measure] * max(_MEGABYTE, self.file_size) // _MEGABYTE
+        return min(limit, MAX_BYTES) if measure == "bytes" else limit
+
+    def check(self, measure: Measure, count: int) -> None:
+        """Refuse a graph that has this many, or more."""
+        if count > (limit := self.of(measure)):
+            verb = "unpacks to" if measure == "bytes" else "stands for"
+            raise FormatError(
+                f"the file {verb} more than the limit of {limit:,} {measure}: "
+                f"if there is memory for that, raise max_{measure}="
+            )
+
+    def add(self, measure: Measure, count: int) -> None:
+        """Count towards a limit on the whole file."""
+        self._totals[measure] += count
+        self.check(measure, self._totals[measure])

@@ -1,0 +1,105 @@
+"""A file is taken for an edge list only on evidence."""
+
+import pytest
+
+import persistgraph as pg
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.txt", "g.dat"])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"version https://lfs.invalid/v1\noid sha256:{'a' * 64}\nsize 9\n", "Git LFS"),
+        ("%% ports\n\nflowchart LR\n  kiel --> oslo\n", "Mermaid"),
+        ("c ports\np edge 2 1\ne 1 2\n", "DIMACS"),
+        ("1 Kiel\n2 Oslo\n#\n1 2\n", "TGF"),
+        ("#a.py\n# GMT Mon\n# \na b\n", "adjacency list"),
+        ("@prefix p: <urn:p> .\np:a p:to p:b .\n", "RDF"),
+        ("DL n=2\nformat = edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("nodedef>name VARCHAR,label VARCHAR\na,A\n", "GDF"),
+        ("<!DOCTYPE html>\n<html lang='en'><p>Not found</p></html>\n", "web page"),
+        ('{"source": "a", "target": "b"}\n{"source": "b", "target": "c"}\n', "JSON Lines"),
+        ("(a, b)\n(b, c)\n", "parentheses"),
+        ("a <- b\nb <- c\n", "source=0 and target=2"),
+        ("a -> b\nb -- c\n", "source=0 and target=2"),
+        ("a: b\nb: c\n", "adjacency list"),
+        ("0 1 0\n0 0 1\n1 0 0\n", "format='matrix'"),
+        ("a,b,c\n0,2,0\n0,0,3\n4,0,0\n", "format='matrix'"),
+        ("a,0,1,0\nb,0,0,1\nc,1,0,0\n", "format='matrix'"),
+        ("port,a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\nTotal,3,4,5\n", "format='matrix'"),
+        ("id,label\nk,Kiel\no,Oslo\n", "nodes="),
+        ('"","name","age"\n"1","Kiel",790\n"2","Oslo",980\n', "nodes="),
+        ("id,berths,depth\n1,4,9\n2,5,9\n", "nodes="),
+    ],
+)
+def test_what_is_no_edge_list_is_refused_by_name(read, name, text, cause):
+    with pytest.raises(pg.FormatError, match=cause):
+        read(text, name)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("g.sif", "a binds b\n", "SIF"),
+        ("g.adjlist.gz", "a b\n", "adjacency list"),
+        ("g.dat", "a b c\nb c a\nc a b\n", "adjacency list.*format="),
+        ("g.graph", "4 3\n2 3 4 1\n1 2\n1 3\n", "format="),
+        ("notes", "Dear reader, this is\nnot a graph at all, you see\nbye\n", "format="),
+    ],
+)
+def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
+    with pytest.raises(pg.FormatError, match=cause):
+        read(text, name)
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("payer,payee,year\na,b,2020\nb,c,2021\n", "source="),
+        ("mode,v1,v2\nbus,1,2\nbus,2,3\n", "source="),
+        ("a binds b\nb binds c\n", "source="),
+        ("1 pp 2\n3 pp 4\n", "source="),
+        ("name,berths\nKiel,4\nOslo,5\n", "nodes="),
+        ("V1,V2\na,b\nb,c\n", "header="),
+        ("0 1\na b\nb c\n", "header="),
+        ("Source,Target,Type\na,b,Undirected\n", "into="),
+        ("# Undirected graph\n1 2\n", "into="),
+        ("% sym unweighted\n1 2\n", "into="),
+    ],
+)
+def test_a_doubt_names_the_option_that_settles_it(read, text, option):
+    with pytest.warns(pg.FormatWarning, match=option):
+        read(text, "g.txt")
+    assert read(text, "g.txt", source=0, target=1, into=pg.Graph).edges
+
+
+@pytest.mark.parametrize("name", ["g.txt", "g.dat", "g.net", "g.mtx"])
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("1 2 3\n2 3 4\n3 4 5\n", "12 23 34"),
+        ("0 1\n1 0\n", "01 10"),
+        ("1 2\n2 3\n#\n3 1\n", "12 23 31"),
+        ("v1,v2\nv3,v4\nv5,v6\n", "v1v2 v3v4 v5v6"),
+        ("id,parent\n2,1\n3,1\n4,3\n", "21 31 43"),
+        ("gene1,gene2,score\na,b,1\nb,c,2\n", "ab bc"),
+        ("a b red\nb c blue\n", "ab bc"),
+        (",0,1\n0,a,b\n1,b,c\n", "ab bc"),
+        ("line,Node From,Node To\nx,1,2\n", "12"),
+        (":START_ID(Port),year,:END_ID(Port)\na,2020,b\n", "ab"),
+        ("# Directed (the graph is undirected, with each edge twice)\n1 2\n", "12"),
+    ],
+)
+def test_plain_edge_lists_give_no_warning(read, name, text, edges):
+    assert [u + v for u, v in read(text, name).edges] == edges.split()
+
+
+def test_dashes_are_undirected_and_options_pick_edges_from_any_file(read):
+    assert read("a -- b\nb -- c\n", "g.txt") == pg.Graph([("a", "b"), ("b", "c")])
+    assert list(read("a binds b\n", "g.sif", source=0, target=2).edges) == [("a", "b")]
+    sizes = "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n"
+    assert read(sizes, "g.mtx", skip_lines=2) == pg.DiGraph([("1", "2")])
+    with pytest.raises(pg.FormatError, match="format='mtx'"):
+        read(sizes, format="edgelist")

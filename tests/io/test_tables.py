@@ -1,0 +1,147 @@
+"""Matrices, tables of nodes, the types of columns, and files longer than one batch."""
+
+import io
+import random
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import persistgraph as pg
+from tests.io.samples import MATRIX
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize("size", [2, 3, 7, 230])
+@pytest.mark.parametrize("numbered", [False, True])
+@pytest.mark.parametrize("sep", [",", "\t", ";"])
+@pytest.mark.parametrize(("header", "index"), [(1, 1), (1, 0), (0, 1), (0, 0)])
+def test_the_matrices_that_pandas_writes(read, size, numbered, sep, header, index):
+    rng = np.random.default_rng(size)
+    cells = rng.integers(2, 9, (size, size)) * (rng.random((size, size)) < 2 / size)
+    if numbered and index and not header:
+        return  # Nothing tells such names from a column of values.
+    names = [str(at) if numbered else f"n {at}" for at in range(size)]
+    text = pd.DataFrame(cells, names, names).to_csv(sep=sep, header=bool(header), index=bool(index))
+    names = names if header or index else range(size)
+    edges = [(names[u], names[v], {"weight": cells[u, v]}) for u, v in np.argwhere(cells)]
+    assert read(text, format="matrix") == pg.DiGraph(edges, nodes=names)
+    if header and index:
+        assert read(text) == pg.DiGraph(edges, nodes=names)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MATRIX.removeprefix("port,").replace(",", " "),
+        MATRIX.replace(",0", ","),
+        MATRIX.replace(",0", ",NA"),
+        MATRIX.replace(",", ";").replace(".", ","),
+        MATRIX.replace("\n", ",\n"),
+        "Hours by ferry,,,\n" + MATRIX,
+        MATRIX.replace("Kiel,Göteborg", "KIEL,Go\u0308teborg"),
+        MATRIX.replace("14.5", "１４．５").replace(",0,0", ",０,０"),
+    ],
+)
+def test_a_matrix_as_people_save_it(read, text):
+    graph = read(text)
+    assert graph == read(MATRIX) and graph.edges["Kiel", "Göteborg"] == {"weight": 14.5}
+    assert len(graph.edges) == 4 and graph.edges["Oslo", "Oslo"] == {"weight": 1}
+
+
+def test_rows_and_columns_may_have_different_names(read):
+    graph = read(",x,y,z\na,1,0,0\nb,0,0,2\n", format="matrix")
+    assert list(graph) == list("abxyz") and list(graph.edges) == [("a", "x"), ("b", "z")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",a,b\na,0,1\nb,1\n", "line 3: the row has 1 values, not 2"),
+        (",a,b\na,0,yes\nb,1,0\n", "line 2: the cell 'yes' is not a number"),
+        (",a,a\na,0,1\nb,1,0\n", "'a' repeats"),
+        ("0,1,1,0\n1,0,0,0\n", "2 rows and 4 columns"),
+    ],
+)
+def test_a_bad_matrix(read, text, cause):
+    with pytest.raises(pg.FormatError, match=cause):
+        read(text, format="matrix")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "options"),
+    [
+        ("Id,berths,Label\n2,4,Oslo\n1,,Kiel\n3,,\n", {}),
+        ('"","name","berths","Label"\n"1","2",4,"Oslo"\n"2","1",,"Kiel"\n"3","3",,\n', {}),
+        ("Ports\n\nberths;Label;code\n4;Oslo;2\n;Kiel;1\n;;3\n", {"node_id": "code"}),
+        ("port\tberths\tLabel\n2\t4\tOslo\n1\t\tKiel\n3\n", {}),
+    ],
+)
+def test_a_table_of_nodes(read, nodes, options):
+    graph = read("Source,Target\n1,2\n", nodes=io.StringIO(nodes), node_type=int, **options)
+    labels = {2: {"berths": 4, "Label": "Oslo"}, 1: {"Label": "Kiel"}, 3: None}
+    assert list(graph.nodes.items()) == list(labels.items()) and list(graph.edges) == [(1, 2)]
+
+
+def test_a_table_of_nodes_that_does_not_fit(read, tmp_path):
+    with pytest.warns(pg.FormatWarning, match="1 ends are not in nodes="):
+        assert list(read("a,b\n", nodes=io.StringIO("id\nNew York\nb\n"))) == ["New York", "b", "a"]
+    (tmp_path / "ports.csv").write_text("id,x\na,1\na,2\n")
+    with pytest.raises(pg.FormatError, match=r"ports.csv, line 3: .* repeats the node of line 2"):
+        read("a,b\n", nodes=tmp_path / "ports.csv")
+
+
+def test_column_types(read):
+    text = "from,to,version,open,since\na,b,1.10,false,2020-01-02\nb,a,,TRUE,\n"
+    types = {"version": str, "open": bool, "since": date.fromisoformat, "zip": str}
+    graph = read(text, column_types=types, nodes=io.StringIO("id,zip\na,24103\nb,\n"))
+    assert graph.edges["a", "b"] == {"version": "1.10", "open": False, "since": date(2020, 1, 2)}
+    assert graph.edges["b", "a"] == {"open": True} and graph.nodes["a"] == {"zip": "24103"}
+    for types, cause in [
+        ({"since": int}, "line 2: column_types= refuses '2020-01-02'"),
+        ({"Version": str}, "the columns are .*'version'"),
+        ({"from": int}, "node_type="),
+    ]:
+        with pytest.raises(pg.FormatError, match=cause):
+            read(text, column_types=types)
+
+
+@pytest.mark.parametrize(
+    "cell", ["12e4567", "1.5e-999", "0.1234567890123456789012", "9007199254740993.0"]
+)
+def test_text_that_no_float_holds_stays_text(read, cell):
+    with pytest.warns(pg.FormatWarning, match="no float holds"):
+        graph = read(f"from,to,x\na,b,{cell}\nb,c,1\n")
+    assert [label["x"] for label in graph.edges.values()] == [cell, "1"]
+
+
+@pytest.mark.parametrize("spelling", ["{!r}", "{:.18e}", "{:.17g}", "{:.60g}"])
+def test_any_spelling_of_a_float_is_a_number(read, spelling):
+    rng = random.Random(0)
+    values = [rng.random() * 10 ** rng.randint(-30, 30) for _ in range(300)] + [5e-324, 1e308]
+    graph = read("from,to,x\n" + "".join(f"a,b,{spelling.format(x)}\n" for x in values))
+    assert [float(label["x"]) for label in graph.edges.values()] == values
+
+
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+)
+def test_a_long_file_with_rare_odd_rows(read, encoding, end):
+    rng = random.Random(0)
+    odd = ["two\nsource,target,note\nlines", "é", "a, b", "it's", "#x y", *["plain"] * 900, None]
+    edges = [(f"n{at}", f"n{rng.randrange(999)}", rng.choice(odd)) for at in range(20_000)]
+    table = pd.DataFrame(edges, columns=["source", "target", "note"])
+    data = table.to_csv(index=False).replace("\n", end).encode(encoding)
+    assert read(data) == pg.DiGraph((u, v, note and {"note": note}) for u, v, note in edges)
+
+
+def test_a_fault_far_down_has_its_line(read):
+    rows = b"from,to\n" + b"a,b\n" * 50_000
+    with pytest.warns(pg.FormatWarning, match="line 50002 is not UTF-8"):
+        assert "é" in read(rows + b"\xe9,b\n")
+    with pytest.raises(pg.FormatError, match="line 50002: the row"):
+        read(rows + b"a,b,c\n")
+    with pytest.raises(pg.FormatError, match=r"line 2: .*encoding="):
+        read(b"from,to\n\xe9,b\n" + rows + "é,b\n".encode())
