@@ -19,7 +19,7 @@ from persistgraph._store.values import Values
 from persistgraph._versions.history.history import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
 from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
-from persistgraph._versions.history.state import State, Tags, Visit
+from persistgraph._versions.history.state import Position, State, Tags, Visit
 from persistgraph._versions.history.tree import Step, Tree
 from persistgraph.errors import FormatError, StoreError
 
@@ -184,6 +184,8 @@ def visited(state: State, head: Plain, mark: Mark, *, has_trimmed: bool = False)
     lacks_some = bool(state.past.partial) if has_trimmed else len(state.steps) < head["count"]
     partial = (head["id"], head["next_version"]) if lacks_some else None
     origins(state.steps[state.version].graph._core).add(head["id"])
-    state = state._replace(past=state.past._replace(partial=partial, visit=None))
+    state = state._replace(
+        past=state.past._replace(partial=partial, visit=None, stood=Position.of(state))
+    )
     visit = None if has_trimmed else Visit(head["id"], mark.revision, state)
     return state._replace(past=state.past._replace(visit=visit))

@@ -39,6 +39,7 @@ class Syncing:
         self._reader, self._history, self._resolve = reader, history, resolve
         self._writer = Writer(reader)
         self._visit = self._trusted_visit()
+        self._pulled = history._state.past.pulled
 
     def _trusted_visit(self) -> Visit | None:
         """A store that was restored from a backup may lack what the history last saw in it."""
@@ -72,7 +73,7 @@ class Syncing:
             writer.head["limit"] = None  # A limit is one writer's own.
             state, remap = own, their_remap(current._core, current._core, {}, {})
         state = state._replace(layers=own.layers).within_limit()
-        state = state._replace(past=Past(sealed=state.next_version))
+        state = state._replace(past=Past(sealed=state.next_version, pulled=self._pulled))
         result = self._history._of(state, current)  # A layer may yet refuse, so this comes first.
         mark = writer.finish() if self.needs_to_write() else self._reader.parts.mark
         result._state = visited(state, writer.head, mark)
@@ -86,6 +87,7 @@ class Syncing:
         shared, rows = self._caught_up(before)
         landed = self._landed(rows)
         replay = Replay(self._history, before, shared, landed, self._resolve)
+        self._note_pulled(rows, replay)
         remap = replay.run()
         state = replay.state
         if not self.needs_to_write():
@@ -98,13 +100,21 @@ class Syncing:
             writer.put(number, links, state.steps[number].graph._core, basis)
         state, tagged = self._with_own_tags(state, replay)
         for number in writer.remove_withdrawn(
-            self._withdrawn(before, shared, landed), [state.version, *tagged]
+            self._withdrawn(before, shared, landed, replay), [state.version, *tagged]
         ):
             state = state._replace(tree=state.tree.dropped(number))
         for number in state.tree.redos.changed_keys(shared.tree.redos):
             writer.set_redo(number, state.tree.redos.get(number))
         writer.set_position(state)
         return state, remap
+
+    def _note_pulled(self, rows: dict[int, Plain], replay: Replay) -> None:
+        withdrawn, own = self._history._state.past.withdrawn, replay.arrived_numbers()
+        for number, row in rows.items():
+            stamp = parsed_stamp(row["stamp"])
+            origin = parsed_stamp(row["origin"][0]) if "origin" in row else stamp
+            if not (number in own or withdrawn.has(origin)):
+                self._pulled = self._pulled.adding(stamp)
 
     def _adopt_root(self) -> None:
         """Writers that each began from the same graph, in an empty store, share that version."""
@@ -176,16 +186,22 @@ class Syncing:
         return landed
 
     def _withdrawn(
-        self, before: State | None, shared: State, landed: dict[int, Landing]
+        self, before: State | None, shared: State, landed: dict[int, Landing], replay: Replay
     ) -> set[int]:
-        """Return the stored versions that the history has dropped on purpose."""
+        """Return the stored versions that the history has dropped on purpose, and made itself."""
         own = self._history._state
         stamps = own.past.withdrawn.as_set()
         numbers = [landed[stamp].number for stamp in stamps & landed.keys()]
         for number in own.steps.changed_keys(before.steps) if before and stamps else ():
             if number in shared.steps and shared.steps[number].stamp in stamps:
                 numbers.append(number)
-        return {number for number in numbers if number is not None}
+        return {
+            number
+            for number in numbers
+            if number is not None
+            and number not in replay.spared
+            and not (number in shared.steps and own.past.pulled.has(shared.steps[number].stamp))
+        }
 
     def _with_own_tags(self, state: State, replay: Replay) -> tuple[State, list[int]]:
         """Set and remove the tags that the history has. Also return all the tagged versions."""

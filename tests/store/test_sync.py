@@ -303,3 +303,61 @@ def test_a_follower_keeps_its_graph_while_a_layer_refuses_the_next(pair, caplog)
         assert not ref.value.edges
         left.sync(adding(a.undo(), "p"))
         wait_until(lambda: "p" in ref.value)
+
+
+@pytest.mark.parametrize("authors", [(None, None), ("left", "right")])
+@pytest.mark.parametrize("pickled", [False, True])
+def test_dropping_a_version_spares_what_others_built_on_it(pair, authors, pickled):
+    left, a, right, b = pair
+    a = left.sync(adding(a, "drag", author=authors[0]))[0]
+    b = right.sync(adding(b, "work", author=authors[1]))[0]
+    a = left.sync(a)[0].drop(1)
+    a = left.sync(pickle.loads(pickle.dumps(a)) if pickled else a)[0]
+    assert list(a.current) == list(right.sync(b)[0].current) == ["a", "b", "work"]
+    assert "add work" in messages(left.load()) and a.log()[-1].author == authors[0]
+
+
+def test_discarding_a_redo_line_removes_no_version_of_another_writer(opener):
+    with opener() as left, opener() as right:
+        a = left.sync(pg.History(pg.DiGraph(), branches=False))[0]
+        right.sync(adding(right.load(), "work"))
+        left.sync(adding(left.sync(a)[0].undo(), "mine"))
+        assert list(left.read()) == ["mine"] and "work" in left.read(1)
+
+
+def test_a_pickle_remembers_where_it_stood(pair):
+    left, a, right, _ = pair
+    a = pickle.loads(pickle.dumps(left.sync(adding(a, "x").undo())[0]))
+    assert "x" in left.sync(a.redo())[0].current
+    right.sync(adding(right.load(), "y"))
+    assert list(left.sync(a)[0].current) == list("abxy")
+
+
+@pytest.mark.parametrize("cls", [pg.DiGraph, pg.MultiDiGraph])
+@pytest.mark.parametrize("pickled", [False, True])
+def test_a_retry_after_the_limit_has_dropped_the_first_commits(opener, cls, pickled):
+    with opener() as left, opener() as right:
+        a, b = left.sync(pg.History(cls(), limit=2))[0], right.load()
+        right.sync(b.commit(b.current.add_edge("p", "q")))
+        for node in range(3):
+            a = a.commit(a.current.add_edge(node, node + 1))
+        a = pickle.loads(pickle.dumps(a)) if pickled else a
+        first = left.sync(a)[0]
+        assert left.sync(a)[0].current == first.current and len(first.current.edges) == 4
+
+
+def test_an_undo_that_a_sync_adds_counts_as_its_authors_undo(pair):
+    left, a, right, b = pair
+    a = left.sync(adding(a, "first", "second", author="left"))[0]
+    right.sync(adding(b, "other", author="right"))
+    a = left.sync(a.undo())[0]
+    assert list(a.undo_by("left").current) == ["a", "b", "other"]
+    assert "second" in a.redo_by("left").current
+
+
+def test_a_merge_that_another_writer_has_made_is_not_made_twice(pair):
+    left, a, right, _ = pair
+    a = left.sync(adding(adding(a, "x").undo(), "y"))[0]
+    b = right.load().merge(1)
+    right.sync(b.commit(b.current.remove_node("x")))
+    assert list(left.sync(a.merge(1))[0].current) == ["a", "b", "y"]

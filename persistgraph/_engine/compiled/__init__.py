@@ -1,11 +1,9 @@
 """The engine in C. README.md in this folder explains its layout."""
 
-from persistgraph._engine.compiled._native import (
-    copy_dicts,
-    empty,
-    new_map,
-    new_number_map,
-    shortcut,
-)
+from persistgraph._engine.compiled import _native
 
-__all__ = ["copy_dicts", "empty", "new_map", "new_number_map", "shortcut"]
+copy_dicts = _native.copy_dicts
+empty = _native.empty
+new_map = _native.new_map
+new_number_map = _native.new_number_map
+shortcut = _native.shortcut

@@ -12,13 +12,13 @@ from persistgraph._graphs.version import graph_of
 from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._versions.history.stamps import Stamps, parsed_stamp, stamp_text
-from persistgraph._versions.history.state import Keeping, Past, State, Tags
+from persistgraph._versions.history.state import Keeping, Past, Position, State, Tags
 from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
 
 FORM: Final = 2
 
 _LISTS = "merged", "lost"
-_STAMPS = "outgrown", "amended", "withdrawn"
+_STAMPS = "outgrown", "amended", "withdrawn", "pulled"
 
 
 def row_of(tree: Tree, number: int, convert: Callable[[Any], Any]) -> Plain:
@@ -88,6 +88,7 @@ def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
         **{key: getattr(state.past, key).joined() for key in _STAMPS},
         "sealed": state.past.sealed,
         "partial": state.past.partial,
+        "stood": (stood := state.past.stood) and (*stood[:3], tuple(stood.issued)),
         "versions": rows,
     }
 
@@ -104,8 +105,12 @@ def unpack(plain: Plain) -> State:
         )
     tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), freeze))
     tags = Tags.of(dict(plain["tags"]), parsed_stamp(plain["tags_stamp"]))
-    outgrown, amended, withdrawn = (Stamps(plain.get(key, b"")) for key in _STAMPS)
+    outgrown, amended, withdrawn, pulled = (Stamps(plain.get(key, b"")) for key in _STAMPS)
     past = Past(outgrown, amended, withdrawn, plain.get("sealed", 0), plain.get("partial"))
+    past = past._replace(pulled=pulled)
+    if plain.get("stood"):
+        number, stamp, next_version, issued = plain["stood"]
+        past = past._replace(stood=Position(number, stamp, next_version, Counters(*issued)))
     return state_of_head(plain, tree, tags)._replace(past=past)
 
 

@@ -16,19 +16,19 @@ from persistgraph._engine.interface import Counters
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import Version
 from persistgraph._values.comparing import same_data
-from persistgraph._versions.history.ancestors import line_of_parents
+from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents
 from persistgraph._versions.history.history import History
 from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
-from persistgraph._versions.history.state import State
+from persistgraph._versions.history.state import Position, State
 from persistgraph._versions.history.times import ticks_of
 from persistgraph._versions.history.tree import Details, Step, Steps
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merge_sharing
 from persistgraph._versions.merge.labels import Referee
-from persistgraph.errors import DivergedError
+from persistgraph.errors import DivergedError, GraphError
 
 AnyGraph = Version[Any, Any, Any]
 
@@ -70,14 +70,29 @@ class Replay:
         resolve: Resolve | None,
     ) -> None:
         self.own, self._current = history._state, history.current
-        self.state = shared
+        self._history, self.state = history, shared
         self.added: dict[int, Origin | None] = {}  # The new versions.
         self._before, self._landed, self._resolve = before, landed, resolve
         self._numbers: dict[int, int | None] = {}  # From own numbers, for versions since `before`.
         self._shifted: dict[int, AnyGraph] = {}
         self._regretted: list[int] = []  # Replays of commits that were amended or dropped after.
-        self._ids = IdShifts(before.issued if before else NO_SHIFT)
+        self.spared: set[int] = set()  # Other writers' versions that went along with a drop.
         self._sort_own_versions()
+        self._stood = self._trusted_position()
+        start = before or self._stood
+        self._ids = IdShifts(start.issued if start else NO_SHIFT)
+
+    def _trusted_position(self) -> Position | None:
+        """Without `before`, say where the writer last stood, if the store has all it had then."""
+        stood, steps = self.own.past.stood, self.state.steps
+        if self._before or not stood or stood.number not in steps:
+            return None
+        lost = any(n < stood.next_version and n not in self._amended for n in self._unsaved)
+        return None if lost or steps[stood.number].stamp != stood.stamp else stood
+
+    def arrived_numbers(self) -> set[int | None]:
+        """Return the shared numbers of the writer's own versions that have landed."""
+        return {landing.number for landing in self._arrived.values()}
 
     def _sort_own_versions(self) -> None:
         steps, old = self.own.steps, (self._before or self.state).steps
@@ -110,6 +125,7 @@ class Replay:
         anchor = own.steps[line[-1]].parent if line else own.version
         departure = self._departure(anchor)
         shift = self._shift_ids(departure)
+        departure = self._past_dropped(departure)
         start = (
             self._shifted.get(departure.own_number)
             if departure.own_number in self._arrived
@@ -154,9 +170,10 @@ class Replay:
             if stamp in stamps
         }
         lowest = min((n for n in (*arrived, *let_go) if n is not None), default=None)
+        known_below = self._stood.next_version if self._stood else 0
         found = None
         for number in line_of_parents(steps, self.state.version):
-            if lowest is None or number < lowest or found:
+            if lowest is None or number < max(lowest, known_below) or found:
                 break
             if number in arrived:
                 found = self._arrival(arrived[number])
@@ -169,14 +186,35 @@ class Replay:
                     self._regretted.append(number)
                 else:
                     raise DivergedError(_OUTGROWN)
-        if anchor in self._arrived and (found is None or anchor > found.own_number):
+        if anchor in self._arrived and anchor >= (found.own_number + 1 if found else known_below):
             return self._arrival(anchor)
+        if found is None and self._stood:
+            number = self._stood.number
+            return _Departure(number, steps[number], number)
         if found is None and self._before:
             number, old = self._before.version, self._before.steps
             return _Departure(number, old[number], number if _same(old, steps, number) else None)
         if found is None:
             raise DivergedError(_UNRELATED)
         return found
+
+    def _past_dropped(self, departure: _Departure) -> _Departure:
+        """A drop takes a version's descendants along. Where others made those, their work stays."""
+        steps, past = self.state.steps, self.own.past
+        line = line_of_parents(steps, departure.number)
+        dropped = list(takewhile(lambda n: past.withdrawn.has(steps[n].stamp), line))
+        pulled = {number for number in dropped if past.pulled.has(steps[number].stamp)}
+        while dropped and dropped[-1] in pulled:
+            dropped.pop()  # The writer chose to take these back.
+        parent = steps[dropped[-1]].parent if dropped else None
+        if parent is None:
+            return departure
+        author = steps[dropped[-1]].details.author
+        self.spared = {n for n in dropped if n in pulled or steps[n].details.author != author}
+        if not self.spared:
+            return departure
+        self._regretted += (number for number in dropped if number not in self.spared)
+        return _Departure(parent, steps[parent], None)
 
     def _arrival(self, own_number: int) -> _Departure:
         as_it_was = self._arrived[own_number].shift is None
@@ -190,11 +228,17 @@ class Replay:
         """Remake the writer's recent versions with shared ids. Return the shift of the unsaved."""
         steps, ids = self.own.steps, self._ids
 
+        unshifted = departure.step.graph
+        if self._before:
+            unshifted = self._before.steps[self._before.version].graph
+        elif self._stood:
+            unshifted = self.state.steps[self._stood.number].graph
+
         def remake(number: int, shift: Counters) -> None:
             step = steps[number]
             ids.add(step.graph._core, shift)
             if step.parent is None:
-                source = shifted_source = departure.step.graph
+                source = shifted_source = unshifted
             else:
                 source, shifted_source = steps[step.parent].graph, self._graph(step.parent)
             self._shifted[number] = ids.shifted(step.graph, source, shifted_source)
@@ -228,12 +272,16 @@ class Replay:
         if stamp in self._landed:
             self._regretted = []
             return head
+        regretted = self._regretted
         graph = self._merged(head, base, self._graph(anchor), self._resolve)
         if same_value(graph._core, self.state.steps[head].graph._core, same_data):
             return head
         undone = departure.number if departure.step.parent == anchor else None
         message = "redo" if target.parent == departure.own_number else "undo"
-        details = Details(departure.step.details.author, reverts=undone)
+        taken_back = self.state.steps[regretted[-1]] if regretted else departure.step
+        # Who took back another writer's version is not known.
+        author = None if self.own.past.pulled.has(taken_back.stamp) else taken_back.details.author
+        details = Details(author, reverts=undone, role="undo" if message == "undo" else None)
         return self._add(
             self.state.next_version,
             Step(graph, message, head, stamp, ticks_of(None), details),
@@ -265,6 +313,8 @@ class Replay:
     ) -> int:
         """Add one commit. On a branch that the writer has left, its own changes win a conflict."""
         own, graph = self.own.steps[own_number], self._graph(own_number)
+        if onto is not None and self._repeats_a_merge(own_number, onto):
+            base = graph
         if onto is not None and (
             self.state.steps[onto].graph._core is not base._core or self._regretted
         ):
@@ -288,6 +338,20 @@ class Replay:
         if onto is not None:
             self.state = self.state._replace(tree=self.state.tree.with_redos({onto: redo}))
         return number
+
+    def _repeats_a_merge(self, own_number: int, onto: int) -> bool:
+        """Tell whether a commit only merges what another writer has merged already."""
+        own, steps = self.own.steps[own_number], self.state.steps
+        if len(own.details.merged) != 1 or own.parent is None:
+            return False
+        merged = self.number_of(own.details.merged[0])
+        if merged is None or common_ancestors(steps, [onto], [merged]) != [merged]:
+            return False
+        try:  # It may have been amended, and then it brings more.
+            again = self._history.checkout(own.parent).merge(own.details.merged[0])
+        except GraphError:
+            return False
+        return same_value(again.current._core, own.graph._core, same_data)
 
     def _add(self, number: int, step: Step, origin: Origin | None) -> int:
         state, self.added[number] = self.state, origin

@@ -58,6 +58,20 @@ class Visit(NamedTuple):
     state: State
 
 
+class Position(NamedTuple):
+    """The little of a visit that a pickle keeps."""
+
+    number: int
+    stamp: int
+    next_version: int
+    issued: Counters
+
+    @staticmethod
+    def of(state: State) -> Position:
+        stamp = state.steps[state.version].stamp
+        return Position(state.version, stamp, state.next_version, state.issued)
+
+
 class Past(NamedTuple):
     """What a store needs to know of where a history has been."""
 
@@ -67,6 +81,8 @@ class Past(NamedTuple):
     sealed: int = 0  # Others may have built on any version below this.
     partial: tuple[int, int] | None = None  # A store that has more versions, all below a number.
     visit: Visit | None = None
+    stood: Position | None = None  # Where it was at its last visit.
+    pulled: Stamps = Stamps()  # Versions that a sync brought from other writers.
 
     def has_let_go(self, stamp: int) -> bool:
         return self.outgrown.has(stamp) or self.amended.has(stamp) or self.withdrawn.has(stamp)
