@@ -136,7 +136,7 @@ class Editor:
         They must lie on one face, or in different components. A corner of `None` is the last at its
         node. Every edge must be in its rotations, as this may finish the draft and start another.
         """
-        anywhere = at_u[0] if at_u else None, at_v[0] if at_v else None
+        anywhere = next(iter(at_u or ()), None), next(iter(at_v or ()), None)
         if self.rotations.start(u) is None or self.rotations.start(v) is None:
             return anywhere
         if found := corners_on_one_face(self.draft, self.rotations, u, v, at_u, at_v):

@@ -3,12 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain, islice, takewhile
 
 from persistgraph._engine.interface import Readable
 from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.ids import NodeId
 
-Corners = list[int] | None
+
+class Gap:
+    """The corners at a node from one half up to the next that counts, without listing them.
+
+    `ranks` has an even number for each half that was at the node at some time, rising round it.
+    One that has been inserted since has the next odd number, and ends any gap.
+    """
+
+    def __init__(self, rotations: Rotations, ranks: dict[int, int], first: int, last: int) -> None:
+        self._rotations, self._ranks, self._first, self._last = rotations, ranks, first, last
+
+    def __iter__(self) -> Iterator[int]:
+        ring = self._rotations.ring_from(self._first)
+        return chain(islice(ring, 1), takewhile(self._last.__ne__, ring))
+
+    def __contains__(self, half: int) -> bool:
+        rank = self._ranks.get(half, 1)
+        if half == self._first or rank & 1:
+            return half == self._first
+        low, high = self._ranks[self._first], self._ranks[self._last]
+        if low == high:  # The gap is empty, or goes all the way round.
+            return self._rotations.following[self._first] != self._last
+        return low < rank < high if low < high else rank > low or rank < high
+
+
+Corners = list[int] | Gap | None
 """The corners that an end of an edge may take, each named by the half before it; `None` for any."""
 
 
@@ -24,13 +50,12 @@ def corners_on_one_face(
         name: NodeId, corners: Corners, other: NodeId, wanted: Corners
     ) -> Iterator[tuple[int, int] | None]:
         """Walk the faces at some corners. Yield `None` for a step, or a corner and a wanted one."""
-        targets = set(wanted or ())
         seen: set[int] = set()
         last = rotations.preceding[rotations.starts[name._number]]
         for corner in corners or rotations.ring_from(last, clockwise=False):
             for half in () if corner in seen else rotations.face_from(corner):
                 seen.add(half)
-                found = half in targets if wanted else source(graph, half) == other
+                found = half in wanted if wanted else source(graph, half) == other
                 yield (corner, half) if found else None
 
     for here, there in zip(meetings(u, at_u, v, at_v), meetings(v, at_v, u, at_u), strict=False):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import total_ordering
 from typing import TYPE_CHECKING, Any, NoReturn, overload
@@ -14,9 +14,11 @@ from persistgraph._graphs.operators import MAX_EDGES
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.kinds import DIGRAPH
 from persistgraph.algebra import _queries as queries
+from persistgraph.algebra._edge_index import EdgeIndex, walk_for_edge
 from persistgraph.algebra._evaluate import check_expansion, evaluate
 from persistgraph.algebra._plan import Plan, plan_of
 from persistgraph.algebra._semirings import Semiring
+from persistgraph.algebra._sparse import sparse_edges
 from persistgraph.algebra._structure import Structure, V
 from persistgraph.algorithms._walks import breadth_first
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
@@ -27,7 +29,7 @@ _HASHED_EDGES = 256
 
 
 class DenotedGraph(Structure[V]):
-    __slots__ = ()
+    __slots__ = ("_edge_index",)  # Unset until `has_edge` is called.
 
     if TYPE_CHECKING:
 
@@ -50,8 +52,17 @@ class DenotedGraph(Structure[V]):
         return vertex in plan_of(self).index
 
     def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        """Tell whether an edge leads from `u` to `v`. O(s)."""
-        return queries.has_edge(plan_of(self), u, v)
+        """Tell whether an edge leads from `u` to `v`.
+
+        O(s) the first time. The second call builds an index, and then it is O(1); or, in a dense
+        graph of over some 20,000 vertices, O(parts above the two).
+        """
+        if (index := getattr(self, "_edge_index", None)) is None:
+            if not hasattr(self, "_edge_index"):
+                self._edge_index: EdgeIndex | None = None
+                return walk_for_edge(plan_of(self), u, v)
+            index = self._edge_index = EdgeIndex(plan_of(self))
+        return index.has(u, v)
 
     def edge_count(self) -> int:
         """Count the edges. O(s) if edges are few or no vertex repeats, else O(s * repeats)."""
@@ -59,17 +70,32 @@ class DenotedGraph(Structure[V]):
 
     def successors(self, vertex: Hashable) -> list[V]:
         """List the vertices that this one has an edge to. Raises `NodeNotFoundError`. O(s)."""
-        return queries.neighbors(self._plan_with(vertex), vertex, True)
+        plan = self._plan_with(vertex)
+        return queries.neighbors(plan, [plan.index[vertex]], True)
 
     def predecessors(self, vertex: Hashable) -> list[V]:
         """List the vertices with an edge to this one. Raises `NodeNotFoundError`. O(s)."""
-        return queries.neighbors(self._plan_with(vertex), vertex, False)
+        plan = self._plan_with(vertex)
+        return queries.neighbors(plan, [plan.index[vertex]], False)
+
+    def context(self, matches: Callable[[V], object]) -> tuple[list[V], list[V]] | None:
+        """List the vertices with an edge into those that match, and those with an edge from them.
+
+        Either list may hold matching vertices too. Returns `None` if none matches. O(s).
+
+        edge(1, 2).context(lambda v: v == 1) == ([], [2])
+        """
+        plan = plan_of(self)
+        places = [at for at, vertex in enumerate(plan.vertices) if matches(vertex)]
+        if not places:
+            return None
+        return queries.neighbors(plan, places, False), queries.neighbors(plan, places, True)
 
     def reachable(self, source: Hashable) -> list[V]:
         """List a vertex and all that it leads to. Raises `NodeNotFoundError`. O(s)."""
         plan = self._plan_with(source)
         steps: dict[int, list[int]] = {}
-        for u, v in queries.sparse_edges(plan):
+        for u, v in sparse_edges(plan):
             steps.setdefault(u, []).append(v)
         found = breadth_first(lambda at: steps.get(at, ()), [plan.index[source]], {})
         return [plan.vertices[at] for at in found if at < len(plan.vertices)]

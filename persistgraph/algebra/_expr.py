@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from itertools import chain
-from typing import TYPE_CHECKING, Any, Generic, Self, final, overload
+from itertools import chain, count
+from typing import TYPE_CHECKING, Any, Generic, Self, cast, final, overload
 
 from typing_extensions import TypeVar
 
@@ -15,11 +15,11 @@ from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import attrs_of, freeze, stored_form
 from persistgraph._values.names import check_name, same_name
-from persistgraph.algebra import _queries as queries
 from persistgraph.algebra._denoted_graph import DenotedGraph
 from persistgraph.algebra._plan import CONNECT, EMPTY, OVERLAY, VERTEX, plan_of
 from persistgraph.algebra._semirings import Semiring
 from persistgraph.algebra._simplify import simplified
+from persistgraph.algebra._sparse import sparse_stars
 from persistgraph.algebra._structure import V
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
@@ -91,6 +91,27 @@ class Expr(DenotedGraph[V], Pictured):
         """Rename each vertex to `func(vertex)`. Those that get one name become one. O(s)."""
         result: Expr[W] = self._rebuilt(lambda vertex: Vertex(func(vertex)))
         return result
+
+    def map_edges(self, func: Callable[[Any], Any], semiring: Semiring[Any] | None = None) -> Self:
+        """Give each connect the label `func(label)`, of `semiring` if that is another. O(s).
+
+        Where that is zero it makes no edges, and `None` is no label. A connect without a label
+        gives `func` the old semiring's one, or `None` if there is none. The labels of one edge are
+        added up afterwards, so `func(a + b)` should be `func(a) + func(b)`.
+        """
+        old, new = self._semiring, semiring or self._semiring
+
+        def connect(left: Expr[V], right: Expr[V], label: Any = None) -> Expr[V]:
+            mapped = func(old.one if old and label is None else label)
+            if new and mapped is not None:
+                if equal(freeze(mapped), freeze(new.zero)):
+                    return Overlay(left, right)
+                if old and label is None and equal(freeze(mapped), freeze(new.one)):
+                    mapped = None  # So that, as before, it counts once however often it is made.
+            return Connect(left, right, mapped, new)
+
+        nothing: Expr[V] = Empty()
+        return cast(Self, self.fold(nothing, Vertex, Overlay, connect, connect))
 
     def induce(self, keep: Callable[[V], object]) -> Expr[V]:
         """Keep the vertices for which `keep(vertex)` is true, and the edges among them. O(s)."""
@@ -164,16 +185,25 @@ class Expr(DenotedGraph[V], Pictured):
         """Return a graph of O(s) edges in which these vertices reach each other just as here.
 
         It has up to s further vertices, each a `Helper`, and no labels. O(s).
+
+        x.sparsify().size() <= 3 * x.size()
         """
         plan = plan_of(self)
-        pairs = queries.sparse_edges(plan)
         first = 1 + max((v.number for v in plan.vertices if type(v) is Helper), default=-1)
-        helpers = max(map(max, pairs), default=0) + 1 - len(plan.vertices)
-        leaves = [
-            Vertex(name) for name in (*plan.vertices, *map(Helper, range(first, first + helpers)))
-        ]
-        edges = [Connect(leaves[u], leaves[v]) for u, v in pairs]
-        return balanced(Overlay, chain(leaves[: len(plan.vertices)], edges))
+        helpers = map(Helper, count(first))
+        leaves: dict[int, Expr[Any]] = {}
+
+        def side(places: list[int]) -> Expr[Any]:
+            for at in places:
+                if at not in leaves:
+                    leaves[at] = Vertex(
+                        plan.vertices[at] if at < len(plan.vertices) else next(helpers)
+                    )
+            return balanced(Overlay, map(leaves.__getitem__, places))
+
+        stars = [side(sources) * side(targets) for sources, targets in sparse_stars(plan)]
+        lone = [Vertex(vertex) for at, vertex in enumerate(plan.vertices) if at not in leaves]
+        return balanced(Overlay, chain(lone, stars))
 
     def __reduce__(self) -> tuple[Any, ...]:
         plan = plan_of(self)

@@ -8,8 +8,9 @@ from typing import Any, TypeVar, overload
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph.algebra._expr import Connect, Empty, Expr, Overlay, Vertex, W, balanced
 from persistgraph.algebra._plan import plan_of
-from persistgraph.algebra._queries import gather
+from persistgraph.algebra._queries import gather, repeats
 from persistgraph.algebra._relations import S, simple_pair, within_limit
+from persistgraph.algebra._vertex_sets import NO_VERTICES, VertexSets
 from persistgraph.errors import GraphTypeError
 
 X = TypeVar("X", bound=Hashable)
@@ -46,8 +47,10 @@ def compose(x: Any, y: Any, *, max_edges: int = MAX_EDGES) -> Any:
     """Return an edge from `u` to `w` wherever `x` leads from `u` to some `v`, and `y` on to `w`.
 
     The result has no labels and no node without an edge. Takes two unlabelled expressions, in
-    O(s1 + s2), or two `Graph`s or `DiGraph`s, in O(paths of two edges). For graphs, raises
-    `TooLargeError` past `max_edges`.
+    O(s1 + s2) if no vertex repeats, or two `Graph`s or `DiGraph`s, in O(paths of two edges). For
+    graphs, raises `TooLargeError` past `max_edges`.
+
+    compose(x, y).size() <= x.edge_count() + y.edge_count() + 1
     """
     if isinstance(x, Expr) and isinstance(y, Expr):
         if x._semiring or y._semiring:
@@ -70,5 +73,12 @@ def _neighborhoods(x: Expr[Any], forwards: bool) -> dict[Any, Expr[Any]]:
         return Overlay(a, b) if a and b and a is not b else a or b
 
     leaves: list[Expr[Any]] = list(map(Vertex, plan.vertices))
-    found = gather(plan, leaves, forwards, nothing, join)
+    if any(repeats(plan)):
+        sets = VertexSets(leaves)
+        numbers = gather(plan, list(range(len(leaves))), forwards, NO_VERTICES, sets.union)
+        found = [
+            nothing if number == NO_VERTICES else sets.expression(number) for number in numbers
+        ]
+    else:
+        found = gather(plan, leaves, forwards, nothing, join)
     return {vertex: side for vertex, side in zip(plan.vertices, found, strict=True) if side}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import add, or_
 from typing import Any
 
@@ -11,14 +11,6 @@ from persistgraph.algebra._plan import CONNECT, OVERLAY, VERTEX, Plan, Pool, T
 
 _BITS_IN_MEMORY = 1 << 31
 _SPARSE = 16  # Up to so many pairs for each part, listing them beats bitsets.
-
-
-def has_edge(plan: Plan, u: Any, v: Any) -> bool:
-    source, target = plan.index.get(u), plan.index.get(v)
-    if source is None or target is None:
-        return False
-    holds = plan.upwards(0, lambda vertex: (vertex == source) + 2 * (vertex == target), or_)
-    return any(op == CONNECT and holds[left] & 1 and holds[right] & 2 for op, left, right in plan)
 
 
 def gather(
@@ -39,9 +31,11 @@ def gather(
     return found
 
 
-def neighbors(plan: Plan, vertex: Any, forwards: bool) -> list[Any]:
+def neighbors(plan: Plan, places: Iterable[int], forwards: bool) -> list[Any]:
+    """List the successors, or the predecessors, of any of these vertices."""
     masks = [0] * len(plan.vertices)
-    masks[plan.index[vertex]] = 1
+    for place in places:
+        masks[place] = 1
     hits = gather(plan, masks, not forwards, 0, or_)
     return [other for other, hit in zip(plan.vertices, hits, strict=True) if hit]
 
@@ -86,7 +80,11 @@ def edge_pairs(plan: Plan) -> Iterator[tuple[int, int]]:
                 yield u, v
 
 
-def _repeated(plan: Plan) -> list[bool]:
+def is_sparse(plan: Plan) -> bool:
+    return within(plan, _SPARSE * len(plan.ops))
+
+
+def repeats(plan: Plan) -> list[bool]:
     """Tell for each vertex whether it occurs twice, taking `x + x` as one `x`."""
     times = [0] * len(plan.ops)
     times[-1] = 1
@@ -103,9 +101,9 @@ def _repeated(plan: Plan) -> list[bool]:
 
 def edge_count(plan: Plan) -> int:
     """Count edges between vertices that occur once by arithmetic, and the rest with bitsets."""
-    repeated = _repeated(plan)
-    many = [vertex for vertex, repeats in enumerate(repeated) if repeats]
-    if many and within(plan, _SPARSE * len(plan.ops)):
+    repeated = repeats(plan)
+    many = [vertex for vertex, twice in enumerate(repeated) if twice]
+    if many and is_sparse(plan):
         return sum(1 for _ in edge_pairs(plan))
     once: list[int] = []
     count = 0
@@ -123,59 +121,9 @@ def edge_count(plan: Plan) -> int:
         count += sum(map(int.bit_count, gather(plan, masks, True, 0, or_)))
         if len(many) < len(repeated):
             sources = zip(gather(plan, masks, False, 0, or_), repeated, strict=True)
-            count += sum(mask.bit_count() for mask, repeats in sources if not repeats)
+            count += sum(mask.bit_count() for mask, twice in sources if not twice)
     return count
 
 
 def size(plan: Plan) -> int:
     return plan.upwards(1, lambda _: 1, add)[-1]
-
-
-def sparse_edges(plan: Plan) -> list[tuple[int, int]]:
-    """List a linear number of edges with the same reachability. Helpers follow the vertices.
-
-    Each part has a way in, which reaches all its vertices, and a way out, which they all reach. A
-    connect needs no helper: its left side reaches its right, so it has their way in and way out.
-    """
-    filled = plan.upwards(False, lambda _: True, or_)
-    uses = plan.uses()
-    edges: list[tuple[int, int]] = []
-    helpers = len(plan.vertices)
-    gates = []
-    for inward in True, False:
-        # Parents first: which parts need a gate, and which overlays can use their parent's.
-        needed: dict[int, int | None] = {}
-        for at, op, left, right in plan.downwards():
-            if op <= VERTEX:
-                continue
-            if not (filled[left] and filled[right]):
-                if at in needed:
-                    needed[left if filled[left] else right] = None
-            elif op == CONNECT:
-                needed[right if inward else left] = None
-                if at in needed:
-                    needed[left if inward else right] = None
-            elif at in needed:
-                if needed[at] is None:
-                    needed[at], helpers = helpers, helpers + 1
-                for part in left, right:
-                    needed[part] = needed[at] if uses[part] == 1 else None
-        gate: dict[int, Any] = {}
-        for at in sorted(needed):
-            op, left, right = plan.ops[at], plan.lefts[at], plan.rights[at]
-            if op <= VERTEX or not filled[at]:
-                gate[at] = left
-            elif not (filled[left] and filled[right]):
-                gate[at] = gate[left if filled[left] else right]
-            elif op == CONNECT:
-                gate[at] = gate[left if inward else right]
-            else:
-                hub = gate[at] = needed[at]
-                spokes = [gate[part] for part in (left, right) if gate[part] != hub]
-                edges += [(gate[at], end) if inward else (end, gate[at]) for end in spokes]
-        gates.append(gate)
-    way_in, way_out = gates
-    for op, left, right in plan:
-        if op == CONNECT and filled[left] and filled[right]:
-            edges.append((way_out[left], way_in[right]))
-    return edges

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any, final
+from typing import final
 
 from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._utilities.public import public
 from persistgraph._utilities.search import postorder
+from persistgraph.algebra._languages import Languages
 
 _LONGEST_REPR = 1000
 _BINDING = {"or": 0, "then": 1}
@@ -19,7 +20,8 @@ class Regex:
     """An immutable regular expression. `Regex(a, b)` is the word of those symbols.
 
     `x | y` is either, `x + y` one after the other, and `x.star()` any number of `x`; each is O(1).
-    `REGEX.zero` matches nothing. `==` compares languages, which can take exponential time.
+    `REGEX.zero` matches nothing. `==` compares languages. A shared part is worked out once, but
+    the time grows with the states of the two automata, which can be exponential.
     """
 
     __slots__ = ("_op", "_parts", "_word")
@@ -70,29 +72,20 @@ class Regex:
         return self if self._op == "star" else Regex._of("star", self)
 
     def matches(self, word: Iterable[Hashable]) -> bool:
-        """Tell whether a sequence of symbols is in the language. O(length * size as a tree)."""
-        machine = _Machine()
-        accepts, moves = machine.step([machine.push(self, 0)])
+        """Tell whether a sequence of symbols is in the language. About O(length * parts)."""
+        languages = Languages()
+        left: int | None = languages.of(self)
         for symbol in word:
-            accepts, moves = machine.step(moves.get(symbol, ()))
-        return accepts
+            left = None if left is None else languages.moves(left).get(symbol)
+        return left is not None and languages.has_empty_word[left]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Regex):
             return NotImplemented
         if self is other or self._is_nothing or other._is_nothing:
             return self._is_nothing == other._is_nothing
-        machine = _Machine()
-        pairs = [(frozenset([machine.push(self, 0)]), frozenset([machine.push(other, 0)]))]
-        seen = set(pairs)
-        for pair in pairs:
-            (a_accepts, a), (b_accepts, b) = map(machine.step, pair)
-            if a_accepts != b_accepts or a.keys() != b.keys():
-                return False
-            new = {(frozenset(a[symbol]), frozenset(b[symbol])) for symbol in a} - seen
-            seen |= new
-            pairs += new
-        return True
+        languages = Languages()
+        return languages.are_equal(languages.of(self), languages.of(other))
 
     def _postorder(self) -> tuple[list[Regex], dict[int, int]]:
         return postorder(self, lambda each: each._parts)
@@ -132,38 +125,3 @@ class Regex:
         parts = [Regex() for _ in state["parts"][1:]] + [self]
         for part, (op, places, word) in zip(parts, state["parts"], strict=True):
             part._op, part._parts, part._word = op, tuple(parts[at] for at in places), word
-
-
-class _Machine:
-    """An automaton that is built as it runs. A state is a stack of what is left to match."""
-
-    def __init__(self) -> None:
-        self._stacks: list[tuple[Any, int, int]] = [(None, 0, 0)]  # State 0 is the empty stack.
-        self._known: dict[tuple[int, int, int], int] = {}
-
-    def push(self, regex: Regex, rest: int, done: int = 0) -> int:
-        """Return the state for `regex`, less `done` symbols if it is a word, and then `rest`."""
-        state = self._known.setdefault((id(regex), rest, done), len(self._stacks))
-        if state == len(self._stacks):
-            self._stacks.append((regex, rest, done))
-        return state
-
-    def step(self, states: Iterable[int]) -> tuple[bool, dict[Hashable, set[int]]]:
-        """Tell whether the word may end in these states, and where each symbol leads."""
-        queue = list(states)
-        seen = set(queue)
-        moves: dict[Hashable, set[int]] = {}
-        for state in filter(None, queue):
-            regex, rest, done = self._stacks[state]
-            if done < len(regex._word):
-                moves.setdefault(regex._word[done], set()).add(self.push(regex, rest, done + 1))
-                continue
-            if regex._op == "or":
-                free = {self.push(part, rest) for part in regex._parts}
-            elif regex._op == "then":
-                free = {self.push(regex._parts[0], self.push(regex._parts[1], rest))}
-            else:
-                free = {rest, *(self.push(part, state) for part in regex._parts)}
-            queue += free - seen
-            seen |= free
-        return 0 in seen, moves

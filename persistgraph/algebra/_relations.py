@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar, overload
 
 from persistgraph._graphs.keyed import DiGraph, Graph
 from persistgraph._graphs.operators import MAX_EDGES, check_size
 from persistgraph._graphs.values import N
-from persistgraph._graphs.version import Version, core_of
-from persistgraph._values.numbers import python_number
 from persistgraph.algebra._expr import Expr
-from persistgraph.algebra._semirings import StarSemiring
+from persistgraph.algebra._label_matrix import Labelled, LabelMatrix
+from persistgraph.algebra._semirings import Semiring, StarSemiring
 from persistgraph.algorithms import reachable
 from persistgraph.errors import GraphTypeError, brief
 
@@ -75,28 +74,61 @@ def complement(graph: S, *, max_edges: int = MAX_EDGES) -> S:
     return result
 
 
-def reflexive_closure(graph: S) -> S:
-    """Return the graph with a loop at every node. O(n log n)."""
-    result: S = _simple(graph).add_edges((node, node) for node in graph)
-    return result
+@overload
+def reflexive_closure(graph: S) -> S: ...
+@overload
+def reflexive_closure(graph: Labelled[N], semiring: Semiring[T]) -> DiGraph[N, Any, T]: ...
+def reflexive_closure(graph: Any, semiring: Semiring[Any] | None = None) -> Any:
+    """Return the graph with a loop at every node. O(n log n).
+
+    With a `semiring`, add its one to each loop's label. It then takes and gives what `closure`
+    does.
+    """
+    if semiring is None:
+        return _simple(graph).add_edges((node, node) for node in graph)
+    matrix = LabelMatrix(graph, semiring)
+    matrix.add_loops()
+    return matrix.graph()
 
 
-def symmetric_closure(graph: S) -> S:
-    """Return the graph with the opposite of every edge. New edges have no label. O(m log n)."""
-    result: S = _simple(graph).add_edges((v, u) for u, v in graph.edges)
-    return result
+@overload
+def symmetric_closure(graph: S) -> S: ...
+@overload
+def symmetric_closure(graph: Labelled[N], semiring: Semiring[T]) -> DiGraph[N, Any, T]: ...
+def symmetric_closure(graph: Any, semiring: Semiring[Any] | None = None) -> Any:
+    """Return the graph with the opposite of every edge. New edges have no label. O(m log n).
+
+    With a `semiring`, both ways get the sum of their labels. It then takes and gives what `closure`
+    does.
+    """
+    if semiring is None:
+        return _simple(graph).add_edges((v, u) for u, v in graph.edges)
+    matrix = LabelMatrix(graph, semiring)
+    for u, v, label in matrix.edges():
+        matrix.add(v, u, label)
+    return matrix.graph()
 
 
-def transitive_closure(graph: S, *, max_edges: int = MAX_EDGES) -> S:
+@overload
+def transitive_closure(graph: S, *, max_edges: int = ...) -> S: ...
+@overload
+def transitive_closure(
+    graph: Labelled[N], semiring: StarSemiring[T], *, max_edges: int = ...
+) -> DiGraph[N, Any, T]: ...
+def transitive_closure(
+    graph: Any, semiring: StarSemiring[Any] | None = None, *, max_edges: int = MAX_EDGES
+) -> Any:
     """Return the graph with an edge wherever there is a walk of one edge or more.
 
     So only nodes on a cycle gain a loop; in a `Graph`, that is any with an edge. Raises
-    `TooLargeError` past `max_edges`. O(n * m).
+    `TooLargeError` past `max_edges`. O(n * m). With a `semiring`, this is `closure` without the
+    empty walk.
     """
-    starts = ((node, list(graph.successors(node))) for node in _simple(graph))
-    rows = ((node, reachable(graph, *nexts)) for node, nexts in starts if nexts)
-    result: S = _simple(graph).add_edges(within_limit(rows, max_edges))
-    return result
+    plain = _simple(graph) if semiring is None else LabelMatrix(graph, semiring).graph()
+    starts = ((node, list(plain.successors(node))) for node in plain)
+    rows = ((node, reachable(plain, *nexts)) for node, nexts in starts if nexts)
+    pairs = within_limit(rows, max_edges)
+    return plain.add_edges(pairs) if semiring is None else closure(plain, semiring, reflexive=False)
 
 
 def preorder_closure(graph: S, *, max_edges: int = MAX_EDGES) -> S:
@@ -105,7 +137,7 @@ def preorder_closure(graph: S, *, max_edges: int = MAX_EDGES) -> S:
 
 
 def closure(
-    graph: Version[N, Any, Any] | Expr[N], semiring: StarSemiring[T], *, reflexive: bool = True
+    graph: Labelled[N], semiring: StarSemiring[T], *, reflexive: bool = True
 ) -> DiGraph[N, Any, T]:
     """Label each pair of nodes with the sum, over all walks between them, of their labels' product.
 
@@ -115,32 +147,14 @@ def closure(
     """
     if not hasattr(semiring, "star"):
         raise GraphTypeError(f"a closure needs a semiring with a star, and {semiring} has none")
-    source: Version[N, Any, Any] = (
-        graph._as_labelled(semiring) if isinstance(graph, Expr) else graph
-    )
-    names = list(core_of(source).names())
-    rows: dict[N, dict[N, T]] = {node: {} for node in names}
-    sources: dict[N, dict[N, None]] = {node: {} for node in names}
-
-    def add(u: N, v: N, label: T) -> None:
-        if label != semiring.zero:
-            rows[u][v] = semiring.plus(rows[u][v], label) if v in rows[u] else label
-            sources[v][u] = None
-
-    for node in names:
-        for u, v, label, _ in source.out_edges(node):
-            if isinstance(label, Mapping) and not isinstance(semiring.one, Mapping):
-                raise GraphTypeError(
-                    f"{brief(label)} is no label of {semiring}: use map_edges first"
-                )
-            add(u, v, semiring.one if label is None else python_number(label))
-    for middle in names:
+    matrix = LabelMatrix(graph, semiring)
+    rows, sources = matrix.rows, matrix.sources
+    for middle in rows:
         loop = semiring.star(rows[middle].get(middle, semiring.zero))
         onwards = list(rows[middle].items())
         for u, arriving in [(u, semiring.times(rows[u][middle], loop)) for u in sources[middle]]:
             for v, leaving in onwards:
-                add(u, v, semiring.times(arriving, leaving))
-    for node in names if reflexive else ():
-        add(node, node, semiring.one)
-    edges = [(u, v, label) for u, row in rows.items() for v, label in row.items()]
-    return DiGraph(edges, nodes=source.nodes, label=source.label)
+                matrix.add(u, v, semiring.times(arriving, leaving))
+    if reflexive:
+        matrix.add_loops()
+    return matrix.graph()

@@ -9,6 +9,7 @@ from persistgraph.algorithms._bipartite import (
 from persistgraph.algorithms._components import (
     condensation,
     connected_components,
+    shrink,
     strongly_connected_components,
 )
 from persistgraph.algorithms._orders import (
@@ -43,6 +44,7 @@ __all__ = [
     "minimum_vertex_cover",
     "reachable",
     "shortest_path",
+    "shrink",
     "strongly_connected_components",
     "topological_sort",
     "transitive_reduction",

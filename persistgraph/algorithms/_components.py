@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 from persistgraph._edits import transform
-from persistgraph._graphs.keyed import DiGraph
+from persistgraph._graphs.keyed import DiGraph, KeyedGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import G, Version, core_of
+from persistgraph.errors import GraphTypeError
+
+K = TypeVar("K", bound=KeyedGraph[Any, Any, Any])
 
 
 def connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
@@ -65,3 +69,22 @@ def condensation(graph: G) -> DiGraph[int, G, None]:
     }
     pairs = [(home[edge.source], home[edge.target]) for edge in core.edges()]
     return DiGraph([(a, b) for a, b in pairs if a != b], nodes=parts)
+
+
+def shrink(graph: K, key: Callable[[Any], Any] | None = None) -> K:
+    """Return the acyclic graph in which each strongly connected component is its least node.
+
+    That node keeps its label, and of edges that fall together the oldest stays. `key` orders the
+    nodes, as in `min`. Raises `TypeError` for an undirected graph. O((n + m) log n).
+
+    shrink(g) == g, if g is acyclic
+    """
+    if not core_of(graph).kind.directed:
+        raise GraphTypeError(f"shrink needs a directed graph, not a {type(graph).__name__}")
+    components = strongly_connected_components(graph)
+    home = {node: least for part in components for least in [min(part, key=key)] for node in part}
+    merged = graph.filter_edges(lambda edge: home[edge.source] is not home[edge.target])
+    for part in components:
+        for node in part if len(part) > 1 else ():
+            merged = merged.set_node(node, graph.nodes[home[node]])
+    return cast(K, merged.rename_nodes(home, combine=lambda earlier, later: earlier))

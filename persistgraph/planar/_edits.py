@@ -9,7 +9,6 @@ from persistgraph._edits.lookups import edge_of_half, existing_node
 from persistgraph._engine.interface import Readable
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits, context_records, restore
 from persistgraph._graphs.values import EL, NL, Context
-from persistgraph._rotations.corners import Corners
 from persistgraph._rotations.euler import edit_fault
 from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.freezing import freeze
@@ -24,7 +23,7 @@ def checked_half(graph: Readable, edge: EdgeId) -> int:
     return half
 
 
-def _corner(editor: Editor, name: NodeId, position: Position | None) -> Corners:
+def _corner(editor: Editor, name: NodeId, position: Position | None) -> list[int] | None:
     if position is None:
         return None
     if not isinstance(position, Position):

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 from persistgraph._edits import transform
@@ -14,6 +17,7 @@ from persistgraph._rotations.euler import embedding_fault
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.extras import require
 from persistgraph._values.kinds import PLANAR
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphValueError, NotPlanarError, brief
 
 Rings = list[list[int]]
@@ -100,12 +104,15 @@ def _with_rings(core: Core, rings: Rings) -> tuple[Core, Remap]:
 
 def drawn(core: Core, positions: Mapping[Any, Sequence[float]]) -> tuple[Core, Remap]:
     points = {name: _point(positions, name) for name in core.names()}
-    bearings: dict[Any, dict[float, int]] = {name: {} for name in points}
+    exact = not all(_floats_will_do(part) for point in points.values() for part in point)
+    if exact:
+        points = {name: (Fraction(x), Fraction(y)) for name, (x, y) in points.items()}
+    bearings: dict[Any, dict[Any, int]] = {name: {} for name in points}
     for at, (_, u, v, _, _) in enumerate(core.edges()):
-        for half, near, far in (2 * at, u, v), (2 * at + 1, v, u):
-            offset = points[far] - points[near]
-            bearing = math.atan2(offset.real, offset.imag) % math.tau
-            if not offset or bearings[near].setdefault(bearing, half) != half:
+        east, north = (far - near for near, far in zip(points[u], points[v], strict=True))
+        for half, near, sign in (2 * at, u, 1), (2 * at + 1, v, -1):
+            bearing = _bearing(sign * east, sign * north) if east or north else None
+            if bearing is None or bearings[near].setdefault(bearing, half) != half:
                 raise GraphValueError(f"the edge {brief((u, v))} has no length, or lies on another")
     result, remap = _with_rings(
         core, [[ring[b] for b in sorted(ring)] for ring in bearings.values()]
@@ -115,11 +122,25 @@ def drawn(core: Core, positions: Mapping[Any, Sequence[float]]) -> tuple[Core, R
     return result, remap
 
 
-def _point(positions: Mapping[Any, Sequence[float]], name: Any) -> complex:
+def _floats_will_do(coordinate: Any) -> bool:
+    """Between small integers, two directions differ by far more than a float's rounding."""
+    return type(coordinate) is float or (type(coordinate) is int and abs(coordinate) < 1 << 20)
+
+
+def _bearing(east: Any, north: Any) -> Any:
+    """Return a number from 0 to 4 that rises clockwise from north. Fractions give it exactly."""
+    share = east / (abs(east) + abs(north))
+    return 2 - share if north < 0 else share if east >= 0 else 4 + share
+
+
+def _point(positions: Mapping[Any, Sequence[float]], name: Any) -> tuple[Any, Any]:
     try:
-        x, y = map(float, positions[name])
-        if math.isfinite(x + y):
-            return complex(x, y)
+        x, y = (
+            part if isinstance(part, Rational | Decimal) else float(part)
+            for part in map(python_number, positions[name])
+        )
+        if all(isinstance(part, Rational) or math.isfinite(part) for part in (x, y)):
+            return x, y
     except (LookupError, TypeError, ValueError):
         pass
     raise GraphValueError(f"the positions have no (x, y) for the node {brief(name)}")

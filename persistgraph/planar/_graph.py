@@ -84,8 +84,9 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
     ) -> tuple[Self, Remap[N, NodeId]]:
         """Embed a graph as a straight-line drawing has it, with y upwards. Return it and the remap.
 
-        Only the order of the edges around each node is read. Raises `NotPlanarError` if that order
-        needs a crossing, or `ValueError` if a node has no `(x, y)` or edges overlap. O(m log m).
+        Only the order of the edges around each node is read, exactly for integers and fractions.
+        Raises `NotPlanarError` if that order needs a crossing, or `ValueError` if a node has no
+        `(x, y)` or edges overlap. O(m log m).
         """
         core, remap = _embed.drawn(core_of(graph), positions)
         return cls._of(core), remap

@@ -146,6 +146,31 @@ def test_merging_many_edges_at_a_hub_costs_the_same_for_each():
     assert wheel(800) <= 1.2 * wheel(50)
 
 
+@pytest.mark.parametrize("far_end", ["new node", "old node", "hub"])
+def test_merging_many_edges_in_one_gap_costs_the_same_for_each(far_end):
+    base, remap = PlanarGraph.from_rotations({"hub": ["a", "b"], "a": ["hub"], "b": ["hub"]})
+    hub = remap.node("hub")
+
+    def grown(count):
+        p, last = base, base.rotation(hub)[0]
+        for _ in range(count):
+            if far_end == "new node":
+                p, node = p.new_node()
+                p, last = p.new_edge(hub, node, at_source=after(last))
+            else:
+                node, where = (hub, after(last)) if far_end == "hub" else (p.target(last), None)
+                p, last = p.new_edge(hub, node, at_source=after(last), at_target=where)
+        return p
+
+    def for_each(count):
+        ours, theirs = grown(count), grown(count)
+        merged = pg.merge3(base, ours, theirs)[0]
+        assert len(merged.edges) == 2 + 2 * count and not merged.validate()
+        return steps(lambda: pg.merge3(base, ours, theirs)) / count
+
+    assert for_each(400) <= 1.2 * for_each(40)
+
+
 def test_a_canonical_form_leaves_a_root_at_its_first_losing_entry():
     def ring(size):
         """Two labels at random leave many roots of one sort, and no symmetry to spare any."""

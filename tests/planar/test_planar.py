@@ -2,6 +2,7 @@ import contextlib
 import itertools
 import pickle
 import sys
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -242,3 +243,16 @@ def test_a_patch_on_a_sibling_gives_a_planar_graph_or_an_error(rng):
     for a, b in itertools.permutations(h, 2):
         with contextlib.suppress(pg.PatchError):
             pg.diff(base, h[a]).apply(h[b]).validate()
+
+
+@pytest.mark.parametrize("scale", [1, 10**400, Fraction(1, 3 * 10**30)], ids=range(3))
+@pytest.mark.parametrize(("east", "north"), [(1, 1), (1, -1), (-1, -1), (-1, 1)])
+def test_close_directions_are_ordered_exactly(scale, east, north):
+    big = 10**20
+    where = {n: (east * (big + n) * scale, north * (big + n + 1) * scale) for n in (2, 0, 1)}
+    star = pg.Graph(("hub", n) for n in where)
+    p, remap = PlanarGraph.from_positions(star, {**where, "hub": (0, 0)})
+    clockwise = [remap.node(n) for n in (0, 1, 2)][:: east * north]
+    assert list(map(p.target, p.rotation(remap.node("hub")))) == clockwise
+    with pytest.raises(ValueError, match="lies on another"):
+        PlanarGraph.from_positions(star, {**where, "hub": (0, 0), 1: [3 * x for x in where[0]]})

@@ -14,7 +14,7 @@ from persistgraph._changes import apply_patch
 from persistgraph._changes.patch_data import PatchData, edge_key
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, EdgeRecord
-from persistgraph._rotations.corners import Corners
+from persistgraph._rotations.corners import Corners, Gap
 from persistgraph._rotations.euler import edit_fault
 from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict
@@ -37,6 +37,7 @@ class RotationMerger:
         self.turned = dict.fromkeys(source(base, half) for half in their_change.old.turns)
         self.rings: dict[Any, tuple[list[int], dict[int, int]]] = {}
         self.placed: dict[Any, list[int]] = {}  # The places in those rings that are filled, sorted.
+        self.ranks: dict[Any, dict[int, int]] = {}  # Of the halves at each node: see `Gap`.
 
     def run(self, plan: PatchData, referee: Referee) -> Core:
         editor, ours = self.editor, self.ours
@@ -80,7 +81,7 @@ class RotationMerger:
         return True
 
     def _corners(self, half: int, name: Any) -> Corners:
-        """List the corners between a half's nearest neighbours on their side that are placed."""
+        """Give the corners between a half's nearest neighbours on their side that are placed."""
         editor = self.editor
         ring, place = self._their_ring(name)
         if half not in place:
@@ -96,12 +97,9 @@ class RotationMerger:
             return None
         gap = bisect(placed, place[half])
         first, last = ring[placed[gap - 1]], ring[placed[gap % len(placed)]]
-        corners: list[int] = []
-        for corner in editor.rotations.ring_from(first):
-            if corners and corner == last:
-                break
-            corners.append(corner)
-        return corners
+        if name not in self.ranks:
+            self.ranks[name] = {h: 2 * at for at, h in enumerate(editor.rotations.around(name))}
+        return Gap(editor.rotations, self.ranks[name], first, last)
 
     def _place(self, record: EdgeRecord) -> bool:
         editor = self.editor
@@ -123,6 +121,10 @@ class RotationMerger:
         at = self._their_ring(name)[1].get(half)
         if at is not None:
             insort(self.placed[name], at)
+        if at is None or corner is None:
+            self.ranks.pop(name, None)
+        elif name in self.ranks:
+            self.ranks[name][half] = self.ranks[name][corner] | 1
 
     def _no_room(self, record: EdgeRecord, referee: Referee) -> None:
         """The edge can only be left out, so any other answer leaves the conflict open."""
