@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -32,6 +33,14 @@ _PASSWORDS = re.compile(r"(?i)^[^:]*://[^:/@]*:(.*)@|password=([^&]*)", re.DOTAL
 
 def _secrets(url: str) -> list[str]:
     return [found for match in _PASSWORDS.finditer(url) for found in match.groups() if found]
+
+
+def _interrupt_behind(error: BaseException, handled: BaseException | None) -> BaseException | None:
+    """psycopg may fail as it cleans up after an interrupt, and raise its own error in its place."""
+    earlier = error.__context__
+    while isinstance(earlier, Exception) and earlier is not handled:
+        earlier = earlier.__context__
+    return None if earlier is handled else earlier
 
 
 class _Session(SqlTable):
@@ -106,6 +115,7 @@ class PostgresDatabase(Database):
         return _Session(self._connection, self._name)
 
     def _transaction(self, work: Callable[[Table], T], writing: bool) -> T:
+        handled = sys.exception()
         try:
             session = self._begun(writing)
             result = self._write(session, work) if writing else self._read(session, work)
@@ -113,6 +123,8 @@ class PostgresDatabase(Database):
             return result
         except self._psycopg.Error as error:
             self.close()
+            if interrupt := _interrupt_behind(error, handled):
+                raise interrupt from None
             cause = self._without_secrets(str(error).strip())
         except BaseException:
             self.close()  # This rolls back, whatever state the connection was left in.
