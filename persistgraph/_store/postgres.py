@@ -121,14 +121,13 @@ class PostgresDatabase(Database):
             result = self._write(session, work) if writing else self._read(session, work)
             session._query("COMMIT")
             return result
-        except self._psycopg.Error as error:
-            self.close()
+        except BaseException as error:
+            self.close()  # This rolls back, whatever state the connection was left in.
             if interrupt := _interrupt_behind(error, handled):
                 raise interrupt from None
+            if not isinstance(error, self._psycopg.Error):
+                raise
             cause = self._without_secrets(str(error).strip())
-        except BaseException:
-            self.close()  # This rolls back, whatever state the connection was left in.
-            raise
         raise StoreError(cause)  # Out here, it keeps no hold of the original.
 
     def _has_tables(self, session: _Session) -> bool:
