@@ -10,6 +10,7 @@ from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import existing_edge, existing_node, optional_edge, optional_node
 from persistgraph._engine.interface import EdgeColumns
 from persistgraph._graphs.common import Common, remove_records
+from persistgraph._graphs.frames import items_of_column
 from persistgraph._graphs.inputs import Widened, edge_arguments, edge_columns, node_rows
 from persistgraph._graphs.values import EL, NL, Context, Edge, N
 from persistgraph._graphs.views import EdgeView
@@ -96,7 +97,8 @@ class KeyedEdits(Common[N, NL, EL]):
 
         One may be named twice. O(log n) for each.
         """
-        return self._edit(_remove_edges, list(map(edge_arguments, edges)), missing_ok)
+        doomed = list(map(edge_arguments, items_of_column(edges, "edges")))
+        return self._edit(_remove_edges, doomed, missing_ok)
 
     def set_edge(self, u: N, v: N, label: EL, *, id: EdgeId | None = None) -> Self:
         """Return the graph with an edge's label replaced.

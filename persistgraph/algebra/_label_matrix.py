@@ -9,13 +9,22 @@ from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._values.numbers import python_number
+from persistgraph._values.records import record_class_of
 from persistgraph.algebra._expr import Expr
-from persistgraph.algebra._semirings import Semiring
+from persistgraph.algebra._semirings import BOOLEAN, CAPACITY, COUNT, DISTANCE, Semiring
 from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T")
 
 Labelled: TypeAlias = Version[N, Any, Any] | Expr[N]
+
+
+def _is_misfit(label: object, semiring: Semiring[Any]) -> bool:
+    """Tell attributes from a label that the semiring can work with."""
+    if isinstance(label, Mapping):
+        return not isinstance(semiring.one, Mapping)
+    numeric = semiring in (BOOLEAN, CAPACITY, COUNT, DISTANCE)
+    return numeric and record_class_of(label) is not None and not hasattr(label, "__radd__")
 
 
 class LabelMatrix(Generic[T, N]):
@@ -28,7 +37,7 @@ class LabelMatrix(Generic[T, N]):
         self.sources: dict[N, dict[N, None]] = {node: {} for node in self.rows}
         for node in self.rows:
             for u, v, label, _ in self._source.out_edges(node):
-                if isinstance(label, Mapping) and not isinstance(semiring.one, Mapping):
+                if _is_misfit(label, semiring):
                     raise GraphTypeError(
                         f"{brief(label)} is no label of {semiring}: use map_edges first"
                     )

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Hashable
 from datetime import date, datetime, timezone
+from itertools import islice
 from typing import Any, Final, overload
 from zoneinfo import ZoneInfo
 
@@ -60,9 +61,10 @@ def from_frames(
     `frames`. O(cells).
     """
     collector = Collector(kind_of(into))
+    seen: set[Any] = set()
     if nodes is not None:
         table = _Table(nodes, "nodes")
-        names, seen = table.names("node_id", node_id), set()
+        names = table.names("node_id", node_id)
         for row, (name, label) in enumerate(zip(names, table.labels(node_id), strict=True)):
             if name in seen:
                 raise GraphValueError(f"{table.row(row)} repeats the node {brief(name)}")
@@ -74,6 +76,12 @@ def from_frames(
     )
     notes: list[str] = []
     graph = converted(collector.finish(None, notes.append), into, notes.append)
+    if seen and len(graph) > len(seen):
+        texts = set(map(str, seen))
+        for twin in islice((end for end in graph if end not in seen and str(end) in texts), 1):
+            notes.append(
+                f"the end {twin!r} is of another type than its id in nodes=: cast a column"
+            )
     for note in dict.fromkeys(notes):
         warnings.warn(note, FormatWarning, stacklevel=2)
     return graph

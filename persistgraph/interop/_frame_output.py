@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from datetime import date, datetime
 from typing import Any, Literal
 
 from persistgraph._changes.patch import Patch
@@ -107,6 +108,10 @@ def _series(library: Any, backend: Backend, cells: list[Any]) -> Any:
     if backend != "pandas":
         if mixed or (bool in kinds and kinds & {int, float}):
             raise TypeError("it mixes numbers of several types")
+        if any(issubclass(kind, datetime) for kind in kinds):
+            naive = {cell.tzinfo is None for cell in cells if isinstance(cell, datetime)}
+            if date in kinds or len(naive) > 1:
+                raise TypeError("it mixes dates, and times with and without a zone")
         return (
             library.Series(cells)
             if backend == "polars"

@@ -1,6 +1,7 @@
 """Equations and bounds that Alga documents, and the costs that shared parts must keep."""
 
 import random
+from dataclasses import make_dataclass
 from functools import reduce
 from itertools import product
 from operator import mul
@@ -127,3 +128,9 @@ def test_long_regexes_do_not_recurse():
     word = reduce(Regex.__add__, map(Regex, range(5000)))
     choice = reduce(Regex.__or__, map(Regex, range(5000)))
     assert word == Regex(*range(5000)) and choice.star().matches(range(0, 5000, 100))
+
+
+def test_a_record_is_no_distance():
+    road = make_dataclass("Road", ["km"])(4)
+    with pytest.raises(TypeError, match="use map_edges first"):
+        ga.reflexive_closure(pg.DiGraph([(1, 2, road)]), ga.DISTANCE)

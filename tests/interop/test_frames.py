@@ -145,3 +145,15 @@ def test_a_clash_or_a_mixed_column_is_an_error_with_a_remedy():
         assert list(to_frames(g)[0]["x"]) == cells
         with pytest.raises(ValueError, match=r"column 'x'.*backend='pandas'"):
             to_frames(g, backend="pyarrow")
+
+
+def test_what_a_table_would_blur_is_refused_or_warned_of():
+    days = pg.DiGraph([(1, 2, {"x": date(2020, 1, 1)}), (2, 3, {"x": datetime(2020, 1, 1, 5)})])
+    with pytest.raises(ValueError, match="one type"):
+        to_frames(days, backend="pyarrow")
+    with pytest.raises(TypeError, match="from_frames"):
+        days.remove_edges(pl.DataFrame({"source": [1, 2], "target": [2, 3]}))
+    with pytest.warns(pg.FormatWarning, match="another type"):
+        from_frames(
+            pd.DataFrame({"source": ["1"], "target": ["2"]}), nodes=pd.DataFrame({"id": [1]})
+        )

@@ -136,6 +136,10 @@ def test_what_scipy_writes(dense, shaped):
                 [(1, 3, {"weight": 7})], nodes={n: {"bipartite": int(n > 1)} for n in (1, 2, 3)}
             ),
         ),
+        (
+            "%%MatrixMarket matrix coordinate unsigned-integer general\n2 2 1\n1 2 3\n",
+            pg.DiGraph([(1, 2, {"weight": 3})]),
+        ),
         ("#\n" * 9000 + "graph[node[id 1]]", pg.Graph(nodes=[1])),
         ('[["a", "b"], ["b", "c", 2]]', pg.DiGraph([("a", "b"), ("b", "c", {"weight": 2})])),
         ('{"nodes": [1, 2, 3], "edges": [[2, 1]]}', pg.DiGraph([(2, 1)], nodes=[3])),
@@ -149,7 +153,7 @@ def test_what_scipy_writes(dense, shaped):
             pg.DiGraph([("a", "a", {"id": "x"})]),
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_shapes_of_files(read, text, graph):
     assert read(text, "g") == graph
@@ -158,6 +162,9 @@ def test_shapes_of_files(read, text, graph):
 def test_networkx_writes_cytoscape_and_an_empty_canvas_is_an_empty_graph(read):
     graph = read(json.dumps(nx.cytoscape_data(nx.path_graph("abc"))), "g.json")
     assert type(graph) is pg.Graph and list(graph.edges) == [("a", "b"), ("b", "c")]
+    numbered = nx.cytoscape_data(nx.Graph({1: [2], 3: []}))
+    assert list(read(json.dumps(numbered), "g.json").edges) == [("1", "2")]
+    assert list(read(json.dumps(numbered["elements"]), "g.json").edges) == [("1", "2")]
     assert read("{}", "g.canvas") == pg.DiGraph()
 
 

@@ -29,6 +29,8 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("a,b,c\n0,2,0\n0,0,3\n4,0,0\n", "format='matrix'"),
         ("a,0,1,0\nb,0,0,1\nc,1,0,0\n", "format='matrix'"),
         ("port,a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\nTotal,3,4,5\n", "format='matrix'"),
+        ("9 5 2 1\n5 8 3 7\n2 3 6 4\n1 7 4 9\n", "format='matrix'"),
+        ("source,2,3,4\n1,1,1,0\n2,0,1,0\n3,0,0,1\n", "format='matrix'"),
         ("id,label\nk,Kiel\no,Oslo\n", "nodes="),
         ('"","name","age"\n"1","Kiel",790\n"2","Oslo",980\n', "nodes="),
         ("id,berths,depth\n1,4,9\n2,5,9\n", "nodes="),
@@ -62,6 +64,14 @@ def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
         ("a binds b\nb binds c\n", "source="),
         ("1 pp 2\n3 pp 4\n", "source="),
         ("name,berths\nKiel,4\nOslo,5\n", "nodes="),
+        (",V1,V2,V3\n1,9,5,2\n2,5,8,3\n", "source="),
+        ("to_user,from_user\n1,2\n2,3\n", "source="),
+        ("a lifts x\na lifts y\nb stops z\n", "source="),
+        ("0,1,2\n0,5,0.5\n5,6,1.0\n", "header="),
+        ("node1 node2\nnode2 node3\nnode3 node1\n", "header="),
+        ("Employee,Reports-To\na,b\nb,c\n", "header="),
+        ("source,target\n1,2.0\n2,3.0\n3,\n", "node_type="),
+        ("# directed: false\n1 2\n", "into="),
         ("V1,V2\na,b\nb,c\n", "header="),
         ("0 1\na b\nb c\n", "header="),
         ("Source,Target,Type\na,b,Undirected\n", "into="),
@@ -72,7 +82,7 @@ def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
 def test_a_doubt_names_the_option_that_settles_it(read, text, option):
     with pytest.warns(pg.FormatWarning, match=option):
         read(text, "g.txt")
-    assert read(text, "g.txt", source=0, target=1, into=pg.Graph).edges
+    assert read(text, "g.txt", source=0, target=1, into=pg.MultiGraph).edges
 
 
 @pytest.mark.parametrize("name", ["g.txt", "g.dat", "g.net", "g.mtx"])
@@ -81,6 +91,10 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, option):
     [
         ("1 2 3\n2 3 4\n3 4 5\n", "12 23 34"),
         ("0 1\n1 0\n", "01 10"),
+        ("u,v,weight\n0,1,1\n1,0,1\n1,1,0\n", "01 10 11"),
+        ("1.1 1.2 5\n1.2 1.3 4\n1.3 2.1 3\n", "1.11.2 1.21.3 1.32.1"),
+        ("BRCA1 BRCA2\nTP53 MDM2\n", "BRCA1BRCA2 TP53MDM2"),
+        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "ab bc"),
         ("1 2\n2 3\n#\n3 1\n", "12 23 31"),
         ("v1,v2\nv3,v4\nv5,v6\n", "v1v2 v3v4 v5v6"),
         ("id,parent\n2,1\n3,1\n4,3\n", "21 31 43"),

@@ -48,6 +48,7 @@ class _Reader(XmlReader):
         self.graphs: list[AttributedGraph] = []
         self.about: Attributes = {}
         self.declared: dict[tuple[str, str], tuple[str, Convert]] = {}  # By class and id.
+        self.titles: dict[tuple[str, str], str] = {}  # The ids, by class and title.
         self.defaults: dict[str, Attributes] = {}
         self.attribute = "node", ""  # The class and the id that were declared last.
         self.open: list[str] = []
@@ -100,7 +101,11 @@ class _Reader(XmlReader):
         convert = TYPES.get(type_name.removeprefix("list").replace("bigdecimal", "double"))
         if type_name.startswith("list"):
             convert = partial(self._counted_list, convert)
-        self.declared[self.attribute] = attrs.get("title") or attrs["id"], convert
+        title = attrs.get("title") or attrs["id"]
+        if self.titles.setdefault((self.attribute[0], title), attrs["id"]) != attrs["id"]:
+            self.warn(f"two attributes have the title {title!r}, so one has its id after that")
+            title = f"{title} {attrs['id']}"
+        self.declared[self.attribute] = title, convert
 
     def _counted_list(self, convert: Convert, text: str) -> list[Any]:
         self.source.limits.add("cells", sum(map(text.count, "|,;")))
@@ -131,9 +136,10 @@ class _Reader(XmlReader):
         if name == "attvalue":
             key = attrs["for"] if "id" not in attrs else attrs.get("for", attrs["id"])
             title, convert = self.declared.get((owner, key), (key, None))
-            if title in ("label", "id") and label.get(title, attrs["value"]) != attrs["value"]:
-                self.warn(f"the declared attribute {title!r} took the place of GEXF's own")
+            own = label.get(title)
             self.store(label, title, convert, attrs["value"])
+            if own not in (None, label.get(title), self.defaults.get(owner, {}).get(title)):
+                self.warn(f"{title!r} is given twice, and the declared attribute's value was kept")
         elif name == "position":
             for axis in "xyz":
                 self.store(found, axis, real, attrs.get(axis, ""))

@@ -17,7 +17,8 @@ from persistgraph.io._scalars import number, real
 from persistgraph.io._source import Source
 
 _BANNER = re.compile(
-    r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|complex|pattern)"
+    r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+"
+    r"(?:unsigned-)?(real|double|integer|complex|pattern)"
     r"(?:\s+(general|symmetric|skew-symmetric|hermitian))?"
 )
 _WEIGHT = ("weight",)

@@ -20,11 +20,11 @@ def as_node_link(document: Any, source: Source, *, keyed: bool) -> tuple[Any, Di
     """`keyed` says that the caller has named the nodes' key, and so knows the file's shape."""
     if type(document) is list:
         _refuse_matrix(document)
-        elements = document and all("data" in each for each in _objects(document) or [{}])
-        elements = elements and not any("source" in each for each in document)
-        document = {"elements" if elements else "edges": document}
+        document = {"elements" if _are_elements(document) else "edges": document}
     if type(document) is not dict:
         return document, {}
+    if _are_elements(document.get("nodes")) and _are_elements(document.get("edges")):
+        document["elements"] = {key: document.pop(key) for key in ("nodes", "edges")}
     if "elements" in document and "nodes" not in document:
         return _from_cytoscape(document), {}
     if not keyed and _is_graphology(document):
@@ -40,6 +40,12 @@ def as_node_link(document: Any, source: Source, *, keyed: bool) -> tuple[Any, Di
 
 def _objects(value: Any) -> list[Object]:
     return value if type(value) is list and all(type(each) is dict for each in value) else []
+
+
+def _are_elements(value: Any) -> bool:
+    """Tell whether these are Cytoscape's nodes or edges, which say all in their `data`."""
+    found = _objects(value)
+    return bool(found) and all("data" in each and "source" not in each for each in found)
 
 
 def _part(owner: Object, key: str, kind: type) -> Any:
@@ -85,6 +91,13 @@ def _from_cytoscape(document: Object) -> Object:
             group, flat = element.get("group"), _flat(element)
             is_edge = group == "edges" if group else "source" in flat and "target" in flat
             (edges if is_edge else nodes).append(flat)
+    # networkx spells a node's id as text, but its `value` and the edges' ends as they are.
+    ids = {
+        repr(node[key]): node.get("id") for key in ("value", "id") for node in nodes if key in node
+    }
+    for edge in edges if nodes else ():
+        for end in {"source", "target"} & edge.keys():
+            edge[end] = ids.get(repr(edge[end]), str(edge[end]))
     rest = {key: value for key, value in document.items() if key not in _CYTOSCAPE_NOTES}
     rest["graph"] = rest.pop("data", None)
     return {**rest, "edges": edges, **({"nodes": nodes} if nodes else {})}

@@ -97,6 +97,8 @@ class _EdgeTable:
             checks.refuse_notation(rows)
         if headless and header_unknown and doubts.may_be_header(rows, self.delimiter):
             self.suspect = rows[0]
+        if headless and header_unknown and doubts.heads_fractions(rows):
+            self.file.warn("0, 1, 2 was read as an edge but may be a header: see header=")
         found = list(doubts.of_ends(self.layout, rows))
         if only_if_plain and headless:
             widths = {len(cells) for _, cells in rows}

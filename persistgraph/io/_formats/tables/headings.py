@@ -61,6 +61,11 @@ def is_header(cells: list[str], source: Column, target: Column) -> bool:
     return bool(columns_named(cells, None, SOURCES) and columns_named(cells, None, TARGETS))
 
 
+def hints_in(cell: str) -> set[str]:
+    """Return the words in a heading that tell of an end, as in `to_user` or `Source airport`."""
+    return set(re.findall(r"[^\W_]+", cell[:80].casefold())) & (SOURCES | TARGETS)
+
+
 def is_pair(first: str, second: str) -> bool:
     """Tell whether two headings go together, as `gene_a` and `gene_b`, or `V1` and `V2`, do."""
     if {word_of(first), word_of(second)} in PERHAPS_ENDS:

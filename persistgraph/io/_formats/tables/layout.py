@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from persistgraph.errors import FormatError, brief
@@ -45,11 +46,10 @@ def find_layout(
     ours = header is None and lines.lines[0].startswith(OWN_HEADER) and bool(lines.comments)
     found = None if ours or header is False else _find_header(rows, header, source, target)
     if found is not None:
-        line, names = found
+        line, names = found = _with_row_numbers(found, rows, lines)
         titles = tuple(row for row in rows if row[0] < line and _filled(row[1]) == _filled(names))
         ends = _ends(found, source, target)
-        paired = max(ends) < len(names) and is_pair(names[min(ends)], names[max(ends)])
-        guessed = not (paired or is_header(names, source, target))
+        guessed = not (_are_a_pair(names, ends) or is_header(names, source, target))
         return Layout(line + 1, list(map(unguard, names)), *ends, False, titles, guessed)
     if rows and header is None:
         above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
@@ -70,6 +70,28 @@ def find_layout(
         if isinstance(wanted, str):
             raise FormatError(f"no header has a column named {wanted!r}")
     return Layout(0, None, *_distinct(source, target))
+
+
+def _with_row_numbers(header: Row, rows: list[Row], lines: Lines) -> Row:
+    """R's `write.table` begins each row with its quoted number, and gives that no heading."""
+    line, names = header
+    below = [row for row in rows if row[0] > line]
+    numbered = bool(below) and all(
+        len(cells) == len(names) + 1 and re.match(r'"\d+"', lines.lines[at - 1])
+        for at, cells in below
+    )
+    return (line, ["", *names]) if numbered else header
+
+
+def _are_a_pair(names: list[str], ends: tuple[int, int]) -> bool:
+    """`V1` and `V2` go together, unless they only begin a series."""
+    first, second = sorted(ends)
+    if second >= len(names) or not is_pair(names[first], names[second]):
+        return False
+    return not (
+        names[second][-1:].isdigit()
+        and any(name[:-1] == names[second][:-1] for name in names[second + 1 :])
+    )
 
 
 def _header_in(
@@ -125,7 +147,7 @@ def _find_header(
 
 def _is_unnamed_frame(cells: list[str]) -> bool:
     """Tell whether this heads the row numbers and the nameless columns of a data frame."""
-    return not cells[0] and are_default_names(cells[1:])
+    return cells[0] in ("", "Unnamed: 0") and are_default_names(cells[1:])
 
 
 def _heads_nodes(cells: list[str], rest: list[list[str]], surely: bool) -> bool:

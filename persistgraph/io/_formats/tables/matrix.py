@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import lru_cache
-from itertools import compress
+from itertools import chain, compress
 from operator import not_
 from typing import Any
 from unicodedata import normalize
@@ -95,17 +95,27 @@ def looks_like_grid(rows: list[list[str]], whole: bool) -> bool:
         return binary and width > 3
     fractions = any(is_number(cell) and not cell.isdigit() for row in rows for cell in row[:2])
     hollow = all(_is_zero(row[at]) for at, row in enumerate(rows))
-    return binary or hollow or fractions or width > 9 or (width > 3 and 2 * zeros >= len(cells))
+    symmetric = all(row[at] == rows[at][by] for by, row in enumerate(rows) for at in range(by))
+    if width == 3:  # As wide as an edge list with weights, so it takes more.
+        return binary or hollow or (fractions and symmetric)
+    return binary or hollow or fractions or symmetric or width > 9 or 2 * zeros >= len(cells)
 
 
 def refuse_grid(lines: Lines, sample: list[Row]) -> None:
     """Refuse as an edge list what may be a matrix, with names on one axis or on none."""
     rows, whole = [cells for _, cells in _table(sample)], _is_whole(lines, sample)
+    if rows and len(rows[0]) == 3 and rows[0][2].casefold() in ("weight", "cost", "value", "w"):
+        return
     counts = bool(rows) and _counts_up(rows[0][not rows[0][0] :])
     below = rows[1:] if rows and (counts or any(map(is_word, rows[0][1:]))) else rows
     named = all(is_word(cells[0]) for cells in below) or (below is not rows and not rows[0][0])
     inner = [cells[named:] for cells in below]
-    if looks_like_grid(rows, whole) or looks_like_grid(inner, whole) or _echoes_its_header(rows):
+    if (
+        looks_like_grid(rows, whole)
+        or looks_like_grid(inner, whole)
+        or _echoes_its_header(rows)
+        or _is_crosstab(rows)
+    ):
         raise FormatError(
             "this looks like an adjacency matrix: pass format='matrix'; "
             "or if its rows are edges, source=0 and target=1",
@@ -123,6 +133,13 @@ def _echoes_its_header(rows: list[list[str]]) -> bool:
             if echoed > 2 and 2 * echoed > min(len(names), len(below)):
                 return 2 * sum(map(_is_value, cells)) > len(cells)
     return False
+
+
+def _is_crosstab(rows: list[list[str]]) -> bool:
+    """Tell whether a lone word is the corner of a table of counts, with numbers on both axes."""
+    if len(rows) < 3 or len(rows[0]) < 4 or not is_word(rows[0][0]):
+        return False
+    return all(cell.isdigit() for cell in (*rows[0][1:], *chain(*rows[1:_LOOKED_AT])))
 
 
 def _counts_up(cells: list[str]) -> bool:
