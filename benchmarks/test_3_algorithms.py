@@ -10,6 +10,7 @@ import rustworkx as rx
 import persistgraph as pg
 from benchmarks.graphs import add_each, every_size, pairs, rounds, target, weighted
 from benchmarks.measure import Table, Timed
+from persistgraph import algebra
 from persistgraph import algorithms as alg
 from persistgraph.algebra import clique
 from persistgraph.layers import EdgeIndex, NodeIndex
@@ -118,4 +119,14 @@ def test_overlay(table: Table) -> None:
         "`small + big`, 50 and 100,000 edges; `big + small`",
         Timed(lambda: small + big),
         Timed(lambda: big + small),
+    )
+
+
+def test_repeated_has_edge_on_an_expression(table: Table) -> None:
+    edges = pairs(10_000)[0]
+    expression, graph = algebra.edges(edges), pg.DiGraph(edges)
+    table.time(
+        "`has_edge` asked again of an expression, 10,000 edges; of a graph",
+        Timed(lambda: [expression.has_edge(u, v) for u, v in edges], len(edges)),
+        Timed(lambda: [graph.has_edge(u, v) for u, v in edges], len(edges)),
     )

@@ -11,6 +11,7 @@ from operator import is_
 from typing import Any, Final, TypeVar
 
 from pyrsistent import PBag, PMap, PSet
+from pyrsistent._pvector import PythonPVector
 
 from persistgraph._values.records import record_class
 from persistgraph._values.shapes import SCALARS
@@ -28,7 +29,7 @@ def without_c_vectors(value: Any, depth: int = _DEEPEST) -> Any:
     kind: Any = type(value)
     if kind in SCALARS:
         return value
-    if kind is C_VECTOR:
+    if kind in (C_VECTOR, PythonPVector):  # Either, so that a label is alike on every Python.
         return vector_of(_replaced(value, depth) or value)
     if kind in (tuple, list, set, frozenset):
         parts = len(value) <= _WIDEST and _replaced(value, depth)

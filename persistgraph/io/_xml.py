@@ -10,8 +10,12 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
+from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import too_deep
+from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError
+from persistgraph.io._attributed import AttributedGraph
+from persistgraph.io._collect import NodeType
 from persistgraph.io._limits import PART
 from persistgraph.io._source import Source
 
@@ -37,6 +41,7 @@ class XmlReader:
     def __init__(self, source: Source, max_depth: int) -> None:
         self.source, self.warn = source, source.warn
         self.max_depth = max_depth
+        self.graphs: list[AttributedGraph] = []  # Those at the top, with all that they hold.
         self.text: list[str] = []  # Since the subclass last cleared it.
         self.data = self.text.append
         self._parser: Any = DefusedXMLParser(target=self)
@@ -81,7 +86,13 @@ class XmlReader:
     def close(self) -> None:
         pass
 
-    def parse(self, encoding: str | None) -> None:
+    def read(self, kind: Kind | None, node_type: NodeType, encoding: str | None) -> list[Core]:
+        self._parse(encoding)
+        if not self.graphs:
+            raise FormatError("there is no <graph> element")
+        return [graph.core(kind, node_type) for graph in self.graphs]
+
+    def _parse(self, encoding: str | None) -> None:
         declared = _DECLARED.match(self.source.opening)
         # The bytes show which of the UTF encodings it is, and more truly than the declaration.
         legacy = declared[1] if declared and not declared[1].lower().startswith("utf") else None

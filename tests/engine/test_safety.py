@@ -92,6 +92,9 @@ def test_no_operation_leaks_a_reference_or_a_block(cls, quick_collections):
 
 
 @compiled_only
+@pytest.mark.skipif(
+    sys.version_info >= (3, 12), reason="Python frees a lambda's code twice if it cannot make one"
+)
 @pytest.mark.parametrize("cls", [pg.Graph, pg.MultiDiGraph])
 def test_an_allocation_may_fail_at_any_point(cls, quick_collections):
     faults = pytest.importorskip("_testcapi")

@@ -18,6 +18,7 @@ import pandas as pd
 import pydantic
 import pytest
 from pyrsistent import pvector
+from pyrsistent._pvector import python_pvector
 
 import persistgraph as pg
 from persistgraph.io import Codec, Store
@@ -61,7 +62,15 @@ VALUES = [
     pd.Timestamp("2024-10-27 01:30", tz="UTC").tz_convert("Europe/Berlin"),
     *(pd.Timestamp.max, pd.Timestamp("2024", tz="UTC"), pd.Timedelta(days=1).as_unit("s")),
     *(time(1, tzinfo=ZoneInfo("Asia/Tokyo")), Kind.ROAD, Flags.READ, Flags(3), Flags(0)),
-    FrozenLink(more=[pvector([1]), pg.Attrs(a=[1]), frozenset([FrozenLink()]), {1: [np.eye(2)]}]),
+    FrozenLink(
+        more=[
+            pvector([1]),
+            python_pvector([2]),
+            pg.Attrs(a=[1]),
+            frozenset([FrozenLink()]),
+            {1: [np.eye(2)]},
+        ]
+    ),
 ]
 
 

@@ -1,7 +1,6 @@
 """Ctrl-C on a timer."""
 
 import signal
-from contextlib import suppress
 
 import pytest
 
@@ -10,14 +9,22 @@ needs_timers = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="no i
 
 def interrupt(work, after):
     """Do some work again and again, until a `KeyboardInterrupt` comes."""
-    handler = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    rung, armed = False, True
+
+    def ring(*_):
+        nonlocal rung
+        rung = True
+        if armed:
+            raise KeyboardInterrupt
+
+    handler = signal.signal(signal.SIGALRM, ring)
     try:
-        with suppress(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, after)
-            for _ in range(1000):  # Python ignores an interrupt that comes inside a finalizer.
-                work()
-                if not signal.getitimer(signal.ITIMER_REAL)[0]:
-                    break
-            signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.setitimer(signal.ITIMER_REAL, after)
+        while not rung:  # Python ignores an interrupt that comes inside a finalizer.
+            work()
+    except KeyboardInterrupt:
+        pass
     finally:
+        armed = False
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, handler)

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any, Final
 
 from pyrsistent import PMap, pmap
+from pyrsistent._pvector import PythonPVector
 
 from persistgraph._values.c_vectors import without_c_vectors
 from persistgraph._values.encoding.classes import KnownClasses, is_describable, short_name
@@ -27,7 +28,8 @@ MAX_DEPTH: Final = 100
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _BY_TYPE = {codec.cls: codec for codec in STANDARD_CODECS}
 _DECODERS = {codec.name: codec.decode for codec in STANDARD_CODECS} | SCIENTIFIC_DECODERS
-_FROZEN_CONTAINERS = Attrs, Vector, C_VECTOR
+_VECTORS = Vector, PythonPVector, C_VECTOR
+_FROZEN_CONTAINERS = Attrs, *_VECTORS
 _MUTABLE_FORMS: dict[type, Callable[[Any], Any]] = {frozenset: set, bytes: bytearray}
 
 
@@ -109,7 +111,7 @@ class Encoder:
             if all(type(key) is str and key[:1] != "$" for key in keys):
                 return dict(zip(keys, values, strict=True))
             return {"$dict": list(map(list, zip(keys, values, strict=True)))}
-        if kind in (Vector, list, C_VECTOR):
+        if kind is list or kind in _VECTORS:
             return self._encode_all(value, depth, in_record)
         if kind is tuple:
             return {"$tuple": self._encode_all(value, depth, in_record)}

@@ -11,7 +11,7 @@ from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import MAX_DEPTH
 from persistgraph._values.freezing import freeze
 from persistgraph._values.kinds import Kind
-from persistgraph.errors import FormatError, brief
+from persistgraph.errors import brief
 from persistgraph.io._attributed import AttributedGraph, Attributes
 from persistgraph.io._collect import NodeType
 from persistgraph.io._format import Format
@@ -45,7 +45,6 @@ def _list_of(convert: Convert, text: str) -> list[Any]:
 class _Reader(XmlReader):
     def __init__(self, source: Source, max_depth: int) -> None:
         super().__init__(source, max_depth)
-        self.graphs: list[AttributedGraph] = []
         self.about: Attributes = {}
         self.declared: dict[tuple[str, str], tuple[str, Convert]] = {}  # By class and id.
         self.titles: dict[tuple[str, str], str] = {}  # The ids, by class and title.
@@ -184,11 +183,7 @@ def _read(
     encoding: str | None = None,
     max_depth: int = MAX_DEPTH,
 ) -> list[Core]:
-    reader = _Reader(source, max_depth)
-    reader.parse(encoding)
-    if not reader.graphs:
-        raise FormatError("there is no <graph> element")
-    return [graph.core(kind, node_type) for graph in reader.graphs]
+    return _Reader(source, max_depth).read(kind, node_type, encoding)
 
 
 GEXF = Format("gexf", (".gexf",), _read, None, lambda source: root_of(source) == "gexf")

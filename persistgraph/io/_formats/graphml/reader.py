@@ -10,7 +10,6 @@ from typing import Any
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import MAX_DEPTH
 from persistgraph._values.kinds import KINDS, Kind
-from persistgraph.errors import FormatError
 from persistgraph.io._attributed import AttributedGraph
 from persistgraph.io._collect import NodeType
 from persistgraph.io._formats.graphml.writer import NAMESPACE
@@ -39,7 +38,6 @@ class _Key:
 class _Reader(XmlReader):
     def __init__(self, source: Source, max_depth: int) -> None:
         super().__init__(source, max_depth)
-        self.graphs: list[AttributedGraph] = []  # Those at the top, with all that they hold.
         self.keys: dict[tuple[str, str], _Key] = {}
         self.defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         self.open: list[tuple[str, Any]] = []  # Each open element's name, and what goes with it.
@@ -190,8 +188,4 @@ def read(
     encoding: str | None = None,
     max_depth: int = MAX_DEPTH,
 ) -> list[Core]:
-    reader = _Reader(source, max_depth)
-    reader.parse(encoding)
-    if not reader.graphs:
-        raise FormatError("there is no <graph> element")
-    return [graph.core(kind, node_type) for graph in reader.graphs]
+    return _Reader(source, max_depth).read(kind, node_type, encoding)
