@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from operator import itemgetter
+from itertools import repeat
+from operator import is_, itemgetter
 from typing import Any
 
 from persistgraph._edits.editor import Editor, with_rotations
@@ -38,7 +39,9 @@ class Loader:
             *edges.numbers[-1:],
         ):
             check_number(number)
-        labels = [None if label is KEEP else label for label in edges.labels]
+        labels = edges.labels
+        if any(map(is_, labels, repeat(KEEP))):
+            labels = [None if label is KEEP else label for label in labels]
         self.repeats = self._editor.draft.load(nodes, edges._replace(labels=labels))
         self.overwritten: EdgeRecord | None = None  # An edge that lost its label to a repeat.
         if self._editor.draft.has_node(None):

@@ -81,14 +81,16 @@ def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None
         raise GraphTypeError(f"a {core.kind.name} has no direction to order its nodes by")
     nodes = list(core.names()) if key is None else sorted(core.names(), key=key)
     place = {node: at for at, node in enumerate(nodes)}
-    waiting = [len([*core.predecessors(node, ordered=False)]) for node in nodes]
+    if core.kind.multi:  # Parallels count once, as `successors` lists them.
+        waiting = [len([*core.predecessors(node, ordered=False)]) for node in nodes]
+    else:
+        waiting = list(map(core.in_degree, nodes))
     ready = [at for at, count in enumerate(waiting) if not count]
     order = []
     while ready:
         node = nodes[heappop(ready)]
         order.append(node)
-        for child in core.successors(node):
-            at = place[child]
+        for at in map(place.__getitem__, core.successors(node, ordered=False)):
             waiting[at] -= 1
             if not waiting[at]:
                 heappush(ready, at)

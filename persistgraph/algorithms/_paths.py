@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import chain, pairwise, repeat
@@ -178,18 +177,29 @@ def _check_weights(core: Core, weight: object, weigh: Weigh) -> None:
     """Check every edge: one that the search does not come to could still make its answer wrong."""
     note = f"sound weights under {weight}" if isinstance(weight, str) else ""
     numbers = core.edges_changed_since(core.family[note]) if note in core.family else None
-    records = list(core.edges(ordered=False)) if numbers is None else edges_numbered(core, numbers)
-    if core.kind.minted:
-        records += [_turned(core.kind, record) for record in records]
-    _check_each(records, weigh)
+
+    def records() -> Iterable[EdgeRecord]:
+        """Not as a list: so many live records would set the cycle collector going."""
+        found = core.edges(ordered=False) if numbers is None else edges_numbered(core, numbers)
+        if not core.kind.minted:
+            return found
+        return (each for record in found for each in (record, _turned(core.kind, record)))
+
+    if not _are_sound(records(), weigh):
+        _check_each(records(), weigh)
     if note:  # A function may answer differently next time.
         core.family[note] = core.bookmark()
 
 
+def _are_sound(records: Iterable[EdgeRecord], weigh: Weigh) -> bool:
+    """Tell whether `_check_each` would pass, without a Python loop."""
+    try:
+        return all(map(le, repeat(0), map(weigh, map(attrgetter("label"), records))))
+    except (LookupError, TypeError, ValueError):
+        return False
+
+
 def _check_each(records: Iterable[EdgeRecord], weigh: Weigh) -> None:
-    with suppress(LookupError, TypeError, ValueError):
-        if all(map(le, repeat(0), map(weigh, map(attrgetter("label"), records)))):
-            return  # The same as below, without a Python loop.
     for record in sorted(records, key=by_number):
         cause = None
         try:

@@ -72,6 +72,7 @@ def read(
     table.read_into(collector, sheet=usual is not None, class_unknown=kind is None)
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
     table.check_types(types, known_columns)
+    del table  # With its line numbers, before the peak of memory.
     if nodes is not None and collector.node_count() > declared:
         file.warn(f"{collector.node_count() - declared} ends are not in nodes=, and were added")
     return collector.finish(None, file.warn)
