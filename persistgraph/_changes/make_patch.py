@@ -12,6 +12,7 @@ from persistgraph._edits.lookups import are_related
 from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord, by_number
 from persistgraph._rotations.differences import candidates, differing_turns
 from persistgraph._values.comparing import equal, identical, same_data
+from persistgraph._values.kinds import Kind
 from persistgraph._values.matching import Same
 from persistgraph._values.names import same_names
 
@@ -77,19 +78,30 @@ def exact(old: Core, new: Core, same: Same = identical) -> PatchData:
     return PatchData(old.kind, before, after)
 
 
+def lone_replacements(
+    kind: Kind, going: list[EdgeRecord], coming: list[EdgeRecord]
+) -> dict[int, int]:
+    """Where just one edge goes and one comes between the same nodes, pair their numbers."""
+    gone, come = (Counter(map(kind.ends, edges)) for edges in (going, coming))
+    numbers = {kind.ends(record): record.number for record in coming}
+    return {
+        record.number: numbers[ends]
+        for record in going
+        if gone[ends := kind.ends(record)] == 1 == come[ends]
+    }
+
+
 def relabelling(change: PatchData) -> PatchData:
-    """Where just one edge goes and one comes between the same nodes, take them for one edge."""
+    """Take each of the `lone_replacements` for one edge, whose label has changed."""
     kind, old, new = change
-    going, coming = (Counter(map(kind.ends, side.edges)) for side in (old, new))
-    numbers = {kind.ends(record): record.number for record in old.edges}
-    lone = {ends for ends, times in going.items() if times == 1 == coming[ends]}
-    taken = {numbers[ends] for ends in lone}
+    replaced = lone_replacements(kind, old.edges, new.edges)
+    numbers = {after: before for before, after in replaced.items()}
     spare = count(max([old.next_edge, new.next_edge, *(r.number + 1 for r in new.edges)]))
 
     def number_of(record: EdgeRecord) -> int:
-        if kind.ends(record) in lone:
-            return numbers[kind.ends(record)]
-        return next(spare) if record.number in taken else record.number
+        if record.number in numbers:
+            return numbers[record.number]
+        return next(spare) if record.number in replaced else record.number
 
     edges = [record._replace(number=number_of(record)) for record in new.edges]
     return PatchData(kind, old, new._replace(edges=edges))

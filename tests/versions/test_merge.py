@@ -147,3 +147,21 @@ def test_copies_merge_and_any_conflict_can_be_settled_by_removal(cls, rng):
     )
     pg.merge3(b, x, y, lambda conflict: rng.choice([pg.ABSENT, conflict.theirs]))[0].validate()
     assert pg.merge3(b, x, pickle.loads(pickle.dumps(x)))[0] == pg.merge3(b, b, x)[0] == x
+
+
+@pytest.mark.parametrize("added", [[], ["z"]])
+def test_the_remap_never_takes_a_removed_edge_for_its_parallel(added):
+    base = pg.MultiGraph([(1, 2, "x"), (1, 2, "y")])
+    x, y = (edge.id for edge in base.all_edges())
+    ours = base.remove_edge(1, 2, x).add_edges((1, 2, label) for label in added)
+    _, remap = pg.merge3(base, ours, base.add_node(3))
+    assert remap.edge(y) == y
+    with pytest.raises(pg.EdgeNotFoundError):
+        remap.edge(x)
+
+
+def test_the_remap_finds_an_edge_that_they_removed_and_added_again():
+    base = pg.MultiGraph([(1, 2, "x")])
+    theirs = base.remove_edge(1, 2).add_edge(1, 2, "y").add_edge(1, 2, "x")
+    merged, remap = pg.merge3(base, base.add_edge(1, 2, "z").add_edge(1, 2, "w"), theirs)
+    assert [merged.edge(remap.edge(edge.id)).label for edge in theirs.all_edges()] == ["y", "x"]

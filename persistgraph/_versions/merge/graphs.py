@@ -19,6 +19,7 @@ from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.ids import edge_id, node_id
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.labels import Referee
+from persistgraph._versions.merge.moved_ids import aligned
 from persistgraph._versions.merge.refusals import name_the_edges
 from persistgraph._versions.merge.remap_tables import TheirHalves, TheirNodes
 from persistgraph._versions.merge.rotations import RotationMerger
@@ -65,11 +66,8 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
     start = ours._peer(base, "merge")
     if not are_related(first, second) and same_value(first, second, same_data):
         return ours, their_remap(second, first, {}, {})
-    if (
-        start.kind.multi
-        and not start.kind.minted
-        and not (are_related(start, first) and are_related(start, second))
-    ):
+    keyed_multi = start.kind.multi and not start.kind.minted
+    if keyed_multi and not (are_related(start, first) and are_related(start, second)):
         # Their ids have nothing to do with each other, so make both sides' changes on the base.
         sides = [
             base._of(apply_patch.patched(start, relabelling(edits_between(start, side))))
@@ -78,6 +76,10 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
         result = merge3(base, sides[0], sides[1], resolve)[0]
         merged = apply_patch.patched(first, relabelling(edits_between(first, result._core)))
         return ours._adopt(merged), their_remap(second, merged, {}, {})
+    if keyed_multi and (moved := aligned(start, first, second)):
+        graphs = base._of(moved.base), ours, theirs._of(moved.theirs)
+        result = merge_sharing(*graphs, Referee(resolve), moved.shared)[0]
+        return result, their_remap(second, result._core, {}, moved.their_moves, moved.shared)
     shared = Counters.of(start)
     shared = shared.at_least(first.parted(second) or shared)
     return merge_sharing(base, ours, theirs, Referee(resolve), shared)
@@ -105,13 +107,19 @@ def merge_sharing(
     except Exception as refusal:  # From a layer.
         name_the_edges(refusal, merger.our_change, merger.their_change)
         raise
-    return result, their_remap(theirs._core, merged, merger.names, numbers)
+    return result, their_remap(theirs._core, merged, merger.names, numbers, shared)
 
 
 def their_remap(
-    theirs: Core, merged: Core, names: dict[Any, Any], numbers: dict[int, int]
+    theirs: Core,
+    merged: Core,
+    names: dict[Any, Any],
+    numbers: dict[int, int],
+    shared: Counters | None = None,
 ) -> Remap:
-    tables = TheirNodes(theirs, merged, names), TheirHalves(theirs, merged, numbers)
+    """`shared` is as for `merge_sharing`. Without it, relatives share all their numbers."""
+    limit = (shared or Counters.of(theirs)).edge if are_related(merged, theirs) else 0
+    tables = TheirNodes(theirs, merged, names), TheirHalves(theirs, merged, numbers, limit)
     return Remap._of(*tables, merged.kind.minted)
 
 

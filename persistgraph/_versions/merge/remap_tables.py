@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from persistgraph._changes.edge_pairing import pair_up, same_edge
-from persistgraph._edits.lookups import are_related, edge_of_half, optional_edge
+from persistgraph._edits.lookups import edge_of_half, optional_edge
 from persistgraph._engine.interface import Core, EdgeRecord
 
 
@@ -34,10 +34,11 @@ class TheirNodes(Mapping[Any, Any]):
 
 
 class TheirHalves(TheirNodes):
-    """The same for half-edges."""
+    """The same for half-edges. A number below `shared` means one edge in both graphs."""
 
-    def __init__(self, theirs: Core, merged: Core, moved: Mapping[Any, Any]) -> None:
+    def __init__(self, theirs: Core, merged: Core, moved: Mapping[Any, Any], shared: int) -> None:
         super().__init__(theirs, merged, moved)
+        self._shared = shared
         self._pairings: dict[Any, dict[int, EdgeRecord]] = {}
 
     def _by_label(self, record: EdgeRecord) -> EdgeRecord | None:
@@ -47,8 +48,12 @@ class TheirHalves(TheirNodes):
         if ends not in self._pairings:
             own, held = (core.edges_between(u, v) for core in (self._theirs, self._merged))
             pairs = {own[i].number: held[j] for i, j in pair_up(kind, own, held).items()}
-            if len(held) == 1:
-                pairs = {each.number: held[0] for each in own}
+            taken = {each.number for each in pairs.values()}
+            own = [each for each in own if each.number not in pairs]
+            held = [each for each in held if each.number not in taken]
+            # One that is left on each side has been relabelled, unless ours has replaced theirs.
+            if len(own) == len(held) == 1 and not own[0].number < min(self._shared, held[0].number):
+                pairs[own[0].number] = held[0]
             self._pairings[ends] = pairs
         return self._pairings[ends].get(record.number)
 
@@ -62,9 +67,7 @@ class TheirHalves(TheirNodes):
             found = merged.find_edge(self._moved.get(number, number))
         else:
             found = merged.find_edge(number)
-            alike = (
-                kind.same_ends if are_related(merged, self._theirs) else partial(same_edge, kind)
-            )
+            alike = kind.same_ends if number < self._shared else partial(same_edge, kind)
             if not (found and alike(found, record)):
                 found = self._by_label(record)
         if not found:
