@@ -236,7 +236,10 @@ class Draft(Readable, Protocol):
 
 
 class Map(Protocol[K, V]):
-    """A persistent mapping in no order, with a dict's rules for keys. One key costs O(log n)."""
+    """A persistent mapping, with a dict's rules for keys. One key costs O(log n).
+
+    The order means nothing, but a map lists its keys and its values in the same one.
+    """
 
     def __len__(self) -> int: ...
     def __iter__(self) -> Iterator[K]: ...

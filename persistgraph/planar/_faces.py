@@ -22,7 +22,8 @@ def faces(core: Core) -> list[Face]:
     following: Any = [0] * (2 * core.next_edge) if dense else {}
     source = following.copy()
     rotations = Rotations.of(core)
-    for half, previous in rotations.preceding.items():
+    # `items` would make all its pairs at once, and so set off the cycle collector.
+    for half, previous in zip(rotations.preceding, rotations.preceding.values(), strict=True):
         following[half ^ 1] = previous
     for number, u, v, _, _ in core.edges(ordered=False):
         source[2 * number] = u
