@@ -17,12 +17,13 @@ from persistgraph.errors import GraphTypeError, GraphValueError
 
 T = TypeVar("T", default=Any)
 P = ParamSpec("P")
+_Update = tuple["Ref[Any]", Callable[[Any], Any]]
 
 
 class _Writer(threading.local):
     """The updates that were asked for inside this thread's running update, if it is in one."""
 
-    waiting: deque[tuple[Ref[Any], Callable[[Any], Any]]] | None = None
+    waiting: deque[_Update] | None = None
 
 
 _writer = _Writer()
@@ -150,18 +151,13 @@ class Ref(Generic[T]):
         if _writer.waiting is not None:
             _writer.waiting.append((self, lambda value: func(value, *args, **kwargs)))
             return self._value
-        waiting: deque[tuple[Ref[Any], Callable[[Any], Any]]] = deque()
-        elsewhere = []
+        waiting: deque[_Update] = deque()
+        elsewhere: list[_Update] = []
         with self._writing:
             try:
                 _writer.waiting = waiting
                 value = _finished(func(self._value, *args, **kwargs))
-                while waiting:
-                    ref, later = waiting.popleft()
-                    if ref is self:
-                        value = _finished(later(value))
-                    else:
-                        elsewhere.append((ref, later))
+                value = self._run_waiting(value, waiting, elsewhere)
                 self._set(value)
             finally:
                 _writer.waiting = None
@@ -203,8 +199,19 @@ class Ref(Generic[T]):
         """
         return _Changes(self)
 
-    # Python raises an interrupt only after a call or at the end of a loop. So in these two methods,
-    # no call comes between steps that belong together, and only `with` holds a lock.
+    # Python raises an interrupt only after a call or at the end of a loop. So in these methods, no
+    # call comes between steps that belong together, and only `with` holds a lock. A loop under a
+    # lock has a method of its own, since Python 3.13.0 can leave a `with` from a loop's end without
+    # releasing the lock.
+
+    def _run_waiting(self, value: T, waiting: deque[_Update], elsewhere: list[_Update]) -> T:
+        while waiting:
+            ref, later = waiting.popleft()
+            if ref is self:
+                value = _finished(later(value))
+            else:
+                elsewhere.append((ref, later))
+        return value
 
     def _set(self, value: T) -> None:
         old = self._value
@@ -221,13 +228,16 @@ class Ref(Generic[T]):
                     if self._teller.locked():
                         return  # That teller, perhaps further up this stack, tells our news too.
                     self._teller = turn
-                while self._news:
-                    callback, old, new = self._news[0]
-                    del self._news[0]
-                    try:
-                        _finished(callback(old, new))
-                    except Exception:
-                        logging.getLogger("persistgraph").exception("a watcher of a Ref failed")
+                self._call_watchers()
+
+    def _call_watchers(self) -> None:
+        while self._news:
+            callback, old, new = self._news[0]
+            del self._news[0]
+            try:
+                _finished(callback(old, new))
+            except Exception:
+                logging.getLogger("persistgraph").exception("a watcher of a Ref failed")
 
     def __reduce__(self) -> NoReturn:
         raise GraphTypeError("a Ref cannot be pickled or copied: take its value")

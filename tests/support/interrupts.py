@@ -17,11 +17,14 @@ def interrupt(work, after):
         if armed:
             raise KeyboardInterrupt
 
+    def repeat():  # Python 3.13.0 lets an interrupt at the end of a loop pass a `try` around it.
+        while not rung:  # Python ignores an interrupt that comes inside a finalizer.
+            work()
+
     handler = signal.signal(signal.SIGALRM, ring)
     try:
         signal.setitimer(signal.ITIMER_REAL, after)
-        while not rung:  # Python ignores an interrupt that comes inside a finalizer.
-            work()
+        repeat()
     except KeyboardInterrupt:
         pass
     finally:

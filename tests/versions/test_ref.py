@@ -150,3 +150,21 @@ def test_an_interrupt_leaves_writers_and_watchers_working():
     for _ in range(1000):
         interrupt(lambda: ref.update(lambda value: value + 1), rng.uniform(2e-5, 2e-4))
         assert ref.update(lambda value: value + 1) == ref.value == heard[-1]
+
+
+@needs_timers
+def test_an_interrupt_among_many_watchers_and_nested_updates_leaves_no_lock_held():
+    rng, ref, heard = random.Random(0), pg.Ref(0), []
+    for _ in range(20):
+        ref.watch(lambda old, new: heard.append(new))
+
+    def nested(value):
+        for _ in range(20):
+            ref.update(abs)
+        return value + 1
+
+    for _ in range(1000):
+        interrupt(lambda: ref.update(nested), rng.uniform(2e-5, 2e-4))
+        assert not ref._writing.locked()  # Or the next line would hang.
+        before = ref.value
+        assert ref.update(nested) == before + 1 == heard[-1]
