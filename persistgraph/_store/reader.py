@@ -16,7 +16,7 @@ from persistgraph._store.database import HIGHEST, LOWEST, Mark
 from persistgraph._store.parts import Parts
 from persistgraph._store.snapshots import read_snapshot
 from persistgraph._store.values import Values
-from persistgraph._versions.history.history import Which, version_number
+from persistgraph._versions.history.arguments import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
 from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
 from persistgraph._versions.history.state import Position, State, Tags, Visit

@@ -33,7 +33,8 @@ from persistgraph._utilities.public import public
 from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
 from persistgraph._values.numbers import python_number
-from persistgraph._versions.history.history import G, History, Which
+from persistgraph._versions.history.arguments import Which, version_count
+from persistgraph._versions.history.history import G, History
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.merge.conflicts import Resolve
@@ -139,9 +140,7 @@ class Store:
         With `last`, it has only so many versions, the current one and the newest, and costs only
         those and one graph. Saving or syncing such a history leaves the others stored.
         """
-        last = python_number(last)
-        if last is not None and not (isinstance(last, int) and last >= 1):
-            raise GraphValueError(f"last= is a number of versions from 1 up, not {brief(last)}")
+        last = version_count(last, "last")
 
         def work(table: Table) -> _Known:
             parts = Parts(table)

@@ -9,7 +9,7 @@ from persistgraph._engine.interface import Core
 from persistgraph._store.database import HIGHEST, Mark
 from persistgraph._store.reader import Reader
 from persistgraph._store.writer import Basis, Writer
-from persistgraph._versions.history.history import Which
+from persistgraph._versions.history.arguments import Which
 from persistgraph._versions.history.plain_form import step_of, with_rows
 from persistgraph._versions.history.times import ticks_of
 from persistgraph._versions.history.tree import Tree

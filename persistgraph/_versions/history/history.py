@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import copy
-import pickle
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
 from typing import Any, Generic, Literal, Self
@@ -20,26 +17,30 @@ from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._utilities.public import public
 from persistgraph._values.comparing import equal, same_data
-from persistgraph._values.freezing import ReadOnlyDict, freeze
+from persistgraph._values.freezing import ReadOnlyDict
 from persistgraph._values.numbers import python_number
-from persistgraph._versions.history import log, own_undo
+from persistgraph._versions.history import copies, log, own_undo
 from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents, version_at
+from persistgraph._versions.history.arguments import (
+    Which,
+    checked_message,
+    new_details,
+    new_step,
+    version_count,
+    version_number,
+)
 from persistgraph._versions.history.joint_base import merged_through
 from persistgraph._versions.history.log import LogEntry
-from persistgraph._versions.history.plain_form import pack, unpack
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.state import Keeping, State
 from persistgraph._versions.history.times import ticks_of
-from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
+from persistgraph._versions.history.tree import Step, Tree
 from persistgraph._versions.history.unique_ids import admitted, reserving
 from persistgraph._versions.merge.conflicts import Conflict, Resolve
-from persistgraph.errors import FormatWarning, GraphTypeError, GraphValueError, HistoryError, brief
+from persistgraph.errors import GraphTypeError, HistoryError, brief
 
 G = TypeVar("G", bound=Version[Any, Any, Any], default=Any)
-
-Which = int | str | datetime
-"""A version's number, a tag, or a time."""
 
 
 @public()
@@ -74,10 +75,8 @@ class History(Generic[G], Pictured):
         `author`, `time` and `meta` are as for `commit`. Raises `ValueError` for a limit below 1.
         """
         issued = Counters.of(core_of(graph))
-        limit = python_number(limit)
-        if limit is not None and not (isinstance(limit, int) and limit >= 1):
-            raise GraphValueError(f"limit= is a number of versions from 1 up, not {brief(limit)}")
-        tree = Tree().added(0, _new_step(graph, "", None, time, _details(author, meta)))
+        limit = version_count(limit, "limit")
+        tree = Tree().added(0, new_step(graph, "", None, time, new_details(author, meta)))
         self._enter(State(tree, 0, 1, issued, keeping=Keeping(limit, bool(branches))), None)
 
     def _enter(self, state: State, near: G | None) -> None:
@@ -200,7 +199,7 @@ class History(Generic[G], Pictured):
         then gets new ids for those edges, and a half-edge graph raises `ValueError`. Another class
         raises `TypeError`.
         """
-        details = _details(author, meta, coalesce)
+        details = new_details(author, meta, coalesce)
         state, current = self._state, self._current
         if (
             coalesce is None
@@ -215,7 +214,7 @@ class History(Generic[G], Pictured):
                     graph,
                 )
                 return history
-        step = _new_step(self._admit(graph), message, state.version, time, details)
+        step = new_step(self._admit(graph), message, state.version, time, details)
         if coalesce is not None:
             last = self._step
             alike = last.details.author == author and equal(last.details.coalesce, details.coalesce)
@@ -232,13 +231,13 @@ class History(Generic[G], Pictured):
         graph as its child. Errors and cost are those of `commit`.
         """
         old = self._step
-        message = _checked_message(old.message if message is None else message)
+        message = checked_message(old.message if message is None else message)
         step = old._replace(graph=self._admit(graph), message=message, stamp=new_stamp())
         if self._is_replaceable():
             return self._replacing(step)
         if self.version < self._state.past.sealed:
-            details = _details(old.details.author, old.details.meta)
-            return self._append(_new_step(step.graph, message, self.version, None, details))
+            details = new_details(old.details.author, old.details.meta)
+            return self._append(new_step(step.graph, message, self.version, None, details))
         return self._append(step._replace(parent=self.version) if old.parent is None else step)
 
     def _is_replaceable(self) -> bool:
@@ -352,9 +351,9 @@ class History(Generic[G], Pictured):
         if bases == [number]:
             return self
         message = f"merge {version}" if message is None else message
-        details = _details(author, meta)._replace(merged=(number,))
+        details = new_details(author, meta)._replace(merged=(number,))
         graph = self._merged(bases, number, resolve)
-        return self._append(_new_step(graph, message, self.version, time, details))
+        return self._append(new_step(graph, message, self.version, time, details))
 
     def revert(
         self,
@@ -373,9 +372,9 @@ class History(Generic[G], Pictured):
         """
         number = self._number(version)
         message = f"revert {version}" if message is None else message
-        details = _details(author, meta)._replace(reverts=number)
+        details = new_details(author, meta)._replace(reverts=number)
         graph = self._reverted(number, resolve)
-        return self._append(_new_step(graph, message, self.version, time, details))
+        return self._append(new_step(graph, message, self.version, time, details))
 
     def undo_by(self, author: str | None, resolve: Resolve | None = None) -> Self:
         """Commit the undoing of an author's newest change that still stands, as `revert` would.
@@ -399,7 +398,7 @@ class History(Generic[G], Pictured):
         author: str | None,
         resolve: Resolve | None,
     ) -> Self:
-        details, conflicts = _details(author, None), []
+        details, conflicts = new_details(author, None), []
 
         def noting(conflict: Conflict) -> Any:
             conflicts.append(conflict)
@@ -416,7 +415,7 @@ class History(Generic[G], Pictured):
                 what = step.message.partition(" ")[2] if step.details.role else step.message
                 details = details._replace(reverts=number, role=role)
                 return self._append(
-                    _new_step(graph, f"{role} {what or number}", self.version, None, details)
+                    new_step(graph, f"{role} {what or number}", self.version, None, details)
                 )
         raise HistoryError(f"{brief(author)} has nothing to {role}")
 
@@ -444,7 +443,7 @@ class History(Generic[G], Pictured):
         state = self._state
         if node is None and edge is None and author is None:
             return log.entries(state, sorted(state.steps.items()))
-        return log.entries(state, log.filtered(state, node, edge, _details(author, None).author))
+        return log.entries(state, log.filtered(state, node, edge, new_details(author, None).author))
 
     def _shown(self) -> Iterator[object]:
         """Yield all that `==` compares, the cheapest first."""
@@ -472,80 +471,11 @@ class History(Generic[G], Pictured):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         made = memo[id(self)] = object.__new__(type(self))
-        state = unpack(copy.deepcopy(pack(self._state, _can_pickle), memo))
-        steps = state.steps
-        for number, old in sorted(self._state.steps.items()):
-            if old.graph.layers:
-                step = steps[number]
-                parent = None if step.parent is None else steps[step.parent].graph
-                if parent is not None and parent.layers == old.graph.layers:
-                    graph = parent._adopt(step.graph._core)  # So their layers share memory too.
-                else:
-                    graph = step.graph._with_layers_of(old.graph, memo)
-                steps = steps.set(number, step._replace(graph=graph))
-        layers = self._state.layers and SharedLayers(self._state.layers.layers)
-        made._enter(state._replace(tree=state.tree._replace(steps=steps), layers=layers), None)
+        made._enter(copies.deep_copy(self._state, memo), None)
         return made
 
     def __getstate__(self) -> Plain:
-        layers = []
-        for layer in self._state.layers.layers if self._state.layers else ():
-            if _can_pickle(layer):
-                layers.append(layer)
-            else:
-                advice = "call with_layers again on the history that you load"
-                warnings.warn(
-                    f"the layer {brief(layer)} cannot be pickled: {advice}", FormatWarning, 2
-                )
-        return {**pack(self._state, _can_pickle), "layers": layers}
+        return copies.for_pickle(self._state)
 
     def __setstate__(self, state: Plain) -> None:
-        layers = SharedLayers(tuple(state["layers"])) if state.get("layers") else None
-        self._enter(unpack(state)._replace(layers=layers), None)
-
-
-def version_number(
-    version: Which, of_tag: Callable[[str], int | None], at_time: Callable[[int], int | None]
-) -> int:
-    """Turn a tag or a datetime into a number. A number is checked only for its type."""
-    if isinstance(version, str):
-        number, missing = of_tag(version), f"tag {brief(version)}"
-    elif isinstance(version, datetime):
-        number, missing = at_time(ticks_of(version)), f"version with a time at or before {version}"
-    elif type(number := python_number(version)) is not int:
-        raise GraphTypeError(f"a version is a number, a tag or a datetime, not {brief(version)}")
-    if number is None:
-        raise HistoryError(f"there is no {missing}")
-    return number
-
-
-def _details(author: str | None, meta: Any, coalesce: Any = None) -> Details:
-    if author is None and meta is None and coalesce is None:
-        return PLAIN
-    if not isinstance(author, str | None):
-        raise GraphTypeError(f"an author is text, not {brief(author)}")
-    return Details(author, freeze(meta), freeze(coalesce))
-
-
-def _checked_message(message: str) -> str:
-    if not isinstance(message, str):
-        raise GraphTypeError(f"a message is text, not {brief(message)}")
-    return message
-
-
-def _new_step(
-    graph: Version[Any, Any, Any],
-    message: str,
-    parent: int | None,
-    time: datetime | None,
-    details: Details,
-) -> Step:
-    return Step(graph, _checked_message(message), parent, new_stamp(), ticks_of(time), details)
-
-
-def _can_pickle(value: object) -> bool:
-    try:
-        pickle.dumps(value)
-    except Exception:  # Its class is the user's, and may refuse in any way.
-        return False
-    return True
+        self._enter(copies.from_pickle(state), None)
