@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from persistgraph._edits.editor import Editor
@@ -76,6 +76,17 @@ def map_edge_labels(core: Core, func: Callable[[Any], Any]) -> Core:
         editor.set_edge(edge, freeze(func(edge.label)))
         if core.kind.minted:
             editor.set_edge(editor.draft.edge(edge.number), freeze(func(edge.twin_label)), 1)
+    return editor.finish()
+
+
+def renumbered(core: Core, moves: Mapping[int, int]) -> Core:
+    """Give some edges of a keyed graph other numbers, which are free once those edges have left."""
+    editor = Editor(core)
+    records = [core.edge(old) for old in sorted(moves) if moves[old] != old]
+    for record in records:
+        editor.remove_edge(record)
+    for record in records:
+        editor.insert_edge(record._replace(number=moves[record.number]))
     return editor.finish()
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._changes.make_patch import exact
 from persistgraph._edits.editor import Editor
+from persistgraph._edits.transform import renumbered
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.version import G
 from persistgraph._values.comparing import equal
@@ -62,8 +63,9 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
     nodes, edges = _suspects(core, current)
     taken = next(filter(edge_clashes, edges), None)
     if not core.kind.minted:
-        later = [edge for edge in edges if taken and edge.number >= taken.number]
-        return graph._adopt(_renumbered(core, later, issued.edge)) if later else graph
+        later = [edge.number for edge in edges if taken and edge.number >= taken.number]
+        moves = {old: new for new, old in enumerate(later, max(core.next_edge, issued.edge))}
+        return graph._adopt(renumbered(core, moves)) if moves else graph
     for node in nodes:
         if node_clashes(node):
             raise _clash(node.name)
@@ -102,12 +104,3 @@ def _clash(name: Any) -> GraphValueError:
         f"{name} names something else in this history: make the edit on history.current, "
         "which knows the ids that have been given out"
     )
-
-
-def _renumbered(core: Core, edges: list[EdgeRecord], next_edge: int) -> Core:
-    editor = Editor(core)
-    editor.reserve(Counters(0, next_edge))
-    for record in edges:
-        editor.remove_edge(record)
-        editor.add_edge(*record.ends, record.label)
-    return editor.finish()

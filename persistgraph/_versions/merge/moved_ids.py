@@ -13,7 +13,7 @@ from typing import NamedTuple
 from persistgraph._changes.edge_pairing import pair_up
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._changes.make_patch import lone_replacements
-from persistgraph._edits.editor import Editor
+from persistgraph._edits.transform import renumbered
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._values.comparing import same_data
 
@@ -46,7 +46,9 @@ def aligned(base: Core, ours: Core, theirs: Core) -> Aligned | None:
             their_moves[their_number] = base_moves.get(number, number)
     taken = set(base_moves.values())
     their_moves.update({n: next(fresh) for n in other.new if n >= shared.edge or n in taken})
-    return Aligned(_moved(base, base_moves), _moved(theirs, their_moves), their_moves, shared)
+    return Aligned(
+        renumbered(base, base_moves), renumbered(theirs, their_moves), their_moves, shared
+    )
 
 
 def _counterparts(base: Core, side: Core) -> _Counterparts:
@@ -74,13 +76,3 @@ def _counterparts(base: Core, side: Core) -> _Counterparts:
     numbers = {edge.number: found.get(edge.number) for edge in before}
     kept = set(numbers.values())
     return _Counterparts(numbers, [e.number for e in after if e.number not in kept], have_moved)
-
-
-def _moved(core: Core, moves: dict[int, int]) -> Core:
-    editor = Editor(core)
-    records = edges_numbered(core, (old for old, new in moves.items() if old != new))
-    for record in records:
-        editor.remove_edge(record)
-    for record in records:
-        editor.insert_edge(record._replace(number=moves[record.number]))
-    return editor.finish()
