@@ -35,6 +35,8 @@ class _Counterparts(NamedTuple):
 
 def aligned(base: Core, ours: Core, theirs: Core) -> Aligned | None:
     """Return `None` if nothing shows that ids have moved."""
+    if ours.descends_from(base) and theirs.descends_from(base):  # The usual merge needs no look.
+        return None
     own, other = _counterparts(base, ours), _counterparts(base, theirs)
     if not (own.have_moved or other.have_moved) or not (shared := ours.parted(theirs)):
         return None
