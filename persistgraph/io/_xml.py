@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from persistgraph._engine.interface import Core
-from persistgraph._values.encoding.encoder import too_deep
+from persistgraph._values.encoding.encoder import MAX_DEPTH, too_deep
 from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError
 from persistgraph.io._attributed import AttributedGraph
@@ -86,11 +86,21 @@ class XmlReader:
     def close(self) -> None:
         pass
 
-    def read(self, kind: Kind | None, node_type: NodeType, encoding: str | None) -> list[Core]:
-        self._parse(encoding)
-        if not self.graphs:
+    @classmethod
+    def read(
+        cls,
+        source: Source,
+        kind: Kind | None,
+        *,
+        node_type: NodeType = None,
+        encoding: str | None = None,
+        max_depth: int = MAX_DEPTH,
+    ) -> list[Core]:
+        reader = cls(source, max_depth)
+        reader._parse(encoding)
+        if not reader.graphs:
             raise FormatError("there is no <graph> element")
-        return [graph.core(kind, node_type) for graph in self.graphs]
+        return [graph.core(kind, node_type) for graph in reader.graphs]
 
     def _parse(self, encoding: str | None) -> None:
         declared = _DECLARED.match(self.source.opening)

@@ -7,13 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from persistgraph._engine.interface import Core
-from persistgraph._values.encoding.encoder import MAX_DEPTH
 from persistgraph._values.freezing import freeze
-from persistgraph._values.kinds import Kind
 from persistgraph.errors import brief
 from persistgraph.io._attributed import AttributedGraph, Attributes
-from persistgraph.io._collect import NodeType
 from persistgraph.io._format import Format
 from persistgraph.io._scalars import TYPES, real
 from persistgraph.io._source import Source
@@ -175,15 +171,4 @@ class _Reader(XmlReader):
             self.about[name] = text.strip()
 
 
-def _read(
-    source: Source,
-    kind: Kind | None,
-    *,
-    node_type: NodeType = None,
-    encoding: str | None = None,
-    max_depth: int = MAX_DEPTH,
-) -> list[Core]:
-    return _Reader(source, max_depth).read(kind, node_type, encoding)
-
-
-GEXF = Format("gexf", (".gexf",), _read, None, lambda source: root_of(source) == "gexf")
+GEXF = Format("gexf", (".gexf",), _Reader.read, None, lambda source: root_of(source) == "gexf")

@@ -7,11 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from persistgraph._engine.interface import Core
-from persistgraph._values.encoding.encoder import MAX_DEPTH
-from persistgraph._values.kinds import KINDS, Kind
+from persistgraph._values.kinds import KINDS
 from persistgraph.io._attributed import AttributedGraph
-from persistgraph.io._collect import NodeType
 from persistgraph.io._formats.graphml.writer import NAMESPACE
 from persistgraph.io._scalars import TYPES, real, truth
 from persistgraph.io._source import Source
@@ -35,7 +32,7 @@ class _Key:
     drawing: bool = False  # It holds yEd's graphics.
 
 
-class _Reader(XmlReader):
+class Reader(XmlReader):
     def __init__(self, source: Source, max_depth: int) -> None:
         super().__init__(source, max_depth)
         self.keys: dict[tuple[str, str], _Key] = {}
@@ -178,14 +175,3 @@ class _Reader(XmlReader):
             label = self.open[-2][1]
             label["label"] = label.get("label") or text
         self.in_label = False
-
-
-def read(
-    source: Source,
-    kind: Kind | None,
-    *,
-    node_type: NodeType = None,
-    encoding: str | None = None,
-    max_depth: int = MAX_DEPTH,
-) -> list[Core]:
-    return _Reader(source, max_depth).read(kind, node_type, encoding)
