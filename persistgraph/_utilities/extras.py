@@ -6,11 +6,12 @@ from typing import Any
 from persistgraph.errors import MissingExtraError
 
 
-def require(module: str, extra: str) -> Any:
+def require(module: str, extra: str | None) -> Any:
+    """`extra` is the one that installs the module, if any does."""
     try:
         return import_module(module)
     except ImportError as error:
-        if module in ("pandas", "polars", "pyarrow"):  # No extra has these: the user chooses one.
+        if extra is None:
             raise MissingExtraError(f"this needs {module}: pip install {module}") from error
         raise MissingExtraError(
             f"this needs {module}: pip install 'persistgraph[{extra}]', "

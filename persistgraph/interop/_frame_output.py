@@ -68,7 +68,7 @@ class _Columns:
                 self._columns[name][row] = value
 
     def frame(self, backend: Backend) -> Any:
-        narwhals, library = require("narwhals", "frames"), require(backend, "frames")
+        narwhals, library = require("narwhals", "frames"), require(backend, None)
         series = {}
         for key, cells in self._columns.items():
             name = key if backend == "pandas" or isinstance(key, str) else str(key)

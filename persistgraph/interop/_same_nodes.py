@@ -32,8 +32,8 @@ def anchors_among(names: Iterable[Any], pickler: Any) -> list[Any]:
     return list(anchors.values())
 
 
-def places_of(anchors: Sequence[Any], start: int = 0) -> dict[int, int]:
-    return {id(anchor): place for place, anchor in enumerate(anchors, start)}
+def places_of(anchors: Sequence[Any]) -> dict[int, int]:
+    return {id(anchor): place for place, anchor in enumerate(anchors)}
 
 
 def dumps(value: Any, places: Any, pickler: Any) -> bytes:
