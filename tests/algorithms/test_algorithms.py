@@ -169,3 +169,8 @@ def test_nothing_recurses_on_a_long_path():
     assert (
         len(alg.maximum_bipartite_matching(g)) == n // 2 and alg.shortest_path(g, 0, n).length == n
     )
+
+
+def test_nothing_is_reachable_from_no_source():
+    g = pg.DiGraph([(1, 2)])
+    assert alg.reachable(g) == [] == list(alg.reachable(g.successors))
