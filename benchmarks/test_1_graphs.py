@@ -76,6 +76,18 @@ def test_add_edge(table: Table, size: int) -> None:
     )
 
 
+def test_a_multigraph_pays_little_for_telling_its_edges_apart(table: Table) -> None:
+    edges, more = pairs(100_000, EDITS)
+    multi, simple = pg.MultiDiGraph(edges), pg.DiGraph(edges)
+    times = (Timed(lambda graph=graph: add_each(graph, more), EDITS) for graph in (multi, simple))
+    table.time(
+        "A multigraph's `add_edge`, 100,000 edges; a simple graph's", *times, 15, at_most=1.1
+    )
+    grown = held_bytes(lambda: add_each(pg.MultiDiGraph(), edges))
+    name = "Memory of a multigraph made by 100,000 edits; of a simple graph built at once"
+    Table.add(name, grown, held_bytes(lambda: pg.DiGraph(edges)), "B", at_most=1.18)
+
+
 def ask_has_edge(graph: Any, queries: Pairs) -> None:
     for u, v in queries:
         graph.has_edge(u, v)

@@ -44,16 +44,20 @@ def test_comparing_against_networkx(table: Table, name: str) -> None:
     table.time(label, comparing(name, 100_000), peer, faster=500)
 
 
-def test_memory_stays_flat() -> None:
+@pytest.mark.parametrize("branching", [False, True])
+def test_memory_stays_flat(branching: bool) -> None:
     edges, more = pairs(10_000, 1000)
     gc.collect()
     before = sys.getallocatedblocks()
-    graph, blocks = pg.DiGraph(edges), []
+    graph, blocks = pg.MultiDiGraph(edges), []
     for _ in range(500):
         for u, v in more:
+            if branching:
+                graph.add_edge(v, u)
             graph = graph.add_edge(u, v).remove_edge(u, v)
         blocks.append(sys.getallocatedblocks() - before)
-    name = "Most memory blocks in the last 100,000 of 1,000,000 edits; in the first"
+    edits = "edits, each beside a discarded one" if branching else "edits"
+    name = f"Most memory blocks in the last 100,000 of 1,000,000 {edits}; in the first"
     Table.add(name, max(blocks[-50:]), max(blocks[:50]), "", at_most=1.1)
 
 

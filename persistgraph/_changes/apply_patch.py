@@ -24,11 +24,8 @@ def _other_label(what: str, found: Any, expected: Any) -> PatchError:
     return _misfit(f"{what} has the label {brief(found)}, not {brief(expected)}")
 
 
-def apply(editor: Editor, change: PatchData, *, splice: bool = False) -> dict[int, int]:
-    """Make the change in a fresh editor. Return the number that each new edge got.
-
-    With `splice`, removed edges leave the rotations; without, the change says what becomes of them.
-    """
+def apply(editor: Editor, change: PatchData) -> None:
+    """Make the change in a fresh editor. A planar result has yet to be checked."""
     kind, old, new = change
     if editor.kind is not kind:
         raise _misfit(f"it is for a {kind.name}, not a {editor.kind.name}")
@@ -50,24 +47,23 @@ def apply(editor: Editor, change: PatchData, *, splice: bool = False) -> dict[in
             )
 
     found = _locate(editor.base, old.edges)
-    numbers, added = {}, []
+    added = []
     for before, after in change.edge_changes():
         if before is None:
             added.append(after)
         elif after is None:
-            editor.remove_edge(found[before.number], splice=splice)
+            editor.remove_edge(found[before.number], splice=False)  # The patch has the turns.
         else:
-            number = numbers[after.number] = found[before.number].number
+            number = found[before.number].number
             editor.set_edge(editor.draft.edge(number), after.label)
             editor.set_edge(editor.draft.edge(number), after.twin_label, 1)
     _change_nodes(editor, change)
     for record in filter(None, added):
-        numbers[record.number] = _add_edge(editor, record, old.next_edge)
-    if kind.planar and not splice:
+        _add_edge(editor, record, old.next_edge)
+    if kind.planar:
         editor.rotations.relink(old.turns, new.turns)
         for name in _turning_nodes(editor.base, change):
             editor.rotations.restart(editor.draft, name)
-    return numbers
 
 
 def _turning_nodes(core: Core, change: PatchData) -> set[Any]:
@@ -137,7 +133,7 @@ def _change_nodes(editor: Editor, change: PatchData) -> None:
             editor.insert_node(name, label, name._number if kind.minted else None)
 
 
-def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> int:
+def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> None:
     """Add an edge under its own number, unless that could make a stale id name it.
 
     A number below `given_out` is older than the patch: the edge is coming back, as in an undo.
@@ -152,5 +148,5 @@ def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> int:
     returning = number < given_out and not editor.base.find_edge(number)
     if kind.minted or number >= draft.next_edge or (returning and not draft.find_edge(number)):
         editor.insert_edge(record)
-        return number
-    return editor.add_edge(u, v, label)
+    else:
+        editor.add_edge(u, v, label)

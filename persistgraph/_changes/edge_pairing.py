@@ -17,7 +17,7 @@ def same_edge(kind: Kind, a: EdgeRecord, b: EdgeRecord, same: Same = equal) -> b
 
 
 def edge_matches(
-    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same, trust_ids: bool
+    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same
 ) -> Iterator[tuple[int, int | None]]:
     """Yield places in `first`, each with the place of its like in `second`, or with `None`."""
     spare = {record.number: j for j, record in enumerate(second)}
@@ -26,9 +26,6 @@ def edge_matches(
         j = spare.get(record.number)
         if j is not None and same_edge(kind, record, second[j], same):
             yield i, spare.pop(record.number)
-        elif trust_ids and j is not None and kind.same_ends(record, second[j]):
-            del spare[record.number]  # It was relabelled, whatever its parallels now hold.
-            yield i, None
         elif kind.minted:
             yield i, None
         else:
@@ -41,34 +38,24 @@ def edge_matches(
 
 
 def pair_up(
-    kind: Kind,
-    first: list[EdgeRecord],
-    second: list[EdgeRecord],
-    same: Same = equal,
-    *,
-    trust_ids: bool = False,
+    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same = equal
 ) -> dict[int, int]:
     """Match like edges one to one, and return the matches by position in the two lists.
 
     Edges with the same number match first. Where ids are no part of a graph's value, the rest
-    match oldest with oldest; but with `trust_ids`, an edge that both lists have matches no other.
+    match oldest with oldest.
     """
-    found = edge_matches(kind, first, second, same, trust_ids)
+    found = edge_matches(kind, first, second, same)
     return {i: j for i, j in found if j is not None}
 
 
 def cancel(
-    kind: Kind,
-    first: list[EdgeRecord],
-    second: list[EdgeRecord],
-    same: Same = equal,
-    *,
-    trust_ids: bool = False,
+    kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord]
 ) -> tuple[list[EdgeRecord], list[EdgeRecord]]:
     """Strike out the edges that `pair_up` matches."""
     if not (first and second):
         return first, second
-    pairs = pair_up(kind, first, second, same, trust_ids=trust_ids)
+    pairs = pair_up(kind, first, second)
     taken = set(pairs.values())
     return (
         [record for i, record in enumerate(first) if i not in pairs],

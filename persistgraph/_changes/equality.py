@@ -44,7 +44,5 @@ def same_value(a: Core, b: Core, same: Same = equal) -> bool:
     names, numbers = candidates(a, b)
     if any(differing_nodes(a, b, names, same)) or any(differing_turns(a, b, numbers)):
         return False
-    found = edge_matches(
-        a.kind, edges_numbered(a, numbers), edges_numbered(b, numbers), same, False
-    )
+    found = edge_matches(a.kind, edges_numbered(a, numbers), edges_numbered(b, numbers), same)
     return all(other is not None for _, other in found)

@@ -1,20 +1,22 @@
 """The exact step from one version to another, in plain form, for storing or sending versions.
 
-A `Patch` keeps value and fits many graphs. A delta fits one, and also keeps ids, order, counters
-and the difference between labels such as 1 and True. It names nodes by number, so a node's name
-need not equal its own copy. docs/formats.md describes it.
+A `Patch` keeps value and fits many graphs. A delta fits one, and also keeps ids, order, counters,
+birth marks and the difference between labels such as 1 and True. It names nodes by number, so a
+node's name need not equal its own copy. docs/formats.md describes it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import starmap
 from typing import Any
 
 from persistgraph._changes.make_patch import exact
+from persistgraph._edits.births import runs_of, set_runs
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.plain import Plain
-from persistgraph._engine.interface import Core, Draft, EdgeRecord, NumberMap, Readable
+from persistgraph._engine.interface import Core, Counters, Draft, EdgeRecord, NumberMap, Readable
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.freezing import freeze, stored_form
@@ -34,6 +36,7 @@ def delta(old: Core, new: Core, convert: Convert = stored_form, same: Same = ide
     pairs = [(old.node(name), new.node(name)) for name in before.nodes if name in after.nodes]
     staying = {was.name: (was, now) for was, now in pairs if same(was.name, now.name)}
     starts = Rotations.of(old).starts, Rotations.of(new).starts
+    nodes, edges = map(sorted, new.unshared(old, *Counters.of(new)))
     step: Plain = {
         "drop_edges": [edge.number for edge in before.edges],
         "drop_nodes": [old.node(name).number for name in before.nodes if name not in staying],
@@ -53,6 +56,9 @@ def delta(old: Core, new: Core, convert: Convert = stored_form, same: Same = ide
         "drop_turns": [half for half in before.turns if half not in after.turns],
         "turns": list(after.turns.items()),
         "starts": _changed_starts(*starts) if new.kind.planar else (),
+        "origin": [new.origin] if new.origin != old.origin else (),
+        "node_marks": runs_of(new.node_mark, nodes, complete=False),
+        "edge_marks": runs_of(new.edge_mark, edges, complete=False),
         "next": (new.next_node, new.next_edge),
     }
     return {key: value for key, value in step.items() if value}
@@ -71,12 +77,12 @@ def advance(old: Core, step: Plain, convert: Convert = freeze) -> Core:
     for number in step.get("drop_nodes", ()):
         draft.remove_node(_name(old, number))
     for was, number, label in step.get("set_nodes", ()):
-        _put_node(draft, number, _name(old, was), convert(label))
+        _put_node(editor, number, _name(old, was), convert(label))
     for number, name, label in step.get("nodes", ()):
-        _put_node(draft, number, node_id(number) if minted else convert(name), convert(label))
+        _put_node(editor, number, node_id(number) if minted else convert(name), convert(label))
     for number, u, v, label, twin_label in step.get("edges", ()):
         ends = _name(draft, u), _name(draft, v)
-        editor.insert_edge(EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+        _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)))
     return _finished(editor, step, convert)
 
 
@@ -90,10 +96,10 @@ def advance_by_names(
     for name in step.get("drop_nodes", ()):
         editor.draft.remove_node(name_of(name))
     for number, name, label in step.get("nodes", ()):
-        _put_node(editor.draft, number, name_of(name), convert(label))
+        _put_node(editor, number, name_of(name), convert(label))
     for number, u, v, label, twin_label in step.get("edges", ()):
         ends = name_of(u), name_of(v)
-        editor.insert_edge(EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+        _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)))
     return _finished(editor, step, convert)
 
 
@@ -104,11 +110,22 @@ def _name(graph: Readable, number: int) -> Any:
     return node.name
 
 
-def _put_node(draft: Draft, number: int, name: Any, label: Any) -> None:
+def _put_node(editor: Editor, number: int, name: Any, label: Any) -> None:
+    draft = editor.draft
     holder = draft.find_numbered_node(number)
     if holder and not same_name(holder.name, name):  # A later row gives it its own number.
         draft.put_node(draft.next_node, holder.name, holder.label)
-    draft.put_node(number, name, label)
+    editor.insert_node(name, label, number, _usual_mark(editor.base.node_mark, draft, number))
+
+
+def _put_edge(editor: Editor, record: EdgeRecord) -> None:
+    editor.insert_edge(record, _usual_mark(editor.base.edge_mark, editor.draft, record.number))
+
+
+def _usual_mark(old_mark: Callable[[int], int | None], draft: Draft, number: int) -> int:
+    """Return the birth mark for a number of which the step lists none, as older steps never do."""
+    held = old_mark(number)
+    return draft.origin + number if held is None else held
 
 
 def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:
@@ -118,6 +135,9 @@ def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:
         editor.rotations.relink(step.get("drop_turns", ()), dict(step.get("turns", ())))
         for number, half in step.get("starts", ()):
             editor.rotations.set_start(node_id(number), half)
+    for origin in step.get("origin", ()):
+        editor.draft.origin = origin
+    set_runs(editor.draft, step.get("node_marks", ()), step.get("edge_marks", ()))
     editor.draft.next_node, editor.draft.next_edge = step["next"]
     return editor.finish()
 
@@ -138,6 +158,8 @@ def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], 
         "nodes": lambda number, name, label: (node(number), name, label),
         "edges": lambda number, u, v, *labels: (edge(number), node(u), node(v), *labels),
         "turns": lambda here, following: (half(here), half(following)),
+        "node_marks": lambda first, last, mark: (node(first), node(first) + last - first, mark),
+        "edge_marks": lambda first, last, mark: (edge(first), edge(first) + last - first, mark),
         "starts": lambda number, first: (node(number), None if first is None else half(first)),
     }
     next_node, next_edge = step["next"]
@@ -151,13 +173,10 @@ def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], 
 
 def as_relative(relative: Core, core: Core) -> Core:
     """Remake a version that was read apart as an edit of another, to share its memory. O(n + m)."""
-    return advance(relative, delta(relative, core, as_it_is, _same_copy), as_it_is)
+    return advance(
+        relative, delta(relative, core, as_it_is, partial(same_data, exactly=True)), as_it_is
+    )
 
 
 def as_it_is(value: Any) -> Any:
     return value
-
-
-def _same_copy(a: Any, b: Any) -> bool:
-    """Tell whether two values hold the same data, and their keys in the same order."""
-    return identical(a, b) or (same_data(a, b) and repr(a) == repr(b))

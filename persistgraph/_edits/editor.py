@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 from typing import Any
 
 from persistgraph._edits.lookups import existing_node
@@ -22,11 +23,12 @@ class Editor:
     the version that it started from is untouched.
     """
 
-    __slots__ = ("base", "draft", "kind", "rotations")
+    __slots__ = ("_offset", "base", "draft", "kind", "rotations")
     rotations: Rotations  # Only if the graph is planar.
 
     def __init__(self, base: Core) -> None:
         self.base, self.draft, self.kind = base, base.draft(), base.kind
+        self._offset: int | None = None
         if self.kind.planar:
             self.rotations = Rotations.of(base).copy()
 
@@ -49,13 +51,32 @@ class Editor:
         check_number(max(counters))
         self.draft.next_node, self.draft.next_edge = Counters.of(self.draft).at_least(counters)
 
+    def _old_mark(self, number: int, held: int | None, given_out: int) -> int:
+        """Choose the birth mark for what is put under a number below the counter."""
+        if held is not None:  # It is being moved, or made anew.
+            return held
+        if self.base.floor <= number < given_out:  # It is coming back: see births.py.
+            return self.draft.origin + number
+        if self._offset is None:  # No version has had it yet.
+            self._offset = secrets.randbits(61)
+        return self._offset + number
+
     # Nodes
 
-    def insert_node(self, name: Any, label: Any, number: int | None = None) -> None:
-        """Add a node that is not there, last in order unless an unused number is given."""
+    def insert_node(
+        self, name: Any, label: Any, number: int | None = None, mark: int | None = None
+    ) -> None:
+        """Add a node, or move one. It goes last in order, unless an unused number is given."""
         check_name(name)
-        check_number(number or 0)
-        self.draft.put_node(self.draft.next_node if number is None else number, name, label)
+        if number is None:
+            self.draft.put_node(self.draft.next_node, name, label)
+            return
+        check_number(number)
+        if mark is None and number < self.draft.next_node:
+            mark = self._old_mark(number, self.base.node_mark(number), self.base.next_node)
+        self.draft.put_node(number, name, label)
+        if mark is not None:
+            self.draft.mark_nodes(number, number, mark)
 
     def new_node(self, label: Any) -> NodeId:
         name = node_id(self.draft.next_node)
@@ -103,12 +124,17 @@ class Editor:
         draft.put_edge(number, u, v, None if label is KEEP else label, twin_label)
         return number
 
-    def insert_edge(self, record: EdgeRecord) -> None:
+    def insert_edge(self, record: EdgeRecord, mark: int | None = None) -> None:
         """Add an edge under a number that is not in use, between nodes that exist."""
         for name in record.ends:
             existing_node(self.draft, name)
-        check_number(record.number)
+        number = record.number
+        check_number(number)
+        if mark is None and number < self.draft.next_edge:
+            mark = self._old_mark(number, self.base.edge_mark(number), self.base.next_edge)
         self.draft.put_edge(*record)
+        if mark is not None:
+            self.draft.mark_edges(number, number, mark)
 
     def set_edge(self, record: EdgeRecord, label: Any, side: int = 0) -> None:
         """Relabel an edge's primary half, or its twin if `side` is 1."""

@@ -7,6 +7,7 @@ from itertools import repeat
 from operator import is_, itemgetter
 from typing import Any
 
+from persistgraph._edits.births import mark_by_numbers
 from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, Counters, EdgeColumns, EdgeRecord, NodeColumns
@@ -25,8 +26,8 @@ _NO_COUNTERS = Counters(0, 0)
 class Loader:
     """Loads nodes and edges, oldest first, with frozen labels, as `Editor` would add them.
 
-    An edge's label may be `KEEP`. Given a version for `start`, the result is a relative of it that
-    gives out none of its numbers.
+    An edge's label may be `KEEP`. Given a version for `start`, the numbers must be some of its own:
+    the result is a relative, in which they have their birth marks still.
     """
 
     def __init__(self, start: Kind | Core, nodes: NodeColumns, edges: EdgeColumns) -> None:
@@ -43,6 +44,8 @@ class Loader:
         if any(map(is_, labels, repeat(KEEP))):
             labels = [None if label is KEEP else label for label in labels]
         self.repeats = self._editor.draft.load(nodes, edges._replace(labels=labels))
+        if isinstance(start, Kind):
+            mark_by_numbers(self._editor.draft, self._editor.draft.origin)
         self.overwritten: EdgeRecord | None = None  # An edge that lost its label to a repeat.
         if self._editor.draft.has_node(None):
             check_name(None)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any
 
-from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord, Readable, by_number
+from persistgraph._engine.interface import EdgeRecord, NodeRecord, Readable, by_number
 from persistgraph._values.ids import NodeId, edge_id, half_of, wrong_id
 from persistgraph.errors import AmbiguousEdgeError, EdgeNotFoundError, NodeNotFoundError, brief
 
@@ -61,13 +61,3 @@ def edges_at(graph: Readable, name: Any) -> list[EdgeRecord]:
         return leaving
     arriving = [edge for edge in graph.in_edges(name) if edge.source is not edge.target]
     return sorted(leaving + arriving, key=by_number)
-
-
-def are_related(a: Core, b: Core) -> bool:
-    """Tell whether edits lead to both versions from one, however long ago and in any process."""
-    return a.family is b.family or not origins(a).isdisjoint(origins(b))
-
-
-def origins(core: Core) -> set[int]:
-    """Return the ids of the stores that a version's family has been saved in or read from."""
-    return cast(set[int], core.family.setdefault("origins", set()))

@@ -86,7 +86,9 @@ def renumbered(core: Core, moves: Mapping[int, int]) -> Core:
     for record in records:
         editor.remove_edge(record)
     for record in records:
-        editor.insert_edge(record._replace(number=moves[record.number]))
+        editor.insert_edge(
+            record._replace(number=moves[record.number]), core.edge_mark(record.number)
+        )
     return editor.finish()
 
 
@@ -204,7 +206,7 @@ def overlay(left: Core, right: Core) -> Core:
     editor.set_label(combined(left.label, right.label, None))
     for number, node in enumerate(left.nodes(), right.floor - left.node_count()):
         held = right.find_node(node.name)
-        editor.draft.put_node(number, node.name, combined(node.label, held and held.label, None))
+        editor.insert_node(node.name, combined(node.label, held and held.label, None), number)
     for number, edge in enumerate(left.edges(), right.floor - left.edge_count()):
         if repeat := optional_edge(right, *edge.ends):
             editor.remove_edge(repeat)

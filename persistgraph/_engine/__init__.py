@@ -27,3 +27,12 @@ def _chosen(wanted: str) -> tuple[Literal["compiled", "portable"], Engine]:
 
 
 ENGINE, engine = _chosen(os.environ.get("PERSISTGRAPH_ENGINE", ""))
+
+
+def _reseed() -> None:
+    engine.reseed(int.from_bytes(os.urandom(8)))
+
+
+_reseed()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_reseed)

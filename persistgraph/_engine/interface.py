@@ -5,6 +5,10 @@ order and that may be negative. A node also has a *name*, which follows a dict's
 The engine keeps the first object that it was given for a name and hands out only that one, so names
 that come from one version compare with `is`. It never looks into a label.
 
+Every node and edge also has a *birth mark*: a 64-bit integer that no other addition gets, in any
+process, barring a chance of about one in 2**61 for each. Two branches give out the same numbers, so
+only marks can say that two things are one. A mark takes no memory while it rises with the number.
+
 An undirected edge leaves and arrives at both its ends. Look-ups cost O(log n) and listings O(log n)
 an item, unless they say otherwise. An engine may also sort a listing before its first item, unless
 `ordered` is false, which allows any order.
@@ -100,6 +104,7 @@ class Readable(Protocol):
     next_node: int  # Above every node's number.
     next_edge: int
     floor: int  # At most 0, and no number is lower.
+    origin: int  # The mark of the graph itself. Only graphs with one origin share a past.
 
     def node_count(self) -> int: ...
     def edge_count(self) -> int: ...
@@ -109,6 +114,11 @@ class Readable(Protocol):
     def find_numbered_node(self, number: int, /) -> NodeRecord | None: ...
     def edge(self, number: int, /) -> EdgeRecord: ...
     def find_edge(self, number: int, /) -> EdgeRecord | None: ...
+
+    def node_mark(self, number: int, /) -> int | None:
+        """Return the birth mark under a number, or `None` if that is not in use."""
+
+    def edge_mark(self, number: int, /) -> int | None: ...
 
     def has_edge(self, u: Any, v: Any, /) -> bool:
         """Tell whether an edge leads from `u` to `v`; false if a node is missing."""
@@ -187,15 +197,11 @@ class Core(Readable, Protocol):
     def edges_changed_since(self, bookmark: object, /) -> Collection[int] | None:
         """Give the numbers that `changes` would, or `None` if any edge may have changed."""
 
-    def parted(self, other: Core, /) -> Counters | None:
-        """Return the counters of the newest version that both descend from.
+    def unshared(self, other: Core, node_end: int, edge_end: int, /) -> tuple[set[int], set[int]]:
+        """Return the numbers of the nodes and edges that the other lacks, or has other marks under.
 
-        The answer is `None` if they are not related, and may be once more than `max(512, (n + m) /
-        8)` drafts have been finished on one side. O(those drafts).
+        Only numbers below the two ends are included. Costs as `changes`, plus the result.
         """
-
-    def descends_from(self, other: Core, /) -> bool:
-        """Tell whether that newest version is known, and is `other`. Costs as `parted`."""
 
     def fault(self) -> tuple[str, object] | None:
         """Check the engine's own invariants. Describe a broken one, with its culprit. O(n + m)."""
@@ -205,10 +211,14 @@ class Core(Readable, Protocol):
 
 
 class Draft(Readable, Protocol):
-    """A version in the making, for one thread. `label`, `extra` and the counters may be set.
+    """A version in the making, for one thread. `label`, `extra`, `origin` and the counters may
+    be set.
 
     An edit costs O(log n), and moves the counters and the floor to make room for its number. After
     an exception the draft may be torn, so drop it: the version that it came from is untouched.
+
+    What is put under a number from the counter up gets a new birth mark. What is put under a lower
+    one has an arbitrary mark, until the caller gives it one.
     """
 
     def put_node(self, number: int, name: Any, label: Any, /) -> None:
@@ -223,12 +233,21 @@ class Draft(Readable, Protocol):
     def relabel_edge(self, number: int, label: Any, twin_label: Any, /) -> None: ...
     def remove_edge(self, number: int, /) -> None: ...
 
+    def mark_nodes(self, first: int, last: int, mark: int, /) -> None:
+        """Give each node whose number is from `first` to `last` the mark `mark + number - first`.
+
+        This may cost O(log n) for each of them.
+        """
+
+    def mark_edges(self, first: int, last: int, mark: int, /) -> None: ...
+
     def load(self, nodes: NodeColumns, edges: EdgeColumns, /) -> list[int]:
         """Replace all nodes and edges. Numbers must rise. O(n + m).
 
         Of a name that repeats, the first row counts. An end that is not among the nodes is added
         with the next number and the label `None`. Unless `multi`, an edge whose ends are joined
-        already is left out: return the places of those rows.
+        already is left out: return the places of those rows. A number that was in use keeps its
+        mark, and any other has an arbitrary one.
         """
 
     def finish(self) -> Core:
@@ -279,6 +298,9 @@ class LabelRules(NamedTuple):
 class Engine(Protocol):
     def empty(self, kind: Kind, /) -> Core:
         """Return a version with nothing in it, which starts a family. O(1)."""
+
+    def reseed(self, seed: int, /) -> None:
+        """Take 64 random bits for the birth marks to come. A forked child needs its own."""
 
     def new_map(self, items: Mapping[K, V], /) -> Map[K, V]: ...
     def new_number_map(self, items: Mapping[int, V], /) -> NumberMap[V]: ...

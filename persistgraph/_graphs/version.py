@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self, TypeVar
 from persistgraph._changes.equality import same_value
 from persistgraph._changes.graph_hash import carried_digest, digest
 from persistgraph._edits import transform
+from persistgraph._edits.births import births_of, with_births
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import existing_node, optional_node
 from persistgraph._edits.plain import Plain, from_plain, to_plain
@@ -120,6 +121,7 @@ class Version(Common[N, NL, EL], Pictured):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         made = memo[id(self)] = _new(type(self))
         made.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        made._core = with_births(made._core, births_of(self._core))
         made._layers = made._with_layers_of(self, memo)._layers
         return made
 

@@ -16,7 +16,7 @@ from persistgraph.errors import FormatError, StoreError
 
 T = TypeVar("T")
 
-FORMAT: Final = 2
+FORMAT: Final = 3
 DEFAULT_NAME: Final = "default"
 LOWEST: Final = -(2**63)
 HIGHEST: Final = 2**63 - 1

@@ -8,6 +8,7 @@ from itertools import starmap
 from typing import Any
 
 from persistgraph._changes.stored_steps import advance_by_names
+from persistgraph._edits.births import with_births
 from persistgraph._edits.loader import loaded
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import graph_of
@@ -37,7 +38,7 @@ def migrated(values: Values, rows: list[Row], mark: Mark) -> MemoryTable:
         parts: dict[str, dict[int, Any]] = {}
         for kind, key, body in sorted(rows):
             parts.setdefault(kind, {})[key] = json.loads(body)
-        state = _state(parts, values)
+        state = _state(parts, values, mark)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(f"its versions do not fit together ({error})") from error
     # The id is the same each time, so a history that was loaded before the migration still fits.
@@ -48,7 +49,7 @@ def migrated(values: Values, rows: list[Row], mark: Mark) -> MemoryTable:
     return table
 
 
-def _state(parts: dict[str, dict[int, Any]], values: Values) -> State:
+def _state(parts: dict[str, dict[int, Any]], values: Values, mark: Mark) -> State:
     undecoded = values.undecoded().decode
     kind_name, label, *counters = parts["graph"][0]
     kind = KINDS[kind_name]
@@ -79,7 +80,10 @@ def _state(parts: dict[str, dict[int, Any]], values: Values) -> State:
     )
     rings = [ring for _, _, ring in nodes.values()]
     rows, head = parts["version"], parts["head"][0]
-    cores = {min(rows): loader.finish(undecoded(label), Counters(*counters), rings)}
+    first = loader.finish(undecoded(label), Counters(*counters), rings)
+    cores = {
+        min(rows): with_births(first, {}, parsed_stamp(rows[min(rows)]["stamp"]) ^ mark.checksum)
+    }
     for number, step in parts.get("delta", {}).items():
         cores[number] = advance_by_names(cores[rows[number]["basis"][0]], step, name_of, undecoded)
     tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), undecoded))

@@ -154,6 +154,12 @@ class PostgresDatabase(Database):
             )
             self._check_format(session, " FOR UPDATE")
         result = work(session)
+        session._query(
+            "UPDATE {}state SET format = ? WHERE name = ? AND format < ?",
+            FORMAT,
+            self._name,
+            FORMAT,
+        )
         # A server may be set to answer before a commit is on its disk.
         session._query(
             "SELECT pg_notify(?, ''), CASE current_setting('synchronous_commit') "

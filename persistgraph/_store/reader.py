@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Final
 
 from persistgraph._changes.stored_steps import advance, as_relative
-from persistgraph._edits.lookups import origins
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import graph_of
@@ -109,7 +108,7 @@ class Reader:
                 if "snapshot" in row and (
                     basis is None or (basis < lowest_known and not known(basis))
                 ):
-                    core = read_snapshot(self.parts, row["snapshot"], self.values)
+                    core = read_snapshot(self.parts, row["snapshot"], self.values, self.head["id"])
                     if relative and relative.kind is core.kind:
                         core = as_relative(relative, core)
                     break
@@ -117,7 +116,6 @@ class Reader:
                     raise damaged(f"version {number} is based on a later one")
                 way.append(number)
                 number = basis
-            origins(core).add(self.head["id"])
             found = {number: core}
             for number in reversed(way):
                 step = self.parts.get("delta", number, _NEARBY if len(way) > 1 else 0)
@@ -183,7 +181,6 @@ def visited(state: State, head: Plain, mark: Mark, *, has_trimmed: bool = False)
     """
     lacks_some = bool(state.past.partial) if has_trimmed else len(state.steps) < head["count"]
     partial = (head["id"], head["next_version"]) if lacks_some else None
-    origins(state.steps[state.version].graph._core).add(head["id"])
     state = state._replace(
         past=state.past._replace(partial=partial, visit=None, stood=Position.of(state))
     )

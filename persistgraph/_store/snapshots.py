@@ -11,6 +11,7 @@ from itertools import accumulate, chain, groupby, pairwise
 from typing import Any, Final
 
 from persistgraph._changes.equality import edges_numbered
+from persistgraph._edits.births import runs_of, with_births
 from persistgraph._edits.loader import Loader, columns_of
 from persistgraph._edits.lookups import edges_at
 from persistgraph._edits.plain import Plain
@@ -51,11 +52,14 @@ def _node_block(core: Core, nodes: list[NodeRecord], values: Values) -> Plain:
         "gaps": _gaps(numbers),
         "names": None if core.kind.minted else list(map(values.encode, names)),
         "labels": _labels(values, labels),
+        "marks": runs_of(core.node_mark, numbers, complete=True),
         "rotations": list(map(Rotations.of(core).around, names)) if core.kind.planar else None,
     }
 
 
-def _edge_block(edges: list[EdgeRecord], number_of: Callable[[Any], int], values: Values) -> Plain:
+def _edge_block(
+    core: Core, edges: list[EdgeRecord], number_of: Callable[[Any], int], values: Values
+) -> Plain:
     numbers, sources, targets, labels, twin_labels = columns_of(edges, 5)
     return {
         "gaps": _gaps(numbers),
@@ -63,6 +67,7 @@ def _edge_block(edges: list[EdgeRecord], number_of: Callable[[Any], int], values
         "targets": list(map(number_of, targets)),
         "labels": _labels(values, labels),
         "twin_labels": _labels(values, twin_labels),
+        "marks": runs_of(core.edge_mark, numbers, complete=True),
     }
 
 
@@ -73,6 +78,7 @@ def write_snapshot(
     snapshot = {
         "id": snapshot_id,
         "class": core.kind.name,
+        "origin": core.origin,
         "label": values.encode(core.label),
         "next": (core.next_node, core.next_edge),
         "counts": (core.node_count(), core.edge_count()),
@@ -95,7 +101,10 @@ def write_snapshot(
         parts.put(node_kind, key, _node_block(core, block, values) if block else None, new=not old)
     for key, block in edges.items():
         parts.put(
-            edge_kind, key, _edge_block(block, number_of, values) if block else None, new=not old
+            edge_kind,
+            key,
+            _edge_block(core, block, number_of, values) if block else None,
+            new=not old,
         )
     return snapshot
 
@@ -114,7 +123,8 @@ def _blocks_with(numbers: Iterable[int], find: Callable[[int], Any]) -> dict[int
 def _touched(old: Core, new: Core) -> tuple[set[int], set[int]]:
     """Return the numbers of the nodes and the edges whose stored rows may differ."""
     touched, numbers = map(set, candidates(old, new))
-    nodes = set()
+    nodes, reborn = new.unshared(old, *Counters.of(new))
+    numbers |= reborn
     for name in touched:
         was, now = old.find_node(name), new.find_node(name)
         if was and now and was.number != now.number:  # Its edges name it by that number.
@@ -133,7 +143,7 @@ def delete_snapshot(parts: Parts, snapshot: Plain) -> None:
             parts.put(kind, key, None)
 
 
-def read_snapshot(parts: Parts, snapshot: Plain, values: Values) -> Core:
+def read_snapshot(parts: Parts, snapshot: Plain, values: Values, store_id: int) -> Core:
     kind = KINDS[snapshot["class"]]
     node_blocks, edge_blocks = (list(parts.between(each).values()) for each in _kinds(snapshot))
 
@@ -167,4 +177,10 @@ def read_snapshot(parts: Parts, snapshot: Plain, values: Values) -> Core:
     core = loader.finish(values.decode(snapshot["label"]), Counters(*snapshot["next"]), rings)
     if [core.node_count(), core.edge_count()] != snapshot["counts"]:
         raise damaged(f"snapshot {snapshot['id']} lacks some of its nodes or edges")
-    return core
+    node_marks, edge_marks = (
+        [run for block in blocks for run in block.get("marks", ())]
+        for blocks in (node_blocks, edge_blocks)
+    )
+    return with_births(
+        core, {**snapshot, "node_marks": node_marks, "edge_marks": edge_marks}, store_id
+    )

@@ -42,7 +42,6 @@ _SCHEMA = (
     "CREATE TABLE state (name TEXT PRIMARY KEY, revision INTEGER NOT NULL,"
     " checksum INTEGER NOT NULL) WITHOUT ROWID",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
 )
 _WRITING = (
     "synchronous = EXTRA",  # The journal's removal, which is the commit, reaches the disk too.
@@ -165,7 +164,7 @@ class SqliteDatabase(Database):
         def reading(session: _Session) -> T:
             session._query("BEGIN")
             found = session.format()
-            return work(session if found == FORMAT else self._older_table(session, found))
+            return work(session if found > 1 else self._older_table(session, found))
 
         found = self._opening()
         if found is None:
@@ -249,8 +248,14 @@ class SqliteDatabase(Database):
 
     def _bring_up_to_date(self, session: _Session, found: int) -> None:
         """Make the tables, or migrate them, as part of the transaction that is open."""
+        session._query(f"PRAGMA user_version = {FORMAT}")
+        if found > 1:  # Later formats have only added to what the parts may hold.
+            return
         older = self._older_table(session, found, name="")
-        for statement in *["DROP TABLE parts", "DROP TABLE state"] * bool(found), *_SCHEMA:
+        if found:
+            session._query("DROP TABLE parts")
+            session._query("DROP TABLE state")
+        for statement in _SCHEMA:
             session._query(statement)
         if older.mark().revision:
             _Session(session._connection, "", self._timeout).write(

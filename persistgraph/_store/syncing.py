@@ -13,12 +13,12 @@ from persistgraph._store.reader import Reader, visited
 from persistgraph._store.saving import Saving, unseen_tags
 from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.history import History
+from persistgraph._versions.history.id_shifts import remap_between
 from persistgraph._versions.history.replay import Landing, Replay
 from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
 from persistgraph._versions.history.state import NO_TAGS, Past, State, Tags, Visit
 from persistgraph._versions.history.tree import Tree
 from persistgraph._versions.merge.conflicts import Resolve
-from persistgraph._versions.merge.graphs import their_remap
 
 
 def has_news(state: State) -> bool:
@@ -71,7 +71,7 @@ class Syncing:
         else:
             Saving(writer, own, None).run()
             writer.head["limit"] = None  # A limit is one writer's own.
-            state, remap = own, their_remap(current._core, current._core, {}, {})
+            state, remap = own, remap_between(current._core, current._core)
         state = state._replace(layers=own.layers).within_limit()
         state = state._replace(past=Past(sealed=state.next_version, pulled=self._pulled))
         result = self._history._of(state, current)  # A layer may yet refuse, so this comes first.
@@ -130,7 +130,8 @@ class Syncing:
             stored = reader.core(0)
             if (
                 stored.kind is core.kind
-                and delta(core, as_relative(core, stored)).keys() == {"next"}
+                and delta(core, as_relative(core, stored)).keys()
+                <= {"next", "origin", "node_marks", "edge_marks"}
                 and Counters.of(stored) == Counters.of(core)
             ):
                 steps = state.steps.set(0, own._replace(stamp=parsed_stamp(row["stamp"])))

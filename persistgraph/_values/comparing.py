@@ -1,4 +1,9 @@
-"""Three ways to compare labels, from the loosest to the strictest.
+"""The three ways to compare labels, from the loosest to the strictest. There are no others.
+
+- `equal` asks whether two labels have one value. It serves `==`, `diff` and patches.
+- `same_data` asks whether one could be a copy of the other, and so whether a label was edited. It
+  serves merges, the log, `Derived` and the sharing of what is read from a store.
+- `identical` asks whether storing one over the other would do nothing. It serves edits and deltas.
 
 None of them recurses on lists, dicts or records, and none trips on an array or a missing value.
 """
@@ -40,12 +45,18 @@ def equal(a: Any, b: Any) -> bool:
     return a is b or _alike(a, b, _equal_parts)
 
 
-def same_data(a: Any, b: Any) -> bool:
-    """Tell whether `b` could be a copy of `a`, so that putting it in place of `a` is no edit.
+def same_data(a: Any, b: Any, *, exactly: bool = False) -> bool:
+    """Tell whether `b` could be a copy of `a`. Types, time zones and uncompared fields count.
 
-    Types, time zones and uncompared fields count. The order of a dict's keys does not.
+    With `exactly`, so does all else that a reader could see: the order of keys, and private
+    attributes. A difference in these alone is an edit, but never a conflict. What cannot be looked
+    into is then the same only as itself.
     """
-    return a is b or (_alike(a, b, _equal_parts) and _alike(a, b, _data_parts))
+    if a is b:
+        return True
+    if not (_alike(a, b, _equal_parts) and _alike(a, b, _data_parts)):
+        return False
+    return not exactly or _alike(a, b, _visible_parts)
 
 
 def identical(a: Any, b: Any) -> bool:
@@ -187,17 +198,36 @@ def _data_parts(a: Any, b: Any) -> Pairs:
     return [(table_contents(a), table_contents(b))]
 
 
+def _visible_parts(a: Any, b: Any) -> Pairs:
+    """Look for a difference in order, or in private state, between values with the same data."""
+    kind: Any = type(a)
+    if kind is not type(b) or isinstance(a, type):  # Two classes can have one name.
+        return None
+    if shape_of(kind) is Shape.OPAQUE and (kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a)):
+        return _verdict(repr(a) == repr(b))
+    if kind in (Vector, list, tuple):
+        return aligned_parts(a, b) if len(a) == len(b) else None
+    if kind in (Attrs, dict):
+        return [(list(a.items()), list(b.items()))]
+    if kind in (set, frozenset):
+        return [(list(a), list(b))]
+    states = [hidden_state(each) for each in (a, b)]
+    if states[0] is None or states[1] is None:
+        return None
+    return [(states[0], states[1]), (object.__getstate__(a), object.__getstate__(b))]
+
+
 def _identical_parts(a: Any, b: Any) -> Pairs:
     kind = type(a)
     if kind is not type(b):
         return None
-    if kind is Attrs or kind is Vector or kind is tuple:
+    if kind in (Attrs, Vector, tuple, dict, list):  # A record's own containers are not frozen.
         if len(a) != len(b):
             return None
-        if kind is not Attrs:
+        if not isinstance(a, dict):
             return aligned_parts(a, b)
         return [*zip(a, b, strict=True), *zip(a.values(), b.values(), strict=True)]
-    if kind is frozenset:
+    if kind is frozenset or kind is set:
         return _contained_parts(a, b, Shape.SET, identical)
     is_value = kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a)
     if not is_value or kind.__hash__ is None or shape_of(kind) is not Shape.OPAQUE:

@@ -73,15 +73,9 @@ def _updated_record(described: RecordClass, record: Any, change: Mapping[Any, An
     changed = {
         name: _own_copy(value)
         for name, value in change.items()
-        if name not in held or not _changes_nothing(held[name], value)
+        if name not in held or not identical(held[name], value)
     }
     return with_fields(described, record, changed) if changed else record
-
-
-def _changes_nothing(old: Any, new: Any) -> bool:
-    if type(old) is type(new) and type(old) in (list, dict, set):
-        return old is new or (same_data(old, new) and identical(freeze(old), freeze(new)))
-    return identical(old, new)
 
 
 def _own_copy(value: Any) -> Any:

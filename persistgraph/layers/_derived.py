@@ -12,6 +12,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from operator import methodcaller
 from typing import Any, Generic, NamedTuple, cast
 
@@ -29,6 +30,8 @@ from persistgraph._values.comparing import same_data
 from persistgraph.errors import CycleError, GraphTypeError, brief
 
 R = TypeVar("R", default=Any)
+
+_looks_the_same = partial(same_data, exactly=True)
 
 
 class _Result(NamedTuple):
@@ -161,7 +164,7 @@ class _Values(Mapping[Any, R]):
         results = [other.result for other in others if other]
         known = [result for result in (*results, cell.earlier) if result]
         for result in known:
-            if len(result.given) == len(row) and all(map(same_data, result.given, row)):
+            if len(result.given) == len(row) and all(map(_looks_the_same, result.given, row)):
                 return _Result(tuple(row), result.value)
         try:
             value = self._family.layer.compute(name, label, inputs)
@@ -170,7 +173,7 @@ class _Values(Mapping[Any, R]):
             raise
         # Keeping an equal value from before lets the nodes downstream compare by identity.
         return _Result(
-            tuple(row), next((r.value for r in known if same_data(r.value, value)), value)
+            tuple(row), next((r.value for r in known if _looks_the_same(r.value, value)), value)
         )
 
     def get(self, node: Any, default: Any = None) -> Any:
@@ -204,7 +207,8 @@ class Derived(Generic[R]):
 
     `inputs` lists `(edge, its source's value)` in the order of `in_edges`. The function must depend
     on nothing else, and must not change what it is given. The state is a mapping that threads may
-    share. A read computes only what it needs, and nothing whose label and inputs are as before.
+    share. A read computes only what it needs, and nothing whose label and inputs are as before
+    in all that the function could see, the order of keys and private attributes included.
 
     A read raises what `compute` does, with a note that names the node, or `CycleError`. The first
     read of a version also marks all that is downstream of its edits, at O(log n) a node.

@@ -6,7 +6,7 @@ import weakref
 
 import pytest
 
-from persistgraph._engine.interface import Counters, EdgeColumns, NodeColumns
+from persistgraph._engine.interface import EdgeColumns, NodeColumns
 from persistgraph._values.kinds import DIGRAPH
 from tests.support.engine_model import (
     KINDS,
@@ -44,6 +44,12 @@ def check_changes(first, second):
     assert len(set(names)) == len(names) and len(set(numbers)) == len(numbers)
     for name in set(NAMES) - set(names):
         assert same([model.nodes.get(name)], [other_model.nodes.get(name)])
+    for end in 20, 2**62:
+        expected = tuple(
+            {n for n, mark in own.items() if n < end and theirs.get(n) != mark}
+            for own, theirs in zip(model.marks, other_model.marks, strict=True)
+        )
+        assert core.unshared(other, end, end) == expected
     since = core.edges_changed_since(other.bookmark()) if core.family is other.family else None
     for listed in [numbers] if since is None else [numbers, since]:
         for number in {*model.edges, *other_model.edges} - set(listed):
@@ -55,12 +61,14 @@ def check_changes(first, second):
 def test_random_drafts_of_random_versions(engine, kind, seed):
     rng = random.Random(seed)
     versions = [(engine.empty(kind), Plain(kind)) for _ in range(2)]
+    every_mark = set()
     for _ in range(40):
         core, model = rng.choice(versions[-2:] if rng.random() < 0.8 else versions)
         draft, model = core.draft(), model.copy()
         for _ in range(rng.choice([1, 1, 3])):
             for method, arguments in random_edits(rng, model):
                 assert getattr(draft, method)(*arguments) == getattr(model, method)(*arguments)
+                model.learn_marks(draft, every_mark)
         if rng.random() < 0.2:
             draft.label = model.label = rng.random()
             check_lookups(draft, model, rng)
@@ -114,7 +122,13 @@ def test_what_is_missing_raises_key_error(engine):
 def test_a_draft_that_did_nothing_gives_its_version_back(engine):
     core = chain(engine, 3)
     assert core.draft().finish() is core
-    for field, value in ("label", 1), ("extra", 1), ("next_node", 9), ("next_edge", 9):
+    for field, value in (
+        ("label", 1),
+        ("extra", 1),
+        ("next_node", 9),
+        ("next_edge", 9),
+        ("origin", 9),
+    ):
         draft = core.draft()
         setattr(draft, field, value)
         later = edited(draft.finish(), ("remove_edge", 0))
@@ -130,18 +144,15 @@ def test_close_relatives_differ_in_what_was_edited(engine):
         assert (list(names), list(numbers)) == ([0], [7])
 
 
-def test_where_versions_parted(engine):
+def test_two_branches_give_one_number_different_marks(engine):
     start = edited(chain(engine, 3), ("put_node", 4, "shared", None))
-    left = edited(edited(start, ("put_node", 5, "a", None)), ("put_edge", 3, 0, "a", None, None))
-    right = edited(edited(start, ("remove_edge", 0)), ("put_node", 5, "b", None))
-    assert left.parted(right) == right.parted(left) == start.parted(left) == Counters(5, 3)
-    assert left.descends_from(start) and left.descends_from(left)
-    assert not (start.descends_from(left) or start.descends_from(edited(start, ("remove_edge", 0))))
-    assert left.parted(left) == Counters(6, 4) and left.family is right.family
-    assert left.parted(chain(engine, 3)) is None and left.family is not chain(engine, 3).family
-    for number in range(6, 500):
-        right = edited(right, ("put_node", number, f"node {number}", None))
-    assert right.parted(left) == Counters(5, 3)
+    left, right = (
+        edited(start, ("put_node", 5, "a", None), ("put_edge", 3, 0, "a", None, None))
+        for _ in range(2)
+    )
+    assert left.unshared(right, 9, 9) == right.unshared(left, 9, 9) == ({5}, {3})
+    assert left.unshared(start, 5, 3) == start.unshared(left, 9, 9) == (set(), set())
+    assert left.origin == right.origin != chain(engine, 3).origin
 
 
 def test_a_long_line_of_versions_keeps_little_of_its_past(engine):

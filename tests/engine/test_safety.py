@@ -53,7 +53,7 @@ def operations(g, names, label):
     hub, other = names[:2]
     later, table = g.remove_node(names[5]), chosen_engine.new_map(dict.fromkeys(names, label))
     numbers = chosen_engine.new_number_map(dict.fromkeys(range(-9, 900, 7), label))
-    columns = named_columns(g._core)
+    columns, rebuilt = named_columns(g._core), type(g)(g.edges)._core
     return [
         lambda: g.add_edge(hub, Colliding(9, 0), label),
         lambda: g.add_edge("new", "new", {"a": 1}),
@@ -64,7 +64,9 @@ def operations(g, names, label):
         lambda: chosen_engine.copy_dicts(pg.Attrs, [{1: label}, {}]),
         lambda: g._core.draft().load(*columns),
         lambda: (list(g), list(g.edges), g.all_edges(), list(g.successors(hub)), g.in_edges(hub)),
-        lambda: (g._core.changes(later._core), g._core.parted(later._core), g._core.columns()),
+        lambda: (g._core.changes(later._core), g._core.columns()),
+        lambda: g._core.unshared(rebuilt, 99, 99),
+        lambda: g._core.draft().mark_edges(3, 9, 2**40),
         lambda: (
             algorithms.connected_components(g),
             algorithms.shortest_path(g, names[4], names[2]),

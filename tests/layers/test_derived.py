@@ -5,8 +5,12 @@ import random
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import networkx as nx
+import numpy as np
+import pandas as pd
+import pydantic
 import pytest
 
 import persistgraph as pg
@@ -161,3 +165,72 @@ def test_the_values_can_be_copied_and_pickled():
     assert (
         pickle.loads(pickle.dumps(values)) == copy.deepcopy(g).layer(Derived(total)) == {1: 2, 2: 2}
     )
+
+
+class Private(pydantic.BaseModel):
+    _note: int = 0
+
+    def noting(self, note):
+        self._note = note
+        return self
+
+
+@dataclass
+class Slotted:
+    __slots__ = ("note",)
+
+    def noting(self, note):
+        self.note = note
+        return self
+
+
+class Locked:
+    """It equals any other, and does not say what it holds."""
+
+    def __init__(self, note):
+        self.read = lambda: note
+
+    def __eq__(self, other):
+        return True
+
+    def __reduce_ex__(self, protocol):
+        raise TypeError
+
+
+def with_attrs(note):
+    frame = pd.DataFrame({"a": [1]})
+    frame.attrs["note"] = note
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("make", "read"),
+    [
+        (lambda n: dict.fromkeys([n, 1 - n]), lambda value: next(iter(value))),
+        (lambda n: [{"in": dict.fromkeys([n, 1 - n])}], lambda value: next(iter(value[0]["in"]))),
+        (lambda n: {8 * n, 8 - 8 * n}, lambda value: next(iter(value)) // 8),
+        (lambda n: Private().noting(n), lambda value: value._note),
+        (lambda n: Slotted().noting(n), lambda value: value.note),
+        (Locked, lambda value: value.read()),
+        (with_attrs, lambda value: value.attrs["note"]),
+    ],
+)
+def test_nothing_that_the_function_could_see_is_stale(make, read):
+    def compute(node, label, inputs):
+        if node == "made":
+            return make(label)
+        return read(inputs[0][1] if inputs else label)
+
+    layer = Derived(compute)
+    g = pg.DiGraph([("made", "read")], nodes={"made": 0, "given": make(0)}).with_layers(layer)
+    assert g.layer(layer)["read"] == g.layer(layer)["given"] == 0
+    g = g.set_node("made", 1).set_node("given", make(1))
+    assert g.layer(layer)["read"] == 1 and g.layer(layer)["given"] == read(g.nodes["given"])
+
+
+@pytest.mark.parametrize("make", [list, lambda: {"a": [1.5]}, Private, lambda: np.arange(3)])
+def test_a_copy_of_the_last_value_stops_the_computing(make):
+    layer, calls = counted(lambda *_: make())
+    g = pg.DiGraph([(1, 2)]).with_layers(layer)
+    g.layer(layer)[2], g.set_node(1, "edited").layer(layer)[2]
+    assert calls == [1, 2, 1]

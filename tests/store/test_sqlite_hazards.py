@@ -136,7 +136,7 @@ def test_format_1_is_untouched_until_its_first_write(path, tmp_path):
             store.save(START)
         assert run_sql(path, "PRAGMA user_version") == [(1,)]
         store.save(h := adding(h, "mine"))
-        assert run_sql(path, "PRAGMA user_version") == [(2,)] and same_history(loaded(path), h)
+        assert run_sql(path, "PRAGMA user_version") == [(3,)] and same_history(loaded(path), h)
         assert list(other.sync(adding(theirs, "theirs"))[0].current)[-2:] == ["mine", "theirs"]
 
 

@@ -126,7 +126,7 @@ def test_codecs_and_a_save_that_fails_half_way(path):
         (lambda p: p.write_text("source,target\n" * 99), "not a persistgraph store"),
         (lambda p: p.write_text("x"), "not a persistgraph store"),
         (lambda p: (p.unlink(), run_sql(p, "CREATE TABLE t (x)")), "other program's"),
-        (lambda p: run_sql(p, "PRAGMA user_version = 3"), "upgrade"),
+        (lambda p: run_sql(p, "PRAGMA user_version = 4"), "upgrade"),
         (lambda p: run_sql(p, "DELETE FROM parts WHERE kind = 'delta'"), "damaged"),
         (lambda p: p.write_bytes(p.read_bytes().replace(b"first", b"fir5t")), "damaged"),
         (lambda p: p.write_bytes(p.read_bytes()[:5000]), "damaged"),

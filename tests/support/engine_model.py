@@ -17,11 +17,35 @@ class Plain:
         self.nodes = {}  # From name to (number, name, label).
         self.edges = {}  # From number to (number, source, target, label, twin_label).
         self.next_node = self.next_edge = self.floor = 0
+        self.marks = {}, {}  # For nodes and for edges, from number to birth mark.
+        self.counted = 0, 0  # The counters before the last edit.
 
     def copy(self):
         made = copy.copy(self)
         made.nodes, made.edges = dict(self.nodes), dict(self.edges)
+        made.marks = tuple(map(dict, self.marks))
         return made
+
+    def learn_marks(self, draft, every_mark):
+        """Take the marks that the engine chose in an edit. A new number's must be new too."""
+        in_use = {node[0] for node in self.nodes.values()}, set(self.edges)
+        for sort, mark_of in enumerate([draft.node_mark, draft.edge_mark]):
+            marks = self.marks[sort]
+            for number in marks.keys() - in_use[sort]:
+                del marks[number]
+            for number in in_use[sort] - marks.keys():
+                marks[number] = mark_of(number)
+                if self.counted and number >= self.counted[sort]:
+                    assert (sort, marks[number]) not in every_mark
+                    every_mark.add((sort, marks[number]))
+        self.counted = self.next_node, self.next_edge
+
+    def mark_nodes(self, first, last, mark, sort=0):
+        marks = self.marks[sort]
+        marks.update({n: mark + n - first for n in marks if first <= n <= last})
+
+    def mark_edges(self, first, last, mark):
+        self.mark_nodes(first, last, mark, 1)
 
     def put_node(self, number, name, label):
         self.nodes[name] = number, self.nodes.get(name, (0, name))[1], label
@@ -53,6 +77,7 @@ class Plain:
                 self.put_edge(number, u, v, *labels)
             else:
                 repeats.append(at)
+        self.counted = None
         return repeats
 
     def arcs(self, name, leaving):
@@ -90,7 +115,7 @@ def _free_number(rng, taken, counter):
 def random_edits(rng, model):
     """Yield (method, arguments) for a burst of edits. The caller makes each on the model."""
     hub, burst = rng.choice(NAMES), rng.choice([1, 1, 3, 10, 80])
-    move = rng.choice("nnNeeehhprrRl")
+    move = rng.choice("nnNeeehhprrRlm")
     for _ in range(1 if move == "l" else burst):
         name, label = copy.copy(rng.choice(NAMES)), rng.choice([None, 1, "x", (2,), [3]])
         numbers = {node[0] for node in model.nodes.values()}
@@ -120,6 +145,10 @@ def random_edits(rng, model):
             yield "remove_edge", (rng.choice(sorted(model.edges)[: rng.choice([2, 999])]),)
         elif move == "R" and model.edges:
             yield "relabel_edge", (rng.choice(list(model.edges)), label, rng.random())
+        elif move == "m":
+            first = rng.choice([*numbers, *model.edges, -70])
+            last, offset = first + rng.choice([0, 0, 3, 50, 2**40]), rng.choice([0, 7, 2**60])
+            yield rng.choice(["mark_nodes", "mark_edges"]), (first, last, first + offset)
         elif move == "l":
             yield "load", _random_columns(rng, hub, 2 * burst)
 
@@ -152,6 +181,8 @@ def check_lookups(graph, model, rng):
     for number in [*by_number, *model.edges, -99, 2**61]:
         node, edge = by_number.get(number), model.edges.get(number)
         assert same([graph.find_numbered_node(number), graph.find_edge(number)], [node, edge])
+        marks = graph.node_mark(number), graph.edge_mark(number)
+        assert marks == tuple(each.get(number) for each in model.marks)
     for name in NAMES:
         assert graph.has_node(name) == (name in model.nodes)
         assert same([graph.find_node(name)], [model.nodes.get(name)])

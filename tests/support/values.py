@@ -95,4 +95,5 @@ def shared_history():
         h = h.commit(
             graph, f"step {step}", author="ab"[step % 2], time=when, meta=[step], coalesce=step
         )
-    return h.revert(40, author="b", time=when).tag("middle", 20)
+    with_node_last = h.commit(h.current.add_node(34)).revert(40).current  # As they have it.
+    return h.revert(40, author="b", time=when).amend(with_node_last).tag("middle", 20)

@@ -1,27 +1,16 @@
 /* A finished version. Nothing writes to it, or to any node that it leads to. */
 #include "graph.h"
 
-/* Takes over the tables. `parent` is NULL for the first of a family. */
-static PyObject *new_core(const Graph *like, Tables *tables, PyObject *label, PyObject *extra,
-                          const Lineage *parent) {
-    Graph *core = new_graph(&CoreType, like, label, extra);
+PyObject *next_core(const Graph *base, Tables *tables, PyObject *label, PyObject *extra) {
+    Graph *core = new_graph(&CoreType, base, label, extra);
     if (!core) {
         tables_clear(tables);
         return NULL;
     }
     core->tables = *tables;
-    core->family = Py_NewRef(like->family);
-    Py_ssize_t size = trie_size(tables->columns[NAMES]) + trie_size(tables->columns[ENDS]);
-    if (lineage_extend(&core->lineage, parent, tables->next_node, tables->next_edge, size) < 0) {
-        Py_DECREF(core);
-        return NULL;
-    }
+    core->family = Py_NewRef(base->family);
     PyObject_GC_Track(core);
     return (PyObject *)core;
-}
-
-PyObject *next_core(Graph *base, Tables *tables, PyObject *label, PyObject *extra) {
-    return new_core(base, tables, label, extra, &base->lineage);
 }
 
 static int read_flag(PyObject *kind, const char *name) {
@@ -36,8 +25,17 @@ PyObject *empty_core(PyObject *classes, PyObject *kind) {
         multi = directed < 0 ? -1 : read_flag(kind, "multi");
     Graph like = {.classes = classes, .kind = kind, .family = multi < 0 ? NULL : PyDict_New()};
     if (!like.family) return NULL;
-    Tables tables = {.directed = directed, .multi = multi};
-    PyObject *core = new_core(&like, &tables, Py_None, Py_None, NULL);
+    PyObject *core = NULL;
+    uint64_t first_marks[SORT_COUNT] = {(uint64_t)random_mark(), (uint64_t)random_mark()};
+    like.mark_counters = PyByteArray_FromStringAndSize((char *)first_marks, sizeof first_marks);
+    if (like.mark_counters) {
+        Tables tables = {.origin = random_mark(),
+                         .next_marks = (uint64_t *)PyByteArray_AsString(like.mark_counters),
+                         .directed = directed,
+                         .multi = multi};
+        core = next_core(&like, &tables, Py_None, Py_None);
+        Py_DECREF(like.mark_counters);
+    }
     Py_DECREF(like.family);
     return core;
 }
@@ -81,12 +79,12 @@ static PyObject *core_changes(PyObject *self, PyObject *other) {
 
 /* A bookmark is a version of no family, with only the labels that `edges_changed_since` reads. */
 static PyObject *core_bookmark(PyObject *self, PyObject *Py_UNUSED(unused)) {
-    Graph *core = (Graph *)self,
-          like = {.classes = core->classes, .kind = core->kind, .family = Py_None};
+    Graph *core = (Graph *)self, like = *core;
+    like.family = Py_None;
     Tables tables;
     tables_copy(&tables, &core->tables);
     Py_CLEAR(tables.columns[NODE_LABELS]);
-    return new_core(&like, &tables, Py_None, Py_None, NULL);
+    return next_core(&like, &tables, Py_None, Py_None);
 }
 
 static PyObject *core_edges_changed_since(PyObject *self, PyObject *bookmark) {
@@ -97,23 +95,22 @@ static PyObject *core_edges_changed_since(PyObject *self, PyObject *bookmark) {
     return numbers;
 }
 
-static const Link *meeting_of(const Graph *a, const Graph *b) {
-    return a->family == b->family ? lineage_meeting(&a->lineage, &b->lineage) : NULL;
+static PyObject *unshared_below(const Graph *core, const Graph *other, Sort sort, PyObject *limit) {
+    int64_t end = PyLong_AsLongLong(limit);
+    PyObject *numbers = end == -1 && PyErr_Occurred() ? NULL : PySet_New(NULL);
+    if (numbers && collect_unshared(&core->tables, &other->tables, sort, end, numbers) < 0)
+        Py_CLEAR(numbers);
+    return numbers;
 }
 
-static PyObject *core_parted(PyObject *self, PyObject *other) {
-    if (!as_core(other)) return NULL;
-    const Link *link = meeting_of((Graph *)self, (Graph *)other);
-    if (!link) Py_RETURN_NONE;
-    PyObject *counters[2] = {PyLong_FromLongLong(link->next_node)};
-    if (counters[0]) counters[1] = PyLong_FromLongLong(link->next_edge);
-    return new_record((Graph *)self, COUNTERS, counters, 2);
-}
-
-static PyObject *core_descends_from(PyObject *self, PyObject *other) {
-    if (!as_core(other)) return NULL;
-    return PyBool_FromLong(meeting_of((Graph *)self, (Graph *)other) ==
-                           ((Graph *)other)->lineage.newest);
+static PyObject *core_unshared(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    const Graph *other = has_arguments(count, 3, 3) ? as_core(args[0]) : NULL;
+    PyObject *nodes = other ? unshared_below((Graph *)self, other, NODES, args[1]) : NULL;
+    PyObject *edges = nodes ? unshared_below((Graph *)self, other, EDGES, args[2]) : NULL;
+    PyObject *both = edges ? PyTuple_Pack(2, nodes, edges) : NULL;
+    Py_XDECREF(nodes);
+    Py_XDECREF(edges);
+    return both;
 }
 
 static PyObject *core_family(PyObject *self, void *Py_UNUSED(closure)) {
@@ -132,8 +129,7 @@ static PyMethodDef core_methods[] = {
     {"changes", core_changes, METH_O, NULL},
     {"bookmark", core_bookmark, METH_NOARGS, NULL},
     {"edges_changed_since", core_edges_changed_since, METH_O, NULL},
-    {"parted", core_parted, METH_O, NULL},
-    {"descends_from", core_descends_from, METH_O, NULL},
+    {"unshared", AS_METHOD(core_unshared), METH_FASTCALL, NULL},
     {"fault", core_fault, METH_NOARGS, NULL},
     {0},
 };

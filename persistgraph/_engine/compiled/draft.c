@@ -65,6 +65,22 @@ static int remove_edge_of(Tables *tables, PyObject *const *args) {
                                                              : remove_edge(tables, number, ends);
 }
 
+static int mark_range(Tables *tables, Sort sort, PyObject *const *args) {
+    int64_t first, last, mark;
+    if (read_number(args[0], &first) < 0 || read_number(args[1], &last) < 0 ||
+        read_number(args[2], &mark) < 0)
+        return -1;
+    return set_marks(tables, sort, first, last, mark);
+}
+
+static int mark_nodes_of(Tables *tables, PyObject *const *args) {
+    return mark_range(tables, NODES, args);
+}
+
+static int mark_edges_of(Tables *tables, PyObject *const *args) {
+    return mark_range(tables, EDGES, args);
+}
+
 /* Ends an edit. One that failed may have torn the tables, so nothing may read them again. */
 static PyObject *leave_edit(Graph *draft, PyObject *result) {
     draft->edited = true;
@@ -84,6 +100,8 @@ EDIT_METHOD(remove_node, 1)
 EDIT_METHOD(put_edge, 5)
 EDIT_METHOD(relabel_edge, 3)
 EDIT_METHOD(remove_edge, 1)
+EDIT_METHOD(mark_nodes, 3)
+EDIT_METHOD(mark_edges, 3)
 
 static PyObject *draft_load(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     Graph *draft = (Graph *)self;
@@ -95,9 +113,10 @@ static PyObject *draft_finish(PyObject *self, PyObject *Py_UNUSED(unused)) {
     Graph *draft = (Graph *)self, *base = draft->base;
     if (!enter(draft)) return NULL;
     draft->stage = SPENT;
-    bool same_counters = draft->tables.next_node == base->tables.next_node &&
-                         draft->tables.next_edge == base->tables.next_edge;
-    if (!draft->edited && same_counters && draft->label == base->label &&
+    bool same_numbers = draft->tables.next_node == base->tables.next_node &&
+                        draft->tables.next_edge == base->tables.next_edge &&
+                        draft->tables.origin == base->tables.origin;
+    if (!draft->edited && same_numbers && draft->label == base->label &&
         draft->extra == base->extra)
         return Py_NewRef(base);
     Tables tables = draft->tables;
@@ -121,6 +140,8 @@ static PyMethodDef draft_methods[] = {
     {"put_edge", AS_METHOD(draft_put_edge), METH_FASTCALL, NULL},
     {"relabel_edge", AS_METHOD(draft_relabel_edge), METH_FASTCALL, NULL},
     {"remove_edge", AS_METHOD(draft_remove_edge), METH_FASTCALL, NULL},
+    {"mark_nodes", AS_METHOD(draft_mark_nodes), METH_FASTCALL, NULL},
+    {"mark_edges", AS_METHOD(draft_mark_edges), METH_FASTCALL, NULL},
     {"load", AS_METHOD(draft_load), METH_FASTCALL, NULL},
     {"finish", draft_finish, METH_NOARGS, NULL},
     {0},

@@ -2,8 +2,7 @@
 #ifndef PG_GRAPH_H
 #define PG_GRAPH_H
 
-#include "lineage.h"
-#include "tables.h"
+#include "marks.h"
 
 /* The classes of what we hand out. The module holds them in one tuple, in this order. */
 typedef enum {
@@ -11,7 +10,6 @@ typedef enum {
     EDGE_RECORD,
     NODE_COLUMNS,
     EDGE_COLUMNS,
-    COUNTERS,
     CHANGES,
     ARRAY,
     CLASS_COUNT,
@@ -28,11 +26,11 @@ typedef struct Graph {
     PyObject ob_base;
     Tables tables;
     PyObject *classes, *kind, *label, *extra;
+    PyObject *mark_counters; /* A bytearray, into which `tables.next_marks` points. */
     Stage stage;
     bool edited;        /* Only in a draft, as is `base`. */
     struct Graph *base; /* Holding it keeps the draft from editing the version's nodes in place. */
-    PyObject *family;   /* Only in a version, as are the two below. */
-    Lineage lineage;
+    PyObject *family;   /* Only in a version, as is the one below. */
     PyObject *weak_references;
 } Graph;
 
@@ -41,7 +39,7 @@ extern PyTypeObject ReadableType, CoreType, DraftType, ListingType;
 /* core.c */
 PyObject *empty_core(PyObject *classes, PyObject *kind);
 /* Returns the version after `base`. It takes over the tables, also if it fails. */
-PyObject *next_core(Graph *base, Tables *tables, PyObject *label, PyObject *extra);
+PyObject *next_core(const Graph *base, Tables *tables, PyObject *label, PyObject *extra);
 
 /* readable.c. A method of a draft runs between `enter` and `leave`. */
 Graph *new_graph(PyTypeObject *type, const Graph *like, PyObject *label, PyObject *extra);

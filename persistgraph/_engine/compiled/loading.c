@@ -1,6 +1,6 @@
 /* Builds all the tables at once from columns. Until the end, a node is known by its place. */
+#include "marks.h"
 #include "scratch_map.h"
-#include "tables.h"
 
 #define ROWS_BETWEEN_SIGNALS 65536
 
@@ -255,10 +255,17 @@ static int load(Loading *loading, PyObject *nodes, PyObject *edges) {
 }
 
 PyObject *load_columns(Tables *tables, PyObject *nodes, PyObject *edges) {
+    PyObject *node_runs = Py_XNewRef(tables->columns[NODE_MARKS]);
+    PyObject *edge_runs = Py_XNewRef(tables->columns[EDGE_MARKS]);
     tables_clear(tables);
     Loading loading = {.tables = *tables, .repeats = PyList_New(0)};
     if (loading.repeats && load(&loading, nodes, edges) < 0) Py_CLEAR(loading.repeats);
     *tables = loading.tables;
+    if (loading.repeats && (copy_marks(tables, NODES, (Trie *)node_runs) < 0 ||
+                            copy_marks(tables, EDGES, (Trie *)edge_runs) < 0))
+        Py_CLEAR(loading.repeats);
+    Py_XDECREF(node_runs);
+    Py_XDECREF(edge_runs);
     for (int at = 0; at < NODE_FIELDS; at++) Py_XDECREF(loading.node_columns[at]);
     for (int at = 0; at < EDGE_FIELDS; at++) Py_XDECREF(loading.edge_columns[at]);
     scratch_free(&loading.by_hash);

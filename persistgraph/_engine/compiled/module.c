@@ -1,4 +1,4 @@
-/* The extension module. Its only state is the tuple of the classes that it hands out. */
+/* The extension module. Its state is the tuple of the classes that it hands out. */
 #include "dict_copies.h"
 #include "graph.h"
 #include "maps.h"
@@ -7,13 +7,8 @@
 #define INTERFACE "persistgraph._engine.interface"
 
 static const char *const class_names[CLASS_COUNT] = {
-    [NODE_RECORD] = "NodeRecord",
-    [EDGE_RECORD] = "EdgeRecord",
-    [NODE_COLUMNS] = "NodeColumns",
-    [EDGE_COLUMNS] = "EdgeColumns",
-    [COUNTERS] = "Counters",
-    [CHANGES] = "Changes",
-    [ARRAY] = "array",
+    [NODE_RECORD] = "NodeRecord",   [EDGE_RECORD] = "EdgeRecord", [NODE_COLUMNS] = "NodeColumns",
+    [EDGE_COLUMNS] = "EdgeColumns", [CHANGES] = "Changes",        [ARRAY] = "array",
 };
 
 static PyObject **classes_of(PyObject *module) { return PyModule_GetState(module); }
@@ -32,7 +27,7 @@ static PyObject *imported_class(ClassIndex which) {
 
 static int module_exec(PyObject *module) {
     PyTypeObject *types[] = {
-        &PlainTrieType, &CollectedTrieType, &HamtType,    &PairTreeType,  &GroupType,    &LinkType,
+        &PlainTrieType, &CollectedTrieType, &HamtType,    &PairTreeType,  &GroupType,
         &CoreType,      &DraftType,         &ListingType, &NumberMapType, &ShortcutType,
     };
     for (size_t at = 0; at < sizeof types / sizeof types[0]; at++) {
@@ -53,6 +48,13 @@ static PyObject *empty(PyObject *module, PyObject *kind) {
     return empty_core(*classes_of(module), kind);
 }
 
+static PyObject *reseed(PyObject *Py_UNUSED(module), PyObject *seed) {
+    uint64_t bits = PyLong_AsUnsignedLongLongMask(seed);
+    if (PyErr_Occurred()) return NULL;
+    reseed_marks(bits);
+    Py_RETURN_NONE;
+}
+
 static int module_traverse(PyObject *module, visitproc visit, void *arg) {
     Py_VISIT(*classes_of(module));
     return 0;
@@ -65,6 +67,7 @@ static PyMethodDef functions[] = {
     {"empty", empty, METH_O, NULL},
     {"new_map", new_map, METH_O, NULL},
     {"new_number_map", new_number_map, METH_O, NULL},
+    {"reseed", reseed, METH_O, NULL},
     {"shortcut", new_shortcut, METH_VARARGS, NULL},
     {0},
 };

@@ -10,6 +10,7 @@ Graph *new_graph(PyTypeObject *type, const Graph *like, PyObject *label, PyObjec
         .kind = Py_NewRef(like->kind),
         .label = Py_NewRef(label),
         .extra = Py_NewRef(extra),
+        .mark_counters = Py_NewRef(like->mark_counters),
     };
     return graph;
 }
@@ -37,8 +38,7 @@ void graph_dealloc(PyObject *self) {
     Py_DECREF(graph->extra);
     Py_XDECREF(graph->base);
     Py_XDECREF(graph->family);
-    Py_XDECREF(graph->lineage.newest);
-    Py_XDECREF(graph->lineage.older);
+    Py_DECREF(graph->mark_counters);
     PyObject_GC_Del(self);
     Py_TRASHCAN_END;
 }
@@ -94,6 +94,17 @@ static PyObject *find_numbered_node(Graph *graph, PyObject *number) {
 static PyObject *find_edge(Graph *graph, PyObject *number) {
     return find_numbered(graph, number, ENDS);
 }
+
+static PyObject *mark_of(Graph *graph, PyObject *wanted, Sort sort) {
+    int64_t number;
+    int found = read_wanted_number(wanted, &number);
+    if (found < 0) return NULL;
+    if (!found || !trie_find(numbers_in_use(&graph->tables, sort), number)) Py_RETURN_NONE;
+    return PyLong_FromLongLong(mark_at(&graph->tables, sort, number));
+}
+
+static PyObject *node_mark(Graph *graph, PyObject *number) { return mark_of(graph, number, NODES); }
+static PyObject *edge_mark(Graph *graph, PyObject *number) { return mark_of(graph, number, EDGES); }
 
 static PyObject *required(PyObject *found, PyObject *key) {
     if (found != Py_None) return found;
@@ -195,6 +206,8 @@ METHOD_OF_ONE(find_node)
 METHOD_OF_ONE(find_numbered_node)
 METHOD_OF_ONE(edge)
 METHOD_OF_ONE(find_edge)
+METHOD_OF_ONE(node_mark)
+METHOD_OF_ONE(edge_mark)
 METHOD_OF_ONE(out_edges)
 METHOD_OF_ONE(in_edges)
 METHOD_OF_ONE(out_degree)
@@ -216,6 +229,8 @@ static PyMethodDef readable_methods[] = {
     ENTRY(find_numbered_node, METH_O),
     ENTRY(edge, METH_O),
     ENTRY(find_edge, METH_O),
+    ENTRY(node_mark, METH_O),
+    ENTRY(edge_mark, METH_O),
     ENTRY(out_edges, METH_O),
     ENTRY(in_edges, METH_O),
     ENTRY(out_degree, METH_O),
@@ -264,6 +279,7 @@ static PyGetSetDef readable_fields[] = {
     {"extra", get_object, set_object, NULL, (void *)offsetof(Graph, extra)},
     {"next_node", get_number, set_number, NULL, (void *)offsetof(Graph, tables.next_node)},
     {"next_edge", get_number, set_number, NULL, (void *)offsetof(Graph, tables.next_edge)},
+    {"origin", get_number, set_number, NULL, (void *)offsetof(Graph, tables.origin)},
     {"floor", get_number, NULL, NULL, (void *)offsetof(Graph, tables.floor)},
     {0},
 };

@@ -1,5 +1,7 @@
 #include "tables.h"
 
+#include "marks.h"
+
 int find_ends(const Tables *tables, PyObject *u, PyObject *v, Ends *ends) {
     Item source, target;
     int found = hamt_find(tables->index, u, &source);
@@ -37,16 +39,20 @@ int set_label(Tables *tables, Column column, int64_t key, PyObject *label) {
                             : trie_set(labels, key, object_value(label), ANY_OBJECTS);
 }
 
-static void make_room_for(Tables *tables, int64_t *counter, int64_t number) {
-    *counter = Py_MAX(*counter, number + 1);
+/* Takes note of a number that has come into use. One past the counter gets a new mark. */
+static int note_number(Tables *tables, Sort sort, int64_t number) {
+    int64_t *counter = sort == NODES ? &tables->next_node : &tables->next_edge;
     tables->floor = Py_MIN(tables->floor, number);
+    if (number < *counter) return 0;
+    *counter = number + 1;
+    return give_new_mark(tables, sort, number);
 }
 
 static int enter_in_order(Tables *tables, Item node, int64_t number) {
     Trie **columns = tables->columns;
     Slot slot = slot_in(node);
-    make_room_for(tables, &tables->next_node, number);
     if (trie_set(&columns[ORDER], number, object_value(node.key), ANY_OBJECTS) < 0) return -1;
+    if (note_number(tables, NODES, number) < 0) return -1;
     if (number == slot) return 0;
     if (trie_set(&columns[NUMBERS], slot, word_value(number), WORDS) < 0) return -1;
     return trie_set(&columns[SLOTS], number, word_value(slot), WORDS);
@@ -57,7 +63,7 @@ static int take_out_of_order(Tables *tables, Slot slot) {
     int64_t number = number_at(tables, slot);
     if (trie_remove(&columns[ORDER], number) < 0 || trie_remove(&columns[SLOTS], number) < 0)
         return -1;
-    return trie_remove(&columns[NUMBERS], slot);
+    return trie_remove(&columns[NUMBERS], slot) < 0 ? -1 : forget_mark(tables, NODES, number);
 }
 
 int add_node(Tables *tables, Item *node, int64_t number) {
@@ -106,8 +112,8 @@ static int edit_both_ends(Tables *tables, int64_t number, Ends ends, AdjacencyEd
 }
 
 int add_edge(Tables *tables, int64_t number, Ends ends) {
-    make_room_for(tables, &tables->next_edge, number);
     if (trie_set(&tables->columns[ENDS], number, ends_value(ends), WORDS) < 0) return -1;
+    if (note_number(tables, EDGES, number) < 0) return -1;
     return edit_both_ends(tables, number, ends, group_with_arc);
 }
 
@@ -115,7 +121,7 @@ static int forget_edge(Tables *tables, int64_t number) {
     for (int column = ENDS; column <= TWIN_LABELS; column++) {
         if (trie_remove(&tables->columns[column], number) < 0) return -1;
     }
-    return 0;
+    return forget_mark(tables, EDGES, number);
 }
 
 int remove_edge(Tables *tables, int64_t number, Ends ends) {

@@ -17,14 +17,19 @@ typedef enum {
     ENDS, /* edge number -> the slots of its source and its target, in one word */
     LABELS,
     TWIN_LABELS,
+    NODE_MARKS, /* See marks.h. */
+    EDGE_MARKS,
     COLUMN_COUNT,
 } Column;
+
+typedef enum { NODES, EDGES, SORT_COUNT } Sort;
 
 /* It owns a reference to each root. */
 typedef struct {
     Hamt *index; /* name -> slot */
     Trie *columns[COLUMN_COUNT];
-    int64_t next_node, next_edge, floor;
+    int64_t next_node, next_edge, floor, origin;
+    uint64_t *next_marks; /* One for each sort, which a whole family shares. A `Graph` owns them. */
     Slot spare_slot; /* Where the search goes on, downwards, for a node that cannot have its own. */
     bool directed, multi;
 } Tables;
@@ -50,6 +55,10 @@ static inline PyObject *name_at(const Tables *tables, Slot slot) {
 
 static inline PyObject *label_in(const Tables *tables, Column column, int64_t key) {
     return trie_object(tables->columns[column], key, Py_None);
+}
+
+static inline const Trie *numbers_in_use(const Tables *tables, Sort sort) {
+    return tables->columns[sort == NODES ? ORDER : ENDS];
 }
 
 static inline Group *group_at(const Tables *tables, Slot slot, bool leaving) {

@@ -242,6 +242,31 @@ static const Value *branch_for(const Trie *node, unsigned digit) {
     return node->present >> digit & 1 ? &node->branches[trie_place(node, digit)] : NULL;
 }
 
+/* `step` is 1 to look upwards from `*number`, and -1 to look downwards. */
+static const Value *nearest(const Trie *node, int64_t *number, int step) {
+    uint64_t key = trie_key(*number);
+    int digit = (int)trie_digit(key, node->shift);
+    if (!covers(node, key)) {
+        if ((key < lowest_key(node)) != (step > 0)) return NULL;
+        digit = step > 0 ? 0 : TRIE_WIDTH - 1;
+    }
+    for (; 0 <= digit && digit < TRIE_WIDTH; digit += step) {
+        const Value *found = branch_for(node, (unsigned)digit);
+        if (found && !node->shift) *number = number_at(node, (unsigned)digit);
+        if (found && node->shift) found = nearest((const Trie *)found->object, number, step);
+        if (found) return found;
+    }
+    return NULL;
+}
+
+const Value *trie_at_least(const Trie *trie, int64_t *number) {
+    return trie ? nearest(trie, number, 1) : NULL;
+}
+
+const Value *trie_at_most(const Trie *trie, int64_t *number) {
+    return trie ? nearest(trie, number, -1) : NULL;
+}
+
 /* Returns the part of `node` that lies under one digit of `level`, which covers it. */
 static const Trie *part_under(const Trie *node, const Trie *level, unsigned digit) {
     if (!node) return NULL;

@@ -63,6 +63,11 @@ static inline PyObject *trie_object(const Trie *trie, int64_t number, PyObject *
     return found ? found->object : otherwise;
 }
 
+/* These find the nearest key on one side of `*number`, put it there, and return its value's place.
+ * If there is none, they return NULL. */
+const Value *trie_at_least(const Trie *trie, int64_t *number);
+const Value *trie_at_most(const Trie *trie, int64_t *number);
+
 /* These two own the reference in `*root`, and replace it. They change in place the nodes that only
  * it leads to, and copy the others. After an error it is still a sound trie. */
 int trie_set(Trie **root, int64_t number, Value value, Payload payload);

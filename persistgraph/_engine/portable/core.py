@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from array import array
 from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 from operator import itemgetter
 from typing import Any
 
@@ -12,7 +13,6 @@ import immutables
 
 from persistgraph._engine.interface import (
     Changes,
-    Counters,
     EdgeColumns,
     EdgeRecord,
     NodeColumns,
@@ -22,6 +22,7 @@ from persistgraph._engine.portable import buckets, journal, search
 from persistgraph._engine.portable.checks import first_fault
 from persistgraph._engine.portable.draft import Draft
 from persistgraph._engine.portable.maps import unshared
+from persistgraph._engine.portable.marks import Marks, random_mark
 from persistgraph._engine.portable.tables import (
     LABEL,
     NAME,
@@ -35,9 +36,9 @@ from persistgraph._values.kinds import Kind
 
 
 class Core(Tables):
-    __slots__ = ("__weakref__", "_journal", "_lineage", "_listing", "family")
+    __slots__ = ("__weakref__", "_journal", "_listing", "_mark_counters", "family")
     _journal: journal.Journal  # Its notes are the names and numbers that an edit touched.
-    _lineage: journal.Journal  # Its notes are the counters of each version.
+    _mark_counters: tuple[Iterator[int], Iterator[int]]  # The family's, for nodes and for edges.
     _listing: list[tuple[object, list[Any]]]  # The family's last sorted names, with their roster.
     family: dict[str, object]
 
@@ -85,13 +86,19 @@ class Core(Tables):
     def path(self, u: Any, v: Any) -> list[Any] | None:
         return search.path(self, u, v)
 
-    def changes(self, other: Any) -> Changes:
+    def _touched(self, other: Any) -> Changes | None:
+        """Return what the edits between two versions touched, if the journal has them all."""
         related = self.family is other.family
         notes = journal.notes_between(self._journal, other._journal) if related else None
-        if notes is not None:
-            names = {name for touched, _ in notes for name in touched}
-            return Changes(names, {number for _, touched in notes for number in touched})
-        names = set()
+        if notes is None:
+            return None
+        names = {name for touched, _ in notes for name in touched}
+        return Changes(names, {number for _, touched in notes for number in touched})
+
+    def changes(self, other: Any) -> Changes:
+        if touched := self._touched(other):
+            return touched
+        names: set[Any] = set()
         for code in unshared(self._nodes, other._nodes):
             for held in self._nodes.get(code, {}), other._nodes.get(code, {}):
                 names.update([held[NAME]] if type(held) is tuple else held)
@@ -104,16 +111,16 @@ class Core(Tables):
         notes = journal.notes_between(self._journal, bookmark)
         return None if notes is None else {number for _, touched in notes for number in touched}
 
-    def parted(self, other: Any) -> Counters | None:
-        related = self.family is other.family
-        meeting = journal.meet(self._lineage, other._lineage) if related else None
-        return None if meeting is None else Counters(*meeting[0])
-
-    def descends_from(self, other: Any) -> bool:
-        meeting = (
-            journal.meet(self._lineage, other._lineage) if self.family is other.family else None
+    def unshared(self, other: Any, node_end: int, edge_end: int) -> tuple[set[int], set[int]]:
+        if touched := self._touched(other):
+            nodes = [node.number for node in map(self.find_node, touched.names) if node]
+            edges = list(filter(self._edges.__contains__, touched.numbers))
+        else:
+            nodes, edges = self._names, self._edges
+        return (
+            {n for n in nodes if n < node_end and self.node_mark(n) != other.node_mark(n)},
+            {n for n in edges if n < edge_end and self.edge_mark(n) != other.edge_mark(n)},
         )
-        return meeting is not None and meeting[0] is other._lineage[0][journal.NOTE]
 
     def fault(self) -> tuple[str, object] | None:
         return first_fault(self)
@@ -124,6 +131,8 @@ def empty(kind: Kind) -> Core:
     core.kind, core.family, core.label, core.extra = kind, {}, None, None
     core._nodes = core._names = core._edges = immutables.Map()
     core.next_node = core.next_edge = core.floor = 0
-    core._journal, core._lineage = journal.start(), journal.start((0, 0))
+    core._journal, core.origin = journal.start(), random_mark()
+    core._node_marks = core._edge_marks = Marks()
+    core._mark_counters = count(random_mark()), count(random_mark())
     core._roster, core._listing = object(), [(None, [])]
     return core

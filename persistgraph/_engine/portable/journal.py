@@ -24,8 +24,9 @@ Journal = tuple[Link, tuple[int, Link | None]]
 MIN_STRETCH = 512
 
 
-def start(note: object = None) -> Journal:
-    return (0, None, note), (MIN_STRETCH, None)
+def start() -> Journal:
+    # A tuple of constants would be one object, at which all journals would meet.
+    return (0, None, object()), (MIN_STRETCH, None)
 
 
 def extend(journal: Journal, note: object, weight: int, size: int) -> Journal:
@@ -47,26 +48,20 @@ def links(journal: Journal) -> Iterator[Link]:
             link = link[PREVIOUS]
 
 
-def meet(first: Journal, second: Journal) -> tuple[Any, list[Any]] | None:
-    """Return the note of the last link that two journals share, and the notes of either since."""
-    if first[0][PREVIOUS] is second[0]:  # One step apart, as for every update of a layer.
-        return second[0][NOTE], [first[0][NOTE]]
-    walk_a, walk_b = links(first), links(second)
-    a, b = next(walk_a, None), next(walk_b, None)
-    since: list[Any] = []
-    while a is not None and b is not None:
-        if a is b:
-            return a[NOTE], since
-        if a[DEPTH] >= b[DEPTH]:
-            since.append(a[NOTE])
-            a = next(walk_a, None)
-        else:
-            since.append(b[NOTE])
-            b = next(walk_b, None)
-    return None
-
-
 def notes_between(first: Journal, second: Journal) -> list[Any] | None:
     """List the notes of all the steps between two versions, if every one of them is known."""
-    meeting = meet(first, second)
-    return None if meeting is None or None in meeting[1] else meeting[1]
+    if first[0][PREVIOUS] is second[0]:  # One step apart, as for every update of a layer.
+        return None if first[0][NOTE] is None else [first[0][NOTE]]
+    walk_a, walk_b = links(first), links(second)
+    a, b = next(walk_a, None), next(walk_b, None)
+    notes: list[Any] = []
+    while a is not None and b is not None:
+        if a is b:
+            return None if None in notes else notes
+        if a[DEPTH] >= b[DEPTH]:
+            notes.append(a[NOTE])
+            a = next(walk_a, None)
+        else:
+            notes.append(b[NOTE])
+            b = next(walk_b, None)
+    return None

@@ -8,6 +8,7 @@ from typing import Any, Final
 
 from persistgraph._engine.interface import EdgeRecord, NodeRecord
 from persistgraph._engine.portable import adjacency, buckets
+from persistgraph._engine.portable.marks import Marks
 from persistgraph._values.kinds import Kind
 
 Node = buckets.Entry
@@ -27,8 +28,10 @@ def node_record(node: Node) -> NodeRecord:
 
 class Tables:
     __slots__ = (
+        "_edge_marks",
         "_edges",
         "_names",
+        "_node_marks",
         "_nodes",
         "_roster",
         "extra",
@@ -37,10 +40,13 @@ class Tables:
         "label",
         "next_edge",
         "next_node",
+        "origin",
     )
     _nodes: Any  # From a name's hash to its `Node`. Each table is a HAMT, or a mutation of one.
     _names: Any  # From a node's number to its name.
     _edges: Any  # From an edge's number to its `Edge`.
+    _node_marks: Marks
+    _edge_marks: Marks
     _roster: object  # A token that versions share for as long as they share `_names`.
     kind: Kind
     label: Any
@@ -48,6 +54,7 @@ class Tables:
     next_node: int
     next_edge: int
     floor: int
+    origin: int
 
     def _node(self, name: Any) -> Node:
         node = buckets.find(self._nodes, name)
@@ -88,6 +95,12 @@ class Tables:
     def find_edge(self, number: int) -> EdgeRecord | None:
         edge = self._edges.get(number)
         return None if edge is None else _new(EdgeRecord, edge)
+
+    def node_mark(self, number: int) -> int | None:
+        return self._node_marks.at(number) if number in self._names else None
+
+    def edge_mark(self, number: int) -> int | None:
+        return self._edge_marks.at(number) if number in self._edges else None
 
     def has_edge(self, u: Any, v: Any) -> bool:
         return self._between(u, v) is not None

@@ -9,14 +9,13 @@ from typing import Any, Generic, Literal, Self
 
 from typing_extensions import TypeVar
 
-from persistgraph._changes.equality import same_value
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._utilities.public import public
-from persistgraph._values.comparing import equal, same_data
+from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import ReadOnlyDict
 from persistgraph._values.numbers import python_number
 from persistgraph._versions.history import copies, log, own_undo
@@ -36,7 +35,7 @@ from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.state import Keeping, State
 from persistgraph._versions.history.times import ticks_of
 from persistgraph._versions.history.tree import Step, Tree
-from persistgraph._versions.history.unique_ids import admitted, reserving
+from persistgraph._versions.history.unique_ids import admitted, doubtful_ids, reserving
 from persistgraph._versions.merge.conflicts import Conflict, Resolve
 from persistgraph.errors import GraphTypeError, HistoryError, brief
 
@@ -195,16 +194,16 @@ class History(Generic[G], Pictured):
         the current version if that has an equal key and the same author, and no child or tag.
 
         Make the graph by editing `current`: that costs O(edits). One made from another version may
-        repeat ids that the history has given out, which takes O(versions) to check: a keyed graph
-        then gets new ids for those edges, and a half-edge graph raises `ValueError`. Another class
-        raises `TypeError`.
+        repeat ids that the history has given out, which takes O(size + versions) to check: a keyed
+        graph then gets new ids for those edges, and a half-edge graph raises `ValueError`. Another
+        class raises `TypeError`.
         """
         details = new_details(author, meta, coalesce)
         state, current = self._state, self._current
         if (
             coalesce is None
             and type(graph) is type(current)
-            and graph._core.descends_from(current._core)
+            and not any(doubtful_ids(graph._core, current._core, state.issued))
         ):
             plain = state.layers is None and state.keeping.limit is None and type(message) is str
             if plain and state.version + 1 == state.next_version:  # The usual case, in few calls.
@@ -407,11 +406,7 @@ class History(Generic[G], Pictured):
         for number in numbers:
             graph, step = self._reverted(number, noting), self._state.steps[number]
             # If nothing would change, others have undone it by hand.
-            if (
-                conflicts
-                or role == "redo"
-                or not same_value(graph._core, self._current._core, same_data)
-            ):
+            if conflicts or role == "redo" or graph is not self._current:
                 what = step.message.partition(" ")[2] if step.details.role else step.message
                 details = details._replace(reverts=number, role=role)
                 return self._append(

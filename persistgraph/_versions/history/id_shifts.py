@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Final
 
 from persistgraph._changes.stored_steps import advance, as_it_is, delta, with_new_ids
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import G
-from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import Kind
-from persistgraph._versions.merge.graphs import their_remap
+from persistgraph._versions.merge.identity import THEIRS
+from persistgraph._versions.merge.numbering import Numbering
+from persistgraph._versions.merge.remap_tables import remap_for
 
 NO_SHIFT: Final = Counters(0, 0)
 
@@ -32,10 +31,6 @@ class _Shifts:
 
     def __call__(self, number: int) -> int:
         return number + self.amounts[min(bisect(self.bounds, number), len(self.bounds) - 1)]
-
-    def moved(self) -> Iterator[tuple[int, int]]:
-        for (start, end), amount in zip(pairwise(self.bounds), self.amounts[1:], strict=True):
-            yield from ((number, number + amount) for number in range(start, end) if amount)
 
 
 class IdShifts:
@@ -62,6 +57,6 @@ class IdShifts:
         step = with_new_ids(delta(source._core, graph._core, as_it_is), self._nodes, self._edges)
         return graph._of(advance(shifted_source._core, step, as_it_is))
 
-    def remap(self, own: Core, result: Core) -> Remap:
-        names = {node_id(old): node_id(new) for old, new in self._nodes.moved()}
-        return their_remap(own, result, names, dict(self._edges.moved()))
+
+def remap_between(own: Core, result: Core) -> Remap:
+    return remap_for(Numbering(own, result, own, None).sides[THEIRS], result)

@@ -16,7 +16,7 @@ from persistgraph._values.records import record_class_of
 from persistgraph._versions.history.ancestors import common_ancestors
 from persistgraph._versions.history.tree import Steps
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
-from persistgraph._versions.merge.graphs import merge_sharing
+from persistgraph._versions.merge.graphs import merged_graphs
 from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Referee, is_mapping
 
 _DISPUTED: Final = object()
@@ -33,7 +33,7 @@ def merged_through(
     """Merge two versions of a history, given all their newest common ancestors."""
     referee = Referee(resolve) if len(bases) == 1 else _HidingDisputes(resolve)
     base: G = _joint_base(steps, bases, issued)
-    return merge_sharing(base, ours, theirs, referee, issued)[0]
+    return merged_graphs(base, ours, theirs, referee, issued)[0]
 
 
 def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
@@ -51,7 +51,7 @@ def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
             stack.append(missing[0])
         else:
             base, ours, theirs = map(made.__getitem__, parts)
-            made[stack.pop()] = merge_sharing(base, ours, theirs, Referee(_dispute), issued)[0]
+            made[stack.pop()] = merged_graphs(base, ours, theirs, Referee(_dispute), issued)[0]
     return made[tuple(bases)]
 
 

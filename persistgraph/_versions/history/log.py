@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from persistgraph._changes.edge_pairing import cancel
+from persistgraph._changes.edge_pairing import pair_up, same_edge
 from persistgraph._edits.lookups import optional_edge, optional_node
 from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord
 from persistgraph._graphs.inputs import edge_arguments
@@ -106,15 +106,18 @@ def _changing(
 
 
 def _same_nodes(a: list[NodeRecord], b: list[NodeRecord]) -> bool:
-    return len(a) == len(b) and (not a or same_data(a[0].label, b[0].label))
+    return len(a) == len(b) and (not a or same_data(a[0].label, b[0].label, exactly=True))
 
 
 def _same_edges(kind: Kind, a: list[EdgeRecord], b: list[EdgeRecord]) -> bool:
     if len(a) != len(b):
         return False
+    same = partial(same_data, exactly=True)
     if not kind.multi:
-        return not a or same_data(a[0].label, b[0].label)
-    return not any(cancel(kind, a, b, same_data, trust_ids=True))
+        return not a or same(a[0].label, b[0].label)
+    if [edge.number for edge in a] == [edge.number for edge in b]:
+        return all(same_edge(kind, old, new, same) for old, new in zip(a, b, strict=True))
+    return len(pair_up(kind, a, b, same)) == len(a)
 
 
 def _edge_reader(kind: Kind, edge: Any) -> Callable[[Core], list[Any]]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from persistgraph._changes.stored_steps import advance, advance_by_names, delta
+from persistgraph._edits.births import births_of, with_births
 from persistgraph._edits.plain import Plain, check_version, from_plain, to_plain
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.version import graph_of
@@ -15,7 +16,7 @@ from persistgraph._versions.history.stamps import Stamps, parsed_stamp, stamp_te
 from persistgraph._versions.history.state import Keeping, Past, Position, State, Tags
 from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
 
-FORM: Final = 2
+FORM: Final = 3
 
 _LISTS = "merged", "lost"
 _STAMPS = "outgrown", "amended", "withdrawn", "pulled"
@@ -74,7 +75,7 @@ def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
             row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
             row["delta"] = delta(state.steps[basis].graph._core, step.graph._core)
         else:
-            row["graph"] = to_plain(step.graph._core)
+            row["graph"] = {**to_plain(step.graph._core), **births_of(step.graph._core)}
         rows.append(row)
     return {
         "version": FORM,
@@ -99,10 +100,10 @@ def unpack(plain: Plain) -> State:
     follow_delta = advance if plain["version"] > 1 else advance_by_names
     cores: dict[int, Core] = {}
     for number, row in rows.items():
-        whole = "graph" in row
-        cores[number] = (
-            from_plain(row["graph"]) if whole else follow_delta(cores[row["basis"]], row["delta"])
-        )
+        if graph := row.get("graph"):
+            cores[number] = with_births(from_plain(graph), graph, parsed_stamp(row["stamp"]))
+        else:
+            cores[number] = follow_delta(cores[row["basis"]], row["delta"])
     tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), freeze))
     tags = Tags.of(dict(plain["tags"]), parsed_stamp(plain["tags_stamp"]))
     outgrown, amended, withdrawn, pulled = (Stamps(plain.get(key, b"")) for key in _STAMPS)

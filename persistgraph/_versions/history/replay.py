@@ -18,7 +18,7 @@ from persistgraph._graphs.version import Version
 from persistgraph._values.comparing import same_data
 from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents
 from persistgraph._versions.history.history import History
-from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts
+from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts, remap_between
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.state import Position, State
@@ -26,7 +26,7 @@ from persistgraph._versions.history.times import ticks_of
 from persistgraph._versions.history.tree import Details, Step, Steps
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
-from persistgraph._versions.merge.graphs import merge_sharing
+from persistgraph._versions.merge.graphs import merged_graphs
 from persistgraph._versions.merge.labels import Referee
 from persistgraph.errors import DivergedError, GraphError
 
@@ -153,7 +153,7 @@ class Replay:
                 onto = None if parent is None else self.number_of(parent)
                 self._replay(number, onto, under, shift, on_line=False)
         self._settle(head, tip, [number for number in self._unsaved if number not in on_line])
-        return self._ids.remap(self._current._core, self.state.steps[tip].graph._core)
+        return remap_between(self._current._core, self.state.steps[tip].graph._core)
 
     def _departure(self, anchor: int | None) -> _Departure:
         steps, past = self.state.steps, self.own.past
@@ -300,7 +300,7 @@ class Replay:
             if resolve is not _keep_own
         ]
         for was, now in *changes, (base, theirs):
-            ours = merge_sharing(was, reserving(ours, issued), now, Referee(resolve), issued)[0]
+            ours = merged_graphs(was, reserving(ours, issued), now, Referee(resolve), issued)[0]
         self._regretted = self._regretted[len(changes) :]
         return ours
 

@@ -105,7 +105,7 @@ class State(NamedTuple):
     def continued(
         self, graph: Version[Any, Any, Any], message: str, time: int, details: Details
     ) -> State:
-        """Add a child to the newest version, from a graph that descends from the current one."""
+        """Add a child to the newest version, from a graph whose ids need no check."""
         (steps, branches, redos), parent, number, issued, tags, keeping, past, layers = self
         jump, span, earliest = shortcut(steps, parent, time)
         step = _new(

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from functools import cache
-from typing import Any
+from collections.abc import Iterable
+from typing import Final
 
-from persistgraph._changes.equality import edges_numbered
-from persistgraph._changes.make_patch import exact
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.transform import renumbered
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.version import G
 from persistgraph._values.comparing import equal
-from persistgraph._values.ids import edge_id
+from persistgraph._values.ids import edge_id, node_id
 from persistgraph._versions.history.tree import Steps
+from persistgraph._versions.merge.identity import is_known_by_number, lined_up, mark_of
 from persistgraph.errors import GraphValueError
+
+_FEW: Final = 32  # Looking up so many numbers in a version is as quick as finding what changed.
 
 
 def reserving(graph: G, issued: Counters) -> G:
@@ -29,78 +29,88 @@ def reserving(graph: G, issued: Counters) -> G:
     return graph._adopt(editor.finish())
 
 
-def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
-    """Check a graph that is about to be committed.
+def doubtful_ids(core: Core, current: Core, issued: Counters) -> tuple[set[int], set[int]]:
+    """Return the numbers in `core` that the history has given out, but not to what `current` has.
 
-    One that was made from `current` cannot clash, and passes in the time of a diff. Any other may
-    have given out ids that the history has too. A keyed graph, whose value ignores ids, gets new
-    ones. A half-edge graph is refused.
+    A graph that was made by editing `current` has none, unless it puts something back.
+    """
+    return core.unshared(current, issued.node if core.kind.minted else core.floor, issued.edge)
+
+
+def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
+    """Check a graph that is about to be committed, for ids that name other things in the history.
+
+    A keyed graph, whose value ignores ids, gets new ones. A half-edge graph is refused.
     """
     core = graph._core
-    if core.descends_from(current):
+    nodes, edges = doubtful_ids(core, current, issued)
+    if not (nodes or edges):
         return graph
-    ahead = core.next_node >= issued.node and core.next_edge >= issued.edge
-    if ahead and core.family is current.family and not core.parted(current):
-        return graph  # Too far from `current` to tell, and it may well descend from it.
-    versions = cache(lambda: [steps[number].graph._core for number in sorted(steps)])
-    parted = cache(core.parted)
-
-    def edge_clashes(own: EdgeRecord) -> bool:
-        """Compare with the first version to have an id: by descent if known, else by content."""
-        for version in versions() if own.number < issued.edge else ():
-            if first := version.find_edge(own.number):
-                shared = parted(version)
-                return own.number >= shared.edge if shared else not core.kind.same_ends(own, first)
-        return False
-
-    def node_clashes(own: NodeRecord) -> bool:
-        for version in versions() if own.number < issued.node else ():
-            if first := version.find_node(own.name):
-                shared = parted(version)
-                return own.number >= shared.node if shared else not equal(own.label, first.label)
-        return False
-
-    nodes, edges = _suspects(core, current)
-    taken = next(filter(edge_clashes, edges), None)
-    if not core.kind.minted:
-        later = [edge.number for edge in edges if taken and edge.number >= taken.number]
-        moves = {old: new for new, old in enumerate(later, max(core.next_edge, issued.edge))}
-        return graph._adopt(renumbered(core, moves)) if moves else graph
-    for node in nodes:
-        if node_clashes(node):
-            raise _clash(node.name)
-    if taken:
-        raise _clash(edge_id(2 * taken.number))
-    return graph
-
-
-def _suspects(core: Core, current: Core) -> tuple[list[NodeRecord], list[EdgeRecord]]:
-    """List what differs from `current`, and what is new since they parted, however alike."""
-    parting = core.parted(current)
-    if parting is None:
-        return list(core.nodes()), list(core.edges())
-    own = exact(current, core).new
-
-    def given_out(
-        start: int, end: int, count: int, records: Callable[[], Iterable[Any]]
-    ) -> Iterable[int]:
-        return (
-            range(start, end)
-            if end - start < count
-            else (r.number for r in records() if r.number >= start)
+    is_rebuilt = core.origin != current.origin and not core.kind.minted
+    if is_rebuilt:  # Such an edge keeps its id only if it is plainly the current graph's.
+        rows = lined_up(current, current, core, None).edges
+        edges &= {
+            now.number for was, _, now in rows if now and not (was and was.number == now.number)
+        }
+    else:
+        versions = (steps[number].graph._core for number in sorted(steps, reverse=True))
+        nodes, edges = _clashing(core, nodes, edges, versions)
+    if not (nodes or edges):
+        return graph
+    if core.kind.minted:
+        raise GraphValueError(
+            f"{node_id(min(nodes)) if nodes else edge_id(2 * min(edges))} names something else in "
+            "this history: make the edit on history.current, which knows the ids that have been "
+            "given out"
         )
-
-    nodes = {core.node(name).number for name in own.nodes}
-    nodes.update(given_out(parting.node, core.next_node, core.node_count(), core.nodes))
-    edges = {edge.number for edge in own.edges}
-    edges.update(given_out(parting.edge, core.next_edge, core.edge_count(), core.edges))
-    return list(filter(None, map(core.find_numbered_node, sorted(nodes)))), edges_numbered(
-        core, edges
-    )
+    # The edges after the first clash move too, so that the order stays.
+    first, own = min(edges), core.unshared(current, core.floor, core.next_edge)[1]
+    later = sorted(number for number in own if number >= first)
+    moves = {old: new for new, old in enumerate(later, max(core.next_edge, issued.edge))}
+    return graph._adopt(renumbered(core, moves))
 
 
-def _clash(name: Any) -> GraphValueError:
-    return GraphValueError(
-        f"{name} names something else in this history: make the edit on history.current, "
-        "which knows the ids that have been given out"
-    )
+def _clashing(
+    core: Core, nodes: set[int], edges: set[int], versions: Iterable[Core]
+) -> tuple[set[int], set[int]]:
+    """Return the numbers that some version has, and that none has for the same thing as `core`."""
+    waiting = {(0, number) for number in nodes} | {(1, number) for number in edges}
+    seen, previous = set(), None
+    for version in versions:
+        fresh = waiting
+        if previous is not None and len(waiting) > _FEW:
+            fresh = waiting.intersection(_changed(version, previous))
+        for key in list(fresh):
+            own, held = (_record(each, *key) for each in (core, version))
+            if own and held:
+                seen.add(key)
+                if _is_one_thing(core, own, version, held):
+                    waiting.remove(key)
+        if not waiting:
+            break
+        previous = version
+    clashes = waiting & seen
+    return {n for sort, n in clashes if not sort}, {n for sort, n in clashes if sort}
+
+
+def _record(core: Core, is_edge: int, number: int) -> NodeRecord | EdgeRecord | None:
+    return core.find_edge(number) if is_edge else core.find_numbered_node(number)
+
+
+def _changed(version: Core, previous: Core) -> set[tuple[int, int]]:
+    nodes, edges = version.unshared(previous, *Counters.of(version))
+    names, numbers = version.changes(previous)
+    nodes.update(node.number for node in map(version.find_node, names) if node)
+    return {(0, number) for number in nodes} | {(1, number) for number in edges.union(numbers)}
+
+
+def _is_one_thing(
+    core: Core, own: NodeRecord | EdgeRecord, version: Core, held: NodeRecord | EdgeRecord
+) -> bool:
+    if mark_of(core, own) == mark_of(version, held):
+        return True
+    if core.origin == version.origin:
+        return is_known_by_number(core, own) or is_known_by_number(version, held)
+    if isinstance(own, EdgeRecord) and isinstance(held, EdgeRecord):
+        return core.kind.same_ends(own, held)
+    return equal(own.label, held.label)

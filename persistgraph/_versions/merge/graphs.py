@@ -2,49 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
-from persistgraph._changes import apply_patch
-from persistgraph._changes.equality import same_value
-from persistgraph._changes.make_patch import edits_between, relabelling
-from persistgraph._changes.patch_data import PatchData, Side, edge_key, edge_name
+from persistgraph._changes.edge_pairing import same_edge
+from persistgraph._changes.patch_data import edge_key
 from persistgraph._edits.editor import Editor
-from persistgraph._edits.lookups import are_related, edges_at, existing_edge
-from persistgraph._engine.interface import Core, Counters, EdgeRecord, by_number
+from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import G, core_of
-from persistgraph._values.comparing import identical, same_data
-from persistgraph._values.ids import edge_id, node_id
+from persistgraph._values.comparing import same_data
+from persistgraph._values.ids import edge_id
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
+from persistgraph._versions.merge.identity import OURS, THEIRS
 from persistgraph._versions.merge.labels import Referee
-from persistgraph._versions.merge.moved_ids import aligned
+from persistgraph._versions.merge.numbering import Item, Numbering
 from persistgraph._versions.merge.refusals import name_the_edges
-from persistgraph._versions.merge.remap_tables import TheirHalves, TheirNodes
+from persistgraph._versions.merge.remap_tables import remap_for
 from persistgraph._versions.merge.rotations import RotationMerger
+from persistgraph._versions.merge.three_way import CLASH, three_way
 from persistgraph.errors import GraphValueError, MergeConflictError, brief
-
-Edge = EdgeRecord | None
-
-
-@dataclass(slots=True)
-class _Edges:
-    """One edge in the three versions."""
-
-    base: Edge
-    ours: Edge
-    theirs: Edge
-
-
-@dataclass(slots=True)
-class _Labels:
-    """One node's label, or `ABSENT`, in the three versions and in the result."""
-
-    base: Any
-    ours: Any
-    theirs: Any
-    merged: Any = ABSENT
 
 
 def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple[G, Remap]:
@@ -52,7 +29,8 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
 
     Returns the graph, which has `ours`' ids and layers, and the remap for `theirs`' ids. Dict
     labels merge key by key, and records field by field with `resolve=by_field`. A change counts
-    even if the new label equals the old, as `True` equals `1`.
+    even if the new label equals the old, as `True` equals `1`. So does a new order of a dict's
+    keys, or a node or an edge that was added again to put it last; but an order never conflicts.
 
     `resolve(conflict)` returns the value to use, such as `conflict.theirs` or `ABSENT`, or the
     conflict itself to leave it open. Keeping a node that one side removed also keeps the edges that
@@ -62,227 +40,179 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
 
         merge3(b, x, b)[0] == merge3(b, b, x)[0] == merge3(b, x, x)[0] == x
     """
-    first, second = core_of(ours), ours._peer(theirs, "merge")
-    start = ours._peer(base, "merge")
-    if not are_related(first, second) and same_value(first, second, same_data):
-        return ours, their_remap(second, first, {}, {})
-    keyed_multi = start.kind.multi and not start.kind.minted
-    if keyed_multi and not (are_related(start, first) and are_related(start, second)):
-        # Their ids have nothing to do with each other, so make both sides' changes on the base.
-        sides = [
-            base._of(apply_patch.patched(start, relabelling(edits_between(start, side))))
-            for side in (first, second)
-        ]
-        result = merge3(base, sides[0], sides[1], resolve)[0]
-        merged = apply_patch.patched(first, relabelling(edits_between(first, result._core)))
-        return ours._adopt(merged), their_remap(second, merged, {}, {})
-    if keyed_multi and (moved := aligned(start, first, second)):
-        graphs = base._of(moved.base), ours, theirs._of(moved.theirs)
-        result = merge_sharing(*graphs, Referee(resolve), moved.shared)[0]
-        return result, their_remap(second, result._core, {}, moved.their_moves, moved.shared)
-    shared = Counters.of(start)
-    shared = shared.at_least(first.parted(second) or shared)
-    return merge_sharing(base, ours, theirs, Referee(resolve), shared)
+    core_of(ours)
+    for other in theirs, base:
+        ours._peer(other, "merge")
+    return merged_graphs(base, ours, theirs, Referee(resolve), None)
 
 
-def merge_sharing(
-    base: G, ours: G, theirs: G, referee: Referee, shared: Counters
+def merged_graphs(
+    base: G, ours: G, theirs: G, referee: Referee, vouched: Counters | None
 ) -> tuple[G, Remap]:
-    """Merge, given the node and edge numbers below which an id means one thing on both sides."""
-    merger = _Merger(base._core, ours._core, theirs._core, referee, shared)
-    editor = Editor(ours._core)
-    plan = merger.plan()
-    if plan.kind.planar:
-        placed: dict[int, int] = {}
-        sides = merger.base, merger.theirs, merger.their_change
-        merged = RotationMerger(editor, *sides, merger.names, merger.numbers).run(plan, referee)
-    else:
-        placed = apply_patch.apply(editor, plan)
-        merged = editor.finish()
+    """Merge, given any counters below which an id is sure to name one thing in all three."""
+    merger = _Merger(base._core, ours._core, theirs._core, referee, vouched)
+    merged = merger.run()
     if referee.open:
         raise MergeConflictError(referee.open)
-    numbers = {old: placed.get(new, new) for old, new in merger.numbers.items()}
     try:
         result = ours._adopt(merged)
     except Exception as refusal:  # From a layer.
-        name_the_edges(refusal, merger.our_change, merger.their_change)
+        name_the_edges(refusal, merged.kind, *map(merger.changed_edges, (OURS, THEIRS)))
         raise
-    return result, their_remap(theirs._core, merged, merger.names, numbers, shared)
+    return result, remap_for(merger.numbering.sides[THEIRS], merged)
 
 
-def their_remap(
-    theirs: Core,
-    merged: Core,
-    names: dict[Any, Any],
-    numbers: dict[int, int],
-    shared: Counters | None = None,
-) -> Remap:
-    """`shared` is as for `merge_sharing`. Without it, relatives share all their numbers."""
-    limit = (shared or Counters.of(theirs)).edge if are_related(merged, theirs) else 0
-    tables = TheirNodes(theirs, merged, names), TheirHalves(theirs, merged, numbers, limit)
-    return Remap._of(*tables, merged.kind.minted)
+def _labels(item: Item[Any]) -> list[Any]:
+    return [record.label if record else ABSENT for record in (item.base, item.ours, item.theirs)]
+
+
+def _name(node: Item[NodeRecord]) -> Any:
+    return next(record.name for record in (node.ours, node.theirs, node.base) if record)
 
 
 class _Merger:
-    """Works out the difference that takes `ours` to the merged graph."""
-
     def __init__(
-        self, base: Core, ours: Core, theirs: Core, referee: Referee, shared: Counters
+        self, base: Core, ours: Core, theirs: Core, referee: Referee, vouched: Counters | None
     ) -> None:
         self.base, self.ours, self.theirs, self.referee = base, ours, theirs, referee
         self.kind = ours.kind
-        self.shared_edges = shared.edge
-        self.our_change, self.their_change = edits_between(base, ours), edits_between(base, theirs)
-        self.names: dict[Any, Any] = {}  # Their new node ids, and the numbers of their edges,
-        self.numbers: dict[int, int] = {}  # as they are in the plan.
-        self._renumber(shared)
+        self.numbering = Numbering(base, ours, theirs, vouched)
+        self.nodes = {_name(node): node for node in self.numbering.nodes}
+        self.node_labels: dict[Any, Any] = {}  # In the result, for those same nodes.
 
-    def _renumber(self, shared: Counters) -> None:
-        """Move the ids that they gave out past ours, in their order."""
-        kind, old, new = self.their_change
-        free = self.ours.next_node
-        for name in new.nodes if kind.minted else ():
-            if name not in old.nodes and name._number >= shared.node:
-                self.names[name] = node_id(max(free, name._number))
-                free = max(free, name._number) + 1
-        free = self.ours.next_edge
-        for before, after in self.their_change.edge_changes():
-            if after:
-                number = after.number
-                own = self.ours.find_edge(number)
-                moved_alike = own and kind.same_ends(own, after)
-                clashes = self.base.find_edge(number) and not (kind.minted or moved_alike)
-                if not before and (number >= shared.edge or clashes):
-                    number = max(free, number)
-                    free = number + 1
-                self.numbers[after.number] = number
-
-    def _renamed(self, record: EdgeRecord) -> EdgeRecord:
-        number, u, v, label, twin_label = record
-        names = self.names
-        return EdgeRecord(self.numbers[number], names.get(u, u), names.get(v, v), label, twin_label)
-
-    def _edge_states(self) -> list[_Edges]:
-        """List the edges that either side touched."""
-        kind = self.kind
-        states: dict[Hashable, _Edges] = {}
-        for side, change in ("ours", self.our_change), ("theirs", self.their_change):
-            for before, after in change.edge_changes():
-                name = edge_name(kind, before) if before else None
-                if after:
-                    after = self._renamed(after) if side == "theirs" else after
-                    name = edge_name(kind, after)
-                    if kind.multi and not kind.minted and not before:
-                        name = name, kind.ends(after)  # A moved edge is a new one.
-                setattr(states.setdefault(name, _Edges(before, before, before)), side, after)
-        return list(states.values())
-
-    def plan(self) -> PatchData:
-        states = self._edge_states()
-        nodes = self._merge_nodes(states)
-        old_edges: list[EdgeRecord] = []
-        new_edges: list[EdgeRecord] = []
-        for edge in states:
-            merged = self._merge_edge(edge.base, edge.ours, edge.theirs, nodes)
-            if not (merged and edge.ours and all(map(identical, merged, edge.ours))):
-                old_edges += [edge.ours] if edge.ours else []
-                new_edges += [merged] if merged else []
-        if not self.kind.multi:  # Ours may have the base's edges under other numbers.
-            old_edges = [existing_edge(self.ours, *record.ends) for record in old_edges]
-        changed = {
-            name: (labels.ours, labels.merged)
-            for name, labels in nodes.items()
-            if not identical(labels.ours, labels.merged)
-        }
-        going = [name for name, (_, label) in changed.items() if label is ABSENT]
+    def run(self) -> Core:
+        self._merge_nodes()
+        edges = [(edge, self._merged_edge(edge)) for edge in self.numbering.edges]
         label = self.referee.merge(
             "label", None, self.base.label, self.ours.label, self.theirs.label
         )
-        return PatchData(
-            self.kind,
-            Side(
-                {name: own for name, (own, _) in changed.items() if own is not ABSENT},
-                self._with_edges_at(going, old_edges),
-                {None: self.ours.label},
-                {},
-                self.shared_edges,
-            ),
-            Side(
-                {name: label for name, (_, label) in changed.items() if label is not ABSENT},
-                sorted(new_edges, key=by_number),
-                {None: None if label is ABSENT else label},
-                {},
-                0,
-            ),
-        )
+        editor = Editor(self.ours)
+        editor.set_label(None if label is ABSENT else label)
+        loose = self._take_out_edges(editor, edges)
+        self._change_nodes(editor)
+        if self.kind.planar:
+            return RotationMerger(editor, self.numbering, self.referee).run(loose)
+        for edge, record in loose:
+            editor.insert_edge(record, edge.mark)
+        return editor.finish()
 
-    def _with_edges_at(self, names: list[Any], doomed: list[EdgeRecord]) -> list[EdgeRecord]:
-        """Add all our edges at nodes that go: if `resolve` removed one, no side has listed them."""
-        going = set(names)
-        at_nodes = (edges_at(self.ours, name) for name in names)
-        at_them = {record.number: record for records in at_nodes for record in records}
-        return [*(r for r in doomed if going.isdisjoint(r.ends)), *at_them.values()]
+    # What the result is
 
-    def _merge_nodes(self, states: list[_Edges]) -> dict[Any, _Labels]:
-        """Merge the nodes that either side touched."""
-        nodes: dict[Any, _Labels] = {}
-        for side, (_, old, new) in ("ours", self.our_change), ("theirs", self.their_change):
-            for name in {**old.nodes, **new.nodes}:
-                key = self.names.get(name, name) if side == "theirs" else name
-                was = old.nodes.get(name, ABSENT)
-                labels = nodes.setdefault(key, _Labels(was, was, was))
-                setattr(labels, side, new.nodes.get(name, ABSENT))
+    def changed_edges(self, side: int) -> list[EdgeRecord]:
+        """List the edges that a side has added, relabelled or moved."""
+        pairs = [(e.base, e.ours if side == OURS else e.theirs) for e in self.numbering.edges]
+        return [now for was, now in pairs if now and not self._is_unchanged(was, now)]
+
+    def _is_unchanged(self, was: EdgeRecord | None, now: EdgeRecord) -> bool:
+        return was is not None and same_edge(self.kind, was, now, same_data)
+
+    def _demanding_edges(self) -> Iterator[EdgeRecord]:
+        """Yield the edges with which a side has built on the nodes at their ends."""
+        for edge in self.numbering.edges:
+            for record, other in (edge.ours, edge.theirs), (edge.theirs, edge.ours):
+                # If the other side has moved it away from a node, a new label goes along.
+                follows = record and other and edge.base and self.kind.same_ends(edge.base, record)
+                if record and not follows and not self._is_unchanged(edge.base, record):
+                    yield record
+
+    def _merge_nodes(self) -> None:
+        removed = {
+            n for n, node in self.nodes.items() if node.base and not (node.ours and node.theirs)
+        }
         needs: dict[Any, dict[Any, None]] = {}
-        for edge in states:
-            for record in filter(None, (edge.ours, edge.theirs)):
-                for end in record.ends if record is not edge.base else ():
-                    needs.setdefault(end, {})[edge_key(self.kind, record)] = None
-        for name, labels in nodes.items():
-            base, ours, theirs = labels.base, labels.ours, labels.theirs
-            if name in needs and base is not ABSENT and (ours is ABSENT or theirs is ABSENT):
+        for record in self._demanding_edges() if removed else ():
+            for end in removed.intersection(record.ends):
+                needs.setdefault(end, {})[edge_key(self.kind, record)] = None
+        for name, node in self.nodes.items():
+            base, ours, theirs = _labels(node)
+            if name in needs:
                 conflict = Conflict("node", name, base, ours, theirs, edges=tuple(needs[name]))
-                labels.merged = self.referee.settle(conflict)
+                self.node_labels[name] = self.referee.settle(conflict)
             else:
-                labels.merged = self.referee.merge("node", name, base, ours, theirs)
-        return nodes
+                self.node_labels[name] = self.referee.merge("node", name, base, ours, theirs)
 
-    def _merge_edge(self, base: Edge, ours: Edge, theirs: Edge, nodes: dict[Any, _Labels]) -> Edge:
-        def fates(record: EdgeRecord) -> list[_Labels]:
-            return [nodes[end] for end in record.ends if end in nodes]
+    def _loses_an_end(self, record: EdgeRecord) -> bool:
+        return any(self.node_labels.get(end) is ABSENT for end in record.ends)
 
-        if ours and theirs:
-            merged = self._merge_parts(base, ours, theirs)
-        elif not (merged := ours or theirs):
-            return None
-        elif base and not any(
-            (fate.theirs if ours else fate.ours) is ABSENT for fate in fates(merged)
-        ):
-            # The edge was removed for its own sake, and not along with a node.
-            if merged is base or any(fate.merged is ABSENT for fate in fates(merged)):
-                return None
-            was, own, other = (each.label if each else ABSENT for each in (base, ours, theirs))
-            label = self.referee.settle(
-                Conflict("edge", edge_key(self.kind, base), was, own, other)
-            )
-            merged = None if label is ABSENT else merged._replace(label=label)
-        return (
-            None if not merged or any(fate.merged is ABSENT for fate in fates(merged)) else merged
+    def _merged_edge(self, edge: Item[EdgeRecord]) -> EdgeRecord | None:
+        merged = edge.ours or edge.theirs
+        if edge.ours and edge.theirs:
+            merged = self._merged_parts(edge.base, edge.ours, edge.theirs)
+        elif merged and edge.base and not self._loses_an_end(merged):
+            merged = self._against_removal(edge, edge.base, merged)
+        return None if not merged or self._loses_an_end(merged) else merged
+
+    def _against_removal(
+        self, edge: Item[EdgeRecord], base: EdgeRecord, kept: EdgeRecord
+    ) -> EdgeRecord | None:
+        """Merge an edge that one side has removed, and whose ends are both in the result."""
+        for end in set(base.ends).intersection(kept.ends):
+            node = self.nodes.get(end)
+            if node and not (node.theirs if edge.ours else node.ours):
+                return kept  # It only went along with a node, which the resolver has kept.
+        # A keyed graph's edge moves only because its node was contracted or renamed.
+        compared = (
+            kept if self.kind.minted else kept._replace(source=base.source, target=base.target)
         )
+        if self._is_unchanged(base, compared):
+            return None
+        label = self.referee.settle(Conflict("edge", edge_key(self.kind, base), *_labels(edge)))
+        return None if label is ABSENT else kept._replace(label=label)
 
-    def _merge_parts(self, base: Edge, ours: EdgeRecord, theirs: EdgeRecord) -> Edge:
-        kind, merge = self.kind, self.referee.merge
-        key, ends = edge_key(kind, ours), ours.ends
+    def _merged_parts(
+        self, base: EdgeRecord | None, ours: EdgeRecord, theirs: EdgeRecord
+    ) -> EdgeRecord | None:
+        merge, key = self.referee.merge, edge_key(self.kind, ours)
         start = base or EdgeRecord(0, None, None, ABSENT, ABSENT)
-        label = merge("edge", key, start.label, ours.label, theirs.label)
-        twin_label = None
-        if kind.minted:
+        label, twin_label = merge("edge", key, start.label, ours.label, theirs.label), None
+        if self.kind.minted:
             twin = edge_id(2 * ours.number + 1)
             twin_label = merge("edge", twin, start.twin_label, ours.twin_label, theirs.twin_label)
-            choices = [each.ends if each else ABSENT for each in (base, ours, theirs)]
-            ends = merge("ends", key, choices[0], choices[1], choices[2])
-            if ends is not ABSENT and ends not in choices:
-                raise GraphValueError(f"resolve must choose the ends of a side, not {brief(ends)}")
+        chosen = three_way(start, ours, theirs, self.kind.same_ends)
+        ends = self._settled_ends(key, base, ours, theirs) if chosen is CLASH else chosen.ends
         if any(part is ABSENT for part in (label, twin_label, ends)):
             return None
-        u, v = ends
-        return EdgeRecord(ours.number, u, v, label, twin_label)
+        return EdgeRecord(ours.number, ends[0], ends[1], label, twin_label)
+
+    def _settled_ends(self, key: Any, *records: EdgeRecord | None) -> Any:
+        base, ours, theirs = choices = [each.ends if each else ABSENT for each in records]
+        ends = self.referee.settle(Conflict("ends", key, base, ours, theirs))
+        if ends is not ABSENT and ends not in choices:
+            raise GraphValueError(f"resolve must choose the ends of a side, not {brief(ends)}")
+        return ends
+
+    # Making ours into it
+
+    def _take_out_edges(
+        self, editor: Editor, edges: list[tuple[Item[EdgeRecord], EdgeRecord | None]]
+    ) -> list[tuple[Item[EdgeRecord], EdgeRecord]]:
+        """Relabel the edges that stay in place, and remove the others. List those to be put in."""
+        our_numbers = {new: old for old, new in self.numbering.sides[OURS].numbers.items()}
+        loose = []
+        for edge, merged in edges:
+            held = self.ours.edge(our_numbers[edge.number]) if edge.ours else None
+            if (
+                held
+                and merged
+                and held.number == merged.number
+                and self.kind.same_ends(held, merged)
+            ):
+                editor.set_edge(held, merged.label)
+                editor.set_edge(editor.draft.edge(held.number), merged.twin_label, 1)
+                continue
+            if held:
+                editor.remove_edge(held)
+            if merged:
+                loose.append((edge, merged))
+        return sorted(loose, key=lambda pair: pair[0].number)
+
+    def _change_nodes(self, editor: Editor) -> None:
+        for name, node in self.nodes.items():
+            label = self.node_labels[name]
+            if label is ABSENT:
+                if node.ours:
+                    editor.remove_node(name)
+            elif node.ours and node.ours.number == node.number:
+                editor.set_node(name, label)
+            else:
+                editor.insert_node(name, label, node.number, node.mark)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import partial
 from typing import Any, Final
 
 from persistgraph._utilities.public import public
@@ -13,11 +15,14 @@ from persistgraph._values.labels import independent_fields, with_fields
 from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import Shape, shape_of
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve, Subject
+from persistgraph._versions.merge.three_way import CLASH, three_way
 
 Path = tuple[Any, ...]
 
 DEEPEST: Final = 32
 """Dicts and records that are nested deeper than this are compared whole."""
+
+_exactly_the_same = partial(same_data, exactly=True)
 
 
 class LabelMerger:
@@ -29,16 +34,19 @@ class LabelMerger:
 
     def merge(self, base: Any, ours: Any, theirs: Any, path: Path = ()) -> Any:
         """Any of the three may be `ABSENT`, and so may the result."""
-        if same_data(ours, theirs) or same_data(base, theirs):
-            return ours
-        if same_data(base, ours):
-            return theirs
+        chosen = three_way(base, ours, theirs, _exactly_the_same)
+        if chosen is not CLASH:
+            return chosen
         unlabelled = not path and (ours is None or theirs is None)
         if unlabelled and base is ABSENT:
             return theirs if ours is None else ours  # Both added it, and one gave it a label.
         start = {} if base is None or base is ABSENT else base
         sides = [{} if unlabelled and side is None else side for side in (ours, theirs)]
-        if len(path) >= DEEPEST or not all(map(is_mapping, (start, *sides))):
+        has_keys = len(path) < DEEPEST and all(map(is_mapping, (start, *sides)))
+        chosen = three_way(base, ours, theirs, same_data)  # An order alone is never a conflict.
+        if chosen is not CLASH and not (has_keys and type(ours) is type(theirs)):
+            return chosen
+        if not has_keys:
             return self.collided(base, ours, theirs, path)
         merged = self.merge_parts(start, sides[0], sides[1], path)
         if unlabelled and not merged:
@@ -54,11 +62,34 @@ class LabelMerger:
         path: Path,
     ) -> dict[Any, Any]:
         merged = {}
-        for name in dict.fromkeys([*ours, *theirs]):
+        for name in merged_order(list(base), list(ours), list(theirs)):
             was, own, other = (each.get(name, ABSENT) for each in (base, ours, theirs))
             if (value := self.merge(was, own, other, (*path, name))) is not ABSENT:
                 merged[name] = value
         return merged
+
+
+def merged_order(base: list[Any], ours: list[Any], theirs: list[Any]) -> list[Any]:
+    """Order all the keys that either side has: as we do, with their additions and moves made.
+
+    A key that they added or moved goes before the next one that they left in place, or else last.
+    """
+    in_all = set(base).intersection(ours, theirs)
+    before, after = ([key for key in keys if key in in_all] for keys in (base, theirs))
+    unmoved = in_all
+    if before != after:
+        blocks = SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks()
+        unmoved = {key for start, _, size in blocks for key in before[start : start + size]}
+    ahead_of: dict[Any, list[Any]] = {}
+    waiting: list[Any] = []
+    for key in theirs:
+        if key in unmoved:
+            ahead_of[key], waiting = waiting, []
+        else:
+            waiting.append(key)
+    placed = set(theirs) - unmoved
+    order = [each for key in ours if key not in placed for each in (*ahead_of.get(key, ()), key)]
+    return order + waiting
 
 
 def is_mapping(value: object) -> bool:

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from persistgraph._changes.patch_data import PatchData, named
+from persistgraph._changes.patch_data import named
+from persistgraph._engine.interface import EdgeRecord
+from persistgraph._values.kinds import Kind
 from persistgraph.errors import CycleError
 
 _SHOWN = 4
 
 
-def name_the_edges(refusal: Exception, ours: PatchData, theirs: PatchData) -> None:
+def name_the_edges(
+    refusal: Exception, kind: Kind, ours: list[EdgeRecord], theirs: list[EdgeRecord]
+) -> None:
     """Add the edges that each side brought to an error: for a cycle, those that lie on it."""
     sides = []
-    for whose, change in ("our", ours), ("their", theirs):
-        edges = change.new.edges
+    for whose, edges in ("our", ours), ("their", theirs):
         if isinstance(refusal, CycleError) and refusal.cycle:
             links = set(map(frozenset, pairwise([*refusal.cycle, refusal.cycle[0]])))
             edges = [edge for edge in edges if frozenset(edge.ends) in links] or edges
-        shown = [f"{whose} {named(change.kind, edge)}" for edge in edges[:_SHOWN]]
-        sides += shown + [f"{len(edges) - _SHOWN:,} more"] * (len(edges) > _SHOWN)
+        sides += [f"{whose} {named(kind, edge)}" for edge in edges[:_SHOWN]]
+        if len(edges) > _SHOWN:
+            sides.append(f"{len(edges) - _SHOWN:,} more")
     if sides:
         origin = f"the merge brings together {', '.join(sides)}"
         if isinstance(refusal, CycleError):
