@@ -22,6 +22,7 @@ from tests.support.values import (
 
 FORM_1 = Path(__file__).parent / "fixtures" / "form1"
 FORM_2 = FORM_1.with_name("form2")
+FORM_3 = FORM_1.with_name("form3")
 GRAPHS = every_class_with_every_value()
 
 
@@ -94,3 +95,34 @@ def test_a_synced_and_trimmed_store_in_format_2(tmp_path):
         h = store.sync(pickle.loads((FORM_2 / "unsynced.pickle").read_bytes()))[0]
         assert list(h) == [1, 2] and list(h.current.nodes.values())[-2:] == ["first", "second"]
         assert h.current.subgraph(GRAPHS[-1]) == GRAPHS[-1]
+
+
+@pytest.mark.parametrize("folder", [FORM_2, FORM_3], ids=lambda folder: folder.name)
+@pytest.mark.parametrize(
+    ("name", "labels", "messages"),
+    [
+        ("commits", "edited second other mine", "second other mine edited"),
+        ("undo", "first other", "second other undo"),
+        ("redo", "first second", "second"),
+        ("drop", "first second other", "second drag other undo"),
+        ("amend", "first second mine other more", "second mine other mine"),
+        ("lost_answer", "first second other mine more", "second other mine more"),
+        ("partial", "first second other mine", "other mine"),
+    ],
+)
+def test_unsynced_work_in_a_pickle_syncs_once(folder, name, labels, messages, tmp_path):
+    """`team.pickle` has a writer's history for each name in `team.db`, with what it did since."""
+    h = pickle.loads((folder / "team.pickle").read_bytes())[name]
+    with Store(shutil.copy(folder / "team.db", tmp_path), name=name) as store:
+        for each in h, h, pickle.loads(pickle.dumps(h)):
+            result, remap = store.sync(each)
+            assert list(result.current.edges.values()) == labels.split()
+            assert [
+                entry.message for entry in store.load().log() if entry.version
+            ] == messages.split()
+            assert result.tags == ({"mine": 4} if name == "commits" else {})
+            for edge in h.current.all_edges():
+                assert result.current.edge(remap.edge(edge.id)).label == edge.label
+        first = h.current.all_edges()[0]
+        later = store.sync(h.commit(h.current.set_edge(0, 1, "later", id=first.id)))[0]
+        assert list(later.current.edges.values()) == ["later", *labels.split()[1:]]

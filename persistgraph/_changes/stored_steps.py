@@ -7,16 +7,16 @@ node's name need not equal its own copy. docs/formats.md describes it.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import starmap
 from typing import Any
 
 from persistgraph._changes.make_patch import exact
-from persistgraph._edits.births import runs_of, set_runs
+from persistgraph._edits.births import Run, runs_of, set_runs
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.plain import Plain
-from persistgraph._engine.interface import Core, Counters, Draft, EdgeRecord, NumberMap, Readable
+from persistgraph._engine.interface import Core, Counters, EdgeRecord, NumberMap, Readable
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.freezing import freeze, stored_form
@@ -68,21 +68,27 @@ def _changed_starts(old: NumberMap[int], new: NumberMap[int]) -> list[tuple[int,
     return [(n, new.get(n)) for n in sorted(new.changed_keys(old)) if old.get(n) != new.get(n)]
 
 
-def advance(old: Core, step: Plain, convert: Convert = freeze) -> Core:
-    """Return the version that a step leads to, sharing structure with `old`."""
+def advance(old: Core, step: Plain, convert: Convert = freeze, origin: int | None = None) -> Core:
+    """Return the version that a step leads to, sharing structure with `old`.
+
+    A step of an older release has no birth marks. They are made from `origin`, by default `old`'s.
+    """
     editor = Editor(old)
     draft, minted = editor.draft, old.kind.minted
+    origin = old.origin if origin is None else origin
     for number in step.get("drop_edges", ()):
         draft.remove_edge(number)
     for number in step.get("drop_nodes", ()):
         draft.remove_node(_name(old, number))
     for was, number, label in step.get("set_nodes", ()):
-        _put_node(editor, number, _name(old, was), convert(label))
+        _put_node(editor, number, _name(old, was), convert(label), origin)
     for number, name, label in step.get("nodes", ()):
-        _put_node(editor, number, node_id(number) if minted else convert(name), convert(label))
+        _put_node(
+            editor, number, node_id(number) if minted else convert(name), convert(label), origin
+        )
     for number, u, v, label, twin_label in step.get("edges", ()):
         ends = _name(draft, u), _name(draft, v)
-        _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+        _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), origin)
     return _finished(editor, step, convert)
 
 
@@ -96,10 +102,12 @@ def advance_by_names(
     for name in step.get("drop_nodes", ()):
         editor.draft.remove_node(name_of(name))
     for number, name, label in step.get("nodes", ()):
-        _put_node(editor, number, name_of(name), convert(label))
+        _put_node(editor, number, name_of(name), convert(label), old.origin)
     for number, u, v, label, twin_label in step.get("edges", ()):
         ends = name_of(u), name_of(v)
-        _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)))
+        _put_edge(
+            editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), old.origin
+        )
     return _finished(editor, step, convert)
 
 
@@ -110,22 +118,18 @@ def _name(graph: Readable, number: int) -> Any:
     return node.name
 
 
-def _put_node(editor: Editor, number: int, name: Any, label: Any) -> None:
+def _put_node(editor: Editor, number: int, name: Any, label: Any, origin: int) -> None:
     draft = editor.draft
     holder = draft.find_numbered_node(number)
     if holder and not same_name(holder.name, name):  # A later row gives it its own number.
         draft.put_node(draft.next_node, holder.name, holder.label)
-    editor.insert_node(name, label, number, _usual_mark(editor.base.node_mark, draft, number))
+    mark = editor.base.node_mark(number)
+    editor.insert_node(name, label, number, origin + number if mark is None else mark)
 
 
-def _put_edge(editor: Editor, record: EdgeRecord) -> None:
-    editor.insert_edge(record, _usual_mark(editor.base.edge_mark, editor.draft, record.number))
-
-
-def _usual_mark(old_mark: Callable[[int], int | None], draft: Draft, number: int) -> int:
-    """Return the birth mark for a number of which the step lists none, as older steps never do."""
-    held = old_mark(number)
-    return draft.origin + number if held is None else held
+def _put_edge(editor: Editor, record: EdgeRecord, origin: int) -> None:
+    mark = editor.base.edge_mark(record.number)
+    editor.insert_edge(record, origin + record.number if mark is None else mark)
 
 
 def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:
@@ -158,8 +162,6 @@ def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], 
         "nodes": lambda number, name, label: (node(number), name, label),
         "edges": lambda number, u, v, *labels: (edge(number), node(u), node(v), *labels),
         "turns": lambda here, following: (half(here), half(following)),
-        "node_marks": lambda first, last, mark: (node(first), node(first) + last - first, mark),
-        "edge_marks": lambda first, last, mark: (edge(first), edge(first) + last - first, mark),
         "starts": lambda number, first: (node(number), None if first is None else half(first)),
     }
     next_node, next_edge = step["next"]
@@ -167,8 +169,19 @@ def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], 
         **step,
         **{key: list(map(each, step.get(key, ()))) for key, each in translations.items()},
         **{key: list(starmap(each, step.get(key, ()))) for key, each in row_translations.items()},
+        "node_marks": _translated_runs(step.get("node_marks", ()), node),
+        "edge_marks": _translated_runs(step.get("edge_marks", ()), edge),
         "next": (node(next_node - 1) + 1, edge(next_edge - 1) + 1),
     }
+
+
+def _translated_runs(runs: Iterable[Run], translated: Callable[[int], int]) -> list[Run]:
+    marks = {
+        translated(number): mark + number - first
+        for first, last, mark in runs
+        for number in range(first, last + 1)
+    }
+    return runs_of(marks.__getitem__, marks, complete=False)
 
 
 def as_relative(relative: Core, core: Core) -> Core:

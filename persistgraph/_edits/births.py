@@ -53,14 +53,15 @@ def births_of(core: Core) -> dict[str, Any]:
     }
 
 
-def with_births(core: Core, births: dict[str, Any], stamp: int = 0) -> Core:
-    """Give a graph that was just read its marks again.
+def origin_from(stamp: int) -> int:
+    """Make the origin for a history that an older release stored, from 64 bits that name it."""
+    return stamp >> 3
 
-    Older releases stored none. Where they are missing they are made from `stamp`, a number that is
-    the same each time that this history is read.
-    """
+
+def with_births(core: Core, births: dict[str, Any], origin: int = 0) -> Core:
+    """Give a graph that was just read its marks again. Any that are missing come from `origin`."""
     draft = core.draft()
-    mark_by_numbers(draft, stamp >> 3)  # A stamp has 64 bits, and a mark 61.
+    mark_by_numbers(draft, origin)
     draft.origin = births.get("origin", draft.origin)
     set_runs(draft, births.get("node_marks", ()), births.get("edge_marks", ()))
     return draft.finish()

@@ -8,7 +8,7 @@ from itertools import starmap
 from typing import Any
 
 from persistgraph._changes.stored_steps import advance_by_names
-from persistgraph._edits.births import with_births
+from persistgraph._edits.births import origin_from, with_births
 from persistgraph._edits.loader import loaded
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import graph_of
@@ -16,13 +16,15 @@ from persistgraph._store.bodies import crc, damaged
 from persistgraph._store.database import Mark, MemoryTable, Row
 from persistgraph._store.parts import Parts
 from persistgraph._store.reader import Reader
+from persistgraph._store.receipts import receipt
 from persistgraph._store.saving import Saving
 from persistgraph._store.values import Values
 from persistgraph._store.writer import Writer
 from persistgraph._values.kinds import KINDS
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
 from persistgraph._versions.history.stamps import parsed_stamp
-from persistgraph._versions.history.state import State, Tags
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.tree import Tree
 from persistgraph.errors import FormatError
 
@@ -45,7 +47,7 @@ def migrated(values: Values, rows: list[Row], mark: Mark) -> MemoryTable:
     store_id = state.steps[state.version].stamp ^ mark.checksum
     writer = Writer(Reader(Parts(table), values.undecoded()), store_id)
     Saving(writer, state, None).run()
-    writer.finish()
+    writer.finish(receipt(""))
     return table
 
 
@@ -81,9 +83,8 @@ def _state(parts: dict[str, dict[int, Any]], values: Values, mark: Mark) -> Stat
     rings = [ring for _, _, ring in nodes.values()]
     rows, head = parts["version"], parts["head"][0]
     first = loader.finish(undecoded(label), Counters(*counters), rings)
-    cores = {
-        min(rows): with_births(first, {}, parsed_stamp(rows[min(rows)]["stamp"]) ^ mark.checksum)
-    }
+    origin = origin_from(parsed_stamp(rows[min(rows)]["stamp"]) ^ mark.checksum)
+    cores = {min(rows): with_births(first, {}, origin)}
     for number, step in parts.get("delta", {}).items():
         cores[number] = advance_by_names(cores[rows[number]["basis"][0]], step, name_of, undecoded)
     tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), undecoded))

@@ -57,6 +57,9 @@ class Parts:
             self._bodies.setdefault((kind, key), None)
         self._changes[kind, key] = None if value is None else body_of(kind, key, value)
 
+    def has_changes(self) -> bool:
+        return any(body != self._body(*key) for key, body in self._changes.items())
+
     def flush(self) -> Mark:
         """Write all the changes, as the next revision if there are any."""
         deleted, added, checksum = [], [], self.mark.checksum

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Final
 
 from persistgraph._changes.stored_steps import advance, as_relative
+from persistgraph._edits.births import origin_from
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import graph_of
@@ -17,8 +18,10 @@ from persistgraph._store.snapshots import read_snapshot
 from persistgraph._store.values import Values
 from persistgraph._versions.history.arguments import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
-from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
-from persistgraph._versions.history.state import Position, State, Tags, Visit
+from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.tags import Tags
+from persistgraph._versions.history.trail import Visit, with_visit
 from persistgraph._versions.history.tree import Step, Tree
 from persistgraph.errors import FormatError, StoreError
 
@@ -82,7 +85,8 @@ class Reader:
         number: int | None = self.head["current"]
         while number is not None:
             row = self.needed_row(number, 4 * _NEARBY)
-            if row["time"] is not None and row["time"] <= time:
+            found_from = row.get("since", row["time"])
+            if found_from is not None and found_from <= time:
                 break
             number = row["parent"]
         return number
@@ -102,13 +106,14 @@ class Reader:
         """
         with _damage_named():
             way: list[int] = []
+            origin = origin_from(self.head["id"])
             while (core := known(number)) is None:
                 row = self.needed_row(number, _NEARBY if way else 0)
                 basis = row.get("basis")
                 if "snapshot" in row and (
                     basis is None or (basis < lowest_known and not known(basis))
                 ):
-                    core = read_snapshot(self.parts, row["snapshot"], self.values, self.head["id"])
+                    core = read_snapshot(self.parts, row["snapshot"], self.values, origin)
                     if relative and relative.kind is core.kind:
                         core = as_relative(relative, core)
                     break
@@ -121,7 +126,7 @@ class Reader:
                 step = self.parts.get("delta", number, _NEARBY if len(way) > 1 else 0)
                 if step is None:
                     raise damaged(f"the delta of version {number} is missing")
-                core = found[number] = advance(core, step, self.values.decode)
+                core = found[number] = advance(core, step, self.values.decode, origin)
             return found
 
     def core(self, number: int) -> Core:
@@ -162,7 +167,10 @@ class Reader:
         if self.head["current"] not in tree.steps:
             raise damaged("its current version is missing")
         return visited(
-            state_of_head(self.head, tree, self.tags_in(tree)), self.head, self.parts.mark
+            state_of_head(self.head, tree, self.tags_in(tree)),
+            self.head,
+            self.parts.mark,
+            is_new=True,
         )
 
 
@@ -174,15 +182,26 @@ def saved_reader(parts: Parts, values: Values) -> Reader:
     return reader
 
 
-def visited(state: State, head: Plain, mark: Mark, *, has_trimmed: bool = False) -> State:
-    """Note in a history that it has just been loaded, saved or synced.
+def visited(
+    state: State,
+    head: Plain,
+    mark: Mark,
+    used: Visit | None = None,
+    *,
+    is_new: bool = False,
+    has_trimmed: bool = False,
+) -> State:
+    """Note in a history that it has just been loaded, saved or synced, and start its trail afresh.
 
-    One that `has_trimmed` versions is no picture of the store, so its next sync reads the store.
+    `used` is its visit before, and one that `is_new` came from a load or a sync. One that
+    `has_trimmed` versions is no picture of the store, so its next sync reads the store.
     """
     lacks_some = bool(state.past.partial) if has_trimmed else len(state.steps) < head["count"]
     partial = (head["id"], head["next_version"]) if lacks_some else None
-    state = state._replace(
-        past=state.past._replace(partial=partial, visit=None, stood=Position.of(state))
-    )
-    visit = None if has_trimmed else Visit(head["id"], mark.revision, state)
-    return state._replace(past=state.past._replace(visit=visit))
+    moment = state.moment_with(new_stamp() if is_new else state.moment.id)
+    past = state.past._replace(partial=partial, visits=(), stood=None)
+    picture = None if has_trimmed else state._replace(past=past, trail=None)
+    writer = used.writer if used else new_stamp() if is_new else head["writer"]
+    visit = Visit(head["id"], *mark, writer, state.next_version, (moment,), set(), picture)
+    visits = with_visit(state.past.visits, used, visit, state.trail)
+    return state._replace(past=past._replace(visits=visits), trail=moment)

@@ -6,12 +6,48 @@ from collections.abc import Iterable
 from typing import Final
 
 from persistgraph._edits.plain import Plain
-from persistgraph._store.reader import Reader
+from persistgraph._store.database import Mark
+from persistgraph._store.reader import Reader, visited
+from persistgraph._store.receipts import SYNC, TRIM, last_visit, receipt, receipts_since
 from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.ancestors import line_of_parents
-from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
+from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
 from persistgraph._versions.history.state import State
+from persistgraph._versions.history.trail import Visit, moments_up_to
 from persistgraph.errors import DivergedError
+
+
+def save(writer: Writer, state: State, known: State | None) -> tuple[State, Mark]:
+    """Return the history with this visit noted, and the store's new mark."""
+    parts, trail = writer.reader.parts, moments_up_to(state.trail)
+    visit = last_visit(state, parts, writer.head["id"])
+    saving = Saving(writer, state, known)
+    saving.run()
+    _check_receipts(state, visit, receipts_since(parts, visit.revision if visit else 0))
+    if visit:
+        visit.sent.add(state.moment.id)
+    # A history that has not been here yet, and descends from all that is, carries on that work.
+    by = visit.writer if visit else writer.head.get("writer") or new_stamp()
+    stored = {step.stamp for step in map(state.steps.get, (m.number for m in trail)) if step}
+    ids = [moment.id for moment in trail[:-1] if moment.id not in stored]
+    if not visit:
+        writer.head["writer"] = by
+    mark = writer.finish(receipt(stamp_text(by), [*ids, state.moment.id]))
+    return visited(state, writer.head, mark, visit, has_trimmed=saving.has_trimmed), mark
+
+
+def _check_receipts(state: State, visit: Visit | None, receipts: list[Plain]) -> None:
+    """Refuse to write over another writer's undo or drop, which leaves no version to notice."""
+    if not receipts:
+        return
+    own = {moment.id for moment in (*moments_up_to(state.trail), *(visit.moments if visit else ()))}
+    if not visit:
+        own.update(step.change for step in state.steps.values())
+    for each in receipts:
+        is_own_save = each["by"] == stamp_text(visit.writer) if visit else each["by"] != SYNC
+        takes_back = each["by"] != TRIM and ("moved" in each or "gone" in each)
+        if takes_back and not is_own_save and parsed_stamp(each["ids"][-1]) not in own:
+            raise _diverged("last changes")
 
 
 class Saving:
@@ -23,7 +59,7 @@ class Saving:
         self._unloaded = below if store == writer.head["id"] else 0  # It may lack any below this.
         if known and known.past.partial and not self._unloaded:
             self._known = None
-        self.has_trimmed = bool(self._known and not self._known.past.visit)  # See `_is_trimmed`.
+        self.has_trimmed = bool(self._known and not self._known.past.visits[-1].picture)
 
     def run(self) -> None:
         writer, state, known = self._writer, self._state, self._known
@@ -66,7 +102,7 @@ class Saving:
     def _write_tags(self) -> None:
         writer, state = self._writer, self._state
         if parsed_stamp(writer.head["tags_stamp"]) != state.tags.stamp:
-            unseen = unseen_tags(writer.reader, state) if self._unloaded else {}
+            unseen = _unseen_tags(writer.reader, state) if self._unloaded else {}
             writer.set_tags({**unseen, **dict(state.tags.numbers.items())}, state.tags.stamp)
 
     def _is_trimmed(self, number: int) -> bool:
@@ -147,7 +183,7 @@ class Saving:
 _USUAL_LINKS: Final[Plain] = {"parent": None, "merged": [], "direct": True, "lost": []}
 
 
-def unseen_tags(reader: Reader, state: State) -> dict[str, int]:
+def _unseen_tags(reader: Reader, state: State) -> dict[str, int]:
     """Return the stored tags on versions that a history lacks, and has not dropped on purpose."""
     return {
         name: number

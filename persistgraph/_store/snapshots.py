@@ -143,7 +143,7 @@ def delete_snapshot(parts: Parts, snapshot: Plain) -> None:
             parts.put(kind, key, None)
 
 
-def read_snapshot(parts: Parts, snapshot: Plain, values: Values, store_id: int) -> Core:
+def read_snapshot(parts: Parts, snapshot: Plain, values: Values, origin: int) -> Core:
     kind = KINDS[snapshot["class"]]
     node_blocks, edge_blocks = (list(parts.between(each).values()) for each in _kinds(snapshot))
 
@@ -182,5 +182,5 @@ def read_snapshot(parts: Parts, snapshot: Plain, values: Values, store_id: int) 
         for blocks in (node_blocks, edge_blocks)
     )
     return with_births(
-        core, {**snapshot, "node_marks": node_marks, "edge_marks": edge_marks}, store_id
+        core, {**snapshot, "node_marks": node_marks, "edge_marks": edge_marks}, origin
     )

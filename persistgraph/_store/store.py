@@ -12,7 +12,6 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
 
-from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.values import Remap
@@ -22,10 +21,10 @@ from persistgraph._store.following import Follower
 from persistgraph._store.format_1 import migrated
 from persistgraph._store.parts import Parts
 from persistgraph._store.postgres import PostgresDatabase
-from persistgraph._store.reader import Reader, saved_reader, visited
-from persistgraph._store.saving import Saving
+from persistgraph._store.reader import Reader, saved_reader
+from persistgraph._store.saving import save
 from persistgraph._store.sqlite import SqliteDatabase
-from persistgraph._store.syncing import Syncing, has_news
+from persistgraph._store.syncing import Syncing
 from persistgraph._store.trimming import trim
 from persistgraph._store.values import Values
 from persistgraph._store.writer import Writer
@@ -34,7 +33,7 @@ from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
 from persistgraph._values.numbers import python_number
 from persistgraph._versions.history.arguments import Which, version_count
-from persistgraph._versions.history.history import G, History
+from persistgraph._versions.history.history import G, History, history_of, set_state, state_of
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.merge.conflicts import Resolve
@@ -154,7 +153,7 @@ class Store:
         else:
             known = database.run(work, writing=False)
         assert known.state is not None
-        history: History[Any] = History._of(known.state)
+        history: History[Any] = history_of(known.state)
         history = history.with_layers(*layers)
         self._known, self._verified = known, self._verified or last is None
         return history
@@ -162,34 +161,31 @@ class Store:
     def save(self, history: History[Any]) -> None:
         """Make the store hold this history: write what is new, and remove what it has dropped.
 
-        Raises `DivergedError` if that would lose a version or tag that the history has never had;
-        `sync` merges instead. O(changes since this store last saved or loaded); the first time, or
-        after another writer, it also checks the whole store.
+        Raises `DivergedError` if that would lose a version or tag that the history has never had,
+        or reverse another writer's undo; `sync` merges instead. O(changes since this store last
+        saved or loaded); the first time, or after another writer, it also checks the whole store.
         """
-        state = _checked(history)._state
+        state = _with_trail(history)
 
-        def work(table: Table) -> tuple[Mark, Plain, bool]:
+        def work(table: Table) -> tuple[State, Mark]:
             parts, known = Parts(table), self._known
             current = known.state if known.mark == parts.mark else None
             if current is None or not (self._verified or state.past.partial):
                 parts.verify()
-            writer = Writer(Reader(parts, self._values))
-            saving = Saving(writer, state, current)
-            saving.run()
-            return writer.finish(), writer.head, saving.has_trimmed
+            return save(Writer(Reader(parts, self._values)), state, current)
 
-        mark, head, has_trimmed = self._open().run(work, writing=True)
-        # The history remembers the visit, unseen, so that a later sync knows what is new in it.
-        history._state = visited(state, head, mark, has_trimmed=has_trimmed)
-        self._known, self._verified = _Known(mark, history._state), True
+        saved, mark = self._open().run(work, writing=True)
+        set_state(history, saved)
+        self._known, self._verified = _Known(mark, saved), True
 
     def sync(self, history: History[G], resolve: Resolve | None = None) -> tuple[History[G], Remap]:
-        """Replay a history's unsaved commits on top of what others have saved, and save them.
+        """Merge what a history has changed since its last sync into the store, and catch it up.
 
-        Returns the shared history, to go on from, and the remap for the ids that those commits gave
-        out. In a conflict, `ours` is the store's side and `theirs` is your commit. If `resolve`
-        leaves one open, or a layer refuses the result, that is raised and nothing is written.
-        After a `StoreError` call it again: no commit lands twice.
+        Returns the shared history, to go on from, and the remap for the ids in `history.current`.
+        In a conflict, `ours` is the store's side and `theirs` is yours. If `resolve` leaves one
+        open, or a layer refuses the result, that is raised and nothing is written. So is
+        `HistoryError` for a tag on a version that has been trimmed, and `DivergedError` for a
+        history of another store. After a `StoreError` call it again: nothing lands twice.
 
         O(changes on both sides) for a history from `load`, `save` or `sync`, and else O(the store).
         """
@@ -198,13 +194,13 @@ class Store:
             syncing = Syncing(Reader(Parts(table), self._values), history, resolve)
             return syncing.run() if writing or not syncing.needs_to_write() else None
 
-        database, done = self._open(), None
-        if not has_news(_checked(history)._state):
+        database, state, done = self._open(), _with_trail(history), None
+        if state.past.visits and state.moment.previous is None:  # It may only have to read.
             done = database.run(lambda table: work(table, False), writing=False)
         done = done or database.run(lambda table: work(table, True), writing=True)
         assert done is not None
         result, remap, mark = done
-        self._known = _Known(mark, result._state)
+        self._known = _Known(mark, state_of(result))
         return result, remap
 
     def follow(
@@ -280,10 +276,13 @@ class Store:
         return f"Store({self._place!r}{name})"
 
 
-def _checked(history: History[G]) -> History[G]:
-    if not isinstance(history, History):
-        raise GraphTypeError(f"a store holds a History, not {brief(history)}")
-    return history
+def _with_trail(history: History[Any]) -> State:
+    """Start a history's trail before the first attempt to store it, as the answer may be lost."""
+    state = state_of(history)
+    if state.trail is None:
+        state = state._replace(trail=state.moment)
+        set_state(history, state)
+    return state
 
 
 def _seconds(value: Any, name: str) -> float:

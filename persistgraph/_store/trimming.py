@@ -8,6 +8,7 @@ from typing import Any
 from persistgraph._engine.interface import Core
 from persistgraph._store.database import HIGHEST, Mark
 from persistgraph._store.reader import Reader
+from persistgraph._store.receipts import TRIM, receipt
 from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.arguments import Which
 from persistgraph._versions.history.plain_form import step_of, with_rows
@@ -31,7 +32,7 @@ def trim(reader: Reader, before: Which) -> Mark:
     reader.parts.bodies("delta", high=end)
     for number in doomed:
         tree = tree.dropped(number)
-        writer.remove(number, remember=True)
+        writer.remove(number)
     cores: dict[int, Core] = {}
     last = None  # The newest version before this one that stays.
     for number in sorted(tree.steps):
@@ -53,4 +54,4 @@ def trim(reader: Reader, before: Which) -> Mark:
             writer.put(number, writer.links(tree, number), core, start)
         last = number
     writer.head["trimmed"] = max(head["trimmed"], end)
-    return writer.finish()
+    return writer.finish(receipt(TRIM))

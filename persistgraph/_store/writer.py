@@ -12,6 +12,7 @@ from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._store.database import Mark
 from persistgraph._store.reader import Reader
+from persistgraph._store.receipts import add_receipt
 from persistgraph._store.snapshots import delete_snapshot, write_snapshot
 from persistgraph._values.encoding.codec import Unsavable
 from persistgraph._versions.history.plain_form import row_of
@@ -66,12 +67,11 @@ class Writer:
             if row and row["parent"] is None:
                 self._roots.add(number)
 
-    def remove(self, number: int, core: Core | None = None, *, remember: bool = False) -> None:
-        """Remove a version, whose graph is `core` if known. Its stamp can be remembered."""
+    def remove(self, number: int, core: Core | None = None) -> None:
+        """Remove a version, whose graph is `core` if known. The receipt keeps its stamps."""
         row = self.row(number)
         assert row is not None
-        if remember:
-            self._gone.append({key: row[key] for key in ("stamp", "origin") if key in row})
+        self._gone.append({key: row[key] for key in ("stamp", "change", "origin") if key in row})
         if "snapshot" in row:
             self._spare.append((row["snapshot"], core))
         if "basis" in row:
@@ -166,7 +166,8 @@ class Writer:
             issued=list(state.issued.at_least(Counters(*self.head["issued"]))),
         )
 
-    def finish(self) -> Mark:
+    def finish(self, receipt: Plain, *, even_alone: bool = False) -> Mark:
+        """Write the revision, if anything has changed or the receipt is needed `even_alone`."""
         for number in sorted(self._roots):  # A root may have been based on any older version.
             row = self.row(number) or {}
             if row.get("basis") in self._lost_bases and number not in self._written:
@@ -176,11 +177,13 @@ class Writer:
         for number, changed in self._rows.items():
             self._parts.put("version", number, changed, new=number >= self._end)
         revision = self._parts.mark.revision + 1
-        if self._gone:
-            self._parts.put("gone", revision, self._gone, new=True)
         self._note_rewrites(revision, [number for number in self._rows if number < self._end])
         self.head["roots"] = sorted(self._roots)
         self._parts.put("head", 0, self.head)
+        if even_alone or self._parts.has_changes():
+            moved = self.head["current"] != self.reader.head.get("current")
+            effects = {"moved": moved, "gone": self._gone}
+            add_receipt(self._parts, {**receipt, **{k: v for k, v in effects.items() if v}})
         return self._parts.flush()
 
     def _note_rewrites(self, revision: int, numbers: list[int]) -> None:
@@ -200,7 +203,7 @@ class Writer:
         rows = {**self.reader.rows(min(doomed)), **self._rows} if doomed else {}
         for number in sorted(rows, reverse=True):
             if (row := rows[number]) and number in doomed and number not in needed:
-                self.remove(number, remember=True)
+                self.remove(number)
                 removed.append(number)
             elif row:
                 needed.update([row["parent"], *row.get("merged", ())])

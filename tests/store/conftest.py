@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 
+import persistgraph as pg
 from persistgraph.io import Store
 
 
@@ -31,3 +32,11 @@ def opener(request, path):
     if request.param == "sqlite":
         return partial(Store, path)
     return partial(Store, request.getfixturevalue("server").get_uri(), name=uuid.uuid4().hex)
+
+
+@pytest.fixture
+def pair(opener):
+    """Two stores, and a history from each, with the nodes "a" and "b"."""
+    with opener() as left, opener() as right:
+        left.save(pg.History(pg.DiGraph(nodes="ab")))
+        yield left, left.load(), right, right.load()

@@ -85,3 +85,14 @@ def test_nothing_shows_a_password(url, form, tmp_path):
         shown.append(repr(store := Store(form(url.format(tmp_path)))))
         store.load()
     assert "hunter2" not in "".join([*shown, *traceback.format_exception(caught.value)])
+
+
+def test_the_first_write_to_format_2_changes_its_number(server, opener):
+    name = opener.keywords["name"]
+    with opener() as store, psycopg.connect(server.get_uri(), autocommit=True) as other:
+        store.save(pg.History(pg.Graph()))
+        other.execute("UPDATE persistgraph_state SET format = 2 WHERE name = %s", [name])
+        h, asking = store.load(), "SELECT format FROM persistgraph_state WHERE name = %s"
+        assert other.execute(asking, [name]).fetchall() == [(2,)]
+        store.sync(adding(h, "a"))
+        assert other.execute(asking, [name]).fetchall() == [(3,)]

@@ -210,3 +210,33 @@ def test_a_process_killed_in_a_migration_save_sync_or_trim_loses_nothing_that_re
         h = loaded(path)
         assert h.version >= max(returned, default=0) and h["start"] == first["start"]
         assert len(h.current.edges) - len(first.current.edges) == max(0, h.version - 6)
+
+
+KILLED_AT_A_STATEMENT = """
+from persistgraph._store import sqlite
+store, left = Store(sys.argv[1]), int(sys.argv[2])
+h, query = store.load(), sqlite._Session._query
+
+def counting(session, *arguments):
+    global left
+    result, left = query(session, *arguments), left - 1
+    return result if left else os._exit(0)
+
+sqlite._Session._query = counting
+store.sync(h.commit(h.current.add_node("new")))
+print("done")
+"""
+
+
+@posix
+def test_a_process_killed_at_any_point_of_the_first_write_to_format_2(path):
+    shutil.copy(FORMAT_1.parents[1] / "form2" / "history.db", path)
+    before, formats = loaded(path), set()
+    for statements in range(2, 200, 2):
+        done = output_of(KILLED_AT_A_STATEMENT, path, str(statements))
+        h, ((format,),) = loaded(path), run_sql(path, "PRAGMA user_version")
+        assert format == (3 if "new" in h.current else 2) and h[41] == before.current
+        formats.add(format)
+        if done or format == 3:
+            break
+    assert formats == {2, 3}

@@ -20,14 +20,6 @@ from tests.support.stores import adding, commit_and_sync, messages, wait_until
 from tests.support.strategies import edited, exactly, minted, same_history
 
 
-@pytest.fixture
-def pair(opener):
-    """Two stores, and a history from each, with the nodes "a" and "b"."""
-    with opener() as left, opener() as right:
-        left.save(pg.History(pg.DiGraph(nodes="ab")))
-        yield left, left.load(), right, right.load()
-
-
 def keep_own(conflict):
     return pg.ABSENT if conflict.kind == "embedding" else conflict.theirs
 
@@ -166,8 +158,12 @@ def test_two_writers_merge_as_they_would_in_one_process(cls, tmp_path):
         rng = random.Random(seed)
         base, seeds = edit(cls(), rng, 15), [rng.random(), rng.random()]
         sides = [edit(base, random.Random(each), 4) for each in seeds]
-        with Store(tmp_path / str(seed)) as store, suppress(pg.MergeConflictError):
+        try:
             expected, expected_remap = pg.merge3(base, *sides, keep_own)
+        except pg.MergeConflictError:
+            assert cls is PlanarGraph
+            continue
+        with Store(tmp_path / str(seed)) as store:
             store.save(pg.History(base))
             a, b = (
                 h.commit(edit(h.current, random.Random(each), 4))
@@ -201,59 +197,57 @@ def test_writers_that_do_anything_end_with_one_history(cls, seed, path):
     with Store(path) as store:
         store.save(pg.History(edit(cls(), rng, 12)))
         histories = [store.load() for _ in range(3)]
+
+        def synced(h):
+            """Only a tag on a version that has gone, or a planar graph's rotations, may stop it."""
+            try:
+                return store.sync(h, keep_own)[0]
+            except pg.HistoryError as error:
+                return synced(h.untag(str(error).split("'")[1]))
+            except pg.MergeConflictError as error:
+                assert {conflict.kind for conflict in error.conflicts} == {"embedding"}
+                return store.load()
+
+        def refusable(error, move):
+            def attempt(h):
+                with suppress(error):
+                    return move(h) or h
+                return h
+
+            return attempt
+
         moves = [
             *[lambda h: h.commit(edit(h.current, rng, 3), coalesce=rng.choice([None, 1]))] * 5,
-            *[lambda h: store.sync(h, keep_own)[0]] * 4,
-            lambda h: store.sync(h, keep_own) and h,
-            lambda h: store.save(h) or h,
+            *[synced] * 4,
+            lambda h: synced(h) and h,
+            refusable(pg.DivergedError, store.save),
             lambda h: store.trim(rng.choice(list(h)) // 2) or h,
             lambda h: store.load(last=rng.choice([None, 2])),
             lambda h: pickle.loads(pickle.dumps(h)),
-            lambda h: h.undo(),
-            lambda h: h.redo(),
-            lambda h: h.drop(h.version),
+            lambda h: h.undo() if h.can_undo else h,
+            lambda h: h.redo() if h.can_redo else h,
+            lambda h: h.drop(h.version) if h.can_undo else h,
             lambda h: h.tag(rng.choice("st")),
-            lambda h: h.merge(rng.choice(list(h)), keep_own),
+            refusable(
+                (pg.HistoryError, pg.MergeConflictError),
+                lambda h: h.merge(rng.choice(list(h)), keep_own),
+            ),
         ]
         for _ in range(70):
             at = rng.randrange(3)
-            with suppress(pg.HistoryError, pg.MergeConflictError, pg.DivergedError):
-                histories[at] = rng.choice(moves)(histories[at])
-        for h in histories:
-            with suppress(pg.MergeConflictError):
-                h, whole = store.sync(h, keep_own)[0], store.load()
-                assert h.version == whole.version and set(h) <= set(whole)
-                assert all(exactly(h[n]) == exactly(whole[n]) for n in h)
-        whole = store.load()
+            histories[at] = rng.choice(moves)(histories[at])
+        for h in map(synced, histories):
+            whole = store.load()
+            assert h.version == whole.version and set(h) <= set(whole)
+            assert all(exactly(h[n]) == exactly(whole[n]) for n in h)
         for number in whole:
             whole[number].validate()
             assert exactly(store.read(number)) == exactly(whole[number])
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_shared_graph_has_just_the_edges_that_their_writers_still_have(seed, path):
-    rng, store = random.Random(seed), Store(path)
-    store.save(pg.History(pg.MultiGraph(nodes=[0])))
-    histories, wanted = [store.load() for _ in range(3)], [set(), set(), set()]
-
-    def own_labels(at):
-        return {label for label in histories[at].current.edges.values() if label[0] == at}
-
-    for step in range(120):
-        h, way = histories[at := rng.randrange(3)], rng.random()
-        is_own = h.log()[list(h).index(h.version)].message == f"by {at}"
-        if way < 0.45:
-            graph = h.current.add_edge(0, 0, (at, step))
-            h = h.commit(graph, f"by {at}", author=str(at), coalesce=rng.choice([None, 1]))
-        elif way < 0.55 and is_own and h.can_undo:
-            h = h.undo() if rng.random() < 0.5 else h.drop(h.version)
-        elif way < 0.6:
-            h = pickle.loads(pickle.dumps(h))
-        else:
-            wanted[at], shared = own_labels(at), store.sync(h)[0]
-            assert sorted(shared.current.edges.values()) == sorted(set().union(*wanted))
-            h = shared if rng.random() < 0.8 else h
-        histories[at] = h
+        ids = {}
+        for core in (whole[number]._core for number in whole):
+            for edge in core.edges():
+                mark = core.edge_mark(edge.number)
+                assert ids.setdefault(edge.number, mark) == mark
 
 
 def test_a_commit_and_sync_costs_the_change(tmp_path):
@@ -353,11 +347,3 @@ def test_an_undo_that_a_sync_adds_counts_as_its_authors_undo(pair):
     a = left.sync(a.undo())[0]
     assert list(a.undo_by("left").current) == ["a", "b", "other"]
     assert "second" in a.redo_by("left").current
-
-
-def test_a_merge_that_another_writer_has_made_is_not_made_twice(pair):
-    left, a, right, _ = pair
-    a = left.sync(adding(adding(a, "x").undo(), "y"))[0]
-    b = right.load().merge(1)
-    right.sync(b.commit(b.current.remove_node("x")))
-    assert list(left.sync(a.merge(1))[0].current) == ["a", "b", "y"]

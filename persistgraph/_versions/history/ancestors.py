@@ -34,7 +34,7 @@ def version_at(steps: Steps, number: int | None, time: int) -> int | None:
     """Find the first version on a line of parents whose time is not after this one. O(log n)."""
     while number is not None:
         step = steps[number]
-        if step.time is not None and step.time <= time:
+        if step.found_from is not None and step.found_from <= time:
             break
         number = step.jump if step.earliest > time and step.jump in steps else step.parent
     return number

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
+from itertools import takewhile
 from typing import Any, Generic, Literal, Self
 
 from typing_extensions import TypeVar
@@ -32,8 +33,9 @@ from persistgraph._versions.history.joint_base import merged_through
 from persistgraph._versions.history.log import LogEntry
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
-from persistgraph._versions.history.state import Keeping, State
+from persistgraph._versions.history.state import Keeping, State, others_work, spared_changes
 from persistgraph._versions.history.times import ticks_of
+from persistgraph._versions.history.trail import Change
 from persistgraph._versions.history.tree import Step, Tree
 from persistgraph._versions.history.unique_ids import admitted, doubtful_ids, reserving
 from persistgraph._versions.merge.conflicts import Conflict, Resolve
@@ -89,8 +91,9 @@ class History(Generic[G], Pictured):
         history._enter(state, near)
         return history
 
-    def _with(self, state: State) -> Self:
-        return self._of(state, self._current)
+    def _with(self, state: State, id: int | None = None, spared: tuple[Change, ...] = ()) -> Self:
+        """Return the history after an operation. `id` is the stamp of any version that it made."""
+        return self._of(state.recorded(id, spared), self._current)
 
     def _graph(self, number: int, near: G | None) -> G:
         state = self._state
@@ -232,6 +235,7 @@ class History(Generic[G], Pictured):
         old = self._step
         message = checked_message(old.message if message is None else message)
         step = old._replace(graph=self._admit(graph), message=message, stamp=new_stamp())
+        step = step.with_details(change=None)
         if self._is_replaceable():
             return self._replacing(step)
         if self.version < self._state.past.sealed:
@@ -260,7 +264,8 @@ class History(Generic[G], Pictured):
                 past=state.past._replace(amended=state.past.amended.adding(stamp)),
                 tree=state.tree.added(self.version, step),
                 issued=issued,
-            )
+            ),
+            step.stamp,
         )
 
     def _append(self, step: Step) -> Self:
@@ -272,7 +277,7 @@ class History(Generic[G], Pictured):
         issued = state.issued.at_least(Counters.of(step.graph._core))
         tree = state.tree.added(number, step)
         state = state._replace(tree=tree, version=number, next_version=number + 1, issued=issued)
-        return self._with(state.within_limit())
+        return self._with(state.within_limit(), step.stamp)
 
     def drop(self, version: Which) -> Self:
         """Return the history without a version, its descendants and their tags.
@@ -290,7 +295,11 @@ class History(Generic[G], Pictured):
         if any(map(state.tags.counts.__contains__, doomed)):
             for name, number in state.tags.numbers.items():
                 state = state.retagged(name, None) if number in gone else state
-        return self._with(state.without(doomed, on_purpose=True)._replace(version=position))
+        others = others_work(state.steps, doomed, state.past.pulled) if state.trail else []
+        left = takewhile(gone.__contains__, line_of_parents(state.steps, state.version))
+        spared = spared_changes(state.steps, set(others).intersection(left))
+        state = state.sparing(others).without(doomed, on_purpose=True)
+        return self._with(state._replace(version=position), spared=spared)
 
     def undo(self) -> Self:
         """Return the history at the parent version. Raises `HistoryError` if none. O(1)."""
@@ -445,7 +454,7 @@ class History(Generic[G], Pictured):
         state = self._state
         yield self.version, len(self), self.limit, state.keeping.branches, self.tags
         for number, step in sorted(state.steps.items()):
-            details = step.details._replace(coalesce=None, reverts=None)
+            details = step.details._replace(coalesce=None, reverts=None, change=None, since=None)
             yield number, step.message, step.parent, state.tree.redo(number), details
             yield step.graph
 
@@ -474,3 +483,20 @@ class History(Generic[G], Pictured):
 
     def __setstate__(self, state: Plain) -> None:
         self._enter(copies.from_pickle(state), None)
+
+
+def state_of(history: History[Any]) -> State:
+    """Return all that a history holds, for a store. Raises `TypeError` for anything else."""
+    if not isinstance(history, History):
+        raise GraphTypeError(f"a store holds a History, not {brief(history)}")
+    return history._state
+
+
+def history_of(state: State, like: History[G] | None = None) -> History[G]:
+    """Make a history, with the class of a related one. Raises what a layer raises to refuse it."""
+    return History._of(state) if like is None else like._of(state, like.current)
+
+
+def set_state(history: History[Any], state: State) -> None:
+    """Let a history remember a store. The state must differ in nothing that a user can see."""
+    history._state = state

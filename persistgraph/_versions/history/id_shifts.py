@@ -3,60 +3,110 @@
 from __future__ import annotations
 
 from bisect import bisect
-from typing import Final
+from typing import Final, NamedTuple
 
 from persistgraph._changes.stored_steps import advance, as_it_is, delta, with_new_ids
+from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.values import Remap
 from persistgraph._graphs.version import G
+from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import Kind
 from persistgraph._versions.merge.identity import THEIRS
-from persistgraph._versions.merge.numbering import Numbering
+from persistgraph._versions.merge.numbering import Numbering, Translation
 from persistgraph._versions.merge.remap_tables import remap_for
 
-NO_SHIFT: Final = Counters(0, 0)
+
+class Shift(NamedTuple):
+    """The numbers from `start` on move up by `amount`."""
+
+    start: Counters
+    amount: Counters
 
 
-class _Shifts:
-    """Runs of numbers, each with the amount that it moves by."""
+NO_SHIFT: Final = Shift(Counters(0, 0), Counters(0, 0))
+
+
+class _Ranges:
+    """Translates numbers. Each range of them, up to its end, moves by its own amount."""
 
     def __init__(self, start: int) -> None:
-        self.bounds = [start]
-        self.amounts = [0]  # For the numbers below each bound.
+        self.ends, self.amounts = [start], [0]
 
     def extend(self, end: int, amount: int) -> None:
-        if end > self.bounds[-1]:
-            self.bounds.append(end)
+        if end > self.ends[-1]:
+            self.ends.append(end)
             self.amounts.append(amount)
 
     def __call__(self, number: int) -> int:
-        return number + self.amounts[min(bisect(self.bounds, number), len(self.bounds) - 1)]
+        return number + self.amounts[min(bisect(self.ends, number), len(self.ends) - 1)]
+
+    def moving(self, end: int) -> range:
+        """Return the numbers below `end`, from the first that moves."""
+        starts = (
+            start for start, amount in zip(self.ends, self.amounts[1:], strict=False) if amount
+        )
+        return range(next(starts, end), end)
 
 
 class IdShifts:
-    """Ids below `shared` stay. Those that each further version gave out move as `add` says."""
+    """Translates a writer's graphs into the store's ids. Those below `shared` stay."""
 
     def __init__(self, shared: Counters) -> None:
-        self._nodes, self._edges = _Shifts(shared.node), _Shifts(shared.edge)
-        self._any_move = False
+        self._nodes, self._edges = _Ranges(shared.node), _Ranges(shared.edge)
+        self._shifted: dict[Core, Core] = {}
 
-    def add(self, core: Core, shift: Counters) -> None:
-        self._nodes.extend(core.next_node, shift.node)
-        self._edges.extend(core.next_edge, shift.edge)
-        self._any_move |= shift != NO_SHIFT
+    def add(self, shift: Shift, end: Counters) -> None:
+        """Say how the further ids up to `end` move."""
+        for ranges, start, amount, stop in zip(
+            (self._nodes, self._edges), *shift, end, strict=True
+        ):
+            ranges.extend(min(start, stop), 0)
+            ranges.extend(stop, amount)
 
-    def shift_past(self, issued: Counters, kind: Kind) -> Counters:
-        """Return the shift that puts the next ids past these. A keyed graph's nodes have none."""
-        node = max(0, issued.node - self._nodes.bounds[-1]) if kind.minted else 0
-        return Counters(node, max(0, issued.edge - self._edges.bounds[-1]))
+    def add_past(self, issued: Counters, end: Counters, kind: Kind) -> Shift:
+        """Move the further ids past those issued. A keyed graph's nodes have none."""
+        start = Counters(self._nodes.ends[-1], self._edges.ends[-1])
+        nodes = max(0, issued.node - start.node) if kind.minted else 0
+        shift = Shift(start, Counters(nodes, max(0, issued.edge - start.edge)))
+        self.add(shift, end)
+        return shift
 
-    def shifted(self, graph: G, source: G, shifted_source: G) -> G:
-        """Move the ids of a graph, given a relative and what became of that. O(their delta)."""
-        if not self._any_move:
+    def counters(self, own: Counters) -> Counters:
+        return Counters(self._nodes(own.node - 1) + 1, self._edges(own.edge - 1) + 1)
+
+    def shifted(self, graph: G) -> G:
+        """Renumber a graph, at the cost of its changes from the last one that was renumbered."""
+        core = graph._core
+        nodes, edges = self._nodes.moving(core.next_node), self._edges.moving(core.next_edge)
+        if not (nodes or edges):
             return graph
-        step = with_new_ids(delta(source._core, graph._core, as_it_is), self._nodes, self._edges)
-        return graph._of(advance(shifted_source._core, step, as_it_is))
+        if not self._shifted:  # What is left without the moving ids is its own translation.
+            start = _without(core, nodes, edges)
+            self._shifted[start] = start
+        if core not in self._shifted:
+            source, shifted_source = next(reversed(self._shifted.items()))
+            step = with_new_ids(delta(source, core, as_it_is), self._nodes, self._edges)
+            self._shifted[core] = advance(shifted_source, step, as_it_is)
+        return graph._of(self._shifted[core])
+
+    def remap(self, own: G, result: Core, issued: Counters) -> Remap:
+        """Find the nodes and edges of the writer's graph in one that has the store's ids."""
+        core, shifted = own._core, self.shifted(own)._core
+        merged, whole = Numbering(shifted, result, shifted, issued).sides[THEIRS], Translation(core)
+        whole.names, whole.numbers = dict(merged.names), dict(merged.numbers)
+        for number in self._nodes.moving(core.next_node):
+            name = node_id(self._nodes(number))
+            whole.names[node_id(number)] = merged.names.get(name, name)
+        for number in self._edges.moving(core.next_edge):
+            whole.numbers[number] = merged.numbers.get(self._edges(number), self._edges(number))
+        return remap_for(whole, result)
 
 
-def remap_between(own: Core, result: Core) -> Remap:
-    return remap_for(Numbering(own, result, own, None).sides[THEIRS], result)
+def _without(core: Core, nodes: range, edges: range) -> Core:
+    editor = Editor(core)
+    for edge in filter(None, map(core.find_edge, edges)):
+        editor.remove_edge(edge)
+    for node in filter(None, map(core.find_numbered_node, nodes)):
+        editor.remove_node(node.name)
+    return editor.finish()

@@ -6,20 +6,22 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from persistgraph._changes.stored_steps import advance, advance_by_names, delta
-from persistgraph._edits.births import births_of, with_births
+from persistgraph._edits.births import births_of, origin_from, with_births
 from persistgraph._edits.plain import Plain, check_version, from_plain, to_plain
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.version import graph_of
 from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze, stored_form
+from persistgraph._versions.history.plain_trail import packed_trail, with_trail
 from persistgraph._versions.history.stamps import Stamps, parsed_stamp, stamp_text
-from persistgraph._versions.history.state import Keeping, Past, Position, State, Tags
+from persistgraph._versions.history.state import Keeping, Past, Position, State
+from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
 
 FORM: Final = 3
 
 _LISTS = "merged", "lost"
-_STAMPS = "outgrown", "amended", "withdrawn", "pulled"
+_STAMPS = "outgrown", "amended", "withdrawn", "pulled", "spared"
 
 
 def row_of(tree: Tree, number: int, convert: Callable[[Any], Any]) -> Plain:
@@ -48,6 +50,8 @@ def step_of(row: Plain, graph: Any, convert: Callable[[Any], Any]) -> Step:
     details = {key: row[key] for key in Details._fields if key in row}
     details.update({key: tuple(row[key]) for key in _LISTS if key in row})
     details.update({key: convert(row[key]) for key in ("meta", "coalesce") if key in row})
+    if "origin" in row:  # As stores in format 2 have it.
+        details["change"] = parsed_stamp(row["origin"][0])
     stamp, time = parsed_stamp(row["stamp"]), row.get("time")
     return Step(
         graph, row["message"], row["parent"], stamp, time, Details(**details) if details else PLAIN
@@ -89,7 +93,8 @@ def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
         **{key: getattr(state.past, key).joined() for key in _STAMPS},
         "sealed": state.past.sealed,
         "partial": state.past.partial,
-        "stood": (stood := state.past.stood) and (*stood[:3], tuple(stood.issued)),
+        "stood": state.past.stood and tuple(state.past.stood),
+        **packed_trail(state),
         "versions": rows,
     }
 
@@ -99,20 +104,20 @@ def unpack(plain: Plain) -> State:
     rows = {row["number"]: row for row in plain["versions"]}
     follow_delta = advance if plain["version"] > 1 else advance_by_names
     cores: dict[int, Core] = {}
+    origin = origin_from(parsed_stamp(rows[max(rows)]["stamp"]))  # Two writers differ in this one.
     for number, row in rows.items():
         if graph := row.get("graph"):
-            cores[number] = with_births(from_plain(graph), graph, parsed_stamp(row["stamp"]))
+            cores[number] = with_births(from_plain(graph), graph, origin)
         else:
             cores[number] = follow_delta(cores[row["basis"]], row["delta"])
     tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), freeze))
     tags = Tags.of(dict(plain["tags"]), parsed_stamp(plain["tags_stamp"]))
-    outgrown, amended, withdrawn, pulled = (Stamps(plain.get(key, b"")) for key in _STAMPS)
-    past = Past(outgrown, amended, withdrawn, plain.get("sealed", 0), plain.get("partial"))
-    past = past._replace(pulled=pulled)
-    if plain.get("stood"):
-        number, stamp, next_version, issued = plain["stood"]
-        past = past._replace(stood=Position(number, stamp, next_version, Counters(*issued)))
-    return state_of_head(plain, tree, tags)._replace(past=past)
+    stamps: Plain = {key: Stamps(plain.get(key, b"")) for key in _STAMPS}
+    if "spared" not in plain:
+        stamps["spared"] = stamps["pulled"]
+    stood = Position(*plain["stood"][:3]) if plain.get("stood") else None
+    past = Past(**stamps, sealed=plain.get("sealed", 0), partial=plain.get("partial"), stood=stood)
+    return with_trail(state_of_head(plain, tree, tags)._replace(past=past), plain)
 
 
 def state_of_head(head: Plain, tree: Tree, tags: Tags) -> State:

@@ -2,43 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import chain
-from typing import Any, Final, NamedTuple
+from typing import Any, NamedTuple
 
-from persistgraph._engine import engine
-from persistgraph._engine.interface import Counters, Map, NumberMap
+from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import Version
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import Stamps, new_stamp
+from persistgraph._versions.history.tags import NO_TAGS, Tags
+from persistgraph._versions.history.trail import Change, Moment, Visit, id_from
 from persistgraph._versions.history.tree import Details, Step, Steps, Tree, shortcut
 
 _new = tuple.__new__  # Half the time of a named tuple's own constructor.
-
-
-class Tags(NamedTuple):
-    numbers: Map[str, int]
-    counts: NumberMap[int]  # For each version that has tags, how many.
-    stamp: int  # New with each change.
-
-    @staticmethod
-    def of(numbers: Mapping[str, int], stamp: int) -> Tags:
-        counts = dict(Counter(numbers.values()))
-        return Tags(engine.new_map(numbers), engine.new_number_map(counts), stamp)
-
-    def moved(self, name: str, number: int | None) -> Tags:
-        """Put a tag on a version, or remove it."""
-        numbers, counts, _ = self
-        if (old := numbers.get(name)) is not None:
-            counts = counts.set(old, counts[old] - 1) if counts[old] > 1 else counts.discard(old)
-        if number is None:
-            return Tags(numbers.discard(name), counts, new_stamp())
-        counts = counts.set(number, counts.get(number, 0) + 1)
-        return Tags(numbers.set(name, number), counts, new_stamp())
-
-
-NO_TAGS: Final = Tags.of({}, 0)
 
 
 class Keeping(NamedTuple):
@@ -50,26 +26,12 @@ class Keeping(NamedTuple):
     passed_over: tuple[int, ...] = ()  # Older ones that have lost their tag, or were spared.
 
 
-class Visit(NamedTuple):
-    """A store as a history last found or left it."""
-
-    store: int
-    revision: int
-    state: State
-
-
 class Position(NamedTuple):
-    """The little of a visit that a pickle keeps."""
+    """Where a history that release 0.2 pickled had stood at its last load, save or sync."""
 
     number: int
     stamp: int
     next_version: int
-    issued: Counters
-
-    @staticmethod
-    def of(state: State) -> Position:
-        stamp = state.steps[state.version].stamp
-        return Position(state.version, stamp, state.next_version, state.issued)
 
 
 class Past(NamedTuple):
@@ -80,9 +42,10 @@ class Past(NamedTuple):
     withdrawn: Stamps = Stamps()  # Versions that were dropped on purpose.
     sealed: int = 0  # Others may have built on any version below this.
     partial: tuple[int, int] | None = None  # A store that has more versions, all below a number.
-    visit: Visit | None = None
-    stood: Position | None = None  # Where it was at its last visit.
     pulled: Stamps = Stamps()  # Versions that a sync brought from other writers.
+    spared: Stamps = Stamps()  # Those of the withdrawn that a sync leaves, as others made them.
+    visits: tuple[Visit, ...] = ()  # One for each store, the latest last.
+    stood: Position | None = None
 
     def has_let_go(self, stamp: int) -> bool:
         return self.outgrown.has(stamp) or self.amended.has(stamp) or self.withdrawn.has(stamp)
@@ -97,26 +60,51 @@ class State(NamedTuple):
     keeping: Keeping = Keeping()
     past: Past = Past()
     layers: SharedLayers | None = None
+    trail: Moment | None = None  # Its newest moment, if it has met a store.
 
     @property
     def steps(self) -> Steps:
         return self.tree.steps
 
+    @property
+    def moment(self) -> Moment:
+        """The trail's newest moment, or else one that can start a trail."""
+        if self.trail:
+            return self.trail
+        newest = self.steps[max(self.steps)].stamp
+        parts = self.version, self.next_version, newest, self.tags.stamp
+        return self.moment_with(id_from(*parts, self.past.withdrawn.joined()))
+
+    def moment_with(
+        self, id: int, spared: tuple[Change, ...] = (), previous: Moment | None = None
+    ) -> Moment:
+        step = self.steps[self.version]
+        return Moment(
+            id, self.version, step.stamp, step.graph, self.issued, self.tags, spared, previous
+        )
+
+    def recorded(self, id: int | None = None, spared: tuple[Change, ...] = ()) -> State:
+        """Add the operation that has led here to the trail, if there is one."""
+        if self.trail is None:
+            return self
+        return self._replace(trail=self.moment_with(id or new_stamp(), spared, self.trail))
+
     def continued(
         self, graph: Version[Any, Any, Any], message: str, time: int, details: Details
     ) -> State:
         """Add a child to the newest version, from a graph whose ids need no check."""
-        (steps, branches, redos), parent, number, issued, tags, keeping, past, layers = self
+        (steps, branches, redos), parent, number, issued, tags, keeping, past, layers, trail = self
         jump, span, earliest = shortcut(steps, parent, time)
-        step = _new(
-            Step, (graph, message, parent, new_stamp(), time, details, jump, span, earliest)
-        )
+        stamp = new_stamp()
+        step = _new(Step, (graph, message, parent, stamp, time, details, jump, span, earliest))
         tree = _new(Tree, (steps.set(number, step), branches, redos))
         core = graph._core
         issued = _new(
             Counters, (max(issued.node, core.next_node), max(issued.edge, core.next_edge))
         )
-        return _new(State, (tree, number, number + 1, issued, tags, keeping, past, layers))
+        if trail is not None:
+            trail = _new(Moment, (stamp, number, stamp, graph, issued, tags, (), trail))
+        return _new(State, (tree, number, number + 1, issued, tags, keeping, past, layers, trail))
 
     def without(self, numbers: Iterable[int], *, on_purpose: bool) -> State:
         tree, past = self.tree, self.past
@@ -128,6 +116,15 @@ class State(NamedTuple):
                 self.layers.forget(stamp)
         past = past._replace(withdrawn=stamps) if on_purpose else past._replace(outgrown=stamps)
         return self._replace(tree=tree, past=past)
+
+    def sparing(self, numbers: Iterable[int]) -> State:
+        """Note that these versions, which are about to be dropped, are other writers' work."""
+        if self.trail is None:
+            return self
+        spared = self.past.spared
+        for number in numbers:
+            spared = spared.adding(self.steps[number].stamp)
+        return self._replace(past=self.past._replace(spared=spared))
 
     def retagged(self, name: str, number: int | None) -> State:
         keeping, freed = self.keeping, self.tags.numbers.get(name)
@@ -142,7 +139,10 @@ class State(NamedTuple):
         while (child := self.tree.redo(line[-1] if line else number)) is not None:
             line.append(child)
         doomed = [each for each in reversed(line) if each not in self.tags.counts]
-        return self.without(doomed, on_purpose=True) if doomed else self
+        if not doomed:
+            return self
+        pulled = [each for each in doomed if self.past.pulled.has(self.steps[each].stamp)]
+        return self.sparing(pulled).without(doomed, on_purpose=True)
 
     def within_limit(self) -> State:
         """Drop the oldest untagged versions over the limit. The current one and its parent stay."""
@@ -159,3 +159,18 @@ class State(NamedTuple):
                 (kept if number in spared or len(doomed) == excess else doomed).append(number)
         keeping = self.keeping._replace(oldest=number, passed_over=tuple(kept))
         return self.without(doomed, on_purpose=False)._replace(keeping=keeping)
+
+
+def others_work(steps: Steps, dropped: list[int], pulled: Stamps) -> list[int]:
+    """Given a dropped version after its descendants, list those that other writers made."""
+    author = steps[dropped[-1]].details.author
+    return [
+        number
+        for number in dropped[:-1]
+        if steps[number].details.author != author or pulled.has(steps[number].stamp)
+    ]
+
+
+def spared_changes(steps: Steps, numbers: Iterable[int]) -> tuple[Change, ...]:
+    pairs = ((steps[number].parent, number) for number in sorted(numbers))
+    return tuple(Change(steps[a].graph, steps[b].graph) for a, b in pairs if a is not None)

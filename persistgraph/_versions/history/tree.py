@@ -25,6 +25,8 @@ class Details(NamedTuple):
     merged: tuple[int, ...] = ()  # Further parents.
     direct: bool = True  # No version between it and its parent has been dropped.
     lost: tuple[int, ...] = ()  # The oldest dropped version on each way to its parents.
+    change: int | None = None  # If a sync has replayed it, the stamp of the first commit.
+    since: int | None = None  # The time of what a sync put beneath it, if that is later.
 
 
 PLAIN: Final = Details()
@@ -49,6 +51,16 @@ class Step(NamedTuple):
     def parents(self) -> tuple[int, ...]:
         merged = self.details.merged
         return merged if self.parent is None else (self.parent, *merged)
+
+    @property
+    def change(self) -> int:
+        """The stamp that it shares with every replay of the same commit."""
+        return self.details.change or self.stamp
+
+    @property
+    def found_from(self) -> int | None:
+        """The earliest time for which a look-up finds it."""
+        return self.time if self.details.since is None else self.details.since
 
     def with_details(self, **changes: Any) -> Step:
         return self._replace(details=self.details._replace(**changes))
@@ -112,7 +124,7 @@ class Tree(NamedTuple):
 
     def added(self, number: int, step: Step) -> Tree:
         """Add a version, or replace one that has no follower. Redo from its parent leads to it."""
-        jump, span, earliest = shortcut(self.steps, step.parent, step.time)
+        jump, span, earliest = shortcut(self.steps, step.parent, step.found_from)
         tree = self._linked(number, step._replace(jump=jump, span=span, earliest=earliest))
         return tree if step.parent is None else tree.with_redos({step.parent: number})
 

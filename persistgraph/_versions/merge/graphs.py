@@ -47,15 +47,18 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
 
 
 def merged_graphs(
-    base: G, ours: G, theirs: G, referee: Referee, vouched: Counters | None
+    base: G, ours: G, theirs: G, referee: Referee, vouched: Counters | None, like: G | None = None
 ) -> tuple[G, Remap]:
-    """Merge, given any counters below which an id is sure to name one thing in all three."""
+    """Merge, given any counters below which an id is sure to name one thing in all three.
+
+    The result has the layers of `like`, by default those of `ours`.
+    """
     merger = _Merger(base._core, ours._core, theirs._core, referee, vouched)
     merged = merger.run()
     if referee.open:
         raise MergeConflictError(referee.open)
     try:
-        result = ours._adopt(merged)
+        result = (ours if like is None else like)._adopt(merged)
     except Exception as refusal:  # From a layer.
         name_the_edges(refusal, merged.kind, *map(merger.changed_edges, (OURS, THEIRS)))
         raise

@@ -1,0 +1,71 @@
+"""The plain form of a history's trail and visits, for its pickle."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from persistgraph._changes.stored_steps import advance, delta
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.version import graph_of
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.tags import Tags
+from persistgraph._versions.history.trail import AnyGraph, Change, Moment, Visit, moments_up_to
+
+
+def packed_trail(state: State) -> Plain:
+    if state.trail is None:
+        return {}
+    numbers = {step.graph._core: number for number, step in state.steps.items()}
+    places: dict[Core, int] = {}
+    graphs: list[int | Plain] = []
+    tags: dict[int, list[tuple[str, int]]] = {}
+
+    def place(graph: AnyGraph) -> int:
+        """List a graph as its version's number, or else as a delta from the one before it."""
+        if (core := graph._core) not in places:
+            last = next(reversed(places), state.steps[state.version].graph._core)
+            graphs.append(numbers[core] if core in numbers else delta(last, core))
+            places[core] = len(places)
+        return places[core]
+
+    def row(moment: Moment) -> tuple[Any, ...]:
+        if moment.tags.stamp not in tags:
+            tags[moment.tags.stamp] = sorted(moment.tags.numbers.items())
+        spared = [tuple(map(place, change)) for change in moment.spared]
+        return *moment[:3], place(moment.graph), *moment.issued, moment.tags.stamp, spared
+
+    # The original may be synced after it has been pickled, so this moment counts as sent.
+    visits = [
+        (*visit[:5], list(map(row, visit.moments)), sorted({*visit.sent, state.trail.id}))
+        for visit in state.past.visits
+    ]
+    trail = list(map(row, moments_up_to(state.trail)))
+    return {"visits": visits, "trail": trail, "trail_graphs": graphs, "trail_tags": tags}
+
+
+def with_trail(state: State, plain: Plain) -> State:
+    if "trail" not in plain:
+        return state._replace(trail=state.moment) if state.past.stood else state
+    graphs = []
+    graph = state.steps[state.version].graph
+    for each in plain["trail_graphs"]:
+        is_version = isinstance(each, int)
+        graph = state.steps[each].graph if is_version else graph_of(advance(graph._core, each))
+        graphs.append(graph)
+    tags = {stamp: Tags.of(dict(pairs), stamp) for stamp, pairs in plain["trail_tags"].items()}
+
+    def moment(row: tuple[Any, ...], previous: Moment | None = None) -> Moment:
+        id, number, stamp, place, next_node, next_edge, tags_stamp, spared = row
+        changes = tuple(Change(graphs[before], graphs[after]) for before, after in spared)
+        issued = Counters(next_node, next_edge)
+        return Moment(id, number, stamp, graphs[place], issued, tags[tags_stamp], changes, previous)
+
+    trail = None
+    for row in plain["trail"]:
+        trail = moment(row, trail)
+    visits = tuple(
+        Visit(store, revision, checksum, writer, next_version, tuple(map(moment, rows)), set(sent))
+        for store, revision, checksum, writer, next_version, rows, sent in plain["visits"]
+    )
+    return state._replace(trail=trail, past=state.past._replace(visits=visits))
