@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import count
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,7 @@ def test_read(table: Table, tmp_path: Path, size: int) -> None:
     name = f"`Store.read()`, {size:,} edges; networkx building from a list"
     table.time(
         name,
-        Timed(store.read),
+        Timed(lambda: Store(tmp_path / "store").read()),
         Timed(lambda: nx.DiGraph(edges)),
         rounds(size),
         **target(size, at_most=1),
@@ -48,18 +49,18 @@ def test_read(table: Table, tmp_path: Path, size: int) -> None:
 
 
 @pytest.fixture(scope="module")
-def long_and_short(tmp_path_factory: Any) -> list[Store]:
-    stores = []
+def long_and_short(tmp_path_factory: Any) -> list[Callable[[], Store]]:
+    stores: list[Callable[[], Store]] = []
     for versions in 50_000, 1000:
-        stores.append(Store(tmp_path_factory.mktemp("long") / "store"))
-        stores[-1].save(history_of(100_000, versions))
+        stores.append(partial(Store, tmp_path_factory.mktemp("long") / "store"))
+        stores[-1]().save(history_of(100_000, versions))
     return stores
 
 
 @pytest.mark.parametrize("call", ["read()", "load(last=100)"])
-def test_long_history(table: Table, long_and_short: list[Store], call: str) -> None:
+def test_long_history(table: Table, long_and_short: list[Callable[[], Store]], call: str) -> None:
     long, short = (
-        Timed(each.read if call == "read()" else partial(each.load, last=100))
+        Timed(Store.read if call == "read()" else partial(Store.load, last=100), setup=each)
         for each in long_and_short
     )
     table.time(f"`{call}` at 50,000 versions of 100,000 edges; at 1,000", long, short, 5, at_most=3)
@@ -89,6 +90,26 @@ def test_one_more_commit(table: Table, tmp_path: Path, size: int, edits: int, ve
         table.time(f"Commit and `{verb}` {where}; in a small new store", *times, 5, at_most=3)
 
 
+@pytest.mark.parametrize("verb", ["update", "read"])
+def test_an_open_store(table: Table, new_store: tuple[str, Callable[[], Any]], verb: str) -> None:
+    def calls(size: int) -> Timed:
+        opener, numbers = new_store[1](), count()
+        store, other = opener(), opener()
+        other.save(pg.History(pg.DiGraph(pairs(size)[0] if size else ())))
+        store.read()
+
+        def edit(graph: Any) -> Any:
+            return graph.add_edge("n0", next(numbers))
+
+        def work(_: object) -> object:
+            return [store.update(edit) if verb == "update" else store.read() for _ in range(20)]
+
+        return Timed(work, 20, setup=lambda: other.update(edit))
+
+    name = f"`{verb}` in an open {new_store[0]} store, 100,000 edges; in an empty one"
+    table.time(name, calls(100_000), calls(0), at_most=3)
+
+
 @pytest.fixture(params=["SQLite", "PostgreSQL"])
 def new_store(request: Any, tmp_path: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     if request.param == "SQLite":
@@ -102,12 +123,12 @@ def new_store(request: Any, tmp_path: Path) -> Iterator[tuple[str, Callable[[], 
 
 def sync_for_a_while(opener: Callable[[], Store], start: float) -> int:
     with opener() as store:
-        history, count, name = store.load(), 0, uuid.uuid4().hex
+        history, done, name = store.load(), 0, uuid.uuid4().hex
         time.sleep(max(0, start - time.time()))
         while time.time() < start + 2:
-            history = store.sync(history.commit(history.current.add_edge(name, count)))[0]
-            count += 1
-        return count
+            history = store.sync(history.commit(history.current.add_edge(name, done)))[0]
+            done += 1
+        return done
 
 
 def test_syncs_a_second(new_store: tuple[str, Callable[[], Any]]) -> None:

@@ -67,3 +67,10 @@ def test_the_tour_explains_a_bad_file(tmp_path):
 def test_flips_find_the_known_numbers_of_triangulations(tmp_path):
     lines = run(ROOT / "docs/examples/triangulations.py", cwd=tmp_path).stdout.splitlines()
     assert lines[1:] == ["4 1 1", "5 1 1", "6 2 2", "7 5 6", "8 14 17", "9 50 73"]
+
+
+def test_two_workers_of_the_service_lose_no_update(tmp_path):
+    assert run(ROOT / "docs/examples/readers.py", cwd=tmp_path).stdout.splitlines() == [
+        "Of 40 requests, 30 built a kit, each with a number of its own.",
+        "Both workers now show {'kit': 30, 'bolt': 0, 'nut': 20}",
+    ]

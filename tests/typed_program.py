@@ -56,6 +56,16 @@ def records() -> None:
     Store("boxes.db", codecs=[Box, Codec(range, "range", list, lambda items: range(len(items)))])
 
 
+def stores(store: Store[pg.DiGraph[str, int, float]]) -> None:
+    assert_type(store.read(), pg.DiGraph[str, int, float])
+    assert_type(store.load(), pg.History[pg.DiGraph[str, int, float]])
+    assert_type(store.update(lambda g: g.add_node("a", 1)).nodes["a"], int)
+    assert_type(store.sync(store.load())[0].current, pg.DiGraph[str, int, float])
+    with store.follow() as ref:
+        assert_type(ref.value, pg.DiGraph[str, int, float])
+    store.update(lambda g: g.add_node(1))  # type: ignore[arg-type]
+
+
 def ids() -> None:
     h, node = pg.HalfEdgeGraph[str, float]().new_node("a")
     h, edge = h.new_edge(node, node, 1.0)

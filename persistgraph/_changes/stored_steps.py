@@ -10,46 +10,90 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 from persistgraph._changes.make_patch import exact
 from persistgraph._edits.births import Run, runs_of, set_runs
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.plain import Plain
-from persistgraph._engine.interface import Core, Counters, EdgeRecord, NumberMap, Readable
+from persistgraph._engine.interface import (
+    Core,
+    Counters,
+    EdgeRecord,
+    NumberMap,
+    Readable,
+)
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import node_id
 from persistgraph._values.matching import Same
 from persistgraph._values.names import same_name
+from persistgraph._values.shapes import SCALARS
 
 Convert = Callable[[Any], Any]
 
 
-def delta(old: Core, new: Core, convert: Convert = stored_form, same: Same = identical) -> Plain:
+class Kept(NamedTuple):
+    """Stands for the label that a node or a half-edge had in the version before."""
+
+    is_half: bool
+    number: int
+
+    def label_in(self, core: Core) -> Any:
+        if self.is_half:
+            return core.edge(self.number >> 1).label_of(self.number)
+        return core.node(_name(core, self.number)).label
+
+
+def delta(
+    old: Core,
+    new: Core,
+    convert: Convert = stored_form,
+    same: Same = identical,
+    *,
+    keeping: bool = False,
+) -> Plain:
     """Return the step between two versions of one kind. Empty parts are left out.
 
-    `convert` is applied to names and labels. What is the `same` in both is not listed.
+    `convert` is applied to names and labels. What is the `same` in both is not listed. With
+    `keeping`, a label that has only moved is given as a `Kept`.
     """
     _, before, after = exact(old, new, same)
     pairs = [(old.node(name), new.node(name)) for name in before.nodes if name in after.nodes]
     staying = {was.name: (was, now) for was, now in pairs if same(was.name, now.name)}
     starts = Rotations.of(old).starts, Rotations.of(new).starts
     nodes, edges = map(sorted, new.unshared(old, *Counters.of(new)))
+
+    kept: dict[int, Kept] = {}
+    if keeping:
+        kept.update(
+            {id(label): Kept(False, old.node(n).number) for n, label in before.nodes.items()}
+        )
+        for edge in before.edges:
+            kept.update(
+                {
+                    id(edge.label_of(h)): Kept(True, h)
+                    for h in (2 * edge.number, 2 * edge.number + 1)
+                }
+            )
+
+    def labelled(label: Any) -> Any:
+        return convert(label if type(label) in SCALARS else kept.get(id(label), label))
+
     step: Plain = {
         "drop_edges": [edge.number for edge in before.edges],
         "drop_nodes": [old.node(name).number for name in before.nodes if name not in staying],
         "set_nodes": [
-            (was.number, now.number, convert(now.label)) for was, now in staying.values()
+            (was.number, now.number, labelled(now.label)) for was, now in staying.values()
         ],
         "nodes": [
-            (new.node(name).number, None if new.kind.minted else convert(name), convert(label))
+            (new.node(name).number, None if new.kind.minted else convert(name), labelled(label))
             for name, label in after.nodes.items()
             if name not in staying
         ],
         "edges": [
-            (number, new.node(u).number, new.node(v).number, convert(label), convert(twin_label))
+            (number, new.node(u).number, new.node(v).number, labelled(label), labelled(twin_label))
             for number, u, v, label, twin_label in after.edges
         ],
         "label": list(map(convert, after.label.values())),
@@ -123,13 +167,20 @@ def _put_node(editor: Editor, number: int, name: Any, label: Any, origin: int) -
     holder = draft.find_numbered_node(number)
     if holder and not same_name(holder.name, name):  # A later row gives it its own number.
         draft.put_node(draft.next_node, holder.name, holder.label)
-    mark = editor.base.node_mark(number)
+    mark, label = editor.base.node_mark(number), _found(label, editor.base)
     editor.insert_node(name, label, number, origin + number if mark is None else mark)
 
 
 def _put_edge(editor: Editor, record: EdgeRecord, origin: int) -> None:
+    if Kept in (type(record.label), type(record.twin_label)):
+        label, twin_label = (_found(each, editor.base) for each in record[3:])
+        record = record._replace(label=label, twin_label=twin_label)
     mark = editor.base.edge_mark(record.number)
     editor.insert_edge(record, origin + record.number if mark is None else mark)
+
+
+def _found(label: Any, old: Core) -> Any:
+    return label.label_in(old) if type(label) is Kept else label
 
 
 def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:

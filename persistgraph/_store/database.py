@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import threading
 import weakref
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, Final, NamedTuple, Protocol, TypeVar
 
 from persistgraph._store.bodies import damaged
+from persistgraph._store.patience import Patience
 from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError, StoreError
 
@@ -42,9 +44,25 @@ class Table(Protocol):
         self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark
     ) -> None: ...
 
+    def names(self) -> list[str]:
+        """List all the histories in the database, in any order."""
+
+    def delete(self, store_id: int | None) -> None:
+        """Remove the history, and leave a tombstone for its id."""
+
+    def has_tombstone(self, store_id: int) -> bool:
+        """Tell whether a history with this id was deleted under this name."""
+
+
+class UnansweredCommit(StoreError):
+    """The connection was lost at the commit, which may or may not have been made."""
+
 
 class MemoryTable:
-    def __init__(self, rows: Sequence[Row] = (), mark: Mark | None = None) -> None:
+    def __init__(
+        self, rows: Sequence[Row] = (), mark: Mark | None = None, others: Sequence[str] = ()
+    ) -> None:
+        self._others = others
         self._kinds: dict[str, dict[int, bytes]] = {}
         self.write((), rows, mark or Mark(0, 0))
 
@@ -65,6 +83,16 @@ class MemoryTable:
         for kind, key, body in added:
             self._kinds.setdefault(kind, {})[key] = body
         self._mark = mark
+
+    def names(self) -> list[str]:
+        """Only a file in format 1 is listed in this form, and it has the default name alone."""
+        return [DEFAULT_NAME] if self._mark.revision else list(self._others)
+
+    def delete(self, store_id: int | None) -> None:
+        self._kinds, self._mark = {}, Mark(0, 0)
+
+    def has_tombstone(self, store_id: int) -> bool:
+        return False
 
 
 class SqlTable(ABC):
@@ -110,6 +138,26 @@ class SqlTable(ABC):
             [(name, *mark)],
         )
 
+    def names(self) -> list[str]:
+        return [name for (name,) in self._query("SELECT name FROM {}state WHERE revision > 0")]
+
+    def delete(self, store_id: int | None) -> None:
+        for table in "parts", "state":
+            self._query("DELETE FROM {}" + table + " WHERE name = ?", self._name)
+        if store_id is not None:
+            self._query(
+                "INSERT INTO {}state (name, revision, checksum) VALUES (?, 0, 0) "
+                "ON CONFLICT DO NOTHING",
+                self._tombstone(store_id),
+            )
+
+    def has_tombstone(self, store_id: int) -> bool:
+        return bool(self._query("SELECT 1 FROM {}state WHERE name = ?", self._tombstone(store_id)))
+
+    def _tombstone(self, store_id: int) -> str:
+        """Name the empty history that stands for a deleted one. It shows nothing of that."""
+        return "deleted " + hashlib.sha256(f"{store_id} {self._name}".encode()).hexdigest()[:32]
+
 
 def checked_mark(rows: list[Any]) -> Mark:
     if len(rows) != 1 or not all(type(value) is int for value in rows[0]):
@@ -130,21 +178,36 @@ class Database(ABC):
 
     place: str  # Where it is, for messages. It shows no password.
 
-    def __init__(self) -> None:
-        self._lock, self._busy = threading.RLock(), False
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self._lock = threading.RLock()
+        self._user: int | None = None  # The thread that is in a transaction.
         _DATABASES.add(self)
 
-    def run(self, work: Callable[[Table], T], *, writing: bool) -> T:
+    def run(
+        self, work: Callable[[Table], T], *, writing: bool, patience: Patience | None = None
+    ) -> T:
         """Do some work on a consistent view. What it writes is kept only if it returns."""
-        with self._lock:
-            if self._busy:
-                raise StoreError("a store cannot be used from inside its own call")
+        patience, thread = patience or Patience(self.timeout), threading.get_ident()
+        if self._user == thread:
+            raise StoreError("a store cannot be used from inside its own call")
+        with self.naming_errors():
+            lock = self._lock
             try:
-                self._busy = True
-                with self.naming_errors():
-                    return self._transaction(work, writing)
+                with patience.waiting():
+                    if not lock.acquire(timeout=patience.left):
+                        raise StoreError(f"other threads have kept it busy {patience.advice()}")
+                try:
+                    self._user = thread
+                    return self._transaction(work, writing, patience)
+                finally:
+                    self._user = None
             finally:
-                self._busy = False
+                # An interrupt may have come just before or after `acquire`, or here at any call.
+                try:  # noqa: SIM105
+                    lock.release()
+                except RuntimeError:
+                    pass
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
@@ -160,7 +223,7 @@ class Database(ABC):
             raise
 
     @abstractmethod
-    def _transaction(self, work: Callable[[Table], T], writing: bool) -> T: ...
+    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T: ...
 
     @abstractmethod
     def another(self, timeout: float) -> Database:
@@ -196,7 +259,7 @@ def _in_parent() -> None:
 
 def _in_child() -> None:
     for database in _DATABASES:
-        database._lock, database._busy = threading.RLock(), False
+        database._lock, database._user = threading.RLock(), None
 
 
 if hasattr(os, "register_at_fork"):

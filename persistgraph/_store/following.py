@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import logging
+import os
 import threading
 from collections.abc import Iterable
-from typing import Any, Final, NoReturn
+from typing import Any, Final, Generic, NamedTuple, NoReturn
 
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import Version, graph_of
-from persistgraph._store.database import HIGHEST, Database, Mark, Table
+from persistgraph._graphs.version import G, Version, graph_of
+from persistgraph._store.database import Database, Mark, Table
 from persistgraph._store.parts import Parts
-from persistgraph._store.reader import saved_reader
+from persistgraph._store.reader import Reader, fetched
+from persistgraph._store.recent import Recent
 from persistgraph._store.values import Values
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.ref import Ref
-from persistgraph.errors import GraphTypeError
+from persistgraph.errors import GraphTypeError, StoreError
 
 _REMEMBERED: Final = 64
 """So many recent graphs are kept, for a writer's undo or amendment to start from."""
@@ -26,7 +28,13 @@ _PATIENCE: Final = 0.2  # The seconds that one look waits for a lock.
 _log = logging.getLogger("persistgraph")
 
 
-class Follower:
+class _Seen(NamedTuple):
+    mark: Mark | None
+    store: Any  # Its id, once it has been read.
+    recent: Recent
+
+
+class Follower(Generic[G]):
     """The context manager that `Store.follow` returns."""
 
     def __init__(
@@ -34,22 +42,28 @@ class Follower:
     ) -> None:
         self._first, self._values = database, values
         self._layers, self._interval = tuple(layers), interval
-        self._mark: Mark | None = None
-        self._recent: dict[int, tuple[str, Core]] = {}  # By number, each with its stamp.
-        self._stop = threading.Event()
+        self._stop, self._publishing = threading.Event(), threading.RLock()
 
-    def __enter__(self) -> Ref[Any]:
-        self._mark, self._recent, self._stop = None, {}, threading.Event()
-        graph = self._first.run(self._look, writing=False)
+    def __enter__(self) -> Ref[G]:
+        self._seen = _Seen(None, None, Recent(_REMEMBERED))
+        self._seen, graph = self._look(self._first)
         assert graph is not None
-        ref = Ref(graph.with_layers(*self._layers))
+        self._graph: Version = graph.with_layers(*self._layers)
+        self._ref: Ref[Any] = Ref(self._graph)
+        self._waiting: Version | None = None  # A graph that was read, and that a layer has refused.
+        self._start()
+        _RUNNING.add(self)
+        return self._ref
+
+    def _start(self) -> None:
+        self._stop = threading.Event()
         self._thread = threading.Thread(
-            target=self._follow, args=(ref,), name="persistgraph follower", daemon=True
+            target=self._follow, name="persistgraph follower", daemon=True
         )
         self._thread.start()
-        return ref
 
     def __exit__(self, *error: object) -> None:
+        _RUNNING.discard(self)
         self._stop.set()
         if self._thread is not threading.current_thread():
             self._thread.join()
@@ -57,43 +71,55 @@ class Follower:
     def __reduce__(self) -> NoReturn:
         raise GraphTypeError("a follower cannot be pickled or copied: call follow again")
 
-    def _look(self, table: Table) -> Version | None:
-        """Return the current graph, or `None` if there has been no save since the last look."""
-        parts = Parts(table)
-        if parts.mark == self._mark:
-            return None
-        reader = saved_reader(parts, self._values)
-        recent, current = self._recent, reader.head["current"]
+    def _look(self, database: Database) -> tuple[_Seen, Version | None]:
+        """Also return the current graph, unless that is the one that was seen last."""
+        seen = self._seen
 
-        def known(number: int) -> Core | None:
-            stamp, core = recent.get(number, (None, None))
-            return core if core and reader.needed_row(number)["stamp"] == stamp else None
+        def current(reader: Reader) -> Core:
+            reader.check_saved()
+            return seen.recent.read(reader, reader.head["current"], sharing=True)
 
-        relative = next(reversed(recent.values()))[1] if recent else None
-        cores = reader.cores(current, known, relative, min(recent, default=HIGHEST))
-        for number in list(cores)[-_REMEMBERED:]:
-            recent.pop(number, None)
-            recent[number] = reader.needed_row(number)["stamp"], cores[number]
-        self._recent, self._mark = dict(list(recent.items())[-_REMEMBERED:]), parts.mark
-        return reserving(graph_of(cores[current]), Counters(*reader.head["issued"]))
+        def fetch(table: Table) -> Reader | None:
+            if table.mark() == seen.mark:
+                return None
+            store = Reader(Parts(table), self._values).head.get("id")
+            if seen.store not in (None, store) and table.has_tombstone(seen.store):
+                raise StoreError("the history that it follows has been deleted")
+            return fetched(table, self._values, current)
 
-    def _follow(self, ref: Ref[Any]) -> None:
-        database, graph, trouble = self._first.another(_PATIENCE), ref.value, None
-        shown = next(reversed(self._recent.values()))[1]
+        reader = database.run(fetch, writing=False)
+        if reader is None:
+            return seen, None
+        with database.naming_errors():
+            core, head = current(reader), reader.head
+        recent = seen.recent.adding(
+            head["current"], reader.needed_row(head["current"])["stamp"], core
+        )
+        graph = reserving(graph_of(core), Counters(*head["issued"]))
+        return _Seen(
+            reader.parts.mark, head["id"], recent
+        ), None if core is seen.recent.last else graph
+
+    def _publish(self, seen: _Seen, found: Version | None) -> None:
+        with self._publishing:
+            self._seen, self._waiting = seen, self._waiting if found is None else found
+            if (graph := self._waiting) is None:
+                return
+            if graph._kind is self._graph._kind:
+                self._graph = self._graph._adopt(graph._core)
+            else:
+                self._graph = graph.with_layers(*self._layers)
+            self._waiting = None
+            self._ref.update(lambda _: self._graph)
+
+    def _follow(self) -> None:
+        database, stop, trouble = self._first.another(_PATIENCE), self._stop, None
         try:
-            while not self._stop.is_set():
+            while not stop.is_set():
                 try:
-                    found = database.run(self._look, writing=False)
-                    core = next(reversed(self._recent.values()))[1]
-                    if found is not None and core is not shown:
-                        same_class = found._kind is graph._kind
-                        graph = (
-                            graph._adopt(found._core)
-                            if same_class
-                            else found.with_layers(*self._layers)
-                        )
-                        shown = core
-                        ref.update(lambda _, new: new, graph)
+                    seen, found = self._look(database)
+                    if seen is not self._seen:
+                        self._publish(seen, found)
                 except Exception as error:
                     if trouble != str(error):
                         _log.warning(
@@ -101,9 +127,38 @@ class Follower:
                         )
                     trouble = str(error)
                 else:
-                    if trouble is not None:
+                    if trouble is not None and self._waiting is None:
                         _log.info("a follower has caught up with %s", database.place)
-                    trouble = None
-                database.wait_for_news(self._interval, self._stop)
+                        trouble = None
+                database.wait_for_news(self._interval, stop)
         finally:
             database.close()
+
+
+# A forked child has no thread but the one that forked, so it starts its own followers. The fork
+# waits for any that is changing its `Ref`, whose locks the child would find taken.
+
+_RUNNING: set[Follower[Any]] = set()
+_FORK_WAIT: Final = 10
+_forking = threading.local()
+
+
+def _before_fork() -> None:
+    locks = [follower._publishing for follower in _RUNNING.copy()]
+    _forking.held = [lock for lock in locks if lock.acquire(timeout=_FORK_WAIT)]
+
+
+def _in_parent() -> None:
+    for lock in _forking.held:
+        lock.release()
+
+
+def _in_child() -> None:
+    for follower in _RUNNING:
+        follower._publishing = threading.RLock()
+        if follower._thread is not threading.current_thread():
+            follower._start()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_in_parent, after_in_child=_in_child)

@@ -14,6 +14,7 @@ class Parts:
 
     def __init__(self, table: Table) -> None:
         self._table = self._source = table
+        self.has_tombstone = table.has_tombstone
         self.mark = table.mark()
         self._bodies: dict[tuple[str, int], bytes | None] = {}
         self._changes: dict[tuple[str, int], bytes | None] = {}
@@ -29,6 +30,13 @@ class Parts:
         """Return a verified copy that outlasts the transaction."""
         self.verify()
         return self._source
+
+    def detached(self) -> Parts:
+        """Return a copy that outlasts the transaction, with the parts that have been fetched."""
+        if self._source is not self._table:
+            return Parts(self._source)
+        fetched = [(*place, body) for place, body in self._bodies.items() if body is not None]
+        return Parts(MemoryTable(fetched, self.mark))
 
     def bodies(self, kind: str, low: int = LOWEST, high: int = HIGHEST) -> dict[int, bytes]:
         found = self._source.rows(kind, low, high)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import os
+import random
 import re
+import selectors
 import sys
 import threading
 import time
@@ -14,7 +16,16 @@ from typing import Any, Final
 from urllib.parse import unquote
 
 from persistgraph._edits.plain import check_version
-from persistgraph._store.database import FORMAT, Database, MemoryTable, SqlTable, T, Table
+from persistgraph._store.database import (
+    FORMAT,
+    Database,
+    MemoryTable,
+    SqlTable,
+    T,
+    Table,
+    UnansweredCommit,
+)
+from persistgraph._store.patience import Patience
 from persistgraph._utilities.extras import require
 from persistgraph.errors import StoreError
 
@@ -28,7 +39,18 @@ _SCHEMA = (
 )
 _LONGEST_WAIT: Final = 2**31 - 1  # In milliseconds.
 _LISTENING: Final = 0.1  # The seconds between looks at whether to stop listening.
+_ROUND_TRIP: Final = 0.5  # The seconds that any answer may take, however short the timeout.
+_FIRST_PAUSE: Final = 0.1
+_LONGEST_PAUSE: Final = 10
 _PASSWORDS = re.compile(r"(?i)^[^:]*://[^:/@]*:(.*)@|password=([^&]*)", re.DOTALL)
+
+
+_jitter = random.SystemRandom()
+
+
+def _milliseconds(seconds: float) -> int:
+    """Make a timeout for the server, to which zero would mean none."""
+    return max(1, int(min(1000 * seconds, _LONGEST_WAIT)))
 
 
 def _secrets(url: str) -> list[str]:
@@ -64,9 +86,9 @@ def _spelt(statement: str) -> str:
 
 class PostgresDatabase(Database):
     def __init__(self, url: str, name: str, timeout: float) -> None:
-        super().__init__()
+        super().__init__(timeout)
         self._psycopg = require("psycopg", "postgres")
-        self._url, self._name, self._timeout = url, name, timeout
+        self._url, self._name = url, name
         self.place = _PASSWORDS.sub(
             lambda m: (
                 m[0][: m.start(m.lastindex or 0) - m.start()] + "***" + "@" * (m.lastindex == 1)
@@ -76,90 +98,130 @@ class PostgresDatabase(Database):
         self._channel = _PREFIX + hashlib.sha256(name.encode()).hexdigest()[:32]
         self._connection: Any = None
         self._owner = os.getpid()
-        self._listening = False
+        self._listening: bool | None = None  # `None` until it has been tried on this connection.
+        self._pause = 0.0  # Before a follower connects again.
 
     def another(self, timeout: float) -> Database:
         return PostgresDatabase(self._url, self._name, timeout)
 
-    def _connected(self) -> Any:
-        if self._connection is None:
-            settings: dict[str, Any] = {
-                "connect_timeout": max(2, int(min(self._timeout, 60))),
-                "tcp_user_timeout": 60_000,
-            }
-            settings.update(
-                self._psycopg.conninfo.conninfo_to_dict(self._url), client_encoding="utf8"
-            )
-            self._connection, self._owner = (
-                self._psycopg.connect(autocommit=True, **settings),
-                os.getpid(),
-            )
-        return self._connection
+    def _connect(self, patience: Patience) -> None:
+        settings: dict[str, Any] = {
+            "connect_timeout": max(2, int(min(patience.left, 60))),  # libpq allows no less.
+            "tcp_user_timeout": 60_000,
+        }
+        settings.update(self._psycopg.conninfo.conninfo_to_dict(self._url), client_encoding="utf8")
+        # Behind a transaction pooler the next statement may go to another session, so nothing may
+        # be kept in one: no prepared statement, and no setting beyond a transaction.
+        connection = self._psycopg.connect(autocommit=True, prepare_threshold=None, **settings)
+        self._connection, self._owner = connection, os.getpid()
 
     def close(self) -> None:
-        connection, self._connection, self._listening = self._connection, None, False
+        connection, self._connection, self._listening = self._connection, None, None
         if connection is not None and self._owner == os.getpid():  # Else it is the parent's.
             connection.close()
 
-    def _begun(self, writing: bool) -> _Session:
+    def _begun(self, writing: bool, patience: Patience) -> _Session:
         """Start a transaction. A kept connection may have been lost, or inherited in a fork."""
-        wait = max(1, int(min(1000 * self._timeout, _LONGEST_WAIT)))
         mode = "READ COMMITTED" if writing else "REPEATABLE READ READ ONLY"
+        wait = _milliseconds(patience.left)
         begin = f"BEGIN ISOLATION LEVEL {mode}; SET LOCAL lock_timeout = {wait}"
+        if writing:  # One statement can wait for several locks, each with its own `lock_timeout`.
+            begin += f"; SET LOCAL statement_timeout = {_milliseconds(patience.left + _ROUND_TRIP)}"
         if self._connection is not None and self._owner == os.getpid():
             with suppress(self._psycopg.OperationalError):
-                self._connection.execute(begin, prepare=False)
-                return _Session(self._connection, self._name)
+                return self._started(begin, patience)
         self.close()
-        self._connected().execute(begin, prepare=False)
-        return _Session(self._connection, self._name)
+        with patience.waiting():
+            self._connect(patience)
+        return self._started(begin, patience)
 
-    def _transaction(self, work: Callable[[Table], T], writing: bool) -> T:
-        handled = sys.exception()
+    def _started(self, begin: str, patience: Patience) -> _Session:
+        """Send the first statements with a timeout of our own, as a pooler may queue them."""
+        link = self._connection.pgconn
+        link.send_query(begin.encode())
+        with patience.waiting(), selectors.DefaultSelector() as selector:
+            selector.register(link.socket, selectors.EVENT_READ)
+            while True:
+                while link.is_busy():
+                    if not selector.select(min(max(patience.left, _ROUND_TRIP), 86_400)):
+                        self.close()
+                        raise StoreError(f"the server has not answered, {patience.advice()}")
+                    link.consume_input()
+                if (result := link.get_result()) is None:
+                    return _Session(self._connection, self._name)
+                if result.status == self._psycopg.pq.ExecStatus.FATAL_ERROR:
+                    raise self._psycopg.OperationalError(
+                        result.error_message.decode("utf8", "replace")
+                    )
+
+    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T:
+        handled, committing = sys.exception(), False
         try:
-            session = self._begun(writing)
-            result = self._write(session, work) if writing else self._read(session, work)
+            session = self._begun(writing, patience)
+            result = self._write(session, work, patience) if writing else self._read(session, work)
+            committing = writing
             session._query("COMMIT")
+            self._pause = 0
             return result
         except BaseException as error:
-            self.close()  # This rolls back, whatever state the connection was left in.
+            self._roll_back(error)
             if interrupt := _interrupt_behind(error, handled):
                 raise interrupt from None
             if not isinstance(error, self._psycopg.Error):
                 raise
             cause = self._without_secrets(str(error).strip())
-        raise StoreError(cause)  # Out here, it keeps no hold of the original.
+        # Out here, it keeps no hold of the original.
+        raise UnansweredCommit(cause) if committing else StoreError(cause)
+
+    def _roll_back(self, error: BaseException) -> None:
+        """Keep the connection only after an error that has left it in a known state."""
+        is_sound = False
+        try:
+            if isinstance(error, Exception) and not isinstance(error, self._psycopg.Error):
+                with suppress(self._psycopg.Error):
+                    is_sound = bool(self._connection and self._connection.execute("ROLLBACK"))
+        finally:
+            if not is_sound:
+                self.close()
 
     def _has_tables(self, session: _Session) -> bool:
         return bool(session._query("SELECT to_regclass('{}state') IS NOT NULL")[0][0])
 
-    def _check_format(self, session: _Session, lock: str = "") -> bool:
+    def _format(self, session: _Session, lock: str = "") -> int | None:
         rows = session._query("SELECT format FROM {}state WHERE name = ?" + lock, self._name)
         for (version,) in rows:
             check_version({"version": version}, "store", FORMAT)
-        return bool(rows)
+        return rows[0][0] if rows else None
 
     def _read(self, session: _Session, work: Callable[[Table], T]) -> T:
         if not self._has_tables(session):
             return work(MemoryTable())
-        self._check_format(session)
+        self._format(session)
         return work(session)
 
-    def _write(self, session: _Session, work: Callable[[Table], T]) -> T:
-        for statement in () if self._has_tables(session) else _SCHEMA:
-            session._query(statement)
-        if not self._check_format(session, " FOR UPDATE"):
+    def _take_turn(self, session: _Session) -> None:
+        """Lock the history's row. It may be missing, and may be deleted while we wait for it."""
+        if not self._has_tables(session):
+            for statement in _SCHEMA:
+                session._query(statement)
+        while (found := self._format(session, " FOR UPDATE")) is None:
             session._query(
                 "INSERT INTO {}state VALUES (?, 0, 0) ON CONFLICT DO NOTHING", self._name
             )
-            self._check_format(session, " FOR UPDATE")
+        if found < FORMAT:
+            session._query("UPDATE {}state SET format = ? WHERE name = ?", FORMAT, self._name)
+
+    def _write(self, session: _Session, work: Callable[[Table], T], patience: Patience) -> T:
+        errors = self._psycopg.errors
+        try:
+            with patience.waiting():
+                self._take_turn(session)
+        except (errors.LockNotAvailable, errors.QueryCanceled):
+            raise StoreError(
+                f"lock timeout: others have kept it locked {patience.advice()}"
+            ) from None
+        session._query("SET LOCAL statement_timeout TO DEFAULT")
         result = work(session)
-        session._query(
-            "UPDATE {}state SET format = ? WHERE name = ? AND format < ?",
-            FORMAT,
-            self._name,
-            FORMAT,
-        )
         # A server may be set to answer before a commit is on its disk.
         session._query(
             "SELECT pg_notify(?, ''), CASE current_setting('synchronous_commit') "
@@ -169,20 +231,40 @@ class PostgresDatabase(Database):
         return result
 
     def wait_for_news(self, seconds: float, stop: threading.Event) -> None:
-        if self._connection is None:  # The server is away.
-            stop.wait(min(seconds, 1))
+        if self._connection is None:  # The server is away, and need not be met by a crowd.
+            self._pause = min(2 * self._pause or _FIRST_PAUSE, _LONGEST_PAUSE)
+            stop.wait(self._pause * (0.5 + _jitter.random() / 2))
             return
-        deadline = time.monotonic() + seconds
         try:
-            if not self._listening:  # Return at once, as news may have come before now.
-                self._connection.execute(f"LISTEN {self._channel}")
-                self._listening = True
+            if self._listening is None:
+                self._listening = self._listen()
+                if self._listening:  # Return at once, as news may have come before now.
+                    return
+            if not self._listening:
+                super().wait_for_news(seconds, stop)
                 return
+            deadline = time.monotonic() + seconds
             while (left := deadline - time.monotonic()) > 0 and not stop.is_set():
                 if list(self._connection.notifies(timeout=min(left, _LISTENING), stop_after=1)):
                     return
         except self._psycopg.Error:
             self.close()  # The next look says what is wrong, if it still is.
+
+    def _listen(self) -> bool:
+        """A standby refuses `LISTEN`. A pooler takes it, and sends the news to other clients."""
+        connection = self._connection
+        process, is_standby = connection.execute(
+            "SELECT pg_backend_pid(), pg_is_in_recovery()"
+        ).fetchone()
+        if is_standby or process != connection.info.backend_pid:  # A pooler makes up its own.
+            return False
+        try:
+            connection.execute(f"LISTEN {self._channel}")
+        except self._psycopg.Error:
+            if connection.broken:
+                raise
+            return False
+        return True
 
     def _without_secrets(self, text: str) -> str:
         """A password with a stray `@` or `/` is misread, and comes back in pieces."""

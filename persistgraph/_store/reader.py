@@ -9,13 +9,16 @@ from typing import Final
 from persistgraph._changes.stored_steps import advance, as_relative
 from persistgraph._edits.births import origin_from
 from persistgraph._edits.plain import Plain
+from persistgraph._engine import engine
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import graph_of
 from persistgraph._store.bodies import damaged
-from persistgraph._store.database import HIGHEST, LOWEST, Mark
+from persistgraph._store.database import HIGHEST, LOWEST, Mark, Table
 from persistgraph._store.parts import Parts
-from persistgraph._store.snapshots import read_snapshot
+from persistgraph._store.routes import StoredValues, Superseded
+from persistgraph._store.snapshots import fetch_snapshot, read_snapshot
 from persistgraph._store.values import Values
+from persistgraph._values.kinds import GRAPH
 from persistgraph._versions.history.arguments import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
 from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
@@ -26,6 +29,7 @@ from persistgraph._versions.history.tree import Step, Tree
 from persistgraph.errors import FormatError, StoreError
 
 _NEARBY: Final = 64
+_STAND_IN: Final = engine.empty(GRAPH)
 
 Known = Callable[[int], Core | None]
 """From a version's number to its graph, if that is in memory already."""
@@ -42,11 +46,18 @@ def _damage_named() -> Iterator[None]:
 
 
 class Reader:
-    def __init__(self, parts: Parts, values: Values) -> None:
-        self.parts, self.values = parts, values
+    """One that `is_fetching` only fetches the parts that it would need, and gives empty graphs."""
+
+    def __init__(self, parts: Parts, values: Values, *, is_fetching: bool = False) -> None:
+        self.parts, self._is_fetching = parts, is_fetching
+        self.values = values.undecoded() if is_fetching else values
         self.head: Plain = parts.get("head", 0) or {}
         if bool(self.head) != bool(parts.mark.revision):
             raise damaged("its head does not fit its state")
+
+    def check_saved(self) -> None:
+        if not self.head:
+            raise StoreError("nothing has been saved here, or it was deleted: see is_empty")
 
     def row(self, number: int, nearby: int = 0) -> Plain | None:
         row: Plain | None = self.parts.get("version", number, nearby)
@@ -96,41 +107,68 @@ class Reader:
         lists = [numbers for at, numbers in self.head["rewrites"] if at > revision]
         return None if None in lists else {number for numbers in lists for number in numbers}
 
-    def cores(
-        self, number: int, known: Known, relative: Core | None = None, lowest_known: int = HIGHEST
-    ) -> dict[int, Core]:
-        """Return a version's graph, after those on the way to it from a known one or a snapshot.
+    def _route(
+        self, number: int, known: Known, lowest_known: int
+    ) -> tuple[Core | Plain, list[int]]:
+        """Find a known graph or a snapshot, and the versions whose deltas lead on from it.
 
-        A snapshot is passed by if a known version may lie behind it. One that is read is made to
-        share memory with `relative`.
+        A snapshot is passed by if a known version may lie behind it.
+        """
+        way: list[int] = []
+        while (core := known(number)) is None:
+            row = self.needed_row(number, _NEARBY if way else 0)
+            basis = row.get("basis")
+            if "snapshot" in row and (basis is None or (basis < lowest_known and not known(basis))):
+                return row["snapshot"], way[::-1]
+            if basis is None or basis >= number:
+                raise damaged(f"version {number} is based on a later one")
+            way.append(number)
+            number = basis
+        return core, way[::-1]
+
+    def _deltas(self, way: list[int]) -> list[Plain]:
+        steps = [self.parts.get("delta", n, _NEARBY if len(way) > 1 else 0) for n in way]
+        if None in steps:
+            raise damaged(f"the delta of version {way[steps.index(None)]} is missing")
+        return steps
+
+    def core(
+        self,
+        number: int,
+        known: Known = lambda _: None,
+        relative: Core | None = None,
+        lowest_known: int = HIGHEST,
+    ) -> Core:
+        """Return a version's graph, and decode no value that it does not have.
+
+        If it comes from a snapshot, it is made to share memory with `relative`.
         """
         with _damage_named():
-            way: list[int] = []
+            start, way = self._route(number, known, lowest_known)
+            steps, superseded = self._deltas(way), Superseded()
+            if self._is_fetching:
+                if isinstance(start, dict):
+                    fetch_snapshot(self.parts, start)
+                return _STAND_IN
+            for step in reversed(steps):
+                superseded.hide_in(step)
             origin = origin_from(self.head["id"])
-            while (core := known(number)) is None:
-                row = self.needed_row(number, _NEARBY if way else 0)
-                basis = row.get("basis")
-                if "snapshot" in row and (
-                    basis is None or (basis < lowest_known and not known(basis))
-                ):
-                    core = read_snapshot(self.parts, row["snapshot"], self.values, origin)
-                    if relative and relative.kind is core.kind:
-                        core = as_relative(relative, core)
-                    break
-                if basis is None or basis >= number:
-                    raise damaged(f"version {number} is based on a later one")
-                way.append(number)
-                number = basis
-            found = {number: core}
-            for number in reversed(way):
-                step = self.parts.get("delta", number, _NEARBY if len(way) > 1 else 0)
-                if step is None:
-                    raise damaged(f"the delta of version {number} is missing")
-                core = found[number] = advance(core, step, self.values.decode, origin)
-            return found
+            if isinstance(start, dict):
+                core = read_snapshot(self.parts, start, self.values, origin, superseded)
+            else:
+                core, relative = start, None
+            for step in steps:
+                core = advance(core, step, self.values.decode, origin)
+            return as_relative(relative, core) if relative and relative.kind is core.kind else core
 
-    def core(self, number: int) -> Core:
-        return self.cores(number, lambda _: None)[number]
+    def stored_values(self, number: int) -> StoredValues:
+        with _damage_named():
+            snapshot, way = self._route(number, lambda _: None, HIGHEST)
+            assert isinstance(snapshot, dict)
+            stored = StoredValues(snapshot, self.parts.get)
+            for step in self._deltas(way):
+                stored.follow(step)
+            return stored
 
     def extended(self, tree: Tree, rows: Mapping[int, Plain], own: State | None = None) -> Tree:
         """Add these versions to a tree. Where `own` has one of them, its graph is not read."""
@@ -148,7 +186,7 @@ class Reader:
                 graph = held.graph
                 cores[number] = graph._core
             else:
-                cores.update(self.cores(number, known, relative))
+                cores[number] = self.core(number, known, relative)
                 graph = graph_of(cores[number])
             relative = graph._core
             return step_of(row, graph, self.values.decode)
@@ -163,6 +201,7 @@ class Reader:
         return Tags.of(kept, parsed_stamp(self.head["tags_stamp"]))
 
     def state(self, last: int | None) -> State:
+        self.check_saved()
         tree = self.extended(Tree(), self.rows() if last is None else self.newest_rows(last))
         if self.head["current"] not in tree.steps:
             raise damaged("its current version is missing")
@@ -174,12 +213,14 @@ class Reader:
         )
 
 
-def saved_reader(parts: Parts, values: Values) -> Reader:
-    """Return a reader for a store that must not be empty."""
-    reader = Reader(parts, values)
-    if not reader.head:
-        raise StoreError("nothing has been saved here: see is_empty")
-    return reader
+def fetched(table: Table, values: Values, work: Callable[[Reader], object]) -> Reader:
+    """Fetch all that some work reads, and return a reader that can do it after the transaction.
+
+    So no graph is built, and none of the user's code runs, while writers have to wait.
+    """
+    parts = Parts(table)
+    work(Reader(parts, values, is_fetching=True))
+    return Reader(parts.detached(), values)
 
 
 def visited(

@@ -16,6 +16,7 @@ from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.sync_base import Landing
 from persistgraph._versions.history.trail import Visit
+from persistgraph.errors import DivergedError
 
 SYNC: Final = "sync"
 TRIM: Final = "trim"
@@ -58,6 +59,11 @@ def last_visit(state: State, parts: Parts, store_id: int | None) -> Visit | None
             checksums = [each["after"] for each in part if each["revision"] == visit.revision + 1]
         if checksums in ([], [visit.checksum]):
             return visit
+    if any(parts.has_tombstone(each.store) for each in state.past.visits if each.store != store_id):
+        raise DivergedError(
+            "this history has been deleted from the store, so nothing was saved: to keep it, save "
+            "it under another name, or start a new History from its current graph"
+        )
     return None
 
 

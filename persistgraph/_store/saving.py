@@ -86,7 +86,7 @@ class Saving:
             self._write_beside_older(numbers, stale)
         else:
             self._write_all(numbers, stale)
-        writer.set_position(state)
+        writer.set_position(state.version, state.next_version, state.issued)
         writer.head.update(limit=state.keeping.limit, branches=state.keeping.branches)
 
     def _check_descent(self, stale: dict[int, Plain]) -> None:

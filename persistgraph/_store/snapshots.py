@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, chain, groupby, pairwise
-from typing import Any, Final
+from typing import Any
 
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._edits.births import runs_of, with_births
@@ -27,11 +27,10 @@ from persistgraph._rotations.differences import candidates
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged
 from persistgraph._store.parts import Parts
-from persistgraph._store.values import Values
+from persistgraph._store.routes import BLOCK, StoredValues, Superseded
+from persistgraph._store.values import Undecoded, Values
 from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import KINDS
-
-_BLOCK: Final = 1024
 
 
 def _kinds(snapshot: Plain) -> tuple[str, str]:
@@ -42,44 +41,68 @@ def _gaps(numbers: Sequence[int]) -> list[int]:
     return [b - a for a, b in pairwise([0, *numbers])]
 
 
-def _labels(values: Values, labels: Sequence[Any]) -> list[Any] | None:
-    return None if all(label is None for label in labels) else list(map(values.encode, labels))
+def _column(data: Sequence[Any]) -> Sequence[Any] | None:
+    return None if all(each is None for each in data) else data
 
 
-def _node_block(core: Core, nodes: list[NodeRecord], values: Values) -> Plain:
+def _node_block(
+    core: Core, nodes: list[NodeRecord], values: Values, stored: StoredValues | None
+) -> Plain:
     numbers, names, labels = columns_of(nodes, 3)
+    rotations = list(map(Rotations.of(core).around, names)) if core.kind.planar else None
+    if stored:
+        names, labels = columns_of(list(map(stored.node, numbers)), 2)
+    else:
+        names = [] if core.kind.minted else list(map(values.encode, names))
+        labels = list(map(values.encode, labels))
     return {
         "gaps": _gaps(numbers),
-        "names": None if core.kind.minted else list(map(values.encode, names)),
-        "labels": _labels(values, labels),
+        "names": _column(names),
+        "labels": _column(labels),
         "marks": runs_of(core.node_mark, numbers, complete=True),
-        "rotations": list(map(Rotations.of(core).around, names)) if core.kind.planar else None,
+        "rotations": rotations,
     }
 
 
 def _edge_block(
-    core: Core, edges: list[EdgeRecord], number_of: Callable[[Any], int], values: Values
+    core: Core,
+    edges: list[EdgeRecord],
+    number_of: Callable[[Any], int],
+    values: Values,
+    stored: StoredValues | None,
 ) -> Plain:
-    numbers, sources, targets, labels, twin_labels = columns_of(edges, 5)
+    numbers, sources, targets, *labels = columns_of(edges, 5)
+    if stored:
+        labels = columns_of(list(map(stored.edge, numbers)), 2)
+    else:
+        labels = [list(map(values.encode, each)) if _column(each) else [] for each in labels]
     return {
         "gaps": _gaps(numbers),
         "sources": list(map(number_of, sources)),
         "targets": list(map(number_of, targets)),
-        "labels": _labels(values, labels),
-        "twin_labels": _labels(values, twin_labels),
+        "labels": _column(labels[0]),
+        "twin_labels": _column(labels[1]),
         "marks": runs_of(core.edge_mark, numbers, complete=True),
     }
 
 
 def write_snapshot(
-    parts: Parts, snapshot_id: int, core: Core, values: Values, old: Core | None = None
+    parts: Parts,
+    snapshot_id: int,
+    core: Core,
+    values: Values,
+    stored: StoredValues | None,
+    old: Core | None = None,
 ) -> Plain:
-    """Write a graph, and return its description. With `old`, change that one's blocks into it."""
+    """Write a graph, and return its description. With `old`, change that one's blocks into it.
+
+    Its names and labels are copied from `stored` if that is given, and else encoded.
+    """
     snapshot = {
         "id": snapshot_id,
         "class": core.kind.name,
         "origin": core.origin,
-        "label": values.encode(core.label),
+        "label": stored.label if stored else values.encode(core.label),
         "next": (core.next_node, core.next_edge),
         "counts": (core.node_count(), core.edge_count()),
     }
@@ -97,26 +120,29 @@ def write_snapshot(
 
     node_kind, edge_kind = _kinds(snapshot)
     for key, block in nodes.items():
-        values.check_names(core, [node.name for node in block])
-        parts.put(node_kind, key, _node_block(core, block, values) if block else None, new=not old)
+        if not stored:
+            values.check_names(core, [node.name for node in block])
+        parts.put(
+            node_kind, key, _node_block(core, block, values, stored) if block else None, new=not old
+        )
     for key, block in edges.items():
         parts.put(
             edge_kind,
             key,
-            _edge_block(core, block, number_of, values) if block else None,
+            _edge_block(core, block, number_of, values, stored) if block else None,
             new=not old,
         )
     return snapshot
 
 
 def _in_blocks(records: Iterable[Any]) -> dict[int, list[Any]]:
-    return {key: list(block) for key, block in groupby(records, lambda r: r.number // _BLOCK)}
+    return {key: list(block) for key, block in groupby(records, lambda r: r.number // BLOCK)}
 
 
 def _blocks_with(numbers: Iterable[int], find: Callable[[int], Any]) -> dict[int, list[Any]]:
     return {
-        key: list(filter(None, map(find, range(key * _BLOCK, (key + 1) * _BLOCK))))
-        for key in {number // _BLOCK for number in numbers}
+        key: list(filter(None, map(find, range(key * BLOCK, (key + 1) * BLOCK))))
+        for key in {number // BLOCK for number in numbers}
     }
 
 
@@ -143,9 +169,31 @@ def delete_snapshot(parts: Parts, snapshot: Plain) -> None:
             parts.put(kind, key, None)
 
 
-def read_snapshot(parts: Parts, snapshot: Plain, values: Values, origin: int) -> Core:
+def fetch_snapshot(parts: Parts, snapshot: Plain) -> None:
+    for kind in _kinds(snapshot):
+        parts.bodies(kind)
+
+
+def _hide(blocks: list[Plain], key: str, numbers: set[int]) -> None:
+    places = {number // BLOCK for number in numbers}
+    for block in blocks:
+        if block[key] and block["gaps"][0] // BLOCK in places:
+            for at, number in enumerate(accumulate(block["gaps"])):
+                if number in numbers:  # An empty dict keeps a column of dicts on its quick path.
+                    block[key][at] = Undecoded(None) if key == "names" else {}
+
+
+def read_snapshot(
+    parts: Parts, snapshot: Plain, values: Values, origin: int, superseded: Superseded
+) -> Core:
+    """Read a graph, but leave undecoded the values that are superseded."""
     kind = KINDS[snapshot["class"]]
     node_blocks, edge_blocks = (list(parts.between(each).values()) for each in _kinds(snapshot))
+    _hide(node_blocks, "names", superseded.names)
+    _hide(node_blocks, "labels", {n for is_half, n in superseded.labels if not is_half})
+    halves = [half for is_half, half in superseded.labels if is_half]
+    for side, key in enumerate(["labels", "twin_labels"]):
+        _hide(edge_blocks, key, {half >> 1 for half in halves if half & 1 == side})
 
     def column(blocks: list[Plain], key: str) -> list[Any]:
         joined: list[Any] = []
@@ -174,7 +222,11 @@ def read_snapshot(parts: Parts, snapshot: Plain, values: Values, origin: int) ->
     )
     loader = Loader(kind, NodeColumns(numbers, names, column(node_blocks, "labels")), edges)
     rings = (ring for block in node_blocks for ring in block["rotations"])
-    core = loader.finish(values.decode(snapshot["label"]), Counters(*snapshot["next"]), rings)
+    core = loader.finish(
+        None if superseded.label else values.decode(snapshot["label"]),
+        Counters(*snapshot["next"]),
+        rings,
+    )
     if [core.node_count(), core.edge_count()] != snapshot["counts"]:
         raise damaged(f"snapshot {snapshot['id']} lacks some of its nodes or edges")
     node_marks, edge_marks = (

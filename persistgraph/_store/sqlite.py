@@ -32,6 +32,7 @@ from persistgraph._store.database import (
     checked_mark,
     checked_rows,
 )
+from persistgraph._store.patience import Patience
 from persistgraph.errors import FormatError, StoreError
 
 APPLICATION_ID: Final = int.from_bytes(b"PGph")
@@ -64,23 +65,27 @@ def _code(error: sqlite3.Error) -> int:
 class _Session(SqlTable):
     """One connection, which waits for locks itself: SQLite's own wait cannot be interrupted."""
 
-    def __init__(self, connection: sqlite3.Connection, name: str, timeout: float) -> None:
+    def __init__(self, connection: sqlite3.Connection, name: str, patience: Patience) -> None:
         super().__init__(name)
-        self._connection, self._timeout = connection, timeout
+        self._connection, self._patience = connection, patience
         connection.text_factory = lambda data: data.decode("latin-1")
 
     def _query(self, statement: str, *values: object) -> list[Any]:
-        deadline = time.monotonic() + self._timeout
         while True:
             try:
                 return self._connection.execute(statement.format(""), values).fetchall()
             except sqlite3.Error as error:
-                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() >= deadline:
+                if _code(error) != sqlite3.SQLITE_BUSY or not self._patience.left:
                     raise
-            time.sleep(0.0002 + os.urandom(1)[0] / 100_000)  # Uneven, so that none is always last.
+            with self._patience.waiting():  # The pause is uneven, so that none is always last.
+                time.sleep(0.0002 + os.urandom(1)[0] / 100_000)
 
     def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         self._connection.executemany(statement.format(""), rows)
+
+    def names(self) -> list[str]:
+        stored = super().names()
+        return [name.encode("latin-1").decode()[1:] if name else DEFAULT_NAME for name in stored]
 
     def format(self) -> int:
         """Return the file's format, or 0 if it has no tables yet."""
@@ -97,9 +102,10 @@ class _Session(SqlTable):
 
 class SqliteDatabase(Database):
     def __init__(self, path: Path, name: str, timeout: float, migrate: Migrate) -> None:
-        super().__init__()
+        super().__init__(timeout)
         self.place = str(path)
-        self._path, self._timeout, self._migrate = path, timeout, migrate
+        self._path, self._migrate = path, migrate
+        self._patience = Patience(timeout)  # That of the call in progress.
         self._name = "" if name == DEFAULT_NAME else f"/{name}"
         self._seen: tuple[int, int] | None = None  # The last file that was found here.
         self._known_to_be_current = False
@@ -119,7 +125,7 @@ class SqliteDatabase(Database):
         uri = f"{path.as_uri()}?{options}"
         connection = sqlite3.connect(uri, uri=True, timeout=0, isolation_level=None)
         try:
-            return work(_Session(connection, self._name, self._timeout))
+            return work(_Session(connection, self._name, self._patience))
         finally:
             connection.close()  # This also rolls back what was not committed.
 
@@ -145,7 +151,8 @@ class SqliteDatabase(Database):
             raise FormatError("this is not a persistgraph store, nor any SQLite database")
         return found
 
-    def _transaction(self, work: Callable[[Table], T], writing: bool) -> T:
+    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T:
+        self._patience = patience
         return self._explained(lambda: self._write(work) if writing else self._read(work))
 
     def _opening(self) -> int | None:
@@ -217,8 +224,11 @@ class SqliteDatabase(Database):
 
     def _older_table(self, session: _Session, found: int, name: str | None = None) -> MemoryTable:
         """Return what a file that is empty, or in format 1, would hold in today's format."""
-        if not found or (self._name if name is None else name):
+        if not found:
             return MemoryTable()
+        if self._name if name is None else name:  # Format 1 has the default name alone.
+            is_saved = session._query("SELECT 1 FROM state WHERE revision > 0")
+            return MemoryTable(others=[DEFAULT_NAME] if is_saved else [])
         mark = checked_mark(session._query("SELECT revision, checksum FROM state"))
         if self._migrated is None or self._migrated[0] != mark:
             rows = checked_rows(session._query("SELECT kind, key, body FROM parts"))
@@ -258,7 +268,7 @@ class SqliteDatabase(Database):
         for statement in _SCHEMA:
             session._query(statement)
         if older.mark().revision:
-            _Session(session._connection, "", self._timeout).write(
+            _Session(session._connection, "", self._patience).write(
                 (), older.all_rows(), older.mark()
             )
 
@@ -276,7 +286,7 @@ class SqliteDatabase(Database):
             if code in _DAMAGE:
                 raise damaged(error) from error
             advice = {
-                sqlite3.SQLITE_BUSY: f", for longer than timeout={self._timeout}",
+                sqlite3.SQLITE_BUSY: f", {self._patience.advice()}",
                 sqlite3.SQLITE_READONLY: ": saving needs write access to the file and its folder",
                 sqlite3.SQLITE_CANTOPEN: ": check that its folder exists, and your access to both",
             }

@@ -3,44 +3,56 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
+from datetime import datetime
 from decimal import Decimal
-from functools import partial
 from numbers import Real
-from pathlib import Path
-from typing import Any, NamedTuple, NoReturn, Self
+from typing import Any, Generic, NamedTuple, NoReturn, Self, cast
 
-from persistgraph._engine.interface import Counters
+from typing_extensions import TypeVar
+
+from persistgraph._engine.interface import Core
 from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.values import Remap
-from persistgraph._graphs.version import graph_of
-from persistgraph._store.database import DEFAULT_NAME, Database, Mark, Table
+from persistgraph._graphs.version import Version
+from persistgraph._store.database import DEFAULT_NAME, Database, Mark, T, Table
 from persistgraph._store.following import Follower
-from persistgraph._store.format_1 import migrated
 from persistgraph._store.parts import Parts
-from persistgraph._store.postgres import PostgresDatabase
-from persistgraph._store.reader import Reader, saved_reader
+from persistgraph._store.patience import Patience
+from persistgraph._store.places import database_at
+from persistgraph._store.reader import Reader, fetched
+from persistgraph._store.recent import Newest
 from persistgraph._store.saving import save
 from persistgraph._store.sqlite import SqliteDatabase
 from persistgraph._store.syncing import Syncing
 from persistgraph._store.trimming import trim
+from persistgraph._store.updating import Update
 from persistgraph._store.values import Values
 from persistgraph._store.writer import Writer
 from persistgraph._utilities.public import public
 from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder
 from persistgraph._values.numbers import python_number
-from persistgraph._versions.history.arguments import Which, version_count
+from persistgraph._versions.history.arguments import (
+    Which,
+    new_details,
+    version_count,
+)
 from persistgraph._versions.history.history import G, History, history_of, set_state, state_of
 from persistgraph._versions.history.state import State
-from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.merge.conflicts import Resolve
 from persistgraph._versions.ref import Ref
-from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, StoreError, brief
+from persistgraph.errors import (
+    FormatError,
+    GraphTypeError,
+    GraphValueError,
+    HistoryError,
+    StoreError,
+    brief,
+)
 
-_URL = re.compile(r"([A-Za-z][\w+.-]+)://")
+H = TypeVar("H", bound=Version[Any, Any, Any])
 
 
 class _Known(NamedTuple):
@@ -51,12 +63,12 @@ class _Known(NamedTuple):
 
 
 @public("persistgraph.io")
-class Store:
+class Store(Generic[G]):
     """A `History` in an SQLite file or a PostgreSQL database, which many writers may share.
 
     A write is all or nothing, whatever happens to the process. Use it as a context manager, or
     `close` it. Threads may share one. Layers are not stored. Any method may raise `StoreError`, or
-    `FormatError` if the store is damaged or a value needs a codec.
+    `FormatError` if the store is damaged or a value needs a codec. It is generic in its graph.
     """
 
     def __init__(
@@ -71,41 +83,45 @@ class Store:
         """Open a file, or a `postgresql://` URL. The first save makes the file or the tables.
 
         `name` picks one of the histories that are kept there. `codecs` and `max_depth` are as for
-        lossless JSON. A call waits `timeout` seconds for another writer. Raises `FormatError` for a
-        file that is not a store, or is of a newer release.
+        lossless JSON. A call waits at most `timeout` seconds in all, for other writers, other
+        threads and the server. Raises `FormatError` for a file that is not a store, or is of a
+        newer release.
         """
-        if not isinstance(name, str):
-            raise GraphTypeError(f"name= is text, not {brief(name)}")
-        if "\0" in name or name.encode(errors="replace").decode() != name:
-            raise GraphValueError(f"no database can hold the name {brief(name)}")
         codecs = list(codecs) if isinstance(codecs, Iterator) else codecs
         self._values = Values(Encoder(codecs, python_number(max_depth)), bool(codecs))
         self._timeout = _seconds(timeout, "timeout")
-        self._database: Database | None = self._opened(path, name)
+        self._database: Database | None = database_at(
+            path, _checked_name(name), self._timeout, self._values
+        )
         self._place, self._name = self._database.place, name
         self._known = _Known(Mark(0, 0), None)
         self._verified = False
-
-    def _opened(self, path: str | os.PathLike[str], name: str) -> Database:
-        if isinstance(path, str) and (scheme := _URL.match(path)):
-            if scheme[1] not in ("postgresql", "postgres"):
-                raise GraphValueError(f"a store is a file or a postgresql:// URL, not {scheme[0]}")
-            return PostgresDatabase(path, name, self._timeout)
-        if re.match(r"postgres[\w+]*:/", os.fspath(path)):  # `Path` has taken a slash out.
-            raise GraphValueError("pass a postgresql:// URL as text, and not as a Path")
-        database = SqliteDatabase(
-            Path(path).absolute(), name, self._timeout, partial(migrated, self._values)
-        )
-        database.check()
-        return database
+        self._newest = Newest()
 
     def _open(self) -> Database:
         if self._database is None:
             raise StoreError(f"{self._place}: the store is closed")
         return self._database
 
-    def _mark(self) -> Mark:
-        return self._open().run(lambda table: table.mark(), writing=False)
+    def _mark(self, patience: Patience | None = None) -> Mark:
+        return self._open().run(lambda table: table.mark(), writing=False, patience=patience)
+
+    def _reading(self, work: Callable[[Reader], T], patience: Patience | None = None) -> T:
+        """Do some work twice: in a transaction only to fetch what it reads, and then in earnest."""
+        database = self._open()
+        reader = database.run(
+            lambda table: fetched(table, self._values, work), writing=False, patience=patience
+        )
+        with database.naming_errors():
+            return work(reader)
+
+    def _remember(self, state: State, mark: Mark) -> None:
+        self._known = _Known(mark, state)
+        self._newest.note(state.version, state.steps[state.version])
+
+    def names(self) -> list[str]:
+        """List the histories in this file or database, in alphabetical order. O(histories)."""
+        return sorted(self._open().run(lambda table: table.names(), writing=False))
 
     def is_empty(self) -> bool:
         """Tell whether nothing has been saved yet. O(1)."""
@@ -115,50 +131,76 @@ class Store:
         """Tell whether another writer has saved since the last load, save or sync here. O(1)."""
         return self._mark() != self._known.mark
 
-    def read(self, version: Which | None = None) -> Any:
+    def read(self, version: Which | None = None) -> G:
         """Return one graph, by number, tag or datetime; by default the current one.
 
-        Raises `HistoryError` if there is none such. O(n + m), however long the history is; a
-        datetime also costs the versions since then.
+        Raises `HistoryError` if there is none such. An open store remembers the current graph, so
+        that costs only what has changed since. Any other costs O(n + m), however long the history
+        is, and a datetime also the versions since then.
         """
+        return cast(G, self._read(version))
 
-        def work(table: Table) -> Any:
-            reader = saved_reader(Parts(table), self._values)
+    def _read(self, version: Which | None, patience: Patience | None = None) -> Version:
+        recent = self._newest.recent
+
+        def work(reader: Reader) -> tuple[Reader, int, Core]:
+            reader.check_saved()
             number = reader.head["current"] if version is None else reader.number(version)
             if version is not None and reader.row(number) is None:
-                why = ": it is not kept" * (0 <= number < reader.head["next_version"])
+                why = ": it is not kept" if 0 <= number < reader.head["next_version"] else ""
                 raise HistoryError(f"there is no version {number}{why}")
-            return reserving(graph_of(reader.core(number)), Counters(*reader.head["issued"]))
+            reader.needed_row(number)
+            return reader, number, recent.read(reader, number)
 
-        return self._open().run(work, writing=False)
+        return self._newest.graph_of(*self._reading(work, patience))
 
-    def load(self, *, last: int | None = None, layers: Iterable[Layer[Any]] = ()) -> History[Any]:
+    def update(
+        self,
+        func: Callable[[G], G],
+        message: str = "",
+        *,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
+        layers: Iterable[Layer[Any]] = (),
+    ) -> G:
+        """Commit `func(graph)` of the newest graph while other writers wait, and return the result.
+
+        `func` runs once, on a graph with the `layers`. If it or a layer raises, or the graph is the
+        same, nothing is written. It never conflicts, so it is the way to count, or to check and
+        then act. A `StoreError` says whether the update may have been saved. Costs `func`, and what
+        has changed since this store's last call.
+        """
+        patience, wanted = Patience(self._timeout), tuple(layers)
+        update = Update(func, message, new_details(author, meta), time, wanted)
+        if not self._newest.is_ready_for(wanted):  # Nobody need wait for this.
+            self._newest.with_layers(self._read(None, patience), wanted)
+        return cast(G, update.run(self._open(), self._values, self._newest, patience))
+
+    def load(self, *, last: int | None = None, layers: Iterable[Layer[Any]] = ()) -> History[G]:
         """Return the stored history, with `layers` on it. Its versions share memory.
 
         Raises `StoreError` if the store is empty. O(size of the store), which is checked whole.
         With `last`, it has only so many versions, the current one and the newest, and costs only
         those and one graph. Saving or syncing such a history leaves the others stored.
         """
-        last = version_count(last, "last")
+        last, database = version_count(last, "last"), self._open()
 
-        def work(table: Table) -> _Known:
-            parts = Parts(table)
-            return _Known(parts.mark, saved_reader(parts, self._values).state(last))
+        def work(reader: Reader) -> tuple[State, Mark]:
+            return reader.state(last), reader.parts.mark
 
-        database = self._open()
-        if last is None:  # Writers need not wait while the graphs are built.
+        if last is None:
             table = database.run(lambda table: Parts(table).in_memory(), writing=False)
             with database.naming_errors():
-                known = work(table)
+                state, mark = work(Reader(Parts(table), self._values))
         else:
-            known = database.run(work, writing=False)
-        assert known.state is not None
-        history: History[Any] = history_of(known.state)
-        history = history.with_layers(*layers)
-        self._known, self._verified = known, self._verified or last is None
+            state, mark = self._reading(work)
+        history: History[G] = history_of(state).with_layers(*layers)
+        self._remember(state, mark)
+        self._verified = self._verified or last is None
         return history
 
-    def save(self, history: History[Any]) -> None:
+    def save(self, history: History[G]) -> None:
         """Make the store hold this history: write what is new, and remove what it has dropped.
 
         Raises `DivergedError` if that would lose a version or tag that the history has never had,
@@ -176,9 +218,10 @@ class Store:
 
         saved, mark = self._open().run(work, writing=True)
         set_state(history, saved)
-        self._known, self._verified = _Known(mark, saved), True
+        self._remember(saved, mark)
+        self._verified = True
 
-    def sync(self, history: History[G], resolve: Resolve | None = None) -> tuple[History[G], Remap]:
+    def sync(self, history: History[H], resolve: Resolve | None = None) -> tuple[History[H], Remap]:
         """Merge what a history has changed since its last sync into the store, and catch it up.
 
         Returns the shared history, to go on from, and the remap for the ids in `history.current`.
@@ -190,26 +233,40 @@ class Store:
         O(changes on both sides) for a history from `load`, `save` or `sync`, and else O(the store).
         """
 
-        def work(table: Table, writing: bool) -> tuple[History[G], Remap, Mark] | None:
-            syncing = Syncing(Reader(Parts(table), self._values), history, resolve)
-            return syncing.run() if writing or not syncing.needs_to_write() else None
+        database, patience = self._open(), Patience(self._timeout)
+        state, reader = _with_trail(history), None
 
-        database, state, done = self._open(), _with_trail(history), None
-        if state.past.visits and state.moment.previous is None:  # It may only have to read.
-            done = database.run(lambda table: work(table, False), writing=False)
-        done = done or database.run(lambda table: work(table, True), writing=True)
-        assert done is not None
-        result, remap, mark = done
-        self._known = _Known(mark, state_of(result))
+        def fetch_news(table: Table) -> Reader | None:
+            """With nothing of its own to tell, a history needs no turn among the writers."""
+            syncing = Syncing(
+                Reader(parts := Parts(table), self._values, is_fetching=True), history, None
+            )
+            if syncing.needs_to_write():
+                return None
+            syncing.read_store()
+            return Reader(parts.detached(), self._values)
+
+        def write(table: Table) -> tuple[History[H], Remap, Mark]:
+            return Syncing(Reader(Parts(table), self._values), history, resolve).run()
+
+        if state.past.visits and state.moment.previous is None:
+            reader = database.run(fetch_news, writing=False, patience=patience)
+        if reader is None:
+            result, remap, mark = database.run(write, writing=True, patience=patience)
+        else:
+            with database.naming_errors():
+                result, remap, mark = Syncing(reader, history, resolve).run()
+        self._remember(state_of(result), mark)
         return result, remap
 
     def follow(
         self, *, layers: Iterable[Layer[Any]] = (), interval: float = 0.1
-    ) -> AbstractContextManager[Ref[Any]]:
+    ) -> AbstractContextManager[Ref[G]]:
         """Return a context manager whose `Ref` holds the current graph, kept up by a thread.
 
-        It looks every `interval` seconds, and PostgreSQL also wakes it. Each new version costs its
-        changes. Trouble is logged to `persistgraph`, and the last graph stays until it has passed.
+        It looks every `interval` seconds, and PostgreSQL also wakes it where it can. Each new
+        version costs its changes. Trouble is logged to `persistgraph`, and the last graph stays
+        until it has passed. It goes on in a forked child.
         """
         return Follower(self._open(), self._values, layers, _seconds(interval, "interval"))
 
@@ -222,42 +279,70 @@ class Store:
 
         def work(table: Table) -> tuple[Mark, Mark]:
             parts = Parts(table)
-            return parts.mark, trim(saved_reader(parts, self._values.undecoded()), before)
+            return parts.mark, trim(Reader(parts, self._values.undecoded()), before)
 
-        if self.is_empty():
+        patience = Patience(self._timeout)
+        if not self._mark(patience).revision:
             return
-        old, new = self._open().run(work, writing=True)
+        old, new = self._open().run(work, writing=True, patience=patience)
         if old == self._known.mark != new:
             self._known = _Known(new, None)
 
-    def backup(self, path: str | os.PathLike[str]) -> None:
+    def delete(self) -> None:
+        """Remove this history, whole. The others in the file or database stay. O(its size).
+
+        A writer that still has it gets `DivergedError`, and a follower logs a warning.
+        """
+
+        def work(table: Table) -> None:
+            store_id = None
+            with suppress(FormatError):  # A damaged history can be deleted too.
+                store_id = Reader(Parts(table), self._values).head.get("id")
+            table.delete(store_id)
+
+        patience = Patience(self._timeout)
+        with suppress(FormatError):
+            if not self._mark(patience).revision:
+                return
+        self._open().run(work, writing=True, patience=patience)
+        self._forget()
+
+    def backup(self, path: str | os.PathLike[str], *, name: str = DEFAULT_NAME) -> None:
         """Write a whole, checked copy of this history to an SQLite file, while others write.
 
-        Open it with `Store(path)`. An earlier backup there is replaced; a file that is no store
-        raises `FormatError`. O(size of the store).
+        Open it with `Store(path, name=name)`. An earlier backup under that name is replaced; a file
+        that is no store raises `FormatError`. O(size of the store).
         """
-        target = self._opened(path, DEFAULT_NAME)
+        target = database_at(path, _checked_name(name), self._timeout, self._values)
         if not isinstance(target, SqliteDatabase):
             raise GraphValueError("a backup goes to a file, and not to a URL")
         with suppress(OSError):
-            if os.path.samefile(target.place, self._place):
+            if os.path.samefile(target.place, self._place) and name in (self._name, DEFAULT_NAME):
                 raise GraphValueError(
                     f"{target.place} is the store itself: back up to another file"
                 )
-        source = self._open().run(
-            lambda table: saved_reader(Parts(table), self._values).parts.in_memory(), writing=False
-        )
 
-        def work(table: Table) -> None:
+        def read(table: Table) -> Table:
+            reader = Reader(Parts(table), self._values)
+            reader.check_saved()
+            return reader.parts.in_memory()
+
+        def write(table: Table) -> None:
             table.write(
                 [(kind, key) for kind, key, _ in table.all_rows()], source.all_rows(), source.mark()
             )
 
-        target.run(work, writing=True)
+        patience = Patience(self._timeout)
+        source = self._open().run(read, writing=False, patience=patience)
+        target.run(write, writing=True, patience=patience)
+
+    def _forget(self) -> None:
+        self._known, self._newest = _Known(Mark(0, 0), None), Newest()
 
     def close(self) -> None:
         """Let go of the database. Closing twice does nothing."""
-        database, self._database, self._known = self._database, None, _Known(Mark(0, 0), None)
+        database, self._database = self._database, None
+        self._forget()
         if database is not None:
             with database._lock:
                 database.close()
@@ -283,6 +368,14 @@ def _with_trail(history: History[Any]) -> State:
         state = state._replace(trail=state.moment)
         set_state(history, state)
     return state
+
+
+def _checked_name(name: str) -> str:
+    if not isinstance(name, str):
+        raise GraphTypeError(f"name= is text, not {brief(name)}")
+    if "\0" in name or name.encode(errors="replace").decode() != name:
+        raise GraphValueError(f"no database can hold the name {brief(name)}")
+    return name
 
 
 def _seconds(value: Any, name: str) -> float:

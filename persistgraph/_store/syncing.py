@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph._changes.stored_steps import as_relative, delta
+from persistgraph._edits.plain import Plain
 from persistgraph._graphs.values import Remap
 from persistgraph._store.catching_up import caught_up
 from persistgraph._store.database import Mark
@@ -59,14 +60,19 @@ class Syncing:
         set_state(result, visited(state, writer.head, mark, self._visit, is_new=True))
         return result, self._ids.remap(self._current, result.current._core, state.issued), mark
 
-    def _synced(self) -> State:
-        reader, own, visit = self._reader, self._own, self._visit
+    def read_store(self) -> tuple[State, dict[int, Plain], dict[int, Landing]]:
+        """Return the stored history, the rows that are new to the writer, and what has landed."""
+        reader, visit = self._reader, self._visit
         before = visit.picture if visit else None
         since = visit.revision if visit and before else 0
         if before is None:
             reader.parts.verify()
-        shared, rows = caught_up(reader, own, before, since)
-        landed = landed_since(reader.parts, since, rows)
+        shared, rows = caught_up(reader, self._own, before, since)
+        return shared, rows, landed_since(reader.parts, since, rows)
+
+    def _synced(self) -> State:
+        own, visit = self._own, self._visit
+        before, (shared, rows, landed) = visit.picture if visit else None, self.read_store()
         numbers = own.steps.changed_keys(before.steps) if before else own.steps
         for number in numbers if before else ():  # A sync elsewhere may have renumbered these.
             if number in shared.steps:
@@ -131,7 +137,7 @@ class Syncing:
                 state = state._replace(tree=state.tree.dropped(number))
         for number in state.tree.redos.changed_keys(shared.tree.redos):
             writer.set_redo(number, state.tree.redos.get(number))
-        writer.set_position(state)
+        writer.set_position(state.version, state.next_version, state.issued)
         as_they_were = {state.steps[number].stamp for number in replay.added}
         ids = [*(own.steps[n].stamp for n in replay.new), *(each.id for each in base.pending[:-1])]
         ids = [id for id in dict.fromkeys(ids) if id not in as_they_were and id != own.moment.id]

@@ -18,6 +18,7 @@ from persistgraph._versions.history.tree import Tree
 
 def trim(reader: Reader, before: Which) -> Mark:
     """`reader` must leave values undecoded, as they are only moved."""
+    reader.check_saved()
     writer, head = Writer(reader), reader.head
     if isinstance(before, datetime):  # The version that was current then stays.
         end = reader.version_at(ticks_of(before)) or 0
@@ -43,10 +44,10 @@ def trim(reader: Reader, before: Which) -> Mark:
         else:
             start = None
             if last is not None:
-                cores.update(reader.cores(last, cores.get))
+                cores[last] = reader.core(last, cores.get)
                 start = Basis(last, cores[last])
             lowest = min(cores, default=HIGHEST)
-            core = cores[number] = reader.cores(number, cores.get, None, lowest)[number]
+            core = cores[number] = reader.core(number, cores.get, None, lowest)
             if start and (
                 last != tree.steps[number].parent or start.core.family is not core.family
             ):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from persistgraph._changes.stored_steps import Kept
 from persistgraph._edits.loader import freeze_all
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import Encoder
@@ -15,16 +16,21 @@ from persistgraph._values.shapes import SCALARS
 from persistgraph.errors import FormatError, brief
 
 
+def kept_in(data: Any) -> Kept | None:
+    """Tell whether a label in a stored delta only refers to one in the version before."""
+    return Kept(*data["$kept"]) if type(data) is dict and "$kept" in data else None
+
+
 @dataclass(eq=False)
 class Undecoded:
-    """A value that is only being moved within a store, which needs no codec."""
+    """A value that is only being moved within a store, or passed over. It needs no codec."""
 
     data: Any
 
 
 class Values:
     def __init__(self, encoder: Encoder, has_codecs: bool, decoding: bool = True) -> None:
-        self.encoder, self._has_codecs, self._decoding = encoder, has_codecs, decoding
+        self.encoder, self.has_codecs, self._decoding = encoder, has_codecs, decoding
 
     def undecoded(self) -> Values:
         return Values(self.encoder, False, decoding=False)
@@ -33,8 +39,10 @@ class Values:
         """Encode a value. One that the user's classes or codecs could not give back is refused."""
         if type(value) is Undecoded:
             return value.data
+        if type(value) is Kept:
+            return {"$kept": list(value)}
         data = self.encoder.encode(value)
-        if self._has_codecs and type(data) in (dict, list):
+        if self.has_codecs and type(data) in (dict, list):
             try:
                 self.encoder.decode(data)
             except Exception as error:
@@ -46,6 +54,8 @@ class Values:
     def decode(self, data: Any) -> Any:
         if type(data) not in (dict, list):
             return data
+        if kept := kept_in(data):
+            return kept
         return self.encoder.decode(data) if self._decoding else Undecoded(data)
 
     def decode_all(self, column: list[Any]) -> Sequence[Any]:
@@ -71,7 +81,7 @@ class Values:
             return not same_name(first, name) and same_name(first, copy_of(name))
 
         try:
-            if not (self._has_codecs and any(map(changes, names))):
+            if not (self.has_codecs and any(map(changes, names))):
                 return
             originals: dict[Any, Any] = {}
             for name in core.names():

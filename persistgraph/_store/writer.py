@@ -13,11 +13,11 @@ from persistgraph._engine.interface import Core, Counters
 from persistgraph._store.database import Mark
 from persistgraph._store.reader import Reader
 from persistgraph._store.receipts import add_receipt
+from persistgraph._store.routes import StoredValues
 from persistgraph._store.snapshots import delete_snapshot, write_snapshot
 from persistgraph._values.encoding.codec import Unsavable
 from persistgraph._versions.history.plain_form import row_of
 from persistgraph._versions.history.stamps import new_stamp, stamp_text
-from persistgraph._versions.history.state import State
 from persistgraph._versions.history.tree import Tree
 from persistgraph.errors import FormatError
 
@@ -30,6 +30,7 @@ _SHORTEST_RUN: Final = 16
 _REWRITES_KEPT: Final = 8
 _MOST_LISTED: Final = 32
 _GRAPH_KEYS: Final = "basis", "run", "snapshot"
+_AS_FIRST_STORED: Final = "origin", "meta", "coalesce"
 
 
 class Basis(NamedTuple):
@@ -52,6 +53,9 @@ class Writer:
         self._written: set[int] = set()
         self._spare: list[tuple[Plain, Core | None]] = []  # Snapshots that no version needs now.
         self._gone: list[Plain] = []
+        self._deltas: dict[int, tuple[int, Plain]] = {}  # Those of this revision, with their bases.
+        self._last_removed: Basis | None = None
+        self._last_found: tuple[int | None, StoredValues | None] = None, None
 
     def row(self, number: int) -> Plain | None:
         if number in self._rows:
@@ -77,6 +81,8 @@ class Writer:
         if "basis" in row:
             self._parts.put("delta", number, None)
         self._lost_bases.add(number)
+        if core is not None:
+            self._last_removed = Basis(number, core)
         self._set_row(number, None)
 
     def links(self, tree: Tree, number: int) -> Plain:
@@ -104,33 +110,42 @@ class Writer:
     def relink(self, number: int, links: Plain) -> None:
         row = self.row(number) or {}
         self._set_row(
-            number, {**links, **{key: row[key] for key in (*_GRAPH_KEYS, "origin") if key in row}}
+            number,
+            {**links, **{key: row[key] for key in (*_GRAPH_KEYS, *_AS_FIRST_STORED) if key in row}},
         )
 
     def put(self, number: int, links: Plain, core: Core, basis: Basis | None) -> None:
         """Write a version that is new, or one whose basis has changed."""
         old = self.row(number) or {}
         self._written.add(number)
-        row: Plain = {**links, **{key: old[key] for key in ("snapshot", "origin") if key in old}}
+        row: Plain = {
+            **links,
+            **{key: old[key] for key in ("snapshot", *_AS_FIRST_STORED) if key in old},
+        }
         places = ((f"{place} in version {number}", value) for place, value in graph_places(core))
         with self._values.encoder.naming_culprit(places):
-            step = None if "snapshot" in row else self._store_graph(row, core, basis)
+            step = None if "snapshot" in row else self._store_graph(number, row, core, basis)
         if step or "basis" in old:
             self._parts.put("delta", number, step, new=number >= self._end)
         self._set_row(number, row)
 
-    def _store_graph(self, row: Plain, core: Core, basis: Basis | None) -> Plain | None:
+    def _store_graph(
+        self, number: int, row: Plain, core: Core, basis: Basis | None
+    ) -> Plain | None:
         """Give a row a basis, a snapshot or both. Return its delta."""
         direct = basis is not None and basis.number == row["parent"] and row.get("direct", True)
         spare = next(
             (each for each in self._spare if each[1] and each[1].family is core.family), None
         )
-        step = None
+        step, stored = None, self._values_as_stored(number, core, bool(direct))
         if basis and (direct or not spare):
-            step = delta(basis.core, core, self._values.encode)
+            step = delta(basis.core, core, self._values.encode, keeping=True)
+            if stored:
+                stored.put_into(step)
+            self._deltas[number] = basis.number, step
             if "nodes" in step and not core.kind.minted:
                 added = filter(
-                    None, (core.find_numbered_node(number) for number, _, _ in step["nodes"])
+                    None, (core.find_numbered_node(each) for each, _, _ in step["nodes"])
                 )
                 self._values.check_names(core, [node.name for node in added])
             earlier = (self.row(basis.number) or {}).get("run", 0)
@@ -140,30 +155,67 @@ class Writer:
             ):
                 row.update(basis=basis.number, run=run)
                 return step
+        if self._values.has_codecs and not stored:
+            stored = self._values_by_deltas(number)
         if spare:
             self._spare.remove(spare)
             row["snapshot"] = write_snapshot(
-                self._parts, spare[0]["id"], core, self._values, spare[1]
+                self._parts, spare[0]["id"], core, self._values, stored, spare[1]
             )
         else:
             self.head["snapshots"] += 1
             row["snapshot"] = write_snapshot(
-                self._parts, self.head["snapshots"], core, self._values
+                self._parts, self.head["snapshots"], core, self._values, stored
             )
         if basis and direct:  # With its delta too, a load shares memory and a follower keeps up.
             row["basis"] = basis.number
             return step
         return None
 
+    # A label that has not been edited keeps the form in which it was first stored, so that code
+    # which knows its class only in that form can go on reading. These two find those forms.
+
+    def _values_as_stored(self, number: int, core: Core, is_direct: bool) -> StoredValues | None:
+        """Find the values of a version that gets another basis, or replaces a removed one."""
+        removed, replaces = self._last_removed, number in self._lost_bases or not is_direct
+        if not self._values.has_codecs:
+            return None
+        if self._was_stored(number):
+            return self.reader.stored_values(number)
+        if not (removed and replaces and removed.core.kind is core.kind):
+            return None
+        stored = self.reader.stored_values(removed.number)
+        stored.follow(delta(removed.core, core, self._values.encode, keeping=True))
+        return stored
+
+    def _values_by_deltas(self, number: int) -> StoredValues | None:
+        """Find the values of a new version, from those of a stored one and the deltas since."""
+        steps, at, (last, stored) = [], number, self._last_found
+        while at != last and not self._was_stored(at) and at in self._deltas:
+            at, step = self._deltas[at]
+            steps.append(step)
+        if at != last:
+            stored = self.reader.stored_values(at) if self._was_stored(at) else None
+        if stored:
+            for step in reversed(steps):
+                stored.follow(step)
+        self._last_found = number, stored
+        return stored
+
+    def _was_stored(self, number: int) -> bool:
+        return (
+            number < self._end and number not in self._lost_bases and bool(self.reader.row(number))
+        )
+
     def set_tags(self, tags: Mapping[str, int], stamp: int) -> None:
         self._parts.put("tags", 0, sorted(tags.items()) if stamp else None)
         self.head["tags_stamp"] = stamp_text(stamp)
 
-    def set_position(self, state: State) -> None:
+    def set_position(self, current: int, next_version: int, issued: Counters) -> None:
         self.head.update(
-            current=state.version,
-            next_version=max(self._end, state.next_version),
-            issued=list(state.issued.at_least(Counters(*self.head["issued"]))),
+            current=current,
+            next_version=max(self._end, next_version),
+            issued=list(issued.at_least(Counters(*self.head["issued"]))),
         )
 
     def finish(self, receipt: Plain, *, even_alone: bool = False) -> Mark:

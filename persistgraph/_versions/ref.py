@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import logging
 import threading
 from collections import deque
@@ -12,6 +11,7 @@ from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self
 
 from typing_extensions import TypeVar
 
+from persistgraph._utilities.no_async import refuse_async, refuse_coroutine
 from persistgraph._utilities.public import public
 from persistgraph.errors import GraphTypeError, GraphValueError
 
@@ -90,20 +90,6 @@ _NO_ASYNC = (
 )
 
 
-def _refuse_async(func: object) -> None:
-    for each in func, getattr(type(func), "__call__", None):  # noqa: B004 - it is not called
-        if inspect.iscoroutinefunction(each) or inspect.isasyncgenfunction(each):
-            raise GraphTypeError(_NO_ASYNC)
-
-
-def _finished(result: T) -> T:
-    """Refuse the coroutine from a plain function that only wraps an async one."""
-    if inspect.iscoroutine(result):
-        result.close()
-        raise GraphTypeError(_NO_ASYNC)
-    return result
-
-
 @public()
 class Ref(Generic[T]):
     """A cell that threads share, holding an immutable value such as a graph or a history.
@@ -147,7 +133,7 @@ class Ref(Generic[T]):
         runs once this one is done, so that no thread ever holds two locks; if it raises, this call
         does too, though its own change stands.
         """
-        _refuse_async(func)
+        refuse_async(func, _NO_ASYNC)
         if _writer.waiting is not None:
             _writer.waiting.append((self, lambda value: func(value, *args, **kwargs)))
             return self._value
@@ -156,7 +142,7 @@ class Ref(Generic[T]):
         with self._writing:
             try:
                 _writer.waiting = waiting
-                value = _finished(func(self._value, *args, **kwargs))
+                value = refuse_coroutine(func(self._value, *args, **kwargs), _NO_ASYNC)
                 value = self._run_waiting(value, waiting, elsewhere)
                 self._set(value)
             finally:
@@ -187,7 +173,7 @@ class Ref(Generic[T]):
         hold up no other writer. They may update the ref. An exception in one is logged. An
         async function raises `TypeError`: use `changes`.
         """
-        _refuse_async(callback)
+        refuse_async(callback, _NO_ASYNC)
         stop = _Stop(self._watchers)
         self._watchers[stop] = callback
         return stop
@@ -208,7 +194,7 @@ class Ref(Generic[T]):
         while waiting:
             ref, later = waiting.popleft()
             if ref is self:
-                value = _finished(later(value))
+                value = refuse_coroutine(later(value), _NO_ASYNC)
             else:
                 elsewhere.append((ref, later))
         return value
@@ -235,7 +221,7 @@ class Ref(Generic[T]):
             callback, old, new = self._news[0]
             del self._news[0]
             try:
-                _finished(callback(old, new))
+                refuse_coroutine(callback(old, new), _NO_ASYNC)
             except Exception:
                 logging.getLogger("persistgraph").exception("a watcher of a Ref failed")
 

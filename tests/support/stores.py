@@ -2,6 +2,7 @@
 
 import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import persistgraph as pg
@@ -48,3 +49,13 @@ def commit_and_sync(opener, author, count):
             h = h.commit(h.current.add_edge(0, 1), f"{author}{number}", author=author)
             h = store.sync(h)[0]
     return h
+
+
+def count_up(graph):
+    return graph.set_label((graph.label or 0) + 1)
+
+
+def count_on_threads(opener, threads, count):
+    """Return each number that an update gave."""
+    with opener() as store, ThreadPoolExecutor(threads) as pool:
+        return [graph.label for graph in pool.map(store.update, [count_up] * count)]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import enum
 import typing
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from typing_extensions import is_typeddict
@@ -31,7 +31,8 @@ def _full_name(cls: type) -> str:
 
 
 class KnownClasses:
-    def __init__(self, given: Iterable[type]) -> None:
+    def __init__(self, given: Iterable[type], former_names: Mapping[str, type]) -> None:
+        self._former_names = former_names
         classes = _with_mentioned(list(dict.fromkeys(given)))
         self._by_name: dict[str, list[type]] = {}
         self._by_last_name: dict[str, list[type]] = {}
@@ -40,9 +41,12 @@ class KnownClasses:
             self._by_name.setdefault(_full_name(cls), []).append(cls)
             self._by_last_name.setdefault(cls.__name__, []).append(cls)
         self._names = {
-            cls: short_name(cls) if len(self._by_name[short_name(cls)]) == 1 else _full_name(cls)
-            for cls in classes
+            cls: short_name(cls) if self._owns_name(cls) else _full_name(cls) for cls in classes
         }
+
+    def _owns_name(self, cls: type) -> bool:
+        name = short_name(cls)
+        return len(self._by_name[name]) == 1 and self._former_names.get(name, cls) is cls
 
     def name_of(self, cls: type) -> str | None:
         """Return the name to store a class under, or `None` if it is not known."""
@@ -54,9 +58,17 @@ class KnownClasses:
     def named(self, name: str) -> type:
         """Return the class of a stored name. It may have moved to another module or class."""
         last = name.rpartition(".")[2]
+        if name in self._former_names:
+            return self._former_names[name]
         found = self._by_name.get(name) or self._by_last_name.get(last)
+        found = found or [
+            cls for was, cls in self._former_names.items() if was.rpartition(".")[2] == last
+        ]
         if not found:
-            raise FormatError(f"a value needs the class {name}: pass codecs=[{last}]")
+            raise FormatError(
+                f"a value needs the class {name}: pass codecs=[{last}], or if it has another name "
+                f'now, codecs=[Upgrade(NewName, was=["{name}"])], with Upgrade from persistgraph.io'
+            )
         if len(found) > 1:
             raise FormatError(
                 f"the name {name} fits several classes ({', '.join(map(_full_name, found))}): "

@@ -1,13 +1,14 @@
-"""`Codec`, and the refusal of a value that has none."""
+"""`Codec`, `Upgrade`, and the refusal of a value that has none."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, TypeVar
 
 from persistgraph._utilities.public import public
-from persistgraph.errors import FormatError, brief
+from persistgraph._values.encoding.classes import is_describable
+from persistgraph.errors import FormatError, GraphTypeError, brief
 
 T = TypeVar("T")
 
@@ -27,7 +28,34 @@ class Codec(Generic[T]):
     decode: Callable[[Any], T]
 
 
-Codecs = Iterable[Codec[Any] | type]
+@public("persistgraph.io")
+@dataclass(frozen=True)
+class Upgrade:
+    """Stands in `codecs=` for a record or enum class that has changed since values were stored.
+
+    `was` lists the names that the class has had. `convert` gets what was stored, which is a
+    record's fields as a dict or a member's name, and returns the same for today's class. It sees
+    today's values too, and must leave those as they are.
+    """
+
+    cls: type
+    convert: Callable[[Any], Any] | None = None
+    _: KW_ONLY
+    was: Iterable[str] = ()
+
+    def __post_init__(self) -> None:
+        if not is_describable(self.cls):
+            raise GraphTypeError(f"Upgrade takes a record or enum class, not {brief(self.cls)}")
+        if not (self.convert is None or callable(self.convert)):
+            raise GraphTypeError(f"convert is a function, not {brief(self.convert)}")
+        is_list = isinstance(self.was, Iterable) and not isinstance(self.was, str | type)
+        names = tuple(self.was) if is_list else (self.was,)
+        if not all(isinstance(name, str) for name in names):
+            raise GraphTypeError(f"was= is a list of names, not {brief(self.was)}")
+        object.__setattr__(self, "was", names)
+
+
+Codecs = Iterable[Codec[Any] | Upgrade | type]
 """What `codecs=` takes."""
 
 

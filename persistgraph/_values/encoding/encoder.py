@@ -15,11 +15,12 @@ from pyrsistent._pvector import PythonPVector
 
 from persistgraph._values.c_vectors import without_c_vectors
 from persistgraph._values.encoding.classes import KnownClasses, is_describable, short_name
-from persistgraph._values.encoding.codec import Codec, Codecs, Unsavable, needs_codec
+from persistgraph._values.encoding.codec import Codec, Codecs, Unsavable, Upgrade, needs_codec
 from persistgraph._values.encoding.scientific import SCIENTIFIC_DECODERS, scientific_data
 from persistgraph._values.encoding.standard import EXACT_INTS, STANDARD_CODECS
+from persistgraph._values.encoding.upgrades import converted, member_of, record_of
 from persistgraph._values.freezing import Attrs, attrs_of, freeze, stored_form
-from persistgraph._values.records import RecordClass, record_class
+from persistgraph._values.records import record_class
 from persistgraph._values.vector import C_VECTOR, Vector, sealed_vector_of
 from persistgraph.errors import FormatError, GraphTypeError, GraphValueError, brief
 
@@ -58,17 +59,27 @@ class Encoder:
         listed = isinstance(codecs, Iterable) and not isinstance(codecs, type | str)
         given: list[Any] = list(codecs) if listed else [None]
         for each in given:
-            if not (isinstance(each, Codec) or is_describable(each)):
+            if not (isinstance(each, Codec | Upgrade) or is_describable(each)):
                 raise GraphTypeError(
-                    "codecs= is a list of Codec objects and of record and enum classes, "
-                    f"not {brief(each if listed else codecs)}"
+                    "codecs= is a list of Codec and Upgrade objects, and of record and enum "
+                    f"classes, not {brief(each if listed else codecs)}"
                 )
         own = [each for each in given if isinstance(each, Codec)]
         self._by_type = {codec.cls: codec for codec in own}
         self._by_name = {codec.name: codec for codec in own}
         if len(self._by_name) < len(own):
             raise GraphValueError("two codecs have the same name")
-        self._classes = KnownClasses(each for each in given if isinstance(each, type))
+        upgrades = [each for each in given if isinstance(each, Upgrade)]
+        former_names = [(name, each.cls) for each in upgrades for name in each.was]
+        self._converters = {each.cls: each.convert for each in upgrades if each.convert}
+        if len({each.cls for each in upgrades}) < len(upgrades):
+            raise GraphValueError("a class has two Upgrades: let one convert all its older forms")
+        if len(dict(former_names)) < len(set(former_names)):
+            raise GraphValueError("two Upgrades have the same name in was=")
+        classes = [each for each in given if isinstance(each, type)] + [
+            each.cls for each in upgrades
+        ]
+        self._classes = KnownClasses(classes, dict(former_names))
         self._max_depth = max_depth
 
     @contextmanager
@@ -196,44 +207,18 @@ class Encoder:
                 value = self._by_name[name].decode(stored_form(self._decode_all([data], depth)[0]))
                 return value if in_record else freeze(value)
             case "$enum", [str(name), key]:
-                return self._member(self._classes.named(name), key, depth)
+                cls = self._classes.named(name)
+                if type(key) is list:  # Flags together, which have no name.
+                    return member_of(cls, self._decode_all(key, depth))
+                return member_of(cls, converted(cls, self._converters.get(cls), key))
             case "$record", [str(name), dict(fields)]:
-                described = record_class(self._classes.named(name))
-                if described is None:
-                    raise ValueError(f"{name} is not a class of records")
-                values = self._decode_all(fields.values(), depth, True)
-                return _record_of(described, dict(zip(fields, values, strict=True)))
+                cls = self._classes.named(name)
+                named = dict(
+                    zip(fields, self._decode_all(fields.values(), depth, True), strict=True)
+                )
+                return record_of(cls, converted(cls, self._converters.get(cls), named))
         raise ValueError("the tag is unknown, or is not followed by the list that it takes")
-
-    def _member(self, cls: Any, key: Any, depth: int) -> Any:
-        if not issubclass(cls, enum.Enum):
-            raise ValueError(f"{cls.__name__} is not an enum")
-        if type(key) is list:  # Flags together, which have no name.
-            (value,) = self._decode_all(key, depth)
-            return cls(value)
-        if key not in cls.__members__:
-            raise FormatError(
-                f"{cls.__name__} has no member {brief(key)}: add that name to it, as an alias"
-            )
-        return cls[key]
 
 
 def _dict_of(keys: Iterable[Any], values: list[Any], in_record: bool) -> dict[Any, Any]:
     return dict(zip(keys, values, strict=True)) if in_record else attrs_of(keys, values)
-
-
-def _record_of(described: RecordClass, values: dict[str, Any]) -> Any:
-    name = described.cls.__name__
-    for field in () if described.takes_any_field else values:
-        if field not in described.fields:
-            raise FormatError(
-                f"a stored {name} has the field {field!r}, which the class lacks: "
-                "give the class that field, so that nothing is lost"
-            )
-    for field in described.required:
-        if field not in values:
-            raise FormatError(f"a stored {name} lacks the field {field!r}: give that a default")
-    try:
-        return described.restored(values)
-    except Exception as error:  # The class is the user's, and may refuse in any way.
-        raise FormatError(f"{name} refuses the stored fields {brief(values)}: {error}") from error

@@ -251,7 +251,7 @@ class History(Generic[G], Pictured):
     def _admit(self, graph: G) -> G:
         self._current._peer(graph, "keep in one history")
         state = self._state
-        graph = admitted(graph, self._current._core, state.issued, state.steps)
+        graph = admitted(graph, self._current._core, state.issued, state.newest_first())
         return state.layers.on_graph(graph, self._current) if state.layers else graph
 
     def _replacing(self, step: Step) -> Self:

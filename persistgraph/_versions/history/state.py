@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from persistgraph._engine.interface import Counters
+from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.version import Version
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import Stamps, new_stamp
@@ -74,6 +74,10 @@ class State(NamedTuple):
         newest = self.steps[max(self.steps)].stamp
         parts = self.version, self.next_version, newest, self.tags.stamp
         return self.moment_with(id_from(*parts, self.past.withdrawn.joined()))
+
+    def newest_first(self) -> Iterator[Core]:
+        for number in sorted(self.steps, reverse=True):
+            yield self.steps[number].graph._core
 
     def moment_with(
         self, id: int, spared: tuple[Change, ...] = (), previous: Moment | None = None

@@ -11,7 +11,6 @@ from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecor
 from persistgraph._graphs.version import G
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id, node_id
-from persistgraph._versions.history.tree import Steps
 from persistgraph._versions.merge.identity import is_known_by_number, lined_up, mark_of
 from persistgraph.errors import GraphValueError
 
@@ -37,10 +36,11 @@ def doubtful_ids(core: Core, current: Core, issued: Counters) -> tuple[set[int],
     return core.unshared(current, issued.node if core.kind.minted else core.floor, issued.edge)
 
 
-def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
+def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]) -> G:
     """Check a graph that is about to be committed, for ids that name other things in the history.
 
-    A keyed graph, whose value ignores ids, gets new ones. A half-edge graph is refused.
+    A keyed graph, whose value ignores ids, gets new ones. A half-edge graph is refused. `versions`
+    are the history's, newest first.
     """
     core = graph._core
     nodes, edges = doubtful_ids(core, current, issued)
@@ -53,7 +53,9 @@ def admitted(graph: G, current: Core, issued: Counters, steps: Steps) -> G:
             now.number for was, _, now in rows if now and not (was and was.number == now.number)
         }
     else:
-        versions = (steps[number].graph._core for number in sorted(steps, reverse=True))
+        if core.origin == current.origin:  # What has no birth on record is whatever its id names.
+            nodes = {n for n in nodes if core.node_mark(n) != core.origin + n}
+            edges = {n for n in edges if core.edge_mark(n) != core.origin + n}
         nodes, edges = _clashing(core, nodes, edges, versions)
     if not (nodes or edges):
         return graph
@@ -76,6 +78,8 @@ def _clashing(
     """Return the numbers that some version has, and that none has for the same thing as `core`."""
     waiting = {(0, number) for number in nodes} | {(1, number) for number in edges}
     seen, previous = set(), None
+    if not waiting:
+        return nodes, edges
     for version in versions:
         fresh = waiting
         if previous is not None and len(waiting) > _FEW:

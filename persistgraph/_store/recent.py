@@ -1,0 +1,78 @@
+"""The graphs that were last read from a store, so that the next costs only what has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Final, NamedTuple
+
+from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.layering import Layer
+from persistgraph._graphs.version import Version, graph_of
+from persistgraph._store.database import HIGHEST
+from persistgraph._store.reader import Reader
+from persistgraph._versions.history.shared_layers import SharedLayers
+from persistgraph._versions.history.stamps import stamp_text
+from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.unique_ids import reserving
+
+_REMEMBERED: Final = 4  # So many graphs, for another writer's undo to start from.
+_SIZE_TO_A_DELTA: Final = 25  # Following a delta takes as long as reading so much of a snapshot.
+
+
+class Recent(NamedTuple):
+    """It is immutable, so threads may share it."""
+
+    most: int
+    cores: Mapping[int, tuple[str, Core]] = {}  # By number, each with its stamp, the newest last.
+
+    @property
+    def last(self) -> Core | None:
+        return list(self.cores.values())[-1][1] if self.cores else None
+
+    def adding(self, number: int, stamp: str, core: Core) -> Recent:
+        others = [item for item in self.cores.items() if item[0] != number]
+        return Recent(self.most, dict([*others, (number, (stamp, core))][-self.most :]))
+
+    def read(self, reader: Reader, number: int, *, sharing: bool = False) -> Core:
+        """Return a version's graph. With `sharing`, it shares memory with these at any cost."""
+
+        def known(each: int) -> Core | None:
+            stamp, core = self.cores.get(each, (None, None))
+            return core if core and reader.needed_row(each)["stamp"] == stamp else None
+
+        if not self.cores:
+            return reader.core(number)
+        last, (_, core) = list(self.cores.items())[-1]
+        is_near = number - last <= (core.node_count() + core.edge_count()) // _SIZE_TO_A_DELTA
+        lowest = min(self.cores) if sharing or is_near else HIGHEST
+        return reader.core(number, known, core if sharing else None, lowest)
+
+
+class Newest:
+    """What an open `Store` remembers of its current graph."""
+
+    def __init__(self) -> None:
+        self.recent = Recent(_REMEMBERED)
+        self._layered: Version | None = None  # The last one that had layers put on it.
+
+    def note(self, number: int, step: Step) -> None:
+        self.recent = self.recent.adding(number, stamp_text(step.stamp), step.graph._core)
+
+    def graph_of(self, reader: Reader, number: int, core: Core) -> Version:
+        """Wrap a graph that has just been read, and remember it if it is the current one."""
+        if number == reader.head["current"]:
+            self.recent = self.recent.adding(number, reader.needed_row(number)["stamp"], core)
+        return reserving(graph_of(core), Counters(*reader.head["issued"]))
+
+    def is_ready_for(self, layers: tuple[Layer[Any], ...]) -> bool:
+        """Tell whether the current graph can be had with these layers for the cost of a patch."""
+        held = () if self._layered is None else self._layered.layers
+        return bool(self.recent.cores) and all(layer in held for layer in layers)
+
+    def with_layers(self, graph: Version, layers: tuple[Layer[Any], ...]) -> Version:
+        if not layers:
+            return graph
+        last = self._layered
+        source = last if last is not None and last._kind is graph._kind else None
+        self._layered = layered = SharedLayers(layers).on_graph(graph, source)
+        return layered

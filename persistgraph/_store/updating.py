@@ -1,0 +1,131 @@
+"""`update`: commits a function of the newest graph, while other writers wait."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import partial
+from time import sleep
+from typing import Any, Final
+
+from persistgraph._changes.make_patch import exact
+from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.layering import Layer
+from persistgraph._graphs.version import Version
+from persistgraph._store.database import Database, Table, UnansweredCommit
+from persistgraph._store.parts import Parts
+from persistgraph._store.patience import Patience
+from persistgraph._store.reader import Reader
+from persistgraph._store.receipts import SYNC, receipt, receipts_since
+from persistgraph._store.recent import Newest
+from persistgraph._store.values import Values
+from persistgraph._store.writer import Basis, Writer
+from persistgraph._utilities.no_async import refuse_async, refuse_coroutine
+from persistgraph._values.comparing import same_data
+from persistgraph._versions.history.arguments import checked_message, new_step
+from persistgraph._versions.history.shared_layers import SharedLayers
+from persistgraph._versions.history.stamps import stamp_text
+from persistgraph._versions.history.times import ticks_of
+from persistgraph._versions.history.tree import Details, Tree
+from persistgraph._versions.history.unique_ids import admitted
+from persistgraph.errors import GraphTypeError, StoreError, brief
+
+_NO_ASYNC: Final = "a store cannot await an async function: await first, and then update"
+_FIRST_PAUSE: Final = 0.05
+
+
+class Update:
+    """One call of `Store.update`, with its arguments checked."""
+
+    def __init__(
+        self,
+        func: Callable[[Any], Any],
+        message: str,
+        details: Details,
+        time: datetime | None,
+        layers: tuple[Layer[Any], ...],
+    ) -> None:
+        if not callable(func):
+            raise GraphTypeError(f"update takes a function of the graph, not {brief(func)}")
+        refuse_async(func, _NO_ASYNC)
+        ticks_of(time)
+        self._func, self._message, self._details = func, checked_message(message), details
+        self._time, self._layers = time, layers
+        self._number: int | None = None  # Of the new version, if there is one.
+
+    def run(
+        self, database: Database, values: Values, newest: Newest, patience: Patience
+    ) -> Version:
+        def work(table: Table) -> None:
+            self._write(Reader(Parts(table), values), newest)
+
+        try:
+            database.run(work, writing=True, patience=patience)
+        except UnansweredCommit as error:
+            if self._number is not None:
+                _confirm(database, patience, self._revision, self._step.stamp, str(error))
+        if self._number is not None:
+            newest.note(self._number, self._step)
+        return self._step.graph
+
+    def _write(self, reader: Reader, newest: Newest) -> None:
+        reader.check_saved()
+        parent, self._revision = reader.head["current"], reader.parts.mark.revision
+        core = newest.recent.read(reader, parent)
+        current = newest.with_layers(newest.graph_of(reader, parent, core), self._layers)
+        graph = self._checked(self._func(current), current, reader)
+        self._step = step = new_step(graph, self._message, parent, self._time, self._details)
+        if graph is current:
+            return
+        writer, number = Writer(reader), reader.head["next_version"]
+        links = writer.links(Tree(Tree().steps.set(number, step)), number)
+        writer.put(number, links, graph._core, Basis(parent, core))
+        writer.set_redo(parent, None if number == parent + 1 else number)
+        writer.set_position(number, number + 1, Counters.of(graph._core))
+        writer.finish(receipt(SYNC, [step.stamp]))
+        self._number = number
+
+    @staticmethod
+    def _checked(graph: Version, current: Version, reader: Reader) -> Version:
+        """Check the function's result as `commit` would. Return `current` if nothing differs."""
+        if not isinstance(refuse_coroutine(graph, _NO_ASYNC), Version):
+            raise GraphTypeError(f"update's function must return the graph, not {brief(graph)}")
+        core = current._peer(graph, "keep in one history")
+        _, before, after = exact(current._core, core, partial(same_data, exactly=True))
+        if before.is_empty() and after.is_empty():
+            return current
+        graph = admitted(graph, current._core, Counters(*reader.head["issued"]), _versions(reader))
+        return SharedLayers(current.layers).on_graph(graph, current)
+
+
+def _versions(reader: Reader) -> Iterator[Core]:
+    """Read them all, which only a graph that was not made from the newest can call for."""
+    steps = reader.extended(Tree(), reader.rows()).steps
+    for number in sorted(steps, reverse=True):
+        yield steps[number].graph._core
+
+
+def _confirm(database: Database, patience: Patience, revision: int, stamp: int, cause: str) -> None:
+    """After a commit that got no answer, return if it has landed, and otherwise raise."""
+
+    def has_landed(table: Table) -> bool:
+        receipts = receipts_since(Parts(table), revision)
+        return any(stamp_text(stamp) in each["ids"] for each in receipts)
+
+    pause = _FIRST_PAUSE
+    while True:
+        try:
+            with patience.waiting():  # Taking the writers' turn waits for that commit to end.
+                landed = database.run(has_landed, writing=True, patience=Patience(patience.left))
+            break
+        except StoreError as error:
+            if not patience.left:
+                raise StoreError(
+                    f"{cause}. The update could not find out whether it was saved, so look at the "
+                    "log before you repeat it"
+                ) from error
+        with patience.waiting():
+            sleep(min(pause, patience.left))
+        pause = min(2 * pause, 2)
+    if not landed:
+        raise StoreError(f"{cause}. The update was not saved, so it is safe to repeat")
