@@ -74,3 +74,14 @@ def test_two_workers_of_the_service_lose_no_update(tmp_path):
         "Of 40 requests, 30 built a kit, each with a number of its own.",
         "Both workers now show {'kit': 30, 'bolt': 0, 'nut': 20}",
     ]
+
+
+def test_the_mind_map_keeps_both_users_work(tmp_path):
+    lines = run(ROOT / "docs/examples/mind_map.py", cwd=tmp_path).stdout.splitlines()
+    assert lines[1] == "After the moves: trip(gear, food(stove))"
+    assert lines[3:] == [
+        "left's menu: Undo drag gear",
+        "After left's undo: Card(title='kit', x=0)",
+        "left's menu: Undo move stove | Redo drag gear",
+        "right's menu: Undo edit in the browser",
+    ]

@@ -1,13 +1,15 @@
 """Checked by mypy and pyright, never run. Each ignore marks a mistake that both must find."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, assert_type
 
 import persistgraph as pg
 from persistgraph import algorithms
 from persistgraph.algebra import Expr, NonEmpty, edges, path, vertex
 from persistgraph.io import Codec, Store
+from persistgraph.layers import EdgeIndex, NodeIndex
 from persistgraph.planar import PlanarGraph, embed
 
 
@@ -17,7 +19,11 @@ def keyed_graphs() -> None:
     assert_type(g.add_edge("b", "c", 2.0).builder().remove_node("a").build().edges["b", "c"], float)
     assert_type(g.nodes["a"], int)
     assert_type(g.out_edges("a")[0].target, str)
-    assert_type(pg.Graph([(1, 2)]), pg.Graph[int, Any, Any])
+    loose = pg.Graph([(1, 2)])
+    assert_type(loose, pg.Graph[int, Any, Any])
+    assert_type(pg.diff(loose, loose), pg.Patch[int, Any, Any, tuple[int, int]])
+    assert_type(loose.layer(NodeIndex())[0], Set[int])
+    assert_type(algorithms.shortest_path(loose, 1, 2, "km").nodes, tuple[int, ...])
     assert_type(algorithms.topological_sort(g), list[str])
     assert_type(pg.Ref(pg.History(g)).value.undo().current, pg.DiGraph[str, int, float])
     assert_type(pg.diff(g, g).apply(g), pg.DiGraph[str, int, float])
@@ -38,11 +44,36 @@ def displays_give_wide_types() -> None:
 
 def patches(g: pg.DiGraph[str, int, float]) -> None:
     patch = pg.diff(g, g)
-    assert_type(patch, pg.Patch[str, int, float])
+    assert_type(patch, pg.Patch[str, int, float, tuple[str, str]])
+    assert_type(list(patch.added_edges), list[tuple[str, str]])
     assert_type(patch.invert().then(patch).added_nodes, Mapping[str, int])
     assert_type(patch.changed_nodes["a"].new, int)
     assert_type(patch.changed_edges["a", "b"], pg.Change[float])
     assert_type(pg.merge3(g, g, g, pg.by_field)[0], pg.DiGraph[str, int, float])
+
+
+def keys_of_edges(
+    g: pg.Graph[str, int, float], m: pg.MultiDiGraph[str, int, float], h: pg.HalfEdgeGraph[int, str]
+) -> None:
+    assert_type(list(g.edges), list[tuple[str, str]])
+    assert_type(list(m.edges), list[tuple[str, str, pg.EdgeId]])
+    assert_type(m.edges["a", "b"], float)
+    assert_type(m.edges.get(("a", "b")), float | None)
+    assert_type(list(pg.diff(m, m).removed_edges), list[tuple[str, str, pg.EdgeId]])
+    assert_type(list(pg.diff(h, h).changed_edges), list[pg.EdgeId])
+    assert_type(pg.MultiDiGraph[str, int, float](m.edges).add_edges(g.edges).nodes["a"], int)
+    assert_type(pg.merge3(m, m, m)[1], pg.Remap[str, str])
+    assert_type(pg.merge3(h, h, h), tuple[pg.HalfEdgeGraph[int, str], pg.Remap[pg.NodeId]])
+    g.edges[1, 2]  # type: ignore[index]
+
+
+def lengths_and_indexes(g: pg.DiGraph[str, int, Fraction]) -> None:
+    assert_type(algorithms.shortest_path(g, "a", "b").length, int)
+    assert_type(algorithms.shortest_path(g, "a", "b", "km").length, float)
+    assert_type(algorithms.shortest_path(g, "a", "b", lambda label: label).length, Fraction)
+    assert_type(g.layer(NodeIndex("colour"))["red"], Set[str])
+    assert_type(g.layer(NodeIndex(abs)), Mapping[Any, Set[str]])
+    assert_type(g.layer(EdgeIndex())[1], Set[tuple[str, str]])
 
 
 @dataclass(frozen=True)

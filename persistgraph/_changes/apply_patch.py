@@ -59,7 +59,7 @@ def apply(editor: Editor, change: PatchData) -> None:
             editor.set_edge(editor.draft.edge(number), after.twin_label, 1)
     _change_nodes(editor, change)
     for record in filter(None, added):
-        _add_edge(editor, record, old.next_edge)
+        _add_edge(editor, record, change)
     if kind.planar:
         editor.rotations.relink(old.turns, new.turns)
         for name in _turning_nodes(editor.base, change):
@@ -133,10 +133,11 @@ def _change_nodes(editor: Editor, change: PatchData) -> None:
             editor.insert_node(name, label, name._number if kind.minted else None)
 
 
-def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> None:
+def _add_edge(editor: Editor, record: EdgeRecord, change: PatchData) -> None:
     """Add an edge under its own number, unless that could make a stale id name it.
 
-    A number below `given_out` is older than the patch: the edge is coming back, as in an undo.
+    A number below the old side's counter is older than the patch: the edge is coming back, as in
+    an undo. One that is below neither side's counter was made up by `from_dict`.
     """
     kind, draft = editor.kind, editor.draft
     number, u, v, label, _ = record
@@ -145,8 +146,9 @@ def _add_edge(editor: Editor, record: EdgeRecord, given_out: int) -> None:
             raise _misfit(f"{named(kind, record)} needs the node {brief(end)}, which is missing")
     if draft.find_edge(number) if kind.minted else not kind.multi and draft.has_edge(u, v):
         raise _misfit(f"{named(kind, record)} is there already")
-    returning = number < given_out and not editor.base.find_edge(number)
-    if kind.minted or number >= draft.next_edge or (returning and not draft.find_edge(number)):
+    is_unused = draft.next_edge <= number < max(change.old.next_edge, change.new.next_edge)
+    returning = number < change.old.next_edge and not editor.base.find_edge(number)
+    if kind.minted or is_unused or (returning and not draft.find_edge(number)):
         editor.insert_edge(record)
     else:
         editor.add_edge(u, v, label)

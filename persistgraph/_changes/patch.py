@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
 from typing import Any, Generic, NamedTuple, Protocol, Self, final
 
@@ -12,6 +12,7 @@ from persistgraph._changes import apply_patch
 from persistgraph._changes.compose_patches import compose
 from persistgraph._changes.patch_as_dict import as_dict
 from persistgraph._changes.patch_data import PatchData, Side, edge_key, other_way, same_side
+from persistgraph._changes.patch_from_dict import PatchReader
 from persistgraph._edits.plain import VERSION, Plain, check_version
 from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._utilities.public import public
@@ -19,13 +20,14 @@ from persistgraph._values.c_vectors import loads_no_c_vector
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import ReadOnlyDict, freeze, stored_form
 from persistgraph._values.ids import EdgeId, edge_id
-from persistgraph._values.kinds import KINDS
+from persistgraph._values.kinds import KINDS, Kind
 from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T", default=Any)
 N = TypeVar("N", bound=Hashable, default=Any)
 NL = TypeVar("NL", default=Any)
 EL = TypeVar("EL", default=Any)
+K = TypeVar("K", default=Any)
 
 _LINES = 40
 
@@ -69,20 +71,20 @@ class _EitherWay(ReadOnlyDict):
 
 @final
 @public()
-class Patch(Generic[N, NL, EL]):
+class Patch(Generic[N, NL, EL, K]):
     """What changed between two graphs, from `diff`. It is immutable, hashable and picklable.
 
     Its mappings are keyed as the graph's `nodes` and `edges` are, in insertion order, and take
     O(size of the patch) to get. `len` counts their entries, and a change of the graph's label;
     rotations count only if no edge comes or goes. An empty patch is false. It is generic in node,
-    node label and edge label, as the graphs are.
+    node label and edge label, as the graphs are, and then in the keys of edges.
     """
 
     __slots__ = ("_change",)
     _change: PatchData
 
     def __init__(self) -> None:
-        raise GraphTypeError("patches come from diff(old, new)")
+        raise GraphTypeError("patches come from diff(old, new), or from Patch.from_dict")
 
     @classmethod
     def _of(cls, change: PatchData) -> Patch:
@@ -115,30 +117,29 @@ class Patch(Generic[N, NL, EL]):
         )
 
     @property
-    def added_edges(self) -> Mapping[Any, EL]:
+    def added_edges(self) -> Mapping[K, EL]:
         """From each new edge to its label."""
         pairs = self._change.edge_changes()
         return self._by_key([(new, new.label) for old, new in pairs if new and not old])
 
     @property
-    def removed_edges(self) -> Mapping[Any, EL]:
+    def removed_edges(self) -> Mapping[K, EL]:
         """From each edge that goes, also with a removed node, to the label it had."""
         return self.invert().added_edges
 
     @property
-    def changed_edges(self) -> Mapping[Any, Change[EL]]:
+    def changed_edges(self) -> Mapping[K, Change[EL]]:
         """From each relabelled edge, or half-edge, to a `Change` of labels."""
         pairs = [(old, new) for old, new in self._change.edge_changes() if old and new]
         if not self._change.kind.minted:
             return self._by_key([(old, Change(old.label, new.label)) for old, new in pairs])
-        return ReadOnlyDict(
-            {
-                edge_id(2 * old.number + side): Change(old.label_of(side), new.label_of(side))
-                for old, new in pairs
-                for side in (0, 1)
-                if not equal(old.label_of(side), new.label_of(side))
-            }
-        )
+        halves: dict[Any, Change[EL]] = {
+            edge_id(2 * old.number + side): Change(old.label_of(side), new.label_of(side))
+            for old, new in pairs
+            for side in (0, 1)
+            if not equal(old.label_of(side), new.label_of(side))
+        }
+        return ReadOnlyDict(halves)
 
     @property
     def changed_label(self) -> Change | None:
@@ -178,7 +179,7 @@ class Patch(Generic[N, NL, EL]):
             raise GraphTypeError(f"a patch applies to a graph, not to {brief(graph)}")
         return graph._adopt(apply_patch.patched(graph._core, self._change))
 
-    def invert(self) -> Patch[N, NL, EL]:
+    def invert(self) -> Patch[N, NL, EL, K]:
         """Return the patch that undoes this one. O(1).
 
         diff(a, b).invert() == diff(b, a)
@@ -186,7 +187,7 @@ class Patch(Generic[N, NL, EL]):
         kind, old, new = self._change
         return Patch._of(PatchData(kind, new, old))
 
-    def then(self, other: Patch[N, NL, EL]) -> Patch[N, NL, EL]:
+    def then(self, other: Patch[N, NL, EL, K]) -> Patch[N, NL, EL, K]:
         """Return one patch with the effect of this one and then `other`. O(their sizes).
 
         Raises `PatchError` if `other` cannot follow this one.
@@ -202,11 +203,38 @@ class Patch(Generic[N, NL, EL]):
 
         `"nodes"` and `"edges"` each have the lists `"added"`, `"removed"` and `"changed"`, and
         `"label"` is there if the graph's own changed. Records become dicts, enums their values and
-        ids their numbers. It cannot be read back: `write` saves a patch whole.
+        ids their numbers. `from_dict` reads it back, and `write` saves a patch with its types.
         """
         return as_dict(self._change)
 
+    @staticmethod
+    def from_dict(
+        data: Any,
+        cls: type[_Patchable],
+        *,
+        node: Callable[[Any], Hashable] | None = None,
+        node_label: Callable[[Any], Any] | None = None,
+        edge_label: Callable[[Any], Any] | None = None,
+    ) -> Patch:
+        """Read what `to_dict` gives, as a patch for one of the four keyed classes.
+
+        The three functions turn JSON into your nodes and labels, and are not called for `null`.
+        Without `node`, a list becomes a tuple. Empty parts may be left out. The data need not be
+        trusted: any other shape, a value nested over 100 deep, or one that your function refuses
+        raises a `FormatError` that says where. O(size of the data).
+        """
+        kind = getattr(cls, "_kind", None)
+        if not isinstance(kind, Kind) or kind.minted:
+            raise GraphTypeError(
+                f"from_dict takes Graph, DiGraph, MultiGraph or MultiDiGraph, not {brief(cls)}"
+            )
+        for convert in node, node_label, edge_label:
+            if convert is not None and not callable(convert):
+                raise GraphTypeError(f"from_dict takes functions, not {brief(convert)}")
+        return Patch._of(PatchReader(kind, node, node_label, edge_label).read(data))
+
     def _entries(self) -> Iterator[tuple[str, Any, Any]]:
+        key: Any
         value: Any
         if self.changed_label:
             yield "~ label", None, self.changed_label

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Generic, Self
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from typing import TYPE_CHECKING, Any, Generic, Self, overload
 
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import edge_of_half, existing_node, optional_node
 from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._graphs.layering import Layer, S, Stack, state_of
+from persistgraph._graphs.typing_aids import IndexOfEdges, IndexOfNodes, K, Labelled
 from persistgraph._graphs.values import EL, NL, Edge, N, as_edge, as_reversed
 from persistgraph._graphs.views import NodeView
 from persistgraph._values.freezing import freeze
@@ -58,7 +59,13 @@ class Common(Generic[N, NL, EL]):
         """Whether parallel edges are allowed. O(1)."""
         return self._core.kind.multi
 
-    def layer(self, layer: Layer[S]) -> S:
+    @overload
+    def layer(self, layer: IndexOfNodes) -> Mapping[Any, Set[N]]: ...
+    @overload
+    def layer(self: Labelled[Any, Any, Any, K], layer: IndexOfEdges) -> Mapping[Any, Set[K]]: ...
+    @overload
+    def layer(self, layer: Layer[S]) -> S: ...
+    def layer(self, layer: Any) -> Any:
         """Return a layer's state for this version. Raises `KeyError` if it is not on. O(layers)."""
         return state_of(self._layers, layer)
 

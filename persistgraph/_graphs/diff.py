@@ -2,11 +2,12 @@
 
 from persistgraph._changes.make_patch import between
 from persistgraph._changes.patch import Patch
+from persistgraph._graphs.typing_aids import K, Labelled
 from persistgraph._graphs.values import EL, NL, N
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.version import cores_of
 
 
-def diff(old: Version[N, NL, EL], new: Version[N, NL, EL]) -> Patch[N, NL, EL]:
+def diff(old: Labelled[N, NL, EL, K], new: Labelled[N, NL, EL, K]) -> Patch[N, NL, EL, K]:
     """Return the patch that turns one graph into another of its class.
 
     Raises `TypeError` if the classes differ. Between related versions it costs O(edits between
@@ -15,4 +16,4 @@ def diff(old: Version[N, NL, EL], new: Version[N, NL, EL]) -> Patch[N, NL, EL]:
         diff(a, b).apply(a) == b
         bool(diff(a, b)) == (a != b)
     """
-    return Patch._of(between(core_of(old), old._peer(new, "compare")))
+    return Patch._of(between(*cores_of("compare", old, new)))

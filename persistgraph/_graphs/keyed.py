@@ -21,6 +21,9 @@ from persistgraph._values.ids import EdgeId, edge_id
 from persistgraph._values.kinds import DIGRAPH, GRAPH, MULTIDIGRAPH, MULTIGRAPH
 from persistgraph._values.labels import KEEP, Combine
 
+if TYPE_CHECKING:
+    from persistgraph._graphs.typing_aids import ParallelEdges
+
 Renaming = Mapping[N, M] | Callable[[N], M]
 
 
@@ -124,8 +127,10 @@ class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
     __slots__ = ()
     _kind = GRAPH
 
-    if TYPE_CHECKING:  # `Self` cannot say that a type parameter changes.
+    if TYPE_CHECKING:  # Types that the base class cannot state.
 
+        @property
+        def edges(self) -> Mapping[tuple[N, N], EL]: ...
         def map_nodes(self, func: Callable[[NL], T]) -> Graph[N, T, EL]: ...
         def map_edges(self, func: Callable[[EL], T]) -> Graph[N, NL, T]: ...
         def rename_nodes(
@@ -142,6 +147,8 @@ class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
 
     if TYPE_CHECKING:
 
+        @property
+        def edges(self) -> Mapping[tuple[N, N], EL]: ...
         def map_nodes(self, func: Callable[[NL], T]) -> DiGraph[N, T, EL]: ...
         def map_edges(self, func: Callable[[EL], T]) -> DiGraph[N, NL, T]: ...
         def rename_nodes(
@@ -158,6 +165,8 @@ class MultiGraph(KeyedGraph[N, NL, EL]):
 
     if TYPE_CHECKING:
 
+        @property
+        def edges(self) -> ParallelEdges[N, EL]: ...
         def map_nodes(self, func: Callable[[NL], T]) -> MultiGraph[N, T, EL]: ...
         def map_edges(self, func: Callable[[EL], T]) -> MultiGraph[N, NL, T]: ...
         def rename_nodes(
@@ -174,6 +183,8 @@ class MultiDiGraph(KeyedGraph[N, NL, EL]):
 
     if TYPE_CHECKING:
 
+        @property
+        def edges(self) -> ParallelEdges[N, EL]: ...
         def map_nodes(self, func: Callable[[NL], T]) -> MultiDiGraph[N, T, EL]: ...
         def map_edges(self, func: Callable[[EL], T]) -> MultiDiGraph[N, NL, T]: ...
         def rename_nodes(

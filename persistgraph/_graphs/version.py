@@ -6,7 +6,7 @@ import copy
 import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from persistgraph._changes.equality import same_value
 from persistgraph._changes.graph_hash import carried_digest, digest
@@ -269,3 +269,9 @@ def core_of(graph: object) -> Core:
     if not isinstance(graph, Version):
         raise GraphTypeError(f"expected a persistgraph graph, not {brief(graph)}")
     return graph._core
+
+
+def cores_of(verb: str, first: object, *others: object) -> list[Core]:
+    """Return the cores of arguments that must be graphs of one class."""
+    core = core_of(first)
+    return [core, *(cast(Version, first)._peer(other, verb) for other in others)]

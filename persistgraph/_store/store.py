@@ -39,7 +39,8 @@ from persistgraph._versions.history.arguments import (
     new_details,
     version_count,
 )
-from persistgraph._versions.history.history import G, History, history_of, set_state, state_of
+from persistgraph._versions.history.history import History, history_of, set_state, state_of
+from persistgraph._versions.history.reads import G
 from persistgraph._versions.history.state import State
 from persistgraph._versions.merge.conflicts import Resolve
 from persistgraph._versions.ref import Ref

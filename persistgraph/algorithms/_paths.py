@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import chain, pairwise, repeat
 from operator import attrgetter, le
-from typing import Any, Generic
+from typing import Any, Generic, overload
+
+from typing_extensions import TypeVar
 
 from persistgraph._changes.equality import edges_numbered
 from persistgraph._edits.lookups import existing_node
@@ -23,6 +25,9 @@ from persistgraph._values.names import check_name
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphValueError, NoPathError, brief
 
+W = TypeVar("W", default=Any)
+
+Searched = Version[N, Any, EL] | Callable[[N], Iterable[N] | Mapping[N, EL]]
 Weigh = Callable[[Any], Any]
 Arcs = Callable[[Any], Iterable[EdgeRecord]]
 """From a node to its edges, each facing the way of travel."""
@@ -30,16 +35,28 @@ Arcs = Callable[[Any], Iterable[EdgeRecord]]
 
 @public("persistgraph.algorithms")
 @dataclass(frozen=True)
-class Path(Generic[N, EL]):
+class Path(Generic[N, EL, W]):
     """A path's `nodes`, the `edges` between them in the direction of travel, and its `length`."""
 
     nodes: tuple[N, ...]
     edges: tuple[Edge[N, EL], ...]
-    length: Any
+    length: W
 
 
+@overload
 def shortest_path(
-    graph: Version[N, Any, EL] | Callable[[N], Iterable[N] | Mapping[N, EL]],
+    graph: Searched[N, EL], source: N, target: N, weight: Callable[[EL], W]
+) -> Path[N, EL, W]: ...
+@overload
+def shortest_path(
+    graph: Searched[N, EL], source: N, target: N, weight: str
+) -> Path[N, EL, float]: ...
+@overload
+def shortest_path(
+    graph: Searched[N, EL], source: N, target: N, weight: None = None
+) -> Path[N, EL, int]: ...
+def shortest_path(
+    graph: Searched[N, EL],
     source: N,
     target: N,
     weight: str | Callable[[EL], Any] | None = None,

@@ -25,11 +25,14 @@ from persistgraph._edits.lookups import existing_node
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, Map
 from persistgraph._graphs.values import Edge, as_edge
+from persistgraph._utilities.no_async import refuse_async, refuse_coroutine
 from persistgraph._utilities.public import public
 from persistgraph._values.comparing import same_data
 from persistgraph.errors import CycleError, GraphTypeError, brief
 
 R = TypeVar("R", default=Any)
+
+_NOT_ASYNC = "Derived keeps values, which a coroutine is not: pass a plain function"
 
 _looks_the_same = partial(same_data, exactly=True)
 
@@ -167,7 +170,7 @@ class _Values(Mapping[Any, R]):
             if len(result.given) == len(row) and all(map(_looks_the_same, result.given, row)):
                 return _Result(tuple(row), result.value)
         try:
-            value = self._family.layer.compute(name, label, inputs)
+            value = refuse_coroutine(self._family.layer.compute(name, label, inputs), _NOT_ASYNC)
         except Exception as error:
             error.add_note(f"while computing the value of node {brief(name)}")
             raise
@@ -206,9 +209,10 @@ class Derived(Generic[R]):
     """A layer that gives each node of a directed graph the value `compute(node, label, inputs)`.
 
     `inputs` lists `(edge, its source's value)` in the order of `in_edges`. The function must depend
-    on nothing else, and must not change what it is given. The state is a mapping that threads may
-    share. A read computes only what it needs, and nothing whose label and inputs are as before
-    in all that the function could see, the order of keys and private attributes included.
+    on nothing else, must not change what it is given, and must not be async. The state is a mapping
+    that threads may share. A read computes only what it needs, and nothing whose label and inputs
+    are as before in all that the function could see, the order of keys and private attributes
+    included.
 
     A read raises what `compute` does, with a note that names the node, or `CycleError`. The first
     read of a version also marks all that is downstream of its edits, at O(log n) a node.
@@ -219,6 +223,7 @@ class Derived(Generic[R]):
     def __post_init__(self) -> None:
         if not callable(self.compute):
             raise GraphTypeError(f"Derived takes a function, not {brief(self.compute)}")
+        refuse_async(self.compute, _NOT_ASYNC)
 
     def start(self, graph: Any, /) -> Mapping[Any, R]:
         """Begin with nothing computed. Raises `TypeError` for an undirected graph. O(1)."""

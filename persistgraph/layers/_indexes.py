@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from operator import getitem
-from typing import Any
+from typing import Any, ClassVar
 
 from persistgraph._changes.patch import Patch
 from persistgraph._changes.patch_data import edge_key, other_way
@@ -143,6 +143,8 @@ class NodeIndex(_Indexer):
     `TypeError`. Each changed node costs O(log n).
     """
 
+    _indexes_nodes: ClassVar[None] = None  # By this, a type checker knows what the state holds.
+
     def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Index a whole graph. O(n log n)."""
         entries = [(node.name, node.number, node.label) for node in graph._core.nodes()]
@@ -174,6 +176,8 @@ class EdgeIndex(_Indexer):
 
     Its sets hold the keys of `graph.edges`, or of `graph.half_edges` where halves have labels.
     """
+
+    _indexes_edges: ClassVar[None] = None
 
     def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Index a whole graph. O(m log m)."""

@@ -234,3 +234,14 @@ def test_a_copy_of_the_last_value_stops_the_computing(make):
     g = pg.DiGraph([(1, 2)]).with_layers(layer)
     g.layer(layer)[2], g.set_node(1, "edited").layer(layer)[2]
     assert calls == [1, 2, 1]
+
+
+def test_an_async_function_is_refused():
+    async def compute(node, label, inputs):
+        return label
+
+    with pytest.raises(TypeError, match="pass a plain function"):
+        Derived(compute)
+    wrapped = Derived(lambda *given: compute(*given))
+    with pytest.raises(TypeError, match="pass a plain function"):
+        pg.DiGraph(nodes="a").with_layers(wrapped).layer(wrapped)["a"]

@@ -2,50 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
-from functools import partial
 from itertools import takewhile
-from typing import Any, Generic, Literal, Self
+from typing import Any, Self
 
-from typing_extensions import TypeVar
-
-from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import Version, core_of
-from persistgraph._utilities.notebook import Pictured
+from persistgraph._graphs.version import core_of
 from persistgraph._utilities.public import public
-from persistgraph._values.comparing import equal
-from persistgraph._values.freezing import ReadOnlyDict
-from persistgraph._values.numbers import python_number
-from persistgraph._versions.history import copies, log, own_undo
-from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents, version_at
+from persistgraph._versions.history import log, own_undo
+from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents
 from persistgraph._versions.history.arguments import (
     Which,
     checked_message,
     new_details,
     new_step,
     version_count,
-    version_number,
 )
 from persistgraph._versions.history.joint_base import merged_through
 from persistgraph._versions.history.log import LogEntry
+from persistgraph._versions.history.reads import G, HistoryReads
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.state import Keeping, State, others_work, spared_changes
 from persistgraph._versions.history.times import ticks_of
 from persistgraph._versions.history.trail import Change
 from persistgraph._versions.history.tree import Step, Tree
-from persistgraph._versions.history.unique_ids import admitted, doubtful_ids, reserving
-from persistgraph._versions.merge.conflicts import Conflict, Resolve
-from persistgraph.errors import GraphTypeError, HistoryError, brief
-
-G = TypeVar("G", bound=Version[Any, Any, Any], default=Any)
+from persistgraph._versions.history.unique_ids import admitted, doubtful_ids
+from persistgraph._versions.merge.conflicts import Resolve
+from persistgraph.errors import GraphTypeError, HistoryError, MergeConflictError, brief
 
 
 @public()
-class History(Generic[G], Pictured):
+class History(HistoryReads[G]):
     """An immutable tree of the versions of a graph, and a position in it.
 
     Versions are numbered from 0 in the order of their commits. Every method that takes one takes a
@@ -56,9 +45,7 @@ class History(Generic[G], Pictured):
     No cost depends on the graph's size, and O(1) here allows for O(log versions).
     """
 
-    __slots__ = ("__weakref__", "_current", "_state")
-    _current: G
-    _state: State
+    __slots__ = ()
 
     def __init__(
         self,
@@ -80,91 +67,9 @@ class History(Generic[G], Pictured):
         tree = Tree().added(0, new_step(graph, "", None, time, new_details(author, meta)))
         self._enter(State(tree, 0, 1, issued, keeping=Keeping(limit, bool(branches))), None)
 
-    def _enter(self, state: State, near: G | None) -> None:
-        self._state = state
-        self._current = self._graph(state.version, near)
-
-    @classmethod
-    def _of(cls, state: State, near: G | None = None) -> Self:
-        """`near` is a related graph that has the state's layers."""
-        history = object.__new__(cls)
-        history._enter(state, near)
-        return history
-
     def _with(self, state: State, id: int | None = None, spared: tuple[Change, ...] = ()) -> Self:
         """Return the history after an operation. `id` is the stamp of any version that it made."""
         return self._of(state.recorded(id, spared), self._current)
-
-    def _graph(self, number: int, near: G | None) -> G:
-        state = self._state
-        layers = state.layers
-        graph: Any = (
-            layers.on_version(state.tree, number, near) if layers else state.steps[number].graph
-        )
-        found: G = reserving(graph, state.issued)
-        return found
-
-    @property
-    def _step(self) -> Step:
-        return self._state.steps[self._state.version]
-
-    @property
-    def current(self) -> G:
-        """The graph at this position.
-
-        Its edits give out only ids that are new to the history. O(1).
-        """
-        return self._current
-
-    @property
-    def version(self) -> int:
-        """The number of the current version. O(1)."""
-        return self._state.version
-
-    @property
-    def limit(self) -> int | None:
-        """The most untagged versions that are kept, or `None` for all. O(1)."""
-        return self._state.keeping.limit
-
-    @property
-    def tags(self) -> Mapping[str, int]:
-        """A read-only mapping from tag to version, in alphabetical order. O(tags)."""
-        return ReadOnlyDict(sorted(self._state.tags.numbers.items()))
-
-    @property
-    def can_undo(self) -> bool:
-        """Whether the current version has a parent. O(1)."""
-        return self._step.parent is not None
-
-    @property
-    def can_redo(self) -> bool:
-        """Whether the current version has a child. O(1)."""
-        return self._state.tree.redo(self.version) is not None
-
-    def _number(self, version: Which) -> int:
-        state = self._state
-        at_time = partial(version_at, state.steps, state.version)
-        number = version_number(version, state.tags.numbers.get, at_time)
-        if number not in state.steps:
-            cause = ": the limit dropped it, or drop did" if self.limit else ": it is not kept"
-            why = cause if 0 <= number < state.next_version else ""
-            raise HistoryError(f"there is no version {number}{why}")
-        return number
-
-    def __getitem__(self, version: Which) -> G:
-        return self._graph(self._number(version), self._current)
-
-    def __len__(self) -> int:
-        return len(self._state.steps)
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(sorted(self._state.steps))
-
-    def __contains__(self, version: object) -> bool:
-        state, version = self._state, python_number(version)
-        if isinstance(version, datetime):
-            return version_at(state.steps, state.version, ticks_of(version)) is not None
-        return version in state.steps or version in state.tags.numbers
 
     def with_layers(self, *layers: Layer[Any]) -> Self:
         """Return the history with layers that every version carries, and every commit obeys.
@@ -219,8 +124,7 @@ class History(Generic[G], Pictured):
         step = new_step(self._admit(graph), message, state.version, time, details)
         if coalesce is not None:
             last = self._step
-            alike = last.details.author == author and equal(last.details.coalesce, details.coalesce)
-            if alike and self._is_replaceable():
+            if own_undo.continues(last.details, details) and self._is_replaceable():
                 links = {key: getattr(last.details, key) for key in ("merged", "direct", "lost")}
                 return self._replacing(step._replace(parent=last.parent).with_details(**links))
         return self._append(step)
@@ -381,108 +285,104 @@ class History(Generic[G], Pictured):
         number = self._number(version)
         message = f"revert {version}" if message is None else message
         details = new_details(author, meta)._replace(reverts=number)
-        graph = self._reverted(number, resolve)
+        graph = self._merged([number], self._parent_of(number, "reverted"), resolve)
         return self._append(new_step(graph, message, self.version, time, details))
 
-    def undo_by(self, author: str | None, resolve: Resolve | None = None) -> Self:
-        """Commit the undoing of an author's newest change that still stands, as `revert` would.
+    def cherry_pick(
+        self,
+        version: Which,
+        resolve: Resolve | None = None,
+        *,
+        message: str | None = None,
+        author: str | None = None,
+        time: datetime | None = None,
+        meta: Any = None,
+    ) -> Self:
+        """Commit one version's change here, without the changes before it.
 
-        Raises as `revert` does, or `HistoryError` if there is no such change. O(versions and edits
-        since it).
+        Raises `MergeConflictError` where it depends on those or clashes with ours, a layer's error,
+        or `HistoryError` if its parent is not kept. O(edits between that version and this).
         """
-        return self._take_back(own_undo.undoable(self._state, author), "undo", author, resolve)
+        number = self._number(version)
+        message = f"cherry-pick {version}" if message is None else message
+        graph = self._merged([self._parent_of(number, "picked")], number, resolve)
+        return self._append(new_step(graph, message, self.version, time, new_details(author, meta)))
 
-    def redo_by(self, author: str | None, resolve: Resolve | None = None) -> Self:
+    def undo_by(
+        self, author: str | None, resolve: Resolve | None = None, *, skip_blocked: bool = False
+    ) -> Self:
+        """Commit the undoing of an author's newest step that still stands, as `revert` would.
+
+        Their consecutive commits with one `coalesce` key are one step. A step that others have
+        already undone is passed over, and with `skip_blocked` so is one that leaves a conflict open
+        or that a layer refuses. Raises as `revert` does, or `HistoryError` if no step is left.
+        O(versions and edits since that step, or for a `coalesce` key since the step before).
+        """
+        return self._take_back("undo", author, resolve, skip_blocked)
+
+    def redo_by(
+        self, author: str | None, resolve: Resolve | None = None, *, skip_blocked: bool = False
+    ) -> Self:
         """Commit the undoing of an author's last `undo_by`, unless they have committed since.
 
-        Errors and cost are those of `undo_by`.
+        Options, errors and cost are those of `undo_by`.
         """
-        return self._take_back(own_undo.redoable(self._state, author), "redo", author, resolve)
+        return self._take_back("redo", author, resolve, skip_blocked)
+
+    def next_undo(
+        self, author: str | None, resolve: Resolve | None = None, *, skip_blocked: bool = False
+    ) -> LogEntry | None:
+        """Return the author's own commit that `undo_by`, with these arguments, would deal with.
+
+        For several commits that are one step, it is the last. It is `None` if `undo_by` would
+        raise `HistoryError`. It costs what `undo_by` does, and O(1) for an author with no commits.
+        """
+        return self._next("undo", author, resolve, skip_blocked)
+
+    def next_redo(
+        self, author: str | None, resolve: Resolve | None = None, *, skip_blocked: bool = False
+    ) -> LogEntry | None:
+        """Return the author's own commit that `redo_by` would bring back, as `next_undo` does."""
+        return self._next("redo", author, resolve, skip_blocked)
+
+    def _next(
+        self, role: own_undo.Role, author: str | None, resolve: Resolve | None, skip_blocked: bool
+    ) -> LogEntry | None:
+        state, author = self._state, new_details(author, None).author
+        graph = self._current if skip_blocked else self._current.without_layers()
+        choice = own_undo.choose(state, graph, role, author, resolve, skip_blocked)
+        if choice is None:
+            return None
+        number = own_undo.own_commit(state, choice.action.numbers[0])
+        return log.entries(state, [(number, state.steps[number])])[0]
 
     def _take_back(
-        self,
-        numbers: Iterable[int],
-        role: Literal["undo", "redo"],
-        author: str | None,
-        resolve: Resolve | None,
+        self, role: own_undo.Role, author: str | None, resolve: Resolve | None, skip_blocked: bool
     ) -> Self:
-        details, conflicts = new_details(author, None), []
+        state, details = self._state, new_details(author, None)
+        choice = own_undo.choose(state, self._current, role, author, resolve, skip_blocked)
+        if choice is None:
+            raise own_undo.nothing_left(state, role, author, skip_blocked)
+        if isinstance(choice.outcome, MergeConflictError):
+            raise choice.outcome
+        number = choice.action.numbers[0]
+        step = state.steps[number]
+        what = step.message.partition(" ")[2] if step.details.role else step.message
+        details = details._replace(reverts=number, role=role, coalesce=choice.action.key)
+        message = f"{role} {what or number}"
+        return self._append(new_step(choice.outcome, message, self.version, None, details))
 
-        def noting(conflict: Conflict) -> Any:
-            conflicts.append(conflict)
-            return resolve(conflict) if resolve else conflict
-
-        for number in numbers:
-            graph, step = self._reverted(number, noting), self._state.steps[number]
-            # If nothing would change, others have undone it by hand.
-            if conflicts or role == "redo" or graph is not self._current:
-                what = step.message.partition(" ")[2] if step.details.role else step.message
-                details = details._replace(reverts=number, role=role)
-                return self._append(
-                    new_step(graph, f"{role} {what or number}", self.version, None, details)
-                )
-        raise HistoryError(f"{brief(author)} has nothing to {role}")
-
-    def _reverted(self, number: int, resolve: Resolve | None) -> G:
+    def _parent_of(self, number: int, verb: str) -> int:
         step = self._state.steps[number]
-        if step.parent is None or not step.details.direct:
-            raise HistoryError(f"version {number} cannot be reverted: the one before is not kept")
-        return self._merged([number], step.parent, resolve)
+        if step.parent is None or not step.has_its_parent:
+            raise HistoryError(f"version {number} cannot be {verb}: the one before is not kept")
+        return step.parent
 
     def _merged(self, bases: list[int], theirs: int, resolve: Resolve | None) -> G:
         steps, issued = self._state.steps, self._state.issued
         other: Any = steps[theirs].graph
         graph: G = merged_through(steps, bases, self._current, other, resolve, issued)
         return graph
-
-    def log(
-        self, *, node: Any = None, edge: Any = None, author: str | None = None
-    ) -> list[LogEntry]:
-        """List every kept version of every branch, oldest first.
-
-        With filters, list only the ancestors of `current` that added, relabelled or removed the
-        `node` and the `edge`, and are by the `author`. An edge is `(u, v)`, `(u, v, id)` or an id.
-        A merge counts only if it differs there from both sides. O(versions * log n + tags).
-        """
-        state = self._state
-        if node is None and edge is None and author is None:
-            return log.entries(state, sorted(state.steps.items()))
-        return log.entries(state, log.filtered(state, node, edge, new_details(author, None).author))
-
-    def _shown(self) -> Iterator[object]:
-        """Yield all that `==` compares, the cheapest first."""
-        state = self._state
-        yield self.version, len(self), self.limit, state.keeping.branches, self.tags
-        for number, step in sorted(state.steps.items()):
-            details = step.details._replace(coalesce=None, reverts=None, change=None, since=None)
-            yield number, step.message, step.parent, state.tree.redo(number), details
-            yield step.graph
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, History):
-            return NotImplemented
-        return all(map(equal, self._shown(), other._shown()))
-
-    def __hash__(self) -> int:
-        return hash((self.version, len(self), self._current))
-
-    def __repr__(self) -> str:
-        count = f"{len(self):,} version{'s' * (len(self) != 1)}"
-        return f"<History of {count}, at version {self.version}: {self._current!r}>"
-
-    def __copy__(self) -> Self:
-        return self
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        made = memo[id(self)] = object.__new__(type(self))
-        made._enter(copies.deep_copy(self._state, memo), None)
-        return made
-
-    def __getstate__(self) -> Plain:
-        return copies.for_pickle(self._state)
-
-    def __setstate__(self, state: Plain) -> None:
-        self._enter(copies.from_pickle(state), None)
 
 
 def state_of(history: History[Any]) -> State:

@@ -12,12 +12,12 @@ from typing import Any, Final
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.version import G
 from persistgraph._values.freezing import attrs_of
-from persistgraph._values.records import record_class_of
+from persistgraph._values.records import RecordClass, record_class_of
 from persistgraph._versions.history.ancestors import common_ancestors
 from persistgraph._versions.history.tree import Steps
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merged_graphs
-from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Referee, is_mapping
+from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Path, Referee, is_mapping
 
 _DISPUTED: Final = object()
 
@@ -58,12 +58,10 @@ def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
 class _DisputingFields(FieldMerger):
     """Disputes only the fields that collide, so that `by_field` can still merge the others."""
 
-    def rebuilt(self, record: Any, changes: dict[str, Any]) -> Any:
-        described = record_class_of(record)
-        assert described is not None
+    def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
         return described.overwritten(record, changes)
 
-    def unmergeable(self) -> Any:
+    def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
         return _DISPUTED
 
 

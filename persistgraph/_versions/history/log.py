@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
@@ -56,10 +56,11 @@ class LogEntry(_Fields):
         return self._meta
 
 
-def entries(state: State, versions: Iterable[tuple[int, Step]]) -> list[LogEntry]:
+def entries(state: State, versions: list[tuple[int, Step]]) -> list[LogEntry]:
     names: dict[int, list[str]] = {}
-    for name, number in sorted(state.tags.numbers.items()):
-        names.setdefault(number, []).append(name)
+    if any(number in state.tags.counts for number, _ in versions):
+        for name, number in sorted(state.tags.numbers.items()):
+            names.setdefault(number, []).append(name)
     found = []
     for number, step in versions:
         details = step.details
@@ -91,17 +92,18 @@ def _changing(
     read: Callable[[Core], list[Any]],
     same: Callable[[list[Any], list[Any]], bool],
 ) -> set[int]:
-    """Return the versions in which some records differ from what every parent has."""
+    """Return the versions in which some records differ from what every parent has.
+
+    One that has lost a parent is left out, as the difference may be the work of those before it.
+    """
     held: dict[int, list[Any]] = {}
     changing = set()
     for number, step in versions:
         own = held[number] = list(filter(None, read(step.graph._core)))
-        for parent in step.parents:
-            if same(own, held[parent]):
-                break
-        else:
-            if own or step.parents:
-                changing.add(number)
+        before = [held[parent] for parent in step.parents] or [[]]
+        has_parents = step.details.direct and not step.details.lost
+        if has_parents and not any(same(own, each) for each in before):
+            changing.add(number)
     return changing
 
 

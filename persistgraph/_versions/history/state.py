@@ -97,11 +97,14 @@ class State(NamedTuple):
         self, graph: Version[Any, Any, Any], message: str, time: int, details: Details
     ) -> State:
         """Add a child to the newest version, from a graph whose ids need no check."""
-        (steps, branches, redos), parent, number, issued, tags, keeping, past, layers, trail = self
+        tree, parent, number, issued, tags, keeping, past, layers, trail = self
+        if details.author is not None:
+            tree = tree.noting_author(details.author, number)
+        steps, branches, redos, authors = tree
         jump, span, earliest = shortcut(steps, parent, time)
         stamp = new_stamp()
         step = _new(Step, (graph, message, parent, stamp, time, details, jump, span, earliest))
-        tree = _new(Tree, (steps.set(number, step), branches, redos))
+        tree = _new(Tree, (steps.set(number, step), branches, redos, authors))
         core = graph._core
         issued = _new(
             Counters, (max(issued.node, core.next_node), max(issued.edge, core.next_edge))

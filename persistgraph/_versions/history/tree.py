@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Final, Literal, NamedTuple
 
 from persistgraph._engine import engine
-from persistgraph._engine.interface import NumberMap
+from persistgraph._engine.interface import Map, NumberMap
 from persistgraph._graphs.version import Version
 
 _MOST_LOST = 16
@@ -19,7 +19,7 @@ class Details(NamedTuple):
 
     author: str | None = None
     meta: Any = None
-    coalesce: Any = None
+    coalesce: Any = None  # On an undo, it means that all the commits with this key were undone.
     reverts: int | None = None  # The version whose change it takes back.
     role: Literal["undo", "redo"] | None = None  # If `undo_by` or `redo_by` made it.
     merged: tuple[int, ...] = ()  # Further parents.
@@ -51,6 +51,11 @@ class Step(NamedTuple):
     def parents(self) -> tuple[int, ...]:
         merged = self.details.merged
         return merged if self.parent is None else (self.parent, *merged)
+
+    @property
+    def has_its_parent(self) -> bool:
+        """Whether the version that it was made from is kept, so that its change is known."""
+        return self.parent is not None and self.details.direct
 
     @property
     def change(self) -> int:
@@ -97,6 +102,7 @@ class Tree(NamedTuple):
     steps: Steps = _EMPTY
     branches: NumberMap[NumberMap[None]] = _EMPTY  # A version's followers, but for the next number.
     redos: NumberMap[int] = _EMPTY  # Where redo goes, if it might not be to the next number.
+    first_by_author: Map[str, int] = engine.new_map({})  # No older version is by that author.
 
     def has_follower(self, number: int) -> bool:
         return number in self.branches or self._next_follows(number)
@@ -126,20 +132,26 @@ class Tree(NamedTuple):
         """Add a version, or replace one that has no follower. Redo from its parent leads to it."""
         jump, span, earliest = shortcut(self.steps, step.parent, step.found_from)
         tree = self._linked(number, step._replace(jump=jump, span=span, earliest=earliest))
+        tree = tree.noting_author(step.details.author, number)
         return tree if step.parent is None else tree.with_redos({step.parent: number})
+
+    def noting_author(self, author: str | None, number: int) -> Tree:
+        if author is None or self.first_by_author.get(author, number + 1) <= number:
+            return self
+        return self._replace(first_by_author=self.first_by_author.set(author, number))
 
     def _linked(self, number: int, step: Step | None) -> Tree:
         """Set or remove a step, and keep its parents' followers up."""
-        steps, branches, redos = self
+        steps, branches, redos, authors = self
         for parent in steps[number].parents if number in steps else ():
             rest = branches.get(parent, _EMPTY).discard(number)
             branches = branches.set(parent, rest) if rest else branches.discard(parent)
         if step is None:
-            return Tree(steps.discard(number), branches, redos.discard(number))
+            return Tree(steps.discard(number), branches, redos.discard(number), authors)
         for parent in step.parents:
             if parent != number - 1:
                 branches = branches.set(parent, branches.get(parent, _EMPTY).set(number, None))
-        return Tree(steps.set(number, step), branches, redos)
+        return Tree(steps.set(number, step), branches, redos, authors)
 
     def dropped(self, number: int) -> Tree:
         """Remove a version. Its parents become those of its followers."""

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from persistgraph._changes.edge_pairing import same_edge
 from persistgraph._changes.patch_data import edge_key
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
-from persistgraph._graphs.values import Remap
-from persistgraph._graphs.version import G, core_of
+from persistgraph._graphs.typing_aids import GraphOf
+from persistgraph._graphs.values import N, Remap
+from persistgraph._graphs.version import G, cores_of
 from persistgraph._values.comparing import same_data
 from persistgraph._values.ids import edge_id
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
@@ -24,7 +25,9 @@ from persistgraph._versions.merge.three_way import CLASH, three_way
 from persistgraph.errors import GraphValueError, MergeConflictError, brief
 
 
-def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple[G, Remap]:
+def merge3(
+    base: GraphOf[G, N], ours: GraphOf[G, N], theirs: GraphOf[G, N], resolve: Resolve | None = None
+) -> tuple[G, Remap[N, N]]:
     """Combine the changes from `base` to `ours` with those from `base` to `theirs`.
 
     Returns the graph, which has `ours`' ids and layers, and the remap for `theirs`' ids. Dict
@@ -40,10 +43,8 @@ def merge3(base: G, ours: G, theirs: G, resolve: Resolve | None = None) -> tuple
 
         merge3(b, x, b)[0] == merge3(b, b, x)[0] == merge3(b, x, x)[0] == x
     """
-    core_of(ours)
-    for other in theirs, base:
-        ours._peer(other, "merge")
-    return merged_graphs(base, ours, theirs, Referee(resolve), None)
+    cores_of("merge", ours, theirs, base)
+    return merged_graphs(cast(G, base), cast(G, ours), cast(G, theirs), Referee(resolve), None)
 
 
 def merged_graphs(

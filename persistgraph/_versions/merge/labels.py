@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import partial
 from typing import Any, Final
@@ -12,7 +12,7 @@ from persistgraph._utilities.public import public
 from persistgraph._values.comparing import same_data
 from persistgraph._values.freezing import attrs_of, freeze, mapping_like
 from persistgraph._values.labels import independent_fields, with_fields
-from persistgraph._values.records import record_class_of
+from persistgraph._values.records import RecordClass, record_class_of
 from persistgraph._values.shapes import Shape, shape_of
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve, Subject
 from persistgraph._versions.merge.three_way import CLASH, three_way
@@ -126,8 +126,8 @@ class _Refereed(LabelMerger):
         return self.referee.settle(Conflict(self.kind, self.key, base, ours, theirs, path))
 
 
-class _Collision(Exception):
-    """Both sides changed one field, or the class refused what they made between them."""
+class _LeftOpen(Exception):
+    """A clash within a record was not settled."""
 
 
 class FieldMerger(LabelMerger):
@@ -140,7 +140,7 @@ class FieldMerger(LabelMerger):
             or not type(base) is type(ours) is type(theirs)
             or len(path) >= DEEPEST
         ):
-            return self.unmergeable()
+            return self.unmergeable(base, ours, theirs, path)
         try:
             fields = [independent_fields(described, each) for each in (base, ours, theirs)]
         except Exception:  # The class is the user's, and may refuse in any way.
@@ -153,30 +153,48 @@ class FieldMerger(LabelMerger):
         )
         merged = self.merge_parts(was, own, other, path)
         if own.keys() - merged.keys():
-            return self.unmergeable()  # A record cannot be made to lose a field.
+            return self.unmergeable(base, ours, theirs, path)  # A record cannot lose a field.
         changes = {name: v for name, v in merged.items() if v is not own.get(name, ABSENT)}
-        return self.rebuilt(ours, changes)
-
-    def rebuilt(self, record: Any, changes: dict[str, Any]) -> Any:
-        described = record_class_of(record)
-        assert described is not None
         try:
-            return with_fields(described, record, changes) if changes else record
-        except Exception:
-            return self.unmergeable()
+            return self.rebuilt(described, ours, changes) if changes else ours
+        except Exception:  # The class refuses what the two sides made between them.
+            return self.unmergeable(base, ours, theirs, path)
 
-    def unmergeable(self) -> Any:
-        raise _Collision
+    def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
+        return with_fields(described, record, changes)
+
+    def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        """Return the value for a field that both changed, or a record that cannot be rebuilt."""
+        raise NotImplementedError
+
+
+@dataclass
+class _ResolvingFields(FieldMerger):
+    whole: Conflict
+    resolve: Resolve | None
+
+    def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        clash = self.whole
+        if path:
+            clash = replace(clash, base=base, ours=ours, theirs=theirs, path=clash.path + path)
+        referee = Referee(self.resolve)
+        answer = referee.settle(clash)
+        if referee.open:
+            raise _LeftOpen
+        return answer
 
 
 @public()
-def by_field(conflict: Conflict) -> Any:
+def by_field(conflict: Conflict, resolve: Resolve | None = None) -> Any:
     """Merge two records field by field, at any depth. Pass it to a merge as `resolve`.
 
-    Returns the conflict itself, which leaves it open, if both sides changed one field, if the class
-    refuses the result, or if the three are not records of one class. O(size of the records).
+    A field that both sides changed goes to `resolve`, as a conflict whose `path` leads to it. So do
+    whole labels that are not records of one class, and records whose class refuses the merged
+    fields. If there is no `resolve`, or it leaves one open, this returns the conflict itself, which
+    leaves that open. O(size of the records).
     """
+    merger = _ResolvingFields(conflict, resolve)
     try:
-        return FieldMerger().collided(conflict.base, conflict.ours, conflict.theirs, ())
-    except _Collision:
+        return merger.collided(conflict.base, conflict.ours, conflict.theirs, ())
+    except _LeftOpen:
         return conflict
