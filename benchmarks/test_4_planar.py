@@ -1,10 +1,13 @@
 """Planar graphs, on a triangular lattice."""
 
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pytest
+from scipy.spatial import Delaunay
 
 import persistgraph as pg
 from benchmarks.measure import Table, Timed
@@ -29,6 +32,14 @@ def test_embed(table: Table) -> None:
     table.time(
         name, Timed(lambda: embed(graph)), Timed(lambda: nx.check_planarity(theirs)), 3, faster=2
     )
+
+
+def test_from_faces(table: Table) -> None:
+    triangles = Delaunay(np.random.default_rng(0).random((50_000, 2))).simplices
+    theirs = nx.Graph(pair for ring in triangles.tolist() for pair in combinations(ring, 2))
+    name = "`from_faces`, 100,000 Delaunay triangles; networkx `check_planarity`"
+    ours = Timed(lambda: PlanarGraph.from_faces(triangles))
+    table.time(name, ours, Timed(lambda: nx.check_planarity(theirs)), 3, at_most=1)
 
 
 def test_faces(table: Table) -> None:

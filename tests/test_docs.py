@@ -85,3 +85,12 @@ def test_the_mind_map_keeps_both_users_work(tmp_path):
         "left's menu: Undo move stove | Redo drag gear",
         "right's menu: Undo edit in the browser",
     ]
+
+
+def test_the_floor_plan_knows_each_rooms_neighbours(tmp_path):
+    output = run(ROOT / "docs/examples/floor_plan.py", cwd=tmp_path).stdout
+    split, joined, undone = (
+        sorted(part.splitlines()) for part in re.split(r"(?m)^\w.*\n", output)[1:]
+    )
+    assert split == undone and "  study: hall, lounge, outside" in split
+    assert "  kitchen: hall, outside, study" in joined and len(joined) == 3

@@ -10,6 +10,7 @@ import pytest
 import persistgraph as pg
 from persistgraph import algebra
 from persistgraph.io import Store
+from persistgraph.planar import PlanarGraph
 from persistgraph.terms import Branch, Leaf, Ptr, Term
 from tests.support.records import LINKS
 from tests.support.strategies import exactly, same_history
@@ -126,3 +127,20 @@ def test_unsynced_work_in_a_pickle_syncs_once(folder, name, labels, messages, tm
         first = h.current.all_edges()[0]
         later = store.sync(h.commit(h.current.set_edge(0, 1, "later", id=first.id)))[0]
         assert list(later.current.edges.values()) == ["later", *labels.split()[1:]]
+
+
+def history_with_faces():
+    h = pg.History(PlanarGraph.from_faces({"hall": [1, 2, 5, 4], (1, "b"): [2, 3, 6, 5]})[0])
+    wall = list(h.current.edges)[1]
+    h = h.commit(h.current.split_edge(wall)[0].set_face(wall, {"name": "lobby"}))
+    return h.commit(h.current.remove_edge(h.current.twin(wall)))
+
+
+def test_labels_of_faces(tmp_path):
+    h = history_with_faces()
+    patch = pg.diff(h[0], h[1])
+    assert pickle.loads((FORM_3 / "faces.pickle").read_bytes()) == (h, h[1], patch)
+    assert pg.read(FORM_3 / "faces.pg.json") == h[1]
+    assert pg.read(FORM_3 / "faces_patch.pg.json") == patch
+    with Store(shutil.copy(FORM_3 / "faces.db", tmp_path)) as store:
+        assert store.load() == h

@@ -6,11 +6,12 @@ from typing import Any
 
 from persistgraph._changes.edge_pairing import pair_up, same_edge
 from persistgraph._changes.patch_data import PatchData, named
-from persistgraph._edits.editor import Editor
+from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._edits.lookups import edges_at
 from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._rotations.euler import edit_fault
-from persistgraph._rotations.rotations import source
+from persistgraph._rotations.face_labels import carry_over
+from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id
 from persistgraph.errors import PatchError, brief
@@ -46,6 +47,10 @@ def apply(editor: Editor, change: PatchData) -> None:
                 f"{edge_id(half)} is not followed by {edge_id(following)} around its node"
             )
 
+    for half in filter(new.faces.__contains__, old.faces):
+        if not equal(label := editor.rotations.faces.label(half), old.faces[half].label):
+            raise _other_label(f"the face of {edge_id(half)}", label, old.faces[half].label)
+
     found = _locate(editor.base, old.edges)
     added = []
     for before, after in change.edge_changes():
@@ -80,7 +85,22 @@ def patched(core: Core, change: PatchData) -> Core:
     result = editor.finish()
     if core.kind.planar and (fault := edit_fault(core, result)):
         raise _misfit(fault)
-    return result
+    if not (change.new.faces or Rotations.of(core).faces.entries):
+        return result
+    return with_rotations(
+        result, _with_faces(Rotations.of(result).copy(), Rotations.of(core), change)
+    )
+
+
+def _with_faces(rotations: Rotations, old: Rotations, change: PatchData) -> Rotations:
+    labels = change.new.face_labels()
+    carry_over(rotations, old, labels)
+    for half in filter(change.old.faces.__contains__, labels):
+        if half not in rotations.preceding:
+            raise _misfit(f"{edge_id(half)}, whose face it labels, is missing")
+        if not equal(rotations.faces.label(half), labels[half]):
+            raise _misfit(f"the face of {edge_id(half)} would have two labels")
+    return rotations
 
 
 def _locate(core: Core, wanted: list[EdgeRecord]) -> dict[int, EdgeRecord]:

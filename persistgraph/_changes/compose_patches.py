@@ -8,7 +8,10 @@ from typing import Any
 from persistgraph._changes.edge_pairing import cancel
 from persistgraph._changes.patch_data import PatchData, Side, edge_name, named
 from persistgraph._engine.interface import EdgeRecord
+from persistgraph._rotations.differences import FaceLabels
+from persistgraph._rotations.face_table import FaceEntry
 from persistgraph._values.comparing import equal
+from persistgraph._values.ids import edge_id
 from persistgraph._values.kinds import Kind
 from persistgraph.errors import PatchError, brief
 
@@ -34,11 +37,12 @@ def compose(first: PatchData, second: PatchData) -> PatchData:
         for record in records:
             if any(end in there and end not in here for end in record.ends):
                 raise _misfit(named(kind, record))
+    faces = _chained_faces(first, second)
     old, new = cancel(kind, old, new)
     return PatchData(
         kind,
-        Side(nodes[0], _distinct(old), label[0], turns[0], first.old.next_edge),
-        Side(nodes[1], _distinct(new), label[1], turns[1], second.new.next_edge),
+        Side(nodes[0], _distinct(old), label[0], turns[0], first.old.next_edge, faces[0]),
+        Side(nodes[1], _distinct(new), label[1], turns[1], second.new.next_edge, faces[1]),
     )
 
 
@@ -64,6 +68,31 @@ def _chain(
     for key in [key for key in old if key in new and equal(old[key], new[key])]:
         del old[key], new[key]
     return old, new
+
+
+def _chained_faces(first: PatchData, second: PatchData) -> tuple[FaceLabels, FaceLabels]:
+    """Compose the labels beside halves. One that comes or goes with `None` there is not listed."""
+    a, b, c, d = first.old, first.new, second.old, second.new
+    for half in b.faces.keys() & c.faces.keys():
+        if not equal(b.faces[half].label, c.faces[half].label):
+            raise _misfit(f"the face of {edge_id(half)}")
+    added, removed = (
+        {edge.number for edge in own.edges} - {edge.number for edge in other.edges}
+        for own, other in ((b, a), (c, d))
+    )
+    old = {h: entry for h, entry in {**c.faces, **a.faces}.items() if h >> 1 not in added}
+    new = {h: entry for h, entry in {**b.faces, **d.faces}.items() if h >> 1 not in removed}
+    had, has = ({edge.number for edge in side.edges} for side in (a, d))
+    differing = [
+        half
+        for half in sorted({*old, *new})
+        if not equal(*(side[half].label if half in side else None for side in (old, new)))
+    ]
+    for half in differing:
+        if half >> 1 in had and half >> 1 in has:  # It went and came back.
+            old.setdefault(half, FaceEntry(half, None))
+            new.setdefault(half, FaceEntry(half, None))
+    return {h: old[h] for h in differing if h in old}, {h: new[h] for h in differing if h in new}
 
 
 def _refuse_repeats(kind: Kind, records: list[EdgeRecord]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from persistgraph._changes.edge_pairing import edge_matches
 from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord, by_number
-from persistgraph._rotations.differences import candidates, differing_turns
+from persistgraph._rotations.differences import candidates, differing_faces, differing_turns
 from persistgraph._values.comparing import equal
 from persistgraph._values.matching import Same
 
@@ -43,6 +43,8 @@ def same_value(a: Core, b: Core, same: Same = equal) -> bool:
         return False
     names, numbers = candidates(a, b)
     if any(differing_nodes(a, b, names, same)) or any(differing_turns(a, b, numbers)):
+        return False
+    if any(differing_faces(a, b, same)):
         return False
     found = edge_matches(a.kind, edges_numbered(a, numbers), edges_numbered(b, numbers), same)
     return all(other is not None for _, other in found)

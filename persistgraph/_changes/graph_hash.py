@@ -11,7 +11,9 @@ from persistgraph._values.hashing import label_hash
 
 
 def digest(core: Core) -> int:
-    return _total(core, core.nodes(ordered=False), core.edges(ordered=False))
+    return _total(core, core.nodes(ordered=False), core.edges(ordered=False)) + _faces(
+        core, Rotations.of(core).faces.entries
+    )
 
 
 def carried_digest(old: Core, old_digest: int, new: Core) -> int:
@@ -19,7 +21,14 @@ def carried_digest(old: Core, old_digest: int, new: Core) -> int:
     names, numbers = candidates(old, new)
     before = _total(old, map(old.find_node, names), map(old.find_edge, numbers))
     after = _total(new, map(new.find_node, names), map(new.find_edge, numbers))
-    return old_digest - before + after
+    faces = Rotations.of(new).faces.entries.changed_keys(Rotations.of(old).faces.entries)
+    return old_digest - before + after - _faces(old, faces) + _faces(new, faces)
+
+
+def _faces(core: Core, numbers: Iterable[int]) -> int:
+    """Sum up faces' labels, but not where they are: finding that would cost each face's length."""
+    entries = filter(None, map(Rotations.of(core).faces.entries.get, numbers))
+    return sum(hash((label_hash(label), 1)) ** 2 for _, label in entries if label is not None)
 
 
 def _total(

@@ -6,7 +6,7 @@ from persistgraph._changes.edge_pairing import cancel
 from persistgraph._changes.equality import differing_nodes, edges_numbered
 from persistgraph._changes.patch_data import PatchData, Side
 from persistgraph._engine.interface import Core, NodeRecord, by_number
-from persistgraph._rotations.differences import candidates, differing_turns
+from persistgraph._rotations.differences import candidates, differing_faces, differing_turns
 from persistgraph._values.comparing import equal, identical
 from persistgraph._values.matching import Same
 from persistgraph._values.names import same_names
@@ -24,12 +24,14 @@ def between(old: Core, new: Core) -> PatchData:
             {None: core.label} if relabelled else {},
             turns,
             core.next_edge,
+            faces,
         )
-        for core, nodes, records, turns in zip(
+        for core, nodes, records, turns, faces in zip(
             (old, new),
             differing_nodes(old, new, names),
             cancel(old.kind, *edges),
             differing_turns(old, new, numbers),
+            differing_faces(old, new, equal),
             strict=True,
         )
     )
@@ -39,10 +41,10 @@ def between(old: Core, new: Core) -> PatchData:
 def exact(old: Core, new: Core, same: Same = identical) -> PatchData:
     """Compare two versions strictly: another id, place in order or type of label counts too."""
     names, numbers = candidates(old, new)
-    turns = differing_turns(old, new, numbers)
+    turns, faces = differing_turns(old, new, numbers), differing_faces(old, new, same)
     before, after = (
-        Side({}, [], {}, turns[0], old.next_edge),
-        Side({}, [], {}, turns[1], new.next_edge),
+        Side({}, [], {}, turns[0], old.next_edge, faces[0]),
+        Side({}, [], {}, turns[1], new.next_edge, faces[1]),
     )
     old_nodes: list[NodeRecord] = []
     new_nodes: list[NodeRecord] = []

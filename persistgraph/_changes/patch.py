@@ -13,8 +13,10 @@ from persistgraph._changes.compose_patches import compose
 from persistgraph._changes.patch_as_dict import as_dict
 from persistgraph._changes.patch_data import PatchData, Side, edge_key, other_way, same_side
 from persistgraph._changes.patch_from_dict import PatchReader
-from persistgraph._edits.plain import VERSION, Plain, check_version
+from persistgraph._edits.plain import VERSION, WITH_FACES, Plain, check_version
 from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._rotations.differences import FaceLabels, by_face
+from persistgraph._rotations.face_table import FaceEntry
 from persistgraph._utilities.public import public
 from persistgraph._values.c_vectors import loads_no_c_vector
 from persistgraph._values.comparing import equal
@@ -159,6 +161,12 @@ class Patch(Generic[N, NL, EL, K]):
             }
         )
 
+    @property
+    def changed_faces(self) -> Mapping[EdgeId, Change]:
+        """In a planar graph, from one half-edge of each relabelled face to a `Change` of labels."""
+        changes = self._change.face_changes()
+        return ReadOnlyDict({edge_id(half): Change(*labels) for half, labels in changes.items()})
+
     def _by_key(self, items: list[tuple[EdgeRecord, Any]]) -> Mapping[Any, Any]:
         kind = self._change.kind
         table = {edge_key(kind, record): value for record, value in items}
@@ -202,8 +210,9 @@ class Patch(Generic[N, NL, EL, K]):
         """Return plain data for `json.dumps`, to show or send. O(size of the patch).
 
         `"nodes"` and `"edges"` each have the lists `"added"`, `"removed"` and `"changed"`, and
-        `"label"` is there if the graph's own changed. Records become dicts, enums their values and
-        ids their numbers. `from_dict` reads it back, and `write` saves a patch with its types.
+        `"label"` and `"faces"` are there if the graph's own label or a face's changed. Records
+        become dicts, enums their values and ids their numbers. `from_dict` reads it back, and
+        `write` saves a patch with its types.
         """
         return as_dict(self._change)
 
@@ -245,6 +254,7 @@ class Patch(Generic[N, NL, EL, K]):
             ("- edge", self.removed_edges),
             ("+ edge", self.added_edges),
             ("~ edge", self.changed_edges),
+            ("~ face", self.changed_faces),
         ):
             for key, value in table.items():
                 yield what, key, value
@@ -290,10 +300,11 @@ class Patch(Generic[N, NL, EL, K]):
 
     def __getstate__(self) -> Plain:
         kind, old, new = self._change
-        return {"version": VERSION, "class": kind.name, "old": _plain(old), "new": _plain(new)}
+        version = WITH_FACES if old.faces or new.faces else VERSION
+        return {"version": version, "class": kind.name, "old": _plain(old), "new": _plain(new)}
 
     def __setstate__(self, state: Plain) -> None:
-        check_version(state, "patch")
+        check_version(state, "patch", WITH_FACES)
         self._change = PatchData(KINDS[state["class"]], _side(state["old"]), _side(state["new"]))
 
 
@@ -301,6 +312,7 @@ Patch._either_way.__module__ = Patch.__module__
 
 
 def _plain(side: Side) -> Plain:
+    faces = [(stored_form(label), halves) for label, halves in by_face(side.faces)]
     return {
         "nodes": [(name, stored_form(label)) for name, label in side.nodes.items()],
         "edges": [
@@ -309,10 +321,14 @@ def _plain(side: Side) -> Plain:
         "label": [stored_form(label) for label in side.label.values()],
         "turns": list(side.turns.items()),
         "next_edge": side.next_edge,
+        **({"faces": faces} if faces else {}),
     }
 
 
 def _side(state: Plain) -> Side:
+    faces: FaceLabels = {}
+    for label, halves in state.get("faces", ()):
+        faces.update(dict.fromkeys(halves, FaceEntry(halves[0], freeze(label))))
     return Side(
         {name: freeze(label) for name, label in state["nodes"]},
         [
@@ -322,4 +338,5 @@ def _side(state: Plain) -> Side:
         {None: freeze(state["label"][0])} if state["label"] else {},
         dict(state["turns"]),
         state["next_edge"],
+        faces,
     )

@@ -48,6 +48,9 @@ def entries_of(change: PatchData) -> Entry:
     whole: Entry = {"nodes": nodes, "edges": edges}
     if old.label:
         whole["label"] = {"old": old.label[None], "new": new.label[None]}
+    if faces := change.face_changes():
+        changed = [{"id": half, "old": was, "new": now} for half, (was, now) in faces.items()]
+        whole["faces"] = {"changed": changed}
     return whole
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from persistgraph._changes.edge_pairing import cancel
 from persistgraph._engine.interface import EdgeRecord
+from persistgraph._rotations.differences import FaceLabels
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id
 from persistgraph._values.kinds import Kind
@@ -21,9 +22,13 @@ class Side(NamedTuple):
     label: dict[None, Any]  # The graph's label, under None, if it differs.
     turns: dict[int, int]  # From a half-edge to the next one around its node.
     next_edge: int  # Edge numbers below this had been given out.
+    faces: FaceLabels
+
+    def face_labels(self) -> dict[int, Any]:
+        return {half: entry.label for half, entry in self.faces.items()}
 
     def is_empty(self) -> bool:
-        return not (self.nodes or self.edges or self.label or self.turns)
+        return not (self.nodes or self.edges or self.label or self.turns or self.faces)
 
 
 class PatchData(NamedTuple):
@@ -43,6 +48,14 @@ class PatchData(NamedTuple):
             stays = name in added and kind.same_ends(record, added[name])
             pairs.append((record, added.pop(name) if stays else None))
         return [*pairs, *((None, record) for record in added.values())]
+
+    def face_changes(self) -> dict[int, tuple[Any, Any]]:
+        """Map one half of each relabelled face to its old and new labels."""
+        found: dict[tuple[int, int], tuple[int, tuple[Any, Any]]] = {}
+        for half, old in self.old.faces.items():
+            if new := self.new.faces.get(half):
+                found.setdefault((old.half, new.half), (half, (old.label, new.label)))
+        return dict(found.values())
 
 
 def edge_name(kind: Kind, record: EdgeRecord) -> Hashable:
@@ -71,4 +84,5 @@ def same_side(kind: Kind, a: Side, b: Side) -> bool:
     if a.nodes.keys() != b.nodes.keys():
         return False
     same_parts = equal(a.nodes, b.nodes) and equal(a.label, b.label) and a.turns == b.turns
-    return same_parts and not any(cancel(kind, a.edges, b.edges))
+    same_faces = equal(a.face_labels(), b.face_labels())
+    return same_parts and same_faces and not any(cancel(kind, a.edges, b.edges))

@@ -112,8 +112,8 @@ class PatchReader:
         end = max((edge.number + 1 for edge in edges[_NEW]), default=0) if self.kind.multi else 0
         return PatchData(
             self.kind,
-            Side(nodes[_OLD], edges[_OLD], labels[_OLD], {}, 0),
-            Side(nodes[_NEW], edges[_NEW], labels[_NEW], {}, min(end, _KEPT_NUMBERS)),
+            Side(nodes[_OLD], edges[_OLD], labels[_OLD], {}, 0, {}),
+            Side(nodes[_NEW], edges[_NEW], labels[_NEW], {}, min(end, _KEPT_NUMBERS), {}),
         )
 
     def _name(self, entry: dict[str, Any], key: str, place: str) -> Any:

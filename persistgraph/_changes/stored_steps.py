@@ -13,6 +13,7 @@ from itertools import starmap
 from typing import Any, NamedTuple
 
 from persistgraph._changes.make_patch import exact
+from persistgraph._changes.patch_data import Side
 from persistgraph._edits.births import Run, runs_of, set_runs
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.plain import Plain
@@ -23,6 +24,8 @@ from persistgraph._engine.interface import (
     NumberMap,
     Readable,
 )
+from persistgraph._rotations.differences import by_face
+from persistgraph._rotations.face_labels import carry_over
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical, same_data
 from persistgraph._values.freezing import freeze, stored_form
@@ -34,14 +37,19 @@ from persistgraph._values.shapes import SCALARS
 Convert = Callable[[Any], Any]
 
 
-class Kept(NamedTuple):
-    """Stands for the label that a node or a half-edge had in the version before."""
+NODE, HALF, FACE = range(3)
 
-    is_half: bool
+
+class Kept(NamedTuple):
+    """Stands for the label that a node, a half-edge or its face had in the version before."""
+
+    sort: int
     number: int
 
     def label_in(self, core: Core) -> Any:
-        if self.is_half:
+        if self.sort == FACE:
+            return Rotations.of(core).faces.label(self.number)
+        if self.sort == HALF:
             return core.edge(self.number >> 1).label_of(self.number)
         return core.node(_name(core, self.number)).label
 
@@ -65,18 +73,7 @@ def delta(
     starts = Rotations.of(old).starts, Rotations.of(new).starts
     nodes, edges = map(sorted, new.unshared(old, *Counters.of(new)))
 
-    kept: dict[int, Kept] = {}
-    if keeping:
-        kept.update(
-            {id(label): Kept(False, old.node(n).number) for n, label in before.nodes.items()}
-        )
-        for edge in before.edges:
-            kept.update(
-                {
-                    id(edge.label_of(h)): Kept(True, h)
-                    for h in (2 * edge.number, 2 * edge.number + 1)
-                }
-            )
+    kept = _places_of_labels(old, before, after) if keeping else {}
 
     def labelled(label: Any) -> Any:
         return convert(label if type(label) in SCALARS else kept.get(id(label), label))
@@ -100,6 +97,7 @@ def delta(
         "drop_turns": [half for half in before.turns if half not in after.turns],
         "turns": list(after.turns.items()),
         "starts": _changed_starts(*starts) if new.kind.planar else (),
+        "faces": [(labelled(label), halves) for label, halves in by_face(after.faces)],
         "origin": [new.origin] if new.origin != old.origin else (),
         "node_marks": runs_of(new.node_mark, nodes, complete=False),
         "edge_marks": runs_of(new.edge_mark, edges, complete=False),
@@ -108,14 +106,30 @@ def delta(
     return {key: value for key, value in step.items() if value}
 
 
+def _places_of_labels(old: Core, before: Side, after: Side) -> dict[int, Kept]:
+    """Find the old labels that a step may have moved, by their `id`."""
+    places = [Kept(NODE, old.node(name).number) for name in before.nodes]
+    places += [Kept(HALF, 2 * edge.number + side) for edge in before.edges for side in (0, 1)]
+    turns = [side for half in before.turns for side in (half, half ^ 1)] if after.faces else []
+    places += [Kept(FACE, half) for half in (*before.faces, *turns)]
+    return {id(place.label_in(old)): place for place in places}
+
+
 def _changed_starts(old: NumberMap[int], new: NumberMap[int]) -> list[tuple[int, int | None]]:
     return [(n, new.get(n)) for n in sorted(new.changed_keys(old)) if old.get(n) != new.get(n)]
 
 
-def advance(old: Core, step: Plain, convert: Convert = freeze, origin: int | None = None) -> Core:
+def advance(
+    old: Core,
+    step: Plain,
+    convert: Convert = freeze,
+    origin: int | None = None,
+    convert_face: Convert | None = None,
+) -> Core:
     """Return the version that a step leads to, sharing structure with `old`.
 
     A step of an older release has no birth marks. They are made from `origin`, by default `old`'s.
+    `convert_face` takes the place of `convert` for the labels of faces.
     """
     editor = Editor(old)
     draft, minted = editor.draft, old.kind.minted
@@ -133,7 +147,10 @@ def advance(old: Core, step: Plain, convert: Convert = freeze, origin: int | Non
     for number, u, v, label, twin_label in step.get("edges", ()):
         ends = _name(draft, u), _name(draft, v)
         _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), origin)
-    return _finished(editor, step, convert)
+    faces: dict[int, Any] = {}
+    for label, halves in step.get("faces", ()):
+        faces.update(dict.fromkeys(halves, _found((convert_face or convert)(label), old)))
+    return _finished(editor, step, convert, faces)
 
 
 def advance_by_names(
@@ -152,7 +169,7 @@ def advance_by_names(
         _put_edge(
             editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), old.origin
         )
-    return _finished(editor, step, convert)
+    return _finished(editor, step, convert, {})
 
 
 def _name(graph: Readable, number: int) -> Any:
@@ -183,13 +200,14 @@ def _found(label: Any, old: Core) -> Any:
     return label.label_in(old) if type(label) is Kept else label
 
 
-def _finished(editor: Editor, step: Plain, convert: Convert) -> Core:
+def _finished(editor: Editor, step: Plain, convert: Convert, faces: dict[int, Any]) -> Core:
     for label in step.get("label", ()):
         editor.set_label(convert(label))
     if editor.kind.planar:
         editor.rotations.relink(step.get("drop_turns", ()), dict(step.get("turns", ())))
         for number, half in step.get("starts", ()):
             editor.rotations.set_start(node_id(number), half)
+        carry_over(editor.rotations, Rotations.of(editor.base), faces)
     for origin in step.get("origin", ()):
         editor.draft.origin = origin
     set_runs(editor.draft, step.get("node_marks", ()), step.get("edge_marks", ()))
@@ -214,6 +232,7 @@ def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], 
         "edges": lambda number, u, v, *labels: (edge(number), node(u), node(v), *labels),
         "turns": lambda here, following: (half(here), half(following)),
         "starts": lambda number, first: (node(number), None if first is None else half(first)),
+        "faces": lambda label, halves: (label, list(map(half, halves))),
     }
     next_node, next_edge = step["next"]
     return {

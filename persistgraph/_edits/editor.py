@@ -7,7 +7,7 @@ from typing import Any
 
 from persistgraph._edits.lookups import existing_node
 from persistgraph._engine.interface import Core, Counters, EdgeRecord
-from persistgraph._rotations import components
+from persistgraph._rotations import components, face_labels
 from persistgraph._rotations.corners import Corners, corners_on_one_face
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import identical
@@ -37,9 +37,8 @@ class Editor:
         core = self.draft.finish()
         if not self.kind.planar:
             return core
-        if core is self.base and self.rotations.is_copy_of(Rotations.of(core)):
-            return core
-        self.rotations.marks = components.carried(self.base, core)
+        if core is not self.base:
+            self.rotations.marks = components.carried(self.base, core)
         return with_rotations(core, self.rotations)
 
     def set_label(self, label: Any) -> None:
@@ -98,7 +97,7 @@ class Editor:
         """Remove a node and its edges, in time proportional to its degree."""
         name = existing_node(self.draft, name).name
         for record in self.draft.out_edges(name) if self.kind.planar else ():
-            self._splice(record)
+            self._splice(record, 0 if record.source is name else 1)
         self.draft.remove_node(name)
 
     # Edges
@@ -142,17 +141,27 @@ class Editor:
             labels = (record.label, label) if side else (label, record.twin_label)
             self.draft.relabel_edge(record.number, *labels)
 
-    def remove_edge(self, record: EdgeRecord, *, splice: bool = True) -> None:
-        """Remove an edge. Without `splice` it stays in the rotations, for the caller to mend."""
+    def remove_edge(self, record: EdgeRecord, side: int = 0, *, splice: bool = True) -> None:
+        """Remove an edge. Without `splice` it stays in the rotations, for the caller to mend.
+
+        Of the two faces' labels, the one to the right of the half on this `side` wins.
+        """
         if splice and self.kind.planar:
-            self._splice(record)
+            self._splice(record, side)
         self.draft.remove_edge(record.number)
 
     # Rotations
 
-    def _splice(self, record: EdgeRecord) -> None:
+    def _splice(self, record: EdgeRecord, side: int) -> None:
+        if self.rotations.faces.entries:
+            face_labels.edge_toggled(self.rotations, 2 * record.number + side, is_added=False)
         self.rotations.splice(2 * record.number, record.source)
         self.rotations.splice(2 * record.number + 1, record.target)
+
+    def edge_placed(self, half: int) -> None:
+        """Label the faces beside an edge whose halves have just been put into the rotations."""
+        if self.rotations.faces.entries:
+            face_labels.edge_toggled(self.rotations, half, is_added=True)
 
     def find_corners(
         self, u: NodeId, v: NodeId, at_u: Corners, at_v: Corners
@@ -173,6 +182,8 @@ class Editor:
 
 
 def with_rotations(core: Core, rotations: Rotations) -> Core:
+    if rotations.is_copy_of(Rotations.of(core)):
+        return core
     draft = core.draft()
     draft.extra = rotations
     return draft.finish()

@@ -12,6 +12,7 @@ from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, Counters, EdgeColumns, EdgeRecord, NodeColumns
 from persistgraph._rotations.components import marks_of
+from persistgraph._rotations.face_labels import table_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import FROZEN, Attrs, are_flat_dicts, freeze
@@ -51,9 +52,16 @@ class Loader:
             check_name(None)
 
     def finish(
-        self, label: Any, counters: Counters = _NO_COUNTERS, rings: Iterable[Sequence[int]] = ()
+        self,
+        label: Any,
+        counters: Counters = _NO_COUNTERS,
+        rings: Iterable[Sequence[int]] = (),
+        faces: Mapping[int, Any] | None = None,
     ) -> Core:
-        """Make the version. A planar one needs `rings`: for each node, its halves."""
+        """Make the version. A planar one needs `rings`: for each node, its halves.
+
+        `faces` maps a half of each labelled face to that label.
+        """
         editor, edges = self._editor, self._edges
         for row in self.repeats:
             if edges.labels[row] is not KEEP:
@@ -69,6 +77,7 @@ class Loader:
         numbers = [name._number for name in core.names()]
         rotations = Rotations.from_rings(zip(numbers, rings, strict=bool(core.edge_count())))
         rotations.marks = marks_of(core)
+        rotations.faces = table_of(rotations, faces or {})
         return with_rotations(core, rotations)
 
 

@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from persistgraph._edits.loader import Loader, with_names
 from persistgraph._engine.interface import Core, Counters, EdgeColumns, NodeColumns
+from persistgraph._rotations.face_labels import labels_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import node_id
@@ -14,6 +15,8 @@ from persistgraph._values.kinds import KINDS
 from persistgraph.errors import FormatError
 
 VERSION: Final = 1
+WITH_FACES: Final = 2
+"""The form of a graph or patch that has labels on faces, which an older release would drop."""
 
 Plain = dict[str, Any]
 
@@ -51,11 +54,18 @@ def to_plain(core: Core) -> Plain:
         "rotations": list(map(Rotations.of(core).around, nodes.names))
         if core.kind.planar
         else None,
+        **_plain_faces(labels_of(Rotations.of(core))),
     }
 
 
+def _plain_faces(labels: dict[int, Any]) -> Plain:
+    if not labels:
+        return {}
+    return {"version": WITH_FACES, "faces": list(labels), "face_labels": _column(labels.values())}
+
+
 def from_plain(state: Plain) -> Core:
-    check_version(state, "graph")
+    check_version(state, "graph", WITH_FACES)
     kind = KINDS[state["class"]]
     names = list(map(node_id, state["ranks"])) if kind.minted else state["names"]
     nodes = NodeColumns(state["ranks"], names, freeze(state["node_labels"]))
@@ -68,4 +78,5 @@ def from_plain(state: Plain) -> Core:
     )
     counters = Counters(state["next_node"], state["next_edge"])
     loader = Loader(kind, nodes, with_names(edges, names))
-    return loader.finish(freeze(state["label"]), counters, state["rotations"] or ())
+    faces = dict(zip(state.get("faces", ()), freeze(state.get("face_labels", ())), strict=True))
+    return loader.finish(freeze(state["label"]), counters, state["rotations"] or (), faces)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from persistgraph._edits.editor import Editor
+from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._edits.loader import (
     Loader,
     columns_of,
@@ -23,6 +23,7 @@ from persistgraph._engine.interface import (
     NodeRecord,
     by_number,
 )
+from persistgraph._rotations import face_labels
 from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze
@@ -36,7 +37,7 @@ def induced(core: Core, names: Collection[Any]) -> Core:
     """Keep a set of nodes: by removing the rest if they are few, else by building afresh."""
     if 2 * len(names) > core.node_count():
         editor = Editor(core)
-        for name in core.names(ordered=False):
+        for name in core.names(ordered=core.kind.planar):  # It decides between faces' labels.
             if name not in names:
                 editor.remove_node(name)
         return editor.finish()
@@ -53,7 +54,10 @@ def induced(core: Core, names: Collection[Any]) -> Core:
         [half for half in Rotations.of(core).around(node.name) if source(core, half ^ 1) in names]
         for node in nodes
     )
-    return loaded(core, nodes, sorted(edges, key=by_number)).finish(core.label, rings=rings)
+    result = loaded(core, nodes, sorted(edges, key=by_number)).finish(core.label, rings=rings)
+    if not Rotations.of(core).faces.entries:
+        return result
+    return with_rotations(result, face_labels.inherited(Rotations.of(result), Rotations.of(core)))
 
 
 def without_edges(core: Core, doomed: list[EdgeRecord]) -> Core:
@@ -132,6 +136,7 @@ def contract(core: Core, edge: EdgeRecord, kept: Any, combine: Combine | None, l
     """Shrink an edge into its end `kept`. The other end's edges move over with their numbers."""
     editor = Editor(core)
     if core.kind.planar and edge.source is not edge.target:
+        face_labels.edge_shrinking(editor.rotations, 2 * edge.number)
         editor.rotations.join(2 * edge.number)
     editor.remove_edge(edge)
     survivor = existing_node(editor.draft, kept)
@@ -189,9 +194,13 @@ def absorb(
             held = optional_edge(editor.draft, u, v)
             label = combined(held.label, label, combine) if held else label
             numbers[number] = editor.add_edge(u, v, label)
-    for name, new_name in names.items() if kind.planar else ():
-        ring = [half + 2 * first_edge for half in Rotations.of(other).around(name)]
-        editor.rotations.set_around(new_name, ring)
+    if kind.planar:
+        rotations = Rotations.of(other)
+        for name, new_name in names.items():
+            ring = [half + 2 * first_edge for half in rotations.around(name)]
+            editor.rotations.set_around(new_name, ring)
+        for half, label in rotations.faces.labelled():
+            face_labels.set_label(editor.rotations, half + 2 * first_edge, label)
     return names, numbers
 
 
@@ -246,4 +255,7 @@ def mint(
         with_names(edges, ids)._replace(numbers=range(core.edge_count())),
     )
     numbers = {number: at for at, number in enumerate(edges.numbers)}
-    return loader.finish(core.label, rings=rings), dict(zip(nodes.names, ids, strict=True)), numbers
+    labelled = Rotations.of(core).faces.labelled()
+    faces = {2 * numbers[half >> 1] + (half & 1): label for half, label in labelled}
+    result = loader.finish(core.label, rings=rings, faces=faces)
+    return result, dict(zip(nodes.names, ids, strict=True)), numbers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from persistgraph._engine.interface import Core
+from persistgraph._rotations import face_labels
 from persistgraph._rotations.components import marks_of
 from persistgraph._rotations.euler import embedding_fault
 from persistgraph._rotations.rotations import Rotations
@@ -37,6 +38,8 @@ def _validate_rotations(core: Core) -> None:
     _require(sound, "the components are wrongly marked, in number", counts)
     fault = embedding_fault(core)
     _require(not fault, "the rotations are wrong", fault)
+    fault = face_labels.fault(rotations)
+    _require(not fault, "the labels of the faces are wrong", fault)
     held = len(rotations.following) + len(rotations.preceding) + len(rotations.starts)
     spare = held - 4 * core.edge_count() - sum(bool(core.out_degree(n)) for n in core.names())
     _require(not spare, "the rotations have entries to spare", spare)

@@ -219,9 +219,3 @@ def _remove_nodes(editor: Editor, names: tuple[Any, ...], missing_ok: bool) -> N
     for name in names:
         if not missing_ok or optional_node(editor.draft, name):
             editor.remove_node(name)
-
-
-def remove_records(editor: Editor, records: Iterable[EdgeRecord | None]) -> None:
-    """Remove edges that were all looked up beforehand, each once."""
-    for record in {record.number: record for record in records if record}.values():
-        editor.remove_edge(record)

@@ -9,7 +9,7 @@ from persistgraph._edits import transform
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import edge_of_half, optional_node
 from persistgraph._engine.interface import EdgeRecord, by_number
-from persistgraph._graphs.common import Common, remove_records
+from persistgraph._graphs.common import Common
 from persistgraph._graphs.frames import items_of_column
 from persistgraph._graphs.inputs import items_of
 from persistgraph._graphs.keyed_edits import check_context
@@ -124,6 +124,8 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
         """
         core = self._core
         record = edge_of_half(core, half_of(edge))
+        if record.source is record.target:
+            return self.remove_edge(edge)
         return self._adopt(transform.contract(core, record, self.source(edge), combine, keep_loops))
 
     def add_context(self, context: Context[NodeId, NL, EL]) -> Self:
@@ -163,13 +165,12 @@ def _add_edges(editor: Editor, connect: Callable[..., int], rows: list[tuple[Any
 
 
 def _remove_edges(editor: Editor, halves: list[int], missing_ok: bool) -> None:
-    remove_records(
-        editor,
-        [
-            editor.draft.find_edge(h >> 1) if missing_ok else edge_of_half(editor.draft, h)
-            for h in halves
-        ],
-    )
+    if not missing_ok:
+        for half in halves:
+            edge_of_half(editor.draft, half)
+    for half in halves:
+        if record := editor.draft.find_edge(half >> 1):
+            editor.remove_edge(record, half & 1)
 
 
 def _set_half(editor: Editor, half: int, label: Any) -> None:

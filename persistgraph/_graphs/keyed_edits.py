@@ -9,7 +9,7 @@ from persistgraph._edits import transform
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.lookups import existing_edge, existing_node, optional_edge, optional_node
 from persistgraph._engine.interface import EdgeColumns
-from persistgraph._graphs.common import Common, remove_records
+from persistgraph._graphs.common import Common
 from persistgraph._graphs.frames import items_of_column
 from persistgraph._graphs.inputs import Widened, edge_arguments, edge_columns, node_rows
 from persistgraph._graphs.values import EL, NL, Context, Edge, N
@@ -165,7 +165,9 @@ def _add_edges(editor: Editor, edges: EdgeColumns) -> None:
 
 def _remove_edges(editor: Editor, keys: list[tuple[Any, ...]], missing_ok: bool) -> None:
     look_up = optional_edge if missing_ok else existing_edge
-    remove_records(editor, [look_up(editor.draft, *key) for key in keys])
+    records = [look_up(editor.draft, *key) for key in keys]
+    for record in {record.number: record for record in records if record}.values():
+        editor.remove_edge(record)
 
 
 def _set_edge(editor: Editor, u: Any, v: Any, id: EdgeId | None, label: Any) -> None:

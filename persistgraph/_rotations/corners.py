@@ -17,10 +17,16 @@ class Gap:
     One that has been inserted since has the next odd number, and ends any gap.
     """
 
-    def __init__(self, rotations: Rotations, ranks: dict[int, int], first: int, last: int) -> None:
+    def __init__(
+        self, rotations: Rotations, ranks: dict[int, int], first: int, last: int, backwards: bool
+    ) -> None:
         self._rotations, self._ranks, self._first, self._last = rotations, ranks, first, last
+        self._backwards = backwards
 
     def __iter__(self) -> Iterator[int]:
+        if self._backwards:
+            ring = self._rotations.ring_from(self._rotations.preceding[self._last], clockwise=False)
+            return chain(takewhile(self._first.__ne__, ring), [self._first])
         ring = self._rotations.ring_from(self._first)
         return chain(islice(ring, 1), takewhile(self._last.__ne__, ring))
 

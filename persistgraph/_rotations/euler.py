@@ -14,19 +14,23 @@ from persistgraph.errors import brief
 
 
 def embedding_fault(core: Core) -> str | None:
-    """Check every component, and say what is wrong with the first that is not planar."""
+    """Check every rotation and component, and say what is wrong with the first that is at fault."""
+    for name in core.names():
+        if _checked_ring(core, name) is None:
+            return _bad_rotation(name)
+    crossed = crossed_component(core)
+    return None if crossed is None else f"edges cross in the component of {crossed}"
+
+
+def crossed_component(core: Core) -> NodeId | None:
+    """Return the first node of a component that is not planar. The rotations must be sound."""
     parts: dict[object, list[NodeId]] = {}
     for name in core.names():
         parts.setdefault(mark(core, name), []).append(name)
     for names in parts.values():
-        halves = []
-        for name in names:
-            ring = _checked_ring(core, name)
-            if ring is None:
-                return _bad_rotation(name)
-            halves += ring
+        halves = [half for name in names for half in Rotations.of(core).around(name)]
         if halves and len(names) - len(halves) // 2 + _face_count(core, halves) != 2:
-            return f"edges cross in the component of {names[0]}"
+            return names[0]
     return None
 
 

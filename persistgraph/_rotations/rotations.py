@@ -11,6 +11,7 @@ from typing import cast
 
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, NumberMap, Readable
+from persistgraph._rotations.face_table import NO_FACES, FaceTable
 from persistgraph._values.ids import NodeId
 
 
@@ -24,6 +25,7 @@ class Rotations:
     # value, but keeping it lets a file be written back as it was read.
     starts: NumberMap[int]
     marks: NumberMap[object]  # See components.py.
+    faces: FaceTable = NO_FACES
 
     @staticmethod
     def of(core: Core) -> Rotations:
@@ -31,7 +33,7 @@ class Rotations:
 
     @staticmethod
     def from_rings(rings: Iterable[tuple[int, Sequence[int]]]) -> Rotations:
-        """Make the tables, but for the marks, from each node's number and halves."""
+        """Make the tables, but for the marks and the faces, from each node's number and halves."""
         following: dict[int, int] = {}
         starts = {}
         for number, ring in rings:
@@ -43,11 +45,12 @@ class Rotations:
         return Rotations(next(tables), next(tables), next(tables), engine.new_number_map({}))
 
     def copy(self) -> Rotations:
-        return Rotations(self.following, self.preceding, self.starts, self.marks)
+        return Rotations(self.following, self.preceding, self.starts, self.marks, self.faces)
 
     def is_copy_of(self, other: Rotations) -> bool:
         same_turns = self.following is other.following and self.preceding is other.preceding
-        return same_turns and self.starts is other.starts
+        same_tables = self.starts is other.starts and self.marks is other.marks
+        return same_turns and same_tables and self.faces is other.faces
 
     def start(self, name: NodeId) -> int | None:
         return self.starts.get(name._number)
@@ -78,9 +81,17 @@ class Rotations:
         self.starts = starts.discard(number) if half is None else starts.set(number, half)
 
     def set_around(self, name: NodeId, ring: Sequence[int]) -> None:
-        if ring:
-            self.set_start(name, ring[0])
-            self.relink((), dict(_successions(ring)))
+        """Give a node a ring. Only what differs is written, so that the rest stays shared."""
+        first = ring[0] if ring else None
+        if first != self.start(name):
+            self.set_start(name, first)
+        turns = {
+            half: after
+            for half, after in (_successions(ring) if ring else ())
+            if self.following.get(half) != after or self.preceding.get(after) != half
+        }
+        if turns:
+            self.relink((), turns)
 
     def relink(self, old: Iterable[int], new: Mapping[int, int]) -> None:
         """Give halves their new next ones, and drop the old halves that get none."""

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Final
+from typing import Any, Final
 
 from persistgraph._changes.stored_steps import advance, as_relative
 from persistgraph._edits.births import origin_from
+from persistgraph._edits.editor import with_rotations
 from persistgraph._edits.plain import Plain
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import graph_of
+from persistgraph._rotations.face_labels import set_label
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged
 from persistgraph._store.database import HIGHEST, LOWEST, Mark, Table
 from persistgraph._store.parts import Parts
 from persistgraph._store.routes import StoredValues, Superseded
 from persistgraph._store.snapshots import fetch_snapshot, read_snapshot
-from persistgraph._store.values import Values
+from persistgraph._store.values import Undecoded, Values
 from persistgraph._values.kinds import GRAPH
 from persistgraph._versions.history.arguments import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
@@ -152,14 +155,28 @@ class Reader:
                 return _STAND_IN
             for step in reversed(steps):
                 superseded.hide_in(step)
-            origin = origin_from(self.head["id"])
+            origin, undecoded = origin_from(self.head["id"]), self.values.undecoded()
             if isinstance(start, dict):
                 core = read_snapshot(self.parts, start, self.values, origin, superseded)
             else:
                 core, relative = start, None
             for step in steps:
-                core = advance(core, step, self.values.decode, origin)
+                core = advance(core, step, self.values.decode, origin, undecoded.decode)
+            core = self._with_faces_decoded(core, None if isinstance(start, dict) else start)
             return as_relative(relative, core) if relative and relative.kind is core.kind else core
+
+    def _with_faces_decoded(self, core: Core, known: Core | None) -> Core:
+        """Decode the labels that are left after a route from a known graph or a snapshot."""
+        rotations = Rotations.of(core).copy()
+        entries = rotations.faces.entries
+        fresh = entries.changed_keys(Rotations.of(known).faces.entries) if known else entries
+        decoded: dict[Undecoded, Any] = {}
+        for half, label in filter(None, map(entries.get, fresh)):
+            if type(label) is Undecoded:
+                if label not in decoded:
+                    decoded[label] = self.values.decode(label.data)
+                set_label(rotations, half, decoded[label])
+        return with_rotations(core, rotations)
 
     def stored_values(self, number: int) -> StoredValues:
         with _damage_named():

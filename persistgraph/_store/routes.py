@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, Final
 
-from persistgraph._changes.stored_steps import Kept
+from persistgraph._changes.stored_steps import FACE, HALF, NODE, Kept
 from persistgraph._edits.plain import Plain
 from persistgraph._store.values import Undecoded, kept_in
 
@@ -21,7 +21,7 @@ BLOCK: Final = 1024
 
 @dataclass
 class Superseded:
-    """The values of one version that a later one has replaced or removed."""
+    """The values of one version that a later one has replaced or removed, but for faces' labels."""
 
     names: set[int] = field(default_factory=set)  # By the node's number.
     labels: set[Kept] = field(default_factory=set)
@@ -30,22 +30,22 @@ class Superseded:
     def hide_in(self, step: Plain) -> None:
         """Hide from decoding those that a delta brings. Then describe the version before it."""
         gone_names = set(step.get("drop_nodes", ()))
-        gone = {Kept(False, number) for number in gone_names}
-        gone.update(Kept(True, 2 * n + side) for n in step.get("drop_edges", ()) for side in (0, 1))
+        gone = {Kept(NODE, number) for number in gone_names}
+        gone.update(Kept(HALF, 2 * n + side) for n in step.get("drop_edges", ()) for side in (0, 1))
         places = []
         for row in step.get("nodes", ()):
-            places.append((Kept(False, row[0]), row, 2))
+            places.append((Kept(NODE, row[0]), row, 2))
             if row[0] in self.names:
                 self.names.remove(row[0])
                 row[1] = Undecoded(row[1])
         for row in step.get("set_nodes", ()):
-            places.append((Kept(False, row[1]), row, 2))
-            gone.add(Kept(False, row[0]))
+            places.append((Kept(NODE, row[1]), row, 2))
+            gone.add(Kept(NODE, row[0]))
             if row[1] in self.names:
                 self.names.remove(row[1])
                 gone_names.add(row[0])
         for row in step.get("edges", ()):
-            places += [(Kept(True, 2 * row[0] + side), row, 3 + side) for side in (0, 1)]
+            places += [(Kept(HALF, 2 * row[0] + side), row, 3 + side) for side in (0, 1)]
         for place, row, at in places:
             if place in self.labels:
                 self.labels.remove(place)
@@ -67,6 +67,7 @@ class StoredValues:
         self._id, self._read_block = snapshot["id"], read_block
         self._nodes: dict[int, tuple[Any, Any]] = {}
         self._edges: dict[int, tuple[Any, Any]] = {}
+        self._faces: dict[int, Any] = {}  # By half.
         self._blocks: dict[tuple[str, int], dict[int, tuple[Any, Any]]] = {}
 
     def follow(self, step: Plain) -> None:
@@ -75,6 +76,8 @@ class StoredValues:
         for was, now, label in step.get("set_nodes", ()):
             nodes[now] = self.node(was)[0], self._found(label)
         edges = {n: (self._found(a), self._found(b)) for n, _, _, a, b in step.get("edges", ())}
+        faces = [(self._found(label), halves) for label, halves in step.get("faces", ())]
+        self._faces.update({half: label for label, halves in faces for half in halves})
         self._nodes.update(nodes)
         self._edges.update(edges)
         (self.label,) = step.get("label", [self.label])
@@ -82,8 +85,18 @@ class StoredValues:
     def _found(self, label: Any) -> Any:
         if not (kept := kept_in(label)):
             return label
-        is_half, number = kept
-        return self.edge(number >> 1)[number & 1] if is_half else self.node(number)[1]
+        sort, number = kept
+        if sort == FACE:
+            return self.face(number)
+        return self.edge(number >> 1)[number & 1] if sort == HALF else self.node(number)[1]
+
+    def face(self, half: int) -> Any:
+        """Return the label to the right of a half, which must not be `None`."""
+        if half not in self._faces:
+            block = self._read_block(f"edges of {self._id}", (half >> 1) // BLOCK)
+            held = {each: label for label, halves in block["faces"] for each in halves}
+            self._faces = {**held, **self._faces}
+        return self._faces[half]
 
     def node(self, number: int) -> tuple[Any, Any]:
         """Return a node's name and label."""
@@ -107,6 +120,10 @@ class StoredValues:
         step["nodes"] = [(n, *self.node(n)) for n, *_ in step.get("nodes", ())]
         step["set_nodes"] = [(was, n, self.node(n)[1]) for was, n, _ in step.get("set_nodes", ())]
         step["edges"] = [(n, u, v, *self.edge(n)) for n, u, v, *_ in step.get("edges", ())]
+        step["faces"] = [
+            (None if label is None else self.face(halves[0]), halves)
+            for label, halves in step.get("faces", ())
+        ]
         step["label"] = [self.label for _ in step.get("label", ())]
         for key in [key for key, value in step.items() if not value]:
             del step[key]

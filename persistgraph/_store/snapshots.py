@@ -11,6 +11,7 @@ from itertools import accumulate, chain, groupby, pairwise
 from typing import Any
 
 from persistgraph._changes.equality import edges_numbered
+from persistgraph._changes.stored_steps import HALF, NODE
 from persistgraph._edits.births import runs_of, with_births
 from persistgraph._edits.loader import Loader, columns_of
 from persistgraph._edits.lookups import edges_at
@@ -23,12 +24,14 @@ from persistgraph._engine.interface import (
     NodeColumns,
     NodeRecord,
 )
-from persistgraph._rotations.differences import candidates
+from persistgraph._rotations.differences import by_face, candidates, differing_faces
+from persistgraph._rotations.face_table import FaceTable
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged
 from persistgraph._store.parts import Parts
 from persistgraph._store.routes import BLOCK, StoredValues, Superseded
 from persistgraph._store.values import Undecoded, Values
+from persistgraph._values.comparing import identical
 from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import KINDS
 
@@ -83,7 +86,23 @@ def _edge_block(
         "labels": _column(labels[0]),
         "twin_labels": _column(labels[1]),
         "marks": runs_of(core.edge_mark, numbers, complete=True),
+        **_face_rows(Rotations.of(core).faces, numbers, values, stored),
     }
+
+
+def _face_rows(
+    table: FaceTable, numbers: list[int], values: Values, stored: StoredValues | None
+) -> Plain:
+    """List the labels of the faces beside some edges, each with its halves among those."""
+    if not table.entries:
+        return {}
+    halves = [2 * number + side for number in numbers for side in (0, 1)]
+    labelled = {h: table.entries[table.numbers[h]] for h in halves if table.label(h) is not None}
+    rows = [
+        (stored.face(group[0]) if stored else values.encode(label), group)
+        for label, group in by_face(labelled)
+    ]
+    return {"faces": rows} if rows else {}
 
 
 def write_snapshot(
@@ -151,6 +170,7 @@ def _touched(old: Core, new: Core) -> tuple[set[int], set[int]]:
     touched, numbers = map(set, candidates(old, new))
     nodes, reborn = new.unshared(old, *Counters.of(new))
     numbers |= reborn
+    numbers.update(half >> 1 for half in differing_faces(old, new, identical)[1])
     for name in touched:
         was, now = old.find_node(name), new.find_node(name)
         if was and now and was.number != now.number:  # Its edges name it by that number.
@@ -186,12 +206,12 @@ def _hide(blocks: list[Plain], key: str, numbers: set[int]) -> None:
 def read_snapshot(
     parts: Parts, snapshot: Plain, values: Values, origin: int, superseded: Superseded
 ) -> Core:
-    """Read a graph, but leave undecoded the values that are superseded."""
+    """Read a graph, but leave undecoded the values that are superseded, and faces' labels."""
     kind = KINDS[snapshot["class"]]
     node_blocks, edge_blocks = (list(parts.between(each).values()) for each in _kinds(snapshot))
     _hide(node_blocks, "names", superseded.names)
-    _hide(node_blocks, "labels", {n for is_half, n in superseded.labels if not is_half})
-    halves = [half for is_half, half in superseded.labels if is_half]
+    _hide(node_blocks, "labels", {n for sort, n in superseded.labels if sort == NODE})
+    halves = [half for sort, half in superseded.labels if sort == HALF]
     for side, key in enumerate(["labels", "twin_labels"]):
         _hide(edge_blocks, key, {half >> 1 for half in halves if half & 1 == side})
 
@@ -222,10 +242,12 @@ def read_snapshot(
     )
     loader = Loader(kind, NodeColumns(numbers, names, column(node_blocks, "labels")), edges)
     rings = (ring for block in node_blocks for ring in block["rotations"])
+    faces = (row for block in edge_blocks for row in block.get("faces", ()))
     core = loader.finish(
         None if superseded.label else values.decode(snapshot["label"]),
         Counters(*snapshot["next"]),
         rings,
+        {halves[0]: values.undecoded().decode(label) for label, halves in faces},
     )
     if [core.node_count(), core.edge_count()] != snapshot["counts"]:
         raise damaged(f"snapshot {snapshot['id']} lacks some of its nodes or edges")

@@ -98,6 +98,9 @@ def _graph(old: Core, new: Core) -> Sketch:
         if change.old.label
         else caption(new.label) or None
     )
+    faces = [f"face: {_change(*labels)}" for labels in change.face_changes().values()]
+    if faces:
+        title = "\n".join(filter(None, [title, *(_marked(_CHANGED, each)[0] for each in faces)]))
     sketch = Sketch(kind.directed, rankdir="LR", label=title, fontname="Helvetica,Arial,sans-serif")
     before, after = change.old.nodes, change.new.nodes
     for name, label in {**{node.name: node.label for node in new.nodes()}, **before}.items():

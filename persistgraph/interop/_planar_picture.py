@@ -37,6 +37,19 @@ def _distance(point: complex, a: complex, b: complex) -> float:
     return abs(a + along * (b - a) - point)
 
 
+def _inside(corners: list[complex], margin: float) -> complex:
+    """Find a point to the right of a closed line: halfway across from its longest stretch."""
+    stretches = list(pairwise(corners))
+    start, end = max(stretches, key=lambda pair: abs(pair[1] - pair[0]))
+    middle, rightwards = (start + end) / 2, (end - start) / abs(end - start) * -1j
+    crossings = []
+    for stretch in stretches:
+        a, b = ((point - middle) / rightwards for point in stretch)
+        if a.imag != b.imag and a.imag * b.imag <= 0:
+            crossings.append(a.real + (b.real - a.real) * a.imag / (a.imag - b.imag))
+    return middle + rightwards * min((x / 2 for x in crossings if x > 1e-9), default=margin)
+
+
 def planar_svg(graph: PlanarGraph) -> str:
     points, lines = layout(graph)
     segments = [pair for line in lines.values() for pair in pairwise(line)]
@@ -65,4 +78,10 @@ def planar_svg(graph: PlanarGraph) -> str:
         text = caption(graph.edges[edge]) if labels == caption(*[graph.edges[edge]] * 2) else labels
         ends = graph.source(edge), graph.target(edge)
         sketch.edge(*ends, text, pos=" ".join(map(place, spline)), lp=place(middle + 7j / scale))
+    for face in graph.faces():
+        if face.label is not None:
+            sides = [lines[e] if e in lines else lines[graph.twin(e)][::-1] for e in face.edges]
+            corners = [sides[0][0], *(point for side in sides for point in side[1:])]
+            style = {"shape": "plain", "fontcolor": "#0550ae", "fontsize": 11}
+            sketch.node(face, caption(face.label), pos=place(_inside(corners, 25 / scale)), **style)
     return sketch.svg("nop2")

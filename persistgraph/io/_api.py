@@ -12,6 +12,7 @@ from typing import Any, TypeVar, overload
 from persistgraph._changes.patch import Patch
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.version import Version, core_of
+from persistgraph._rotations.face_labels import has_face_labels
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, FormatWarning, GraphTypeError
@@ -191,11 +192,16 @@ def _encoded(
     chosen, encode = writer_for(format, name_of(file))
     options = _checked_options(chosen, encode, options)
 
+    def checked(content: Core | Patch) -> Core | Patch:
+        if chosen is not LOSSLESS and not isinstance(content, Patch) and has_face_labels(content):
+            warn(f"{chosen.name} does not keep the labels of faces: write .pg.json")
+        return content
+
     def chunks() -> Iterator[bytes]:
         try:
             if chosen.many:
-                yield from encode(iter(cores), warn, **options)
-            elif len(found := list(islice(cores, 2))) == 1:
+                yield from encode(map(checked, cores), warn, **options)
+            elif len(found := list(map(checked, islice(cores, 2)))) == 1:
                 yield from encode(found[0], warn, **options)
             else:
                 raise FormatError(f"the {chosen.name} format holds exactly one graph")

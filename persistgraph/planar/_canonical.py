@@ -60,10 +60,14 @@ class Coder:
             for record in (core.edges(ordered=False) if labels else ())
             for side in (0, 1)
         }
-        distinct = {*node_labels.values(), *half_labels.values()}
+        faces = Rotations.of(core).faces
+        face_labels = {half: _Label(faces.label(half)) for half in half_labels}
+        face_labels = {half: each for half, each in face_labels.items() if each.value is not None}
+        distinct = {*node_labels.values(), *half_labels.values(), *face_labels.values()}
         self.labels = tuple(sorted(distinct, key=lambda label: _order(label.value)))
         rank = {label: at for at, label in enumerate(self.labels)}
         self.node_marks = {name: rank[label] for name, label in node_labels.items()}
+        self.face_marks = {half: rank[label] for half, label in face_labels.items()}
         self.rings: dict[int, tuple[list[int], int]] = {}  # A half's rotation, and its place there.
         self.marks: dict[int, int] = {}  # The labels of a half and its source, as one number.
         for node in nodes:
@@ -87,6 +91,8 @@ class Coder:
                 yield numbers.setdefault(half >> 1, len(numbers))
                 if self.marks:
                     yield self.marks[half]
+                if self.face_marks:  # In the mirror image, the face on the right is the other.
+                    yield self.face_marks.get(half if clockwise else half ^ 1, -1)
                 if (far := id(self.rings[half ^ 1][0])) not in entered:
                     entered.add(far)
                     entries.append(half ^ 1)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from persistgraph._edits.editor import Editor
+from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._edits.lookups import edge_of_half, existing_node
-from persistgraph._engine.interface import Readable
+from persistgraph._engine.interface import Core, Readable
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits, context_records, restore
 from persistgraph._graphs.values import EL, NL, Context
+from persistgraph._rotations import face_labels
 from persistgraph._rotations.euler import edit_fault
 from persistgraph._rotations.rotations import Rotations, source
 from persistgraph._values.freezing import freeze
@@ -52,6 +53,7 @@ def connect(
     editor.rotations.insert(2 * number, u, found[0])
     # The first half of a loop may have changed what comes before the position.
     editor.rotations.insert(2 * number + 1, v, (_corner(editor, v, at_target) or found[1:])[0])
+    editor.edge_placed(2 * number)
     return number
 
 
@@ -64,6 +66,7 @@ def split(editor: Editor, edge: EdgeId, label: Any) -> NodeId:
     editor.rotations.insert(onward + 1, far, half ^ 1)
     editor.rotations.splice(half ^ 1, far)
     editor.rotations.set_around(middle, [half ^ 1, onward])
+    face_labels.edge_split(editor.rotations, half, onward)
     editor.remove_edge(record, splice=False)
     editor.insert_edge(
         record._replace(source=middle) if half & 1 else record._replace(target=middle)
@@ -82,10 +85,15 @@ def _flip(editor: Editor, edge: EdgeId) -> None:
         corners.append(face[2])
     record = editor.draft.edge(half >> 1)
     u, v = (source(editor.draft, corner) for corner in corners)
-    editor.remove_edge(record)
+    editor.remove_edge(record, half_of(edge) & 1)
     editor.insert_edge(record._replace(source=u, target=v))
     editor.rotations.insert(half, u, corners[0])
     editor.rotations.insert(half + 1, v, corners[1])
+    editor.edge_placed(half)
+
+
+def _set_face(editor: Editor, edge: EdgeId, label: Any) -> None:
+    face_labels.set_label(editor.rotations, checked_half(editor.draft, edge), label)
 
 
 class PlanarEdits(HalfEdgeEdits[NL, EL]):
@@ -118,8 +126,19 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         Raises `EdgeNotFoundError`. O(length of the face).
         """
         core = self._core
-        halves = tuple(Rotations.of(core).face_from(checked_half(core, edge)))
-        return face_of(halves, tuple([source(core, half) for half in halves]))
+        rotations = Rotations.of(core)
+        halves = tuple(rotations.face_from(checked_half(core, edge)))
+        nodes = tuple([source(core, half) for half in halves])
+        return face_of(halves, nodes, rotations.faces.label(halves[0]))
+
+    def set_face(self, edge: EdgeId, label: Any) -> Self:
+        """Return the graph with a new label on the face to the right of a half-edge.
+
+        When an edge splits a face, both parts have its label. When `remove_edge(e)` joins two, the
+        label to the right of `e` wins unless it is `None`. Raises `EdgeNotFoundError`. O(length of
+        the face) the first time, and then O(log n).
+        """
+        return self._edit(_set_face, edge, freeze(label))
 
     def add_edge(
         self,
@@ -137,8 +156,9 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
     def flip_edge(self, edge: EdgeId) -> Self:
         """Return the graph with an edge between two triangles turned into their other diagonal.
 
-        It keeps its id and labels. If the new ends were joined already, it is a parallel. Raises
-        `EdgeNotFoundError`, or `ValueError` if a side is no triangle. O(log n).
+        It keeps its id and labels. If the new ends were joined already, it is a parallel. Both new
+        faces get the label that `remove_edge` would leave. Raises `EdgeNotFoundError`, or
+        `ValueError` if a side is no triangle. O(log n).
         """
         return self._edit(_flip, edge)
 
@@ -158,7 +178,17 @@ class PlanarEdits(HalfEdgeEdits[NL, EL]):
         core = editor.finish()
         if fault := edit_fault(self._core, core):
             raise NotPlanarError(fault)
-        return self._adopt(core)
+        return self._adopt(_with_faces_back(core, Rotations.of(self._core), context))
+
+
+def _with_faces_back(core: Core, old: Rotations, context: PlanarContext[Any, Any]) -> Core:
+    if not (context.faces or old.faces.entries):
+        return core
+    rotations = Rotations.of(core).copy()
+    face_labels.carry_over(rotations, old, {})
+    for edge, label in context.faces:
+        face_labels.set_label(rotations, checked_half(core, edge), freeze(label))
+    return with_rotations(core, rotations)
 
 
 def _put_back(editor: Editor, half: int, following: dict[int, int]) -> None:

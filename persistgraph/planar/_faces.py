@@ -28,7 +28,7 @@ def faces(core: Core) -> list[Face]:
     for number, u, v, _, _ in core.edges(ordered=False):
         source[2 * number] = u
         source[2 * number + 1] = v
-    found = []
+    found, has_labels = [], bool(rotations.faces.entries)
     for name in core.names():
         first = rotations.start(name)
         if first is None:
@@ -45,7 +45,8 @@ def faces(core: Core) -> list[Face]:
                 nodes.append(source[half])
                 following[half], half = None, after
             queue += walk
-            found.append(face_of(tuple(walk), tuple(nodes)))
+            label = rotations.faces.label(half) if has_labels else None
+            found.append(face_of(tuple(walk), tuple(nodes), label))
     return found
 
 
@@ -55,7 +56,7 @@ def dual(
     names = {face: node_id(at) for at, face in enumerate(faces(core))}
     home = {half: name for face, name in names.items() for half in face._halves}
     nodes = [
-        (name._number, name, freeze(node_label(face)) if node_label else None)
+        (name._number, name, freeze(node_label(face)) if node_label else face.label)
         for face, name in names.items()
     ]
     edges = []

@@ -13,11 +13,12 @@ from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
 from persistgraph._graphs.version import T, Version, core_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.iterators import single_pass
+from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze
-from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
+from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of, node_id
 from persistgraph._values.kinds import PLANAR
 from persistgraph.errors import GraphTypeError, GraphValueError, NodeNotFoundError, brief
-from persistgraph.planar import _canonical, _embed, _faces, _serial, _traversal
+from persistgraph.planar import _canonical, _embed, _faces, _from_faces, _serial, _traversal
 from persistgraph.planar._edits import PlanarEdits, checked_half, connect, split
 from persistgraph.planar._values import Face, PlanarContext, Position, Traversal, in_planar
 
@@ -54,7 +55,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
     """An immutable half-edge graph with a clockwise order at each node, and no crossings.
 
     It has `HalfEdgeGraph`'s methods, loops and parallels included, and is planar after every edit.
-    `==` compares ids and rotations; `canonical_form` compares shapes.
+    `==` compares ids, rotations and labels; `canonical_form` compares shapes.
 
     It keeps track of its components. So removing an edge also costs the smaller face beside it,
     removing a node the faces around it, and parting a component all but the largest piece.
@@ -110,6 +111,20 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         return graph, Remap._of({name: node_id(at) for name, at in place.items()}, {}, False)
 
     @classmethod
+    def from_faces(
+        cls, faces: Mapping[Any, Iterable[N]] | Iterable[Iterable[N]]
+    ) -> tuple[Self, Remap[N, NodeId]]:
+        """Build from the ring of nodes around each face. Return the graph and the nodes' remap.
+
+        Takes a mapping from label to ring, or bare rings, such as an array of triangles. The first
+        ring of each piece goes clockwise, and the others are turned to agree. What no ring covers,
+        such as the outside, is a face without a label. Raises `NotPlanarError`, naming an edge or
+        a node at fault. O(m), plus the uncovered faces at nodes where three or more of them meet.
+        """
+        core, remap = _from_faces.from_faces(faces)
+        return cls._of(core), remap
+
+    @classmethod
     def deserialise(cls, serial: Iterable[Any], *, label: Any = None) -> Self:
         """Build from what `serialise` gives, with the same ids. O(m log m).
 
@@ -120,7 +135,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
     def serialise(self) -> _serial.Serial:
         """List `(node, label, [(half, target, label, twin), ...])`, clockwise, with ints for ids.
 
-        Twins are 2k and 2k + 1. The graph's own label is not included. O(n + m).
+        Twins are 2k and 2k + 1. The labels of the graph and of faces are not included. O(n + m).
         """
         return _serial.serialise(self._core)
 
@@ -172,22 +187,32 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         return self._make(split, edge, freeze(label))
 
     def mirror(self) -> Self:
-        """Return the graph with every rotation reversed. Ids stay. O(n + m).
+        """Return the graph with every rotation reversed. Ids stay, and faces keep their labels.
+
+        O(n + m).
 
         g.mirror().mirror() == g
         """
         core = self._core
         rings = [Rotations.of(core).around(name) for name in self]
-        if all(len(ring) < 3 for ring in rings):
+        table = Rotations.of(core).faces
+        faces = {half ^ 1: label for half, label in table.labelled()}
+        stays = all(identical(table.label(half), label) for half, label in faces.items())
+        if stays and all(len(ring) < 3 for ring in rings):
             return self
         turned = [ring[:1] + ring[:0:-1] for ring in rings]
-        return self._adopt(Loader(core, *named_columns(core)).finish(core.label, rings=turned))
+        loader = Loader(core, *named_columns(core))
+        return self._adopt(loader.finish(core.label, rings=turned, faces=faces))
 
     def _context(self, node: NodeId) -> Context[NodeId, NL, EL]:
         plain = super()._context(node)
         halves = [*self.rotation(node), *(edge.id for edge in plain.in_edges)]
         turns = tuple((half, self.next_edge(half)) for half in halves)
-        return PlanarContext(plain.node, plain.label, plain.in_edges, plain.out_edges, turns)
+        table = Rotations.of(self._core).faces
+        faces = tuple((half, table.label(half_of(half))) for half in halves)
+        if all(label is None for _, label in faces):
+            faces = ()
+        return PlanarContext(plain.node, plain.label, plain.in_edges, plain.out_edges, turns, faces)
 
     def faces(self) -> list[Face]:
         """List the boundary walks, component by component. A lone node has one, which is empty.
@@ -223,8 +248,8 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         """Return the dual, and a remap whose `node` takes a face and `edge` a half-edge.
 
         A half-edge's dual runs from the face on its right to the one on its left. Nodes are
-        labelled `node_label(face)`, or not at all; halves `edge_label(edge)`, or as they were. O(n
-        + m).
+        labelled `node_label(face)`, or as their faces are; halves `edge_label(edge)`, or as they
+        were. O(n + m).
         """
         core, remap = _faces.dual(self._core, node_label, edge_label)
         return self._of(core), remap

@@ -63,6 +63,6 @@ def renumbered(core: Core, components: list[Component]) -> tuple[Core, Remap]:
     rings = [
         [halves[half] for half in Rotations.of(core).ring_from(entry)] for entry in entries.values()
     ]
-    return loaded(PLANAR, nodes, edges).finish(core.label, rings=rings), Remap._of(
-        names, halves, True
-    )
+    faces = {halves[half]: label for half, label in Rotations.of(core).faces.labelled()}
+    result = loaded(PLANAR, nodes, edges).finish(core.label, rings=rings, faces=faces)
+    return result, Remap._of(names, halves, True)

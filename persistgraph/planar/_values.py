@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, final
 
 from persistgraph._graphs.values import EL, NL, Context
 from persistgraph._utilities.public import public
+from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, half_of
 from persistgraph.errors import GraphTypeError, brief
 
@@ -40,10 +41,11 @@ def after(edge: EdgeId) -> Position:
 class Face:
     """A boundary walk, with the face on its right.
 
-    Walks that differ only in their start are equal.
+    Walks that differ only in their start, or in their label, are equal.
     """
 
-    __slots__ = ("_halves", "_nodes")
+    __slots__ = ("_halves", "_label", "_nodes")
+    _label: Any
     _halves: tuple[int, ...]
     _nodes: tuple[NodeId, ...]
 
@@ -60,6 +62,11 @@ class Face:
         """The source of each of `edges`, or the lone node. O(1)."""
         return self._nodes
 
+    @property
+    def label(self) -> Any:
+        """The face's label in the version that it came from, or `None`. O(1)."""
+        return self._label
+
     def _key(self) -> tuple[Any, ...]:
         at = self._halves.index(min(self._halves)) if self._halves else 0
         return self._halves[at:] + self._halves[:at], self._nodes[at:] + self._nodes[:at]
@@ -71,18 +78,21 @@ class Face:
         return hash(min(self._halves) if self._halves else self._nodes)
 
     def __repr__(self) -> str:
-        return f"<Face around {brief(self._nodes)}>"
+        label = "" if self._label is None else f" {brief(self._label)}"
+        return f"<Face{label} around {brief(self._nodes)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._halves, self._nodes
+        walk = self._halves, self._nodes
+        return walk if self._label is None else (*walk, stored_form(self._label))
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._halves, self._nodes = state
+        self._halves, self._nodes, *label = state
+        self._label = freeze(label[0]) if label else None
 
 
-def face_of(halves: tuple[int, ...], nodes: tuple[NodeId, ...]) -> Face:
+def face_of(halves: tuple[int, ...], nodes: tuple[NodeId, ...], label: Any = None) -> Face:
     face = object.__new__(Face)
-    face._halves, face._nodes = halves, nodes
+    face._halves, face._nodes, face._label = halves, nodes, label
     return face
 
 
@@ -97,6 +107,10 @@ class Traversal(NamedTuple):
 @in_planar
 @dataclass(frozen=True)
 class PlanarContext(Context[NodeId, NL, EL]):
-    """A context that also says, in `turns`, which half-edge follows each of its own."""
+    """A context that also says, in `turns`, which half-edge follows each of its own.
+
+    If a face beside it has a label, `faces` has the label to the right of each of those.
+    """
 
     turns: tuple[tuple[EdgeId, EdgeId], ...] = ()
+    faces: tuple[tuple[EdgeId, Any], ...] = ()

@@ -106,7 +106,7 @@ def test_nesting_has_a_limit_that_can_be_raised():
 @pytest.mark.parametrize(
     ("change", "text"),
     [
-        ({"version": 2}, "upgrade"), ({"class": "os.system"}, "no graph class"),
+        ({"version": 3}, "upgrade"), ({"class": "os.system"}, "no graph class"),
         ({"names": ["a", "a"]}, "repeats a node"), ({"targets": [1, 2]}, "names no node"),
         ({"next_edge": 1}, "does not rise"), ({"labels": [1]}, "2 entries"),
         ({"class": "Graph"}, "an edge repeats"), ({"label": {"$date": 5}}, "not a valid value"),

@@ -12,7 +12,7 @@ def position(g, node, rng):
     return rng.choice([before, after])(rng.choice(ring)) if ring and rng.random() < 0.7 else None
 
 
-def planar_edit(g, rng, moves="nneeeeeeeENcsffl"):
+def planar_edit(g, rng, moves="nneeeeeeeENcsfflFF"):
     move, nodes, halves = rng.choice(moves), list(g), list(g.half_edges)
     if move == "n" or not nodes:
         return g.new_node(rng.choice([None, 1]))[0]
@@ -29,6 +29,8 @@ def planar_edit(g, rng, moves="nneeeeeeeENcsffl"):
     if move == "f":
         with suppress(ValueError):
             return g.flip_edge(half)
+    if move == "F":
+        return g.set_face(half, rng.choice([None, "hall", "den", {"area": rng.randrange(3)}]))
     if move == "s":
         return g.split_edge(half)[0]
     if move == "c":
@@ -43,7 +45,8 @@ def planar_edited(g, rng, most=6, **options):
 
 
 def random_planar(rng, most=30):
-    return planar_edited(PlanarGraph(), rng, most)
+    """Its faces have no labels."""
+    return planar_edited(PlanarGraph(), rng, most, moves="nneeeeeeeENcsffl")
 
 
 def shuffled(g, rng=random):

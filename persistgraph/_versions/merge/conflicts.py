@@ -28,7 +28,7 @@ _Absent.__module__ = "persistgraph"
 ABSENT: Final = _Absent.ABSENT
 """In a conflict, the value of a node, edge or attribute that is not there."""
 
-Subject = Literal["node", "edge", "label", "ends", "embedding"]
+Subject = Literal["node", "edge", "label", "face", "ends", "embedding"]
 
 
 @public()
@@ -37,9 +37,10 @@ Subject = Literal["node", "edge", "label", "ends", "embedding"]
 class Conflict:
     """Two changes that collide, for `resolve` to settle.
 
-    `kind` is `"node"`, `"edge"` or `"label"` (the graph's); `"ends"` if both sides moved an edge of
-    a half-edge graph; or `"embedding"` if a planar merge would not be planar. `key` is the node or
-    edge, as `nodes` and `edges` have it. `base`, `ours` and `theirs` are its labels, or `ABSENT`.
+    `kind` is `"node"`, `"edge"`, `"face"` or `"label"` (the graph's); `"ends"` if both sides moved
+    an edge of a half-edge graph; or `"embedding"` if a planar merge would not be planar. `key` is
+    the node or edge, as `nodes` and `edges` have it, or a half-edge with the face on its right.
+    `base`, `ours` and `theirs` are its labels, or `ABSENT`.
     Inside dict labels they are one attribute's values, and `path` has the keys that lead there.
     `edges` has the keys of edges that one side added or changed at a node that the other removed.
     """

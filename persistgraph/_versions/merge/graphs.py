@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, cast
 
 from persistgraph._changes.edge_pairing import same_edge
@@ -18,9 +19,9 @@ from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.identity import OURS, THEIRS
 from persistgraph._versions.merge.labels import Referee
 from persistgraph._versions.merge.numbering import Item, Numbering
+from persistgraph._versions.merge.planar.merger import PlanarMerger
 from persistgraph._versions.merge.refusals import name_the_edges
 from persistgraph._versions.merge.remap_tables import remap_for
-from persistgraph._versions.merge.rotations import RotationMerger
 from persistgraph._versions.merge.three_way import CLASH, three_way
 from persistgraph.errors import GraphValueError, MergeConflictError, brief
 
@@ -54,8 +55,14 @@ def merged_graphs(
 
     The result has the layers of `like`, by default those of `ours`.
     """
-    merger = _Merger(base._core, ours._core, theirs._core, referee, vouched)
-    merged = merger.run()
+    new_merger = partial(_Merger, base._core, ours._core, theirs._core, vouched)
+    merger, theirs_first = new_merger(referee), False
+    if merger.kind.planar and merger.has_an_edge_that_both_moved():
+        # Two splits of one edge can lie in either order, and new edges may fit only one.
+        trial = Referee(None)
+        new_merger(trial).run()
+        theirs_first = any(conflict.kind == "embedding" for conflict in trial.open)
+    merged = merger.run(theirs_first)
     if referee.open:
         raise MergeConflictError(referee.open)
     try:
@@ -76,7 +83,7 @@ def _name(node: Item[NodeRecord]) -> Any:
 
 class _Merger:
     def __init__(
-        self, base: Core, ours: Core, theirs: Core, referee: Referee, vouched: Counters | None
+        self, base: Core, ours: Core, theirs: Core, vouched: Counters | None, referee: Referee
     ) -> None:
         self.base, self.ours, self.theirs, self.referee = base, ours, theirs, referee
         self.kind = ours.kind
@@ -84,18 +91,30 @@ class _Merger:
         self.nodes = {_name(node): node for node in self.numbering.nodes}
         self.node_labels: dict[Any, Any] = {}  # In the result, for those same nodes.
 
-    def run(self) -> Core:
+    def has_an_edge_that_both_moved(self) -> bool:
+        return any(
+            edge.base
+            and all(now and now.ends != edge.base.ends for now in (edge.ours, edge.theirs))
+            for edge in self.numbering.edges
+        )
+
+    def run(self, theirs_first: bool = False) -> Core:
+        planar = (
+            PlanarMerger(self.numbering, self.nodes, self.referee, theirs_first)
+            if self.kind.planar
+            else None
+        )
         self._merge_nodes()
         edges = [(edge, self._merged_edge(edge)) for edge in self.numbering.edges]
         label = self.referee.merge(
             "label", None, self.base.label, self.ours.label, self.theirs.label
         )
+        change_the_rest = partial(self._change_the_rest, None if label is ABSENT else label)
+        if planar:
+            return planar.run({edge.number: merged for edge, merged in edges}, change_the_rest)
         editor = Editor(self.ours)
-        editor.set_label(None if label is ABSENT else label)
         loose = self._take_out_edges(editor, edges)
-        self._change_nodes(editor)
-        if self.kind.planar:
-            return RotationMerger(editor, self.numbering, self.referee).run(loose)
+        change_the_rest(editor)
         for edge, record in loose:
             editor.insert_edge(record, edge.mark)
         return editor.finish()
@@ -210,13 +229,15 @@ class _Merger:
                 loose.append((edge, merged))
         return sorted(loose, key=lambda pair: pair[0].number)
 
-    def _change_nodes(self, editor: Editor) -> None:
+    def _change_the_rest(self, graph_label: Any, editor: Editor) -> None:
+        """Change the nodes and the graph's own label."""
+        editor.set_label(graph_label)
         for name, node in self.nodes.items():
-            label = self.node_labels[name]
+            label, held = self.node_labels[name], self.ours.find_node(name)
             if label is ABSENT:
-                if node.ours:
+                if held:
                     editor.remove_node(name)
-            elif node.ours and node.ours.number == node.number:
+            elif held and held.number == node.number:
                 editor.set_node(name, label)
             else:
                 editor.insert_node(name, label, node.number, node.mark)

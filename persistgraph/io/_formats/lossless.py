@@ -10,9 +10,10 @@ from typing import Any
 
 from persistgraph._changes.patch import Patch
 from persistgraph._changes.value_places import graph_places, patch_places
-from persistgraph._edits.plain import Plain, check_version, from_plain, to_plain
+from persistgraph._edits.plain import WITH_FACES, Plain, check_version, from_plain, to_plain
 from persistgraph._engine.interface import Core, EdgeRecord
 from persistgraph._rotations.euler import embedding_fault
+from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
 from persistgraph._values.ids import NodeId
@@ -27,18 +28,24 @@ Convert = Callable[[Any], Any]
 
 _GRAPH, _PATCH = "persistgraph", "persistgraph-patch"
 _MARK = re.compile(rf'\s*\{{.*?"format"\s*:\s*"{_GRAPH}', re.DOTALL)
-_VALUE_COLUMNS = "names", "node_labels", "labels", "twin_labels"
+_VALUE_COLUMNS = "names", "node_labels", "labels", "twin_labels", "face_labels"
 
 
 def _graph_values(state: Plain, convert: Convert) -> Plain:
-    columns = {key: state[key] and tuple(map(convert, state[key])) for key in _VALUE_COLUMNS}
+    columns = {
+        key: state[key] and tuple(map(convert, state[key]))
+        for key in _VALUE_COLUMNS
+        if key in state
+    }
     return {**state, **columns, "label": convert(state["label"])}
 
 
 def _patch_values(state: Plain, convert: Convert) -> Plain:
     def side(old: Plain) -> Plain:
+        faces = [[convert(label), halves] for label, halves in old.get("faces", ())]
         return {
             **old,
+            **({"faces": faces} if faces else {}),
             "nodes": [list(map(convert, row)) for row in old["nodes"]],
             "edges": [[number, *map(convert, rest)] for number, *rest in old["edges"]],
             "label": list(map(convert, old["label"])),
@@ -81,7 +88,7 @@ def _read(
     document = parse(source, encoding)
     if not isinstance(document, dict) or document.get("format") not in (_GRAPH, _PATCH):
         raise FormatError("this is not persistgraph's own JSON: try format='node_link'")
-    check_version({"version": _field(document, "version", int)}, "file")
+    check_version({"version": _field(document, "version", int)}, "file", WITH_FACES)
     _require(_field(document, "class", str) in KINDS, "class", "names no graph class")
     with recursion_refused():
         return (_graph if document["format"] == _GRAPH else _patch)(document, decode)
@@ -150,6 +157,11 @@ def _graph(document: Plain, decode: Convert) -> Core:
         halves = sorted(half for ring in rings for half in ring)
         expected = [2 * number + side for number in numbers for side in (0, 1)]
         _require(halves == expected, "rotations", "does not list each half-edge once")
+    if "faces" in document or "face_labels" in document:
+        faces, labels = _field(document, "faces", list), _field(document, "face_labels", list)
+        sound = kind.planar and _are_ints(faces) and set(faces) <= set(halves)
+        _require(sound, "faces", "is not a list of half-edges of a planar graph")
+        _require(len(labels) == len(faces), "face_labels", f"does not have {len(faces)} entries")
 
     state = _graph_values(document, decode)
     if not kind.minted:
@@ -163,6 +175,8 @@ def _graph(document: Plain, decode: Convert) -> Core:
     _require(core.edge_count() == len(numbers), "class", f"is {kind.name}, but an edge repeats")
     if kind.planar and (fault := embedding_fault(core)):
         raise FormatError(fault)
+    labelled = sum(1 for _ in Rotations.of(core).faces.labelled())
+    _require(labelled == len(state.get("faces", ())), "faces", "does not give each one label")
     return core
 
 
@@ -180,6 +194,9 @@ def _patch(document: Plain, decode: Convert) -> Patch:
         turns = [half for row in side["turns"] for half in row]
         sound = kind.planar and _are_ints(turns) and min(turns, default=0) >= 0
         _require(sound or not turns, "turns", "is not a list of half-edges of a planar graph")
+        for row in _field(side, "faces", list) if "faces" in side else []:
+            sound = type(row) is list and len(row) == 2 and _are_ints(row[1]) and row[1]
+            _require(sound and kind.planar and min(row[1]) >= 0, "faces", "has a bad row")
         _field(side, "next_edge", int)
         _field(side, "label", list)
     lengths = {len(document[key]["label"]) for key in ("old", "new")}
