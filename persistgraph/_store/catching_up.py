@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
+from persistgraph._store.database import LOWEST
 from persistgraph._store.reader import Reader
 from persistgraph._versions.history.stamps import stamp_text
 from persistgraph._versions.history.state import State
@@ -19,7 +20,9 @@ def caught_up(
     its graphs with `own` where it can.
     """
     head, tree, redos = reader.head, Tree(), {}
-    rows = reader.rows(before.next_version) if before else reader.rows()
+    lacks_older = own.past.partial and own.past.partial[0] == head["id"]
+    start = before.next_version if before else min(own.steps) if lacks_older else LOWEST
+    rows = reader.rows(start)
     if before:
         tree, numbers = before.tree, reader.rewritten_since(revision)
         if numbers is None:

@@ -9,6 +9,7 @@ import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Final, NamedTuple, Protocol, TypeVar
 
 from persistgraph._store.bodies import damaged
@@ -100,12 +101,26 @@ class SqlTable(ABC):
 
     def __init__(self, name: str) -> None:
         self._name = name
+        self.failure: Exception | None = None  # The last error that the database gave.
 
     @abstractmethod
-    def _query(self, statement: str, *values: object) -> list[Any]: ...
+    def _execute(self, statement: str, values: tuple[object, ...]) -> list[Any]: ...
 
     @abstractmethod
-    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None: ...
+    def _execute_many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None: ...
+
+    def _noting_failure(self, call: Callable[..., T], *arguments: object) -> T:
+        try:
+            return call(*arguments)
+        except Exception as error:
+            self.failure = error
+            raise
+
+    def _query(self, statement: str, *values: object) -> list[Any]:
+        return self._noting_failure(self._execute, statement, values)
+
+    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+        self._noting_failure(self._execute_many, statement, rows)
 
     def mark(self) -> Mark:
         rows = self._query("SELECT revision, checksum FROM {}state WHERE name = ?", self._name)
@@ -173,6 +188,19 @@ def checked_rows(rows: list[Any]) -> list[Row]:
     return rows
 
 
+class _WorkFailed(Exception):
+    """Carries an error past the code that explains the database's, as it may be the caller's."""
+
+
+def _shielded(work: Callable[[Table], T], table: Table) -> T:
+    try:
+        return work(table)
+    except Exception as error:
+        if isinstance(table, SqlTable) and error is table.failure:
+            raise
+        raise _WorkFailed(error) from None
+
+
 class Database(ABC):
     """Runs transactions, one at a time. Between them it holds no lock on the database."""
 
@@ -199,9 +227,12 @@ class Database(ABC):
                         raise StoreError(f"other threads have kept it busy {patience.advice()}")
                 try:
                     self._user = thread
-                    return self._transaction(work, writing, patience)
+                    return self._transaction(partial(_shielded, work), writing, patience)
+                except _WorkFailed as carrier:
+                    error = carrier.args[0]
                 finally:
                     self._user = None
+                raise error
             finally:
                 # An interrupt may have come just before or after `acquire`, or here at any call.
                 try:  # noqa: SIM105

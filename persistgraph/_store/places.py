@@ -15,16 +15,17 @@ from persistgraph._store.values import Values
 from persistgraph.errors import GraphValueError
 
 _URL = re.compile(r"\s*([A-Za-z][\w+.:-]+)://")
-_KEY = (
-    r"(?:host|hostaddr|server|port|dbname|database|user|username|service|sslmode|options|\w+_\w+)"
-)
-_CONNECTION_STRING = re.compile(
-    rf"""(?ix)
-    (?:^|[\s;]) (?:password|pwd) \s* =
-    | ^ \s* {_KEY} \s* = .* [\s;] \w+ \s* =
-    | ^ \s* (?:dbname|service|host|hostaddr) \s* = (?! .* \. (?:db|sqlite3?) $)
-    """
-)
+_PASSWORD = re.compile(r"(?i)(?:^|[\s;])\w*(?:password|pwd)\s*=")
+_SETTING = re.compile(r"(?:^|[\s;])\w+\s*=")
+_USUAL_START = re.compile(r"(?i)\s*(?:dbname|database|service|host|hostaddr|server|user)\s*=")
+
+
+def _is_a_connection_string(text: str) -> bool:
+    """Tell `host=h dbname=d` from the name of a file, such as `year=2024.db`."""
+    has_many = len(_SETTING.findall(text)) > 1 and _SETTING.match(text.lstrip())
+    if text.endswith((".db", ".sqlite", ".sqlite3")):
+        return bool(_PASSWORD.search(text) or (has_many and _USUAL_START.match(text)))
+    return bool(_PASSWORD.search(text) or has_many or _USUAL_START.match(text))
 
 
 def database_at(
@@ -38,7 +39,7 @@ def database_at(
         return PostgresDatabase(path.lstrip(), name, timeout)
     if re.match(r"postgres[\w+]*:/", text):  # `Path` has taken a slash out.
         raise GraphValueError("pass a postgresql:// URL as text, and not as a Path")
-    if _CONNECTION_STRING.search(text) and not os.path.exists(text):
+    if _is_a_connection_string(text) and not os.path.exists(text):
         raise GraphValueError(
             "this looks like a key=value connection string: write it as a URL, such as "
             "postgresql://user@host/database. For a file of that name, give its folder too"

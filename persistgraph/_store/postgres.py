@@ -26,6 +26,7 @@ from persistgraph._store.database import (
     UnansweredCommit,
 )
 from persistgraph._store.patience import Patience
+from persistgraph._store.watchdog import Watchdog
 from persistgraph._utilities.extras import require
 from persistgraph.errors import StoreError
 
@@ -40,6 +41,7 @@ _SCHEMA = (
 _LONGEST_WAIT: Final = 2**31 - 1  # In milliseconds.
 _LISTENING: Final = 0.1  # The seconds between looks at whether to stop listening.
 _ROUND_TRIP: Final = 0.5  # The seconds that any answer may take, however short the timeout.
+_LEAST_FOR_A_STATEMENT: Final = 2  # Seconds, so that `timeout=0` does not stop a large read.
 _FIRST_PAUSE: Final = 0.1
 _LONGEST_PAUSE: Final = 10
 _PASSWORDS = re.compile(r"(?i)^[^:]*://[^:/@]*:(.*)@|password=([^&]*)", re.DOTALL)
@@ -66,18 +68,20 @@ def _interrupt_behind(error: BaseException, handled: BaseException | None) -> Ba
 
 
 class _Session(SqlTable):
-    def __init__(self, connection: Any, name: str) -> None:
+    def __init__(self, connection: Any, name: str, watchdog: Watchdog) -> None:
         super().__init__(name)
-        self._connection = connection
+        self._connection, self._watchdog = connection, watchdog
 
-    def _query(self, statement: str, *values: object) -> list[Any]:
-        cursor = self._connection.execute(_spelt(statement), values, binary=True)
+    def _execute(self, statement: str, values: tuple[object, ...]) -> list[Any]:
+        with self._watchdog.statement():
+            cursor = self._connection.execute(_spelt(statement), values, binary=True)
         rows: list[Any] = cursor.fetchall() if cursor.description else []
         return rows
 
-    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+    def _execute_many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         if rows:
-            self._connection.cursor().executemany(_spelt(statement), rows)
+            with self._watchdog.statement():
+                self._connection.cursor().executemany(_spelt(statement), rows)
 
 
 def _spelt(statement: str) -> str:
@@ -120,7 +124,7 @@ class PostgresDatabase(Database):
         if connection is not None and self._owner == os.getpid():  # Else it is the parent's.
             connection.close()
 
-    def _begun(self, writing: bool, patience: Patience) -> _Session:
+    def _begin(self, writing: bool, patience: Patience) -> None:
         """Start a transaction. A kept connection may have been lost, or inherited in a fork."""
         mode = "READ COMMITTED" if writing else "REPEATABLE READ READ ONLY"
         wait = _milliseconds(patience.left)
@@ -129,13 +133,13 @@ class PostgresDatabase(Database):
             begin += f"; SET LOCAL statement_timeout = {_milliseconds(patience.left + _ROUND_TRIP)}"
         if self._connection is not None and self._owner == os.getpid():
             with suppress(self._psycopg.OperationalError):
-                return self._started(begin, patience)
+                return self._send(begin, patience)
         self.close()
         with patience.waiting():
             self._connect(patience)
-        return self._started(begin, patience)
+        return self._send(begin, patience)
 
-    def _started(self, begin: str, patience: Patience) -> _Session:
+    def _send(self, begin: str, patience: Patience) -> None:
         """Send the first statements with a timeout of our own, as a pooler may queue them."""
         link = self._connection.pgconn
         link.send_query(begin.encode())
@@ -148,7 +152,7 @@ class PostgresDatabase(Database):
                         raise StoreError(f"the server has not answered, {patience.advice()}")
                     link.consume_input()
                 if (result := link.get_result()) is None:
-                    return _Session(self._connection, self._name)
+                    return
                 if result.status == self._psycopg.pq.ExecStatus.FATAL_ERROR:
                     raise self._psycopg.OperationalError(
                         result.error_message.decode("utf8", "replace")
@@ -156,20 +160,28 @@ class PostgresDatabase(Database):
 
     def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T:
         handled, committing = sys.exception(), False
+        watchdog = Watchdog(lambda: max(patience.left + 2 * _ROUND_TRIP, _LEAST_FOR_A_STATEMENT))
         try:
-            session = self._begun(writing, patience)
+            self._begin(writing, patience)
+            watchdog.start(self._connection.pgconn.socket)
+            session = _Session(self._connection, self._name, watchdog)
             result = self._write(session, work, patience) if writing else self._read(session, work)
             committing = writing
             session._query("COMMIT")
             self._pause = 0
             return result
         except BaseException as error:
-            self._roll_back(error)
+            with watchdog.statement():
+                self._roll_back(error)
             if interrupt := _interrupt_behind(error, handled):
                 raise interrupt from None
             if not isinstance(error, self._psycopg.Error):
                 raise
             cause = self._without_secrets(str(error).strip())
+            if watchdog.has_cut:
+                cause, patience.left = f"the server has not answered, {patience.advice()}", 0
+        finally:
+            watchdog.stop()
         # Out here, it keeps no hold of the original.
         raise UnansweredCommit(cause) if committing else StoreError(cause)
 

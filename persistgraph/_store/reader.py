@@ -17,6 +17,7 @@ from persistgraph._rotations.face_labels import set_label
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged
 from persistgraph._store.database import HIGHEST, LOWEST, Mark, Table
+from persistgraph._store.other_visits import visits_in
 from persistgraph._store.parts import Parts
 from persistgraph._store.routes import StoredValues, Superseded
 from persistgraph._store.snapshots import fetch_snapshot, read_snapshot
@@ -25,7 +26,7 @@ from persistgraph._values.kinds import GRAPH
 from persistgraph._versions.history.arguments import Which, version_number
 from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
 from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
-from persistgraph._versions.history.state import State
+from persistgraph._versions.history.state import Past, State
 from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.trail import Visit, with_visit
 from persistgraph._versions.history.tree import Step, Tree
@@ -222,12 +223,10 @@ class Reader:
         tree = self.extended(Tree(), self.rows() if last is None else self.newest_rows(last))
         if self.head["current"] not in tree.steps:
             raise damaged("its current version is missing")
-        return visited(
-            state_of_head(self.head, tree, self.tags_in(tree)),
-            self.head,
-            self.parts.mark,
-            is_new=True,
-        )
+        with _damage_named():
+            past = Past(visits=visits_in(self.head))
+        state = state_of_head(self.head, tree, self.tags_in(tree))._replace(past=past)
+        return visited(state, self.head, self.parts.mark, is_new=True)
 
 
 def fetched(table: Table, values: Values, work: Callable[[Reader], object]) -> Reader:

@@ -15,7 +15,7 @@ from persistgraph._versions.history.id_shifts import NO_SHIFT, Shift
 from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.sync_base import Landing
-from persistgraph._versions.history.trail import Visit
+from persistgraph._versions.history.trail import NOT_KEPT, Visit
 from persistgraph.errors import DivergedError
 
 SYNC: Final = "sync"
@@ -59,7 +59,9 @@ def last_visit(state: State, parts: Parts, store_id: int | None) -> Visit | None
             checksums = [each["after"] for each in part if each["revision"] == visit.revision + 1]
         if checksums in ([], [visit.checksum]):
             return visit
-    if any(parts.has_tombstone(each.store) for each in state.past.visits if each.store != store_id):
+    # A copy that was loaded from elsewhere may take the deleted history's place.
+    own = [each.store for each in state.past.visits if each.moments[0].graph is not NOT_KEPT]
+    if any(parts.has_tombstone(store) for store in own if store != store_id):
         raise DivergedError(
             "this history has been deleted from the store, so nothing was saved: to keep it, save "
             "it under another name, or start a new History from its current graph"

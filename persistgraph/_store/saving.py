@@ -7,6 +7,7 @@ from typing import Final
 
 from persistgraph._edits.plain import Plain
 from persistgraph._store.database import Mark
+from persistgraph._store.other_visits import note_visits
 from persistgraph._store.reader import Reader, visited
 from persistgraph._store.receipts import SYNC, TRIM, last_visit, receipt, receipts_since
 from persistgraph._store.writer import Basis, Writer
@@ -32,6 +33,7 @@ def save(writer: Writer, state: State, known: State | None) -> tuple[State, Mark
     ids = [moment.id for moment in trail[:-1] if moment.id not in stored]
     if not visit:
         writer.head["writer"] = by
+    note_visits(writer.head, state)
     mark = writer.finish(receipt(stamp_text(by), [*ids, state.moment.id]))
     return visited(state, writer.head, mark, visit, has_trimmed=saving.has_trimmed), mark
 

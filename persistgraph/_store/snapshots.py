@@ -34,6 +34,7 @@ from persistgraph._store.values import Undecoded, Values
 from persistgraph._values.comparing import identical
 from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import KINDS
+from persistgraph.errors import FormatError
 
 
 def _kinds(snapshot: Plain) -> tuple[str, str]:
@@ -250,6 +251,8 @@ def read_snapshot(
         {halves[0]: values.undecoded().decode(label) for label, halves in faces},
     )
     if [core.node_count(), core.edge_count()] != snapshot["counts"]:
+        if values.has_codecs and core.node_count() < len(names):
+            raise FormatError("two nodes have loaded as one: their codec must tell them apart")
         raise damaged(f"snapshot {snapshot['id']} lacks some of its nodes or edges")
     node_marks, edge_marks = (
         [run for block in blocks for run in block.get("marks", ())]

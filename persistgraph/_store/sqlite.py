@@ -70,7 +70,7 @@ class _Session(SqlTable):
         self._connection, self._patience = connection, patience
         connection.text_factory = lambda data: data.decode("latin-1")
 
-    def _query(self, statement: str, *values: object) -> list[Any]:
+    def _execute(self, statement: str, values: tuple[object, ...]) -> list[Any]:
         while True:
             try:
                 return self._connection.execute(statement.format(""), values).fetchall()
@@ -80,7 +80,7 @@ class _Session(SqlTable):
             with self._patience.waiting():  # The pause is uneven, so that none is always last.
                 time.sleep(0.0002 + os.urandom(1)[0] / 100_000)
 
-    def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+    def _execute_many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         self._connection.executemany(statement.format(""), rows)
 
     def names(self) -> list[str]:

@@ -122,7 +122,8 @@ class Store(Generic[G]):
 
     def names(self) -> list[str]:
         """List the histories in this file or database, in alphabetical order. O(histories)."""
-        return sorted(self._open().run(lambda table: table.names(), writing=False))
+        names = self._open().run(lambda table: table.names(), writing=False)
+        return sorted(names, key=lambda name: (name.casefold(), name))
 
     def is_empty(self) -> bool:
         """Tell whether nothing has been saved yet. O(1)."""
@@ -311,17 +312,15 @@ class Store(Generic[G]):
     def backup(self, path: str | os.PathLike[str], *, name: str = DEFAULT_NAME) -> None:
         """Write a whole, checked copy of this history to an SQLite file, while others write.
 
-        Open it with `Store(path, name=name)`. An earlier backup under that name is replaced; a file
-        that is no store raises `FormatError`. O(size of the store).
+        Open it with `Store(path, name=name)`. What another file has under that name is replaced;
+        a file that is no store raises `FormatError`. O(size of the store).
         """
         target = database_at(path, _checked_name(name), self._timeout, self._values)
         if not isinstance(target, SqliteDatabase):
             raise GraphValueError("a backup goes to a file, and not to a URL")
+        is_this_file = False
         with suppress(OSError):
-            if os.path.samefile(target.place, self._place) and name in (self._name, DEFAULT_NAME):
-                raise GraphValueError(
-                    f"{target.place} is the store itself: back up to another file"
-                )
+            is_this_file = os.path.samefile(target.place, self._place)
 
         def read(table: Table) -> Table:
             reader = Reader(Parts(table), self._values)
@@ -329,6 +328,10 @@ class Store(Generic[G]):
             return reader.parts.in_memory()
 
         def write(table: Table) -> None:
+            if is_this_file and (name == DEFAULT_NAME or table.mark().revision):
+                raise GraphValueError(
+                    f"{target.place} is the store itself: back up to another file, or to a new name"
+                )
             table.write(
                 [(kind, key) for kind, key, _ in table.all_rows()], source.all_rows(), source.mark()
             )

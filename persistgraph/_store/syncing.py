@@ -13,6 +13,7 @@ from persistgraph._edits.plain import Plain
 from persistgraph._graphs.values import Remap
 from persistgraph._store.catching_up import caught_up
 from persistgraph._store.database import Mark
+from persistgraph._store.other_visits import note_visits
 from persistgraph._store.reader import Reader, visited
 from persistgraph._store.receipts import SYNC, landed_since, last_visit, receipt
 from persistgraph._store.saving import Saving
@@ -56,7 +57,10 @@ class Syncing:
             state._replace(layers=own.layers, trail=own.trail).within_limit()._replace(past=past)
         )
         result = history_of(state, self._history)
-        mark = writer.finish(self._receipt, even_alone=True) if self._receipt else reader.parts.mark
+        mark = reader.parts.mark
+        if self._receipt:
+            note_visits(writer.head, own)
+            mark = writer.finish(self._receipt, even_alone=True)
         set_state(result, visited(state, writer.head, mark, self._visit, is_new=True))
         return result, self._ids.remap(self._current, result.current._core, state.issued), mark
 
@@ -170,8 +174,10 @@ class Syncing:
             if new is None and step and self._own.past.spared.has(step.stamp):
                 continue
             chosen = three_way(old, stored.get(name), new)
+            if chosen is CLASH:  # A tag that one side has moved outlasts the other's removal.
+                chosen = stored.get(name) if new is None else new
             if chosen is None:
                 tags.pop(name, None)
-            elif chosen is not CLASH or new is not None:
-                tags[name] = chosen if new is None or chosen is not CLASH else new
+            else:
+                tags[name] = chosen
         return tags

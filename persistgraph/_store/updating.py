@@ -77,6 +77,9 @@ class Update:
         self._step = step = new_step(graph, self._message, parent, self._time, self._details)
         if graph is current:
             return
+        row = reader.needed_row(parent)
+        if (latest := row.get("since", row["time"])) and step.time and latest > step.time:
+            self._step = step = step.with_details(since=latest)  # The past stays as it was.
         writer, number = Writer(reader), reader.head["next_version"]
         links = writer.links(Tree(Tree().steps.set(number, step)), number)
         writer.put(number, links, graph._core, Basis(parent, core))

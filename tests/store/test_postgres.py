@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import threading
@@ -219,3 +220,23 @@ def test_a_store_works_through_pgbouncer(pooler, monkeypatch):
             assert not other.execute(f"SELECT * FROM {left_behind}").fetchall()
         with pytest.raises(pg.StoreError, match=r"timeout=0\.1"):
             store.read()  # The only session is in that open transaction.
+
+
+def test_a_server_that_stalls_in_a_transaction_is_given_up(server):
+    url, name = server.get_uri(), uuid.uuid4().hex
+    with Store(f"{url}&application_name={name}", name=name, timeout=0) as store:
+        store.save(pg.History(pg.Graph()))
+        with psycopg.connect(url) as other:
+            asking = "SELECT pid FROM pg_stat_activity WHERE application_name = %s"
+            (process,) = other.execute(asking, [name]).fetchone()
+
+        def stalling(graph):
+            os.kill(process, signal.SIGSTOP)
+            return graph.add_node(1)
+
+        try:
+            with pytest.raises(pg.StoreError, match="has not answered"):
+                store.update(stalling)
+        finally:
+            os.kill(process, signal.SIGCONT)
+        assert not store.read()

@@ -6,13 +6,17 @@ import os
 import pickle
 import random
 import shutil
+import sqlite3
 import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
+import psycopg
 import pytest
 
 import persistgraph as pg
@@ -278,3 +282,43 @@ def test_a_follower_goes_on_in_a_forked_child(opener):
             process.join()
             assert process.exitcode == 0
             wait_until(lambda: ref.value.label == 1)
+
+
+@pytest.mark.parametrize("driver", [sqlite3, psycopg])
+def test_the_callers_own_database_errors_get_through(driver, pair):
+    error = driver.IntegrityError("the caller's")
+
+    def failing(_):
+        raise error
+
+    store, h, other, _ = pair
+    other.update(lambda graph: graph.set_node("a", 1))
+    for call in store.update, partial(store.sync, h.commit(h.current.set_node("a", 2))):
+        with pytest.raises(driver.IntegrityError) as caught:
+            call(failing)
+        assert caught.value is error
+
+
+def test_a_backup_does_not_replace_a_history_in_the_same_file(path):
+    with Store(path, name="north") as north, Store(path, name="South") as south:
+        north.save(pg.History(pg.Graph(nodes="n")))
+        south.save(pg.History(pg.Graph(nodes="s")))
+        with pytest.raises(ValueError, match="the store itself"):
+            north.backup(path, name="South")
+        assert list(south.read()) == ["s"] and north.names() == ["north", "South"]
+
+
+@pytest.mark.parametrize("text", ["sslpassword=x", "keepalives=1 host=h", "user=me", "a=/b c=d"])
+def test_more_connection_strings_are_refused(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ValueError, match="key=value"):
+        Store(text)
+
+
+def test_an_update_with_an_early_time_leaves_the_past(path):
+    early, middle, late = (datetime(2024, 5, day, tzinfo=UTC) for day in (1, 2, 3))
+    with Store(path) as store:
+        store.save(pg.History(pg.Graph(), time=early))
+        store.update(count_up, time=late)
+        store.update(count_up, time=early)
+        assert store.read(middle).label is None and store.load().log()[-1].time == early

@@ -3,6 +3,7 @@ import pickle
 import random
 import threading
 import time
+import uuid
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 
@@ -347,3 +348,37 @@ def test_an_undo_that_a_sync_adds_counts_as_its_authors_undo(pair):
     a = left.sync(a.undo())[0]
     assert list(a.undo_by("left").current) == ["a", "b", "other"]
     assert "second" in a.redo_by("left").current
+
+
+@pytest.fixture(params=["a second store", "many copies"])
+def after_a_detour(request, tmp_path):
+    def detour(history):
+        for _ in range(1 if request.param == "a second store" else 10):
+            with Store(tmp_path / f"{uuid.uuid4().hex}.db") as copy:
+                copy.save(history)
+                reloaded = copy.load()
+        return pickle.loads(
+            pickle.dumps(reloaded if request.param == "a second store" else history)
+        )
+
+    return detour
+
+
+def test_a_copy_in_another_store_knows_its_last_sync(pair, after_a_detour):
+    store, h, other, _ = pair
+    h = store.sync(store.sync(adding(h, "x"))[0].undo())[0]
+    idle, redone = after_a_detour(h), after_a_detour(h.redo())
+    assert list(store.sync(redone)[0].current) == ["a", "b", "x"]
+    h = store.sync(adding(store.sync(idle)[0].tag("t"), "y"))[0]
+    assert list(h.current) == ["a", "b", "x", "y"]
+    h = store.sync(after_a_detour(h.drop(h.version).untag("t")))[0]
+    assert list(other.read()) == ["a", "b", "x"] and not h.tags
+
+
+def test_a_copy_does_not_repeat_what_the_original_has_synced(pair, after_a_detour):
+    store, h, other, _ = pair
+    h = store.sync(adding(h, "x"))[0].undo()
+    copy = after_a_detour(h)
+    store.sync(h)
+    other.update(lambda graph: graph.add_node("x"))
+    assert list(store.sync(copy)[0].current) == ["a", "b", "x"]

@@ -4,6 +4,7 @@ import copy
 import itertools
 import pickle
 import random
+from dataclasses import dataclass
 
 import pytest
 
@@ -116,3 +117,29 @@ def test_a_resolvers_answer_is_frozen():
     answer["items"].append(2)
     labels = [merged.nodes[1], merged.nodes[3], merged.edges[1, 2], merged.label["key"]]
     assert labels == [{"items": [1]}] * 4 and all(type(each) is pg.Attrs for each in labels)
+
+
+def test_a_rebuilt_or_renamed_graph_keeps_its_order_of_nodes():
+    h = pg.History(pg.DiGraph(nodes="abcd")).commit(pg.DiGraph(nodes="acd"))
+    assert list(h.commit(h.current.add_node("e")).revert(1).current) == list("abcde")
+    h = pg.History(pg.DiGraph(nodes="abc")).commit(pg.DiGraph(nodes="cba")).undo()
+    assert list(h.commit(h.current.add_node("z")).merge(1).current) == list("czba")
+    base = pg.DiGraph(nodes="abc")
+    renamed = base.rename_nodes({"a": "A"})
+    assert list(pg.merge3(base, base.set_node("c", 1), renamed)[0]) == list("Abc")
+    kept = pg.merge3(base, base.set_node("a", 1), renamed, lambda conflict: conflict.ours)[0]
+    assert list(kept) == list("abcA")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: dict
+    name: str = ""
+
+
+def test_an_order_within_a_record_survives_a_change_to_another_field():
+    base = pg.Graph(nodes={"t": Sheet({"a": 1, "b": 2})})
+    sides = base.set_node("t", Sheet({"b": 2, "a": 1})), base.update_node("t", {"name": "n"})
+    for ours, theirs in sides, sides[::-1]:
+        merged = pg.merge3(base, ours, theirs)[0].nodes["t"]
+        assert (list(merged.columns), merged.name) == (["b", "a"], "n")

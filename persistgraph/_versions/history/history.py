@@ -111,6 +111,7 @@ class History(HistoryReads[G]):
         if (
             coalesce is None
             and type(graph) is type(current)
+            and graph._core.origin == current._core.origin
             and not any(doubtful_ids(graph._core, current._core, state.issued))
         ):
             plain = state.layers is None and state.keeping.limit is None and type(message) is str

@@ -10,7 +10,14 @@ from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.version import graph_of
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.tags import Tags
-from persistgraph._versions.history.trail import AnyGraph, Change, Moment, Visit, moments_up_to
+from persistgraph._versions.history.trail import (
+    NOT_KEPT,
+    AnyGraph,
+    Change,
+    Moment,
+    Visit,
+    moments_up_to,
+)
 
 
 def packed_trail(state: State) -> Plain:
@@ -21,8 +28,10 @@ def packed_trail(state: State) -> Plain:
     graphs: list[int | Plain] = []
     tags: dict[int, list[tuple[str, int]]] = {}
 
-    def place(graph: AnyGraph) -> int:
+    def place(graph: AnyGraph) -> int | None:
         """List a graph as its version's number, or else as a delta from the one before it."""
+        if graph is NOT_KEPT:
+            return None
         if (core := graph._core) not in places:
             last = next(reversed(places), state.steps[state.version].graph._core)
             graphs.append(numbers[core] if core in numbers else delta(last, core))
@@ -47,12 +56,12 @@ def packed_trail(state: State) -> Plain:
 def with_trail(state: State, plain: Plain) -> State:
     if "trail" not in plain:
         return state._replace(trail=state.moment) if state.past.stood else state
-    graphs = []
+    graphs: dict[int | None, AnyGraph] = {None: NOT_KEPT}
     graph = state.steps[state.version].graph
-    for each in plain["trail_graphs"]:
+    for place, each in enumerate(plain["trail_graphs"]):
         is_version = isinstance(each, int)
         graph = state.steps[each].graph if is_version else graph_of(advance(graph._core, each))
-        graphs.append(graph)
+        graphs[place] = graph
     tags = {stamp: Tags.of(dict(pairs), stamp) for stamp, pairs in plain["trail_tags"].items()}
 
     def moment(row: tuple[Any, ...], previous: Moment | None = None) -> Moment:

@@ -11,7 +11,7 @@ from persistgraph._versions.history.ancestors import line_of_parents
 from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts, Shift
 from persistgraph._versions.history.state import State, others_work, spared_changes
 from persistgraph._versions.history.tags import NO_TAGS
-from persistgraph._versions.history.trail import Change, Moment, Visit, moments_up_to
+from persistgraph._versions.history.trail import NOT_KEPT, Change, Moment, Visit, moments_up_to
 from persistgraph.errors import DivergedError
 
 
@@ -52,16 +52,38 @@ def find_base(own: State, visit: Visit | None, shared: State, landed: Landed) ->
     if not ends:
         raise DivergedError(UNRELATED)
     done, pending = trail[: ends[-1]], trail[ends[-1] :]
+    done[-1] = _with_graph(done[-1], own, shared)
     ids = IdShifts(trail[0].issued if visit else Counters(0, 0))
     for moment in done:
         if moment.id in landed:
             ids.add(landed[moment.id].shift, moment.issued)
     spared = [change for moment in pending for change in moment.spared]
+    if any(change.before is NOT_KEPT for change in spared):
+        raise DivergedError(_DROP_UNKNOWN)
     if not visit:
         next_version = max(moment.number for moment in done) + 1
         if own.past.stood and done[-1].id == own.past.stood.stamp:
             spared += _spared_by_unrecorded_drop(own, shared, done[-1].number)
     return Base(done, pending, next_version, ids, spared, visit is not None)
+
+
+def _with_graph(moment: Moment, own: State, shared: State) -> Moment:
+    if moment.graph is not NOT_KEPT:
+        return moment
+    for step in own.steps.get(moment.number), shared.steps.get(moment.number):
+        if step and step.stamp == moment.stamp:
+            return moment._replace(graph=step.graph)
+    raise DivergedError(_BASE_LOST)
+
+
+class _Place(NamedTuple):
+    """Where a made-up moment goes in the trail: among the commits, by the next one's number."""
+
+    number: int
+    turn: int
+
+
+_LAST_SYNC, _AMENDED, _LET_GO, _KEPT = range(4)
 
 
 def _from_versions(own: State, shared: State, landed: Landed) -> list[Moment]:
@@ -71,25 +93,31 @@ def _from_versions(own: State, shared: State, landed: Landed) -> list[Moment]:
     """
     past, stood = own.past, own.past.stood
     let_go = past.outgrown.as_set() | past.amended.as_set() | past.withdrawn.as_set()
-    if any(step.details.change in let_go for step in shared.steps.values()):
+    has_synced_since = any(moment.id in landed for moment in moments_up_to(own.trail))
+    if (
+        any(step.details.change in let_go for step in shared.steps.values())
+        and not has_synced_since
+    ):
         raise DivergedError(_BASE_LOST)
-    found = [((n, 0), n, step) for n, step in shared.steps.items() if step.stamp in let_go]
+    found = {
+        _Place(number, _LET_GO): (number, step.stamp, step.graph)
+        for number, step in shared.steps.items()
+        if step.stamp in let_go
+    }
     for number, step in own.steps.items():
-        is_amended = stood and stood.number == number and stood.stamp != step.stamp
-        found.append(
-            ((stood.next_version, -1) if stood and is_amended else (number, 1), number, step)
-        )
+        place = _Place(number, _KEPT)
+        if stood and stood.number == number and stood.stamp != step.stamp:
+            place = _Place(stood.next_version, _AMENDED)
+        found[place] = number, step.stamp, step.graph
     if stood and stood.stamp in landed:
-        steps = [step for _, _, step in found if step.stamp == stood.stamp]
-        if not steps:
-            raise DivergedError(_BASE_LOST)
-        found.append(((stood.next_version, -2), stood.number, steps[0]))
+        found[_Place(stood.next_version, _LAST_SYNC)] = stood.number, stood.stamp, NOT_KEPT
     # If the store's tags are an earlier set of the history's own, nobody else has changed them.
     tags = shared.tags if shared.tags.stamp in let_go else NO_TAGS
     moments, issued = [], Counters(0, 0)
-    for _, number, step in sorted(found, key=lambda each: each[0]):
-        issued = issued.at_least(Counters.of(step.graph._core))
-        moments.append(Moment(step.stamp, number, step.stamp, step.graph, issued, tags))
+    for number, stamp, graph in map(found.__getitem__, sorted(found)):
+        if graph is not NOT_KEPT:
+            issued = issued.at_least(Counters.of(graph._core))
+        moments.append(Moment(stamp, number, stamp, graph, issued, tags))
     return moments
 
 
@@ -107,4 +135,8 @@ UNRELATED: Final = (
 _BASE_LOST: Final = (
     "neither this history nor the store still has the graph of its last sync, so nothing was "
     "saved: load the store, and commit your changes onto that"
+)
+_DROP_UNKNOWN: Final = (
+    "this history dropped a version that others had built on, and was then loaded from another "
+    "store, so nothing was saved: load this store, and commit your changes onto that"
 )

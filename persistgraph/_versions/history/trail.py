@@ -16,7 +16,11 @@ from persistgraph._versions.history.tags import Tags
 
 AnyGraph = Version[Any, Any, Any]
 
-_MOST_STORES: Final = 8  # At any other, the base is found from the versions that the store has.
+NOT_KEPT: Final[Any] = None
+"""In place of a moment's graph. A sync looks for the version that has the moment's stamp."""
+
+_STORES_WITH_GRAPHS: Final = 8
+_MOST_STORES: Final = 256  # At any other, the base is found from the versions that the store has.
 
 
 class Change(NamedTuple):
@@ -76,4 +80,8 @@ def with_visit(
         held = {each.id for each in visit.moments}
         needed = [m for m in moments if (m.spared or m.id in visit.sent) and m.id not in held]
         others[at] = visit._replace(moments=(*visit.moments, *needed))
+    if len(others) >= _STORES_WITH_GRAPHS:
+        old = others[-_STORES_WITH_GRAPHS]
+        bare = tuple(each._replace(graph=NOT_KEPT) for each in old.moments)
+        others[-_STORES_WITH_GRAPHS] = old._replace(moments=bare, picture=None)
     return *others, new

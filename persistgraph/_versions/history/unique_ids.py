@@ -42,11 +42,13 @@ def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]
     A keyed graph, whose value ignores ids, gets new ones. A half-edge graph is refused. `versions`
     are the history's, newest first.
     """
+    is_rebuilt = graph._core.origin != current.origin and not current.kind.minted
+    if is_rebuilt:
+        graph = graph._adopt(_in_the_same_places(graph._core, current))
     core = graph._core
     nodes, edges = doubtful_ids(core, current, issued)
     if not (nodes or edges):
         return graph
-    is_rebuilt = core.origin != current.origin and not core.kind.minted
     if is_rebuilt:  # Such an edge keeps its id only if it is plainly the current graph's.
         rows = lined_up(current, current, core, None).edges
         edges &= {
@@ -70,6 +72,28 @@ def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]
     later = sorted(number for number in own if number >= first)
     moves = {old: new for new, old in enumerate(later, max(core.next_edge, issued.edge))}
     return graph._adopt(renumbered(core, moves))
+
+
+def _in_the_same_places(core: Core, current: Core) -> Core:
+    """Give a rebuilt graph's nodes the numbers that they have now, as far as its order allows.
+
+    Then a merge sees what was removed, added or put last, as it would after edits.
+    """
+    moves, last = [], current.floor - 1
+    for node in core.nodes():
+        held = current.find_node(node.name)
+        last = held.number if held and held.number > last else max(last + 1, current.next_node)
+        if last != node.number:
+            moves.append((node, last))
+    if not moves:
+        return core
+    editor = Editor(core)
+    for spare, (node, _) in enumerate(moves, max(last + 1, core.next_node)):  # To make room.
+        editor.insert_node(node.name, node.label, spare)
+    for node, number in moves:
+        editor.insert_node(node.name, node.label, number, core.origin + number)
+    editor.draft.next_node = max(last + 1, current.next_node)
+    return editor.finish()
 
 
 def _clashing(

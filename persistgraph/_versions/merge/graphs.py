@@ -232,12 +232,19 @@ class _Merger:
     def _change_the_rest(self, graph_label: Any, editor: Editor) -> None:
         """Change the nodes and the graph's own label."""
         editor.set_label(graph_label)
+        for name, label in self.node_labels.items():
+            if label is ABSENT and self.ours.has_node(name):
+                editor.remove_node(name)
+        displaced = []
         for name, node in self.nodes.items():
             label, held = self.node_labels[name], self.ours.find_node(name)
             if label is ABSENT:
-                if held:
-                    editor.remove_node(name)
-            elif held and held.number == node.number:
+                continue
+            if held and held.number == node.number:
                 editor.set_node(name, label)
+            elif editor.draft.find_numbered_node(node.number):
+                displaced.append(name)  # The resolver has kept it under its old name too.
             else:
                 editor.insert_node(name, label, node.number, node.mark)
+        for name in displaced:
+            editor.insert_node(name, self.node_labels[name])

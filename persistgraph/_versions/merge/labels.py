@@ -45,7 +45,7 @@ class LabelMerger:
         has_keys = len(path) < DEEPEST and all(map(is_mapping, (start, *sides)))
         chosen = three_way(base, ours, theirs, same_data)  # An order alone is never a conflict.
         if chosen is not CLASH and not (has_keys and type(ours) is type(theirs)):
-            return chosen
+            return _with_both_orders(chosen, base, ours, theirs, path)
         if not has_keys:
             return self.collided(base, ours, theirs, path)
         merged = self.merge_parts(start, sides[0], sides[1], path)
@@ -166,6 +166,19 @@ class FieldMerger(LabelMerger):
     def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
         """Return the value for a field that both changed, or a record that cannot be rebuilt."""
         raise NotImplementedError
+
+
+class _Reordering(FieldMerger):
+    def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+        raise _LeftOpen
+
+
+def _with_both_orders(chosen: Any, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
+    """Keep an order of keys, within a record, that is all that one side has changed."""
+    try:
+        return _Reordering().collided(base, ours, theirs, path)
+    except _LeftOpen:
+        return chosen
 
 
 @dataclass

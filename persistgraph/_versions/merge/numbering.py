@@ -49,12 +49,20 @@ class Numbering:
         self.sides = [Translation(core) for core in cores]
         rows = lined_up(*cores, vouched)
         old = self._old_numbers(*rows)
-        self.nodes = self._numbered(rows.nodes, old.node, ours.next_node, ours.find_numbered_node)
+        self.nodes = self._numbered(rows.nodes, old.node, ours.next_node, self._stays_ours)
         self.edges = self._numbered(rows.edges, old.edge, ours.next_edge, ours.find_edge)
         for node in self.nodes if base.kind.minted else ():
             self._translate(node, self._translated_node)
         for edge in self.edges:
             self._translate(edge, self._translated_edge)
+
+    def _stays_ours(self, number: int) -> bool:
+        """Tell whether a node of ours has a number, and they have not renamed that node."""
+        base, ours, theirs = self._cores
+        node = ours.find_numbered_node(number)
+        if node is None or ours.kind.minted or theirs.has_node(node.name):
+            return node is not None
+        return not ours.node_mark(number) == base.node_mark(number) == theirs.node_mark(number)
 
     def _old_numbers(self, nodes: list[Row[NodeRecord]], edges: list[Row[EdgeRecord]]) -> Counters:
         """Return the counters below which a number of theirs has named nothing else of ours."""

@@ -1,0 +1,49 @@
+"""Keeps a history's visits to other stores, so that it can sync there after it has been loaded.
+
+A moment's graph is not kept. A sync finds it by its stamp, in the history or in that other store.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from persistgraph._edits.plain import Plain
+from persistgraph._engine.interface import Counters
+from persistgraph._versions.history.state import State
+from persistgraph._versions.history.tags import Tags
+from persistgraph._versions.history.trail import NOT_KEPT, Change, Moment, Visit, moments_up_to
+
+_MOST_KEPT: Final = 8
+
+
+def note_visits(head: Plain, state: State) -> None:
+    """Add a history's visits to a store's head, in place of older ones to the same stores."""
+    rows = {row[0]: row for row in head.get("visits", ())}
+    for visit in state.past.visits[-_MOST_KEPT - 1 :]:
+        if visit.store != head["id"]:
+            # The original may yet be synced as it is now, so this moment counts as sent.
+            wanted = {*visit.sent, state.moment.id} - {each.id for each in visit.moments}
+            later = [m for m in moments_up_to(state.trail) if m.id in wanted or m.spared]
+            rows.pop(visit.store, None)
+            rows[visit.store] = [*visit[:5], [_row(each) for each in (*visit.moments, *later)]]
+    if rows:
+        head["visits"] = list(rows.values())[-_MOST_KEPT:]
+
+
+def _row(moment: Moment) -> list[object]:
+    tags = [list(pair) for pair in sorted(moment.tags.numbers.items())]
+    return [*moment[:3], *moment.issued, moment.tags.stamp, tags, bool(moment.spared)]
+
+
+def visits_in(head: Plain) -> tuple[Visit, ...]:
+    return tuple(
+        Visit(store, revision, checksum, writer, next_version, tuple(map(_moment, rows)), set())
+        for store, revision, checksum, writer, next_version, rows in head.get("visits", ())
+    )
+
+
+def _moment(row: list[Any]) -> Moment:
+    id, number, stamp, next_node, next_edge, tags_stamp, tags, has_spared = row
+    issued = Counters(next_node, next_edge)
+    spared = (Change(NOT_KEPT, NOT_KEPT),) if has_spared else ()
+    return Moment(id, number, stamp, NOT_KEPT, issued, Tags.of(dict(tags), tags_stamp), spared)
