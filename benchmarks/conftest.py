@@ -17,7 +17,8 @@ def table(benchmark: Any) -> Table:
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     peers = ", ".join(
-        f"{name} {version(name)}" for name in ("networkx", "rustworkx", "loro", "algograph")
+        f"{name} {version(name)}"
+        for name in ("networkx", "rustworkx", "networkit", "loro", "algograph")
     )
     machine = f"Python {platform.python_version()}, {platform.machine()}"
     terminalreporter.line(f"\n{machine}, the {pg.ENGINE} engine, {peers}\n")

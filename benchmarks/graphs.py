@@ -60,3 +60,15 @@ def history_of(size: int, edits: int) -> Any:
     for u, v in more:
         history = history.commit(history.current.add_edge(u, v))
     return history
+
+
+def roads(size: int) -> list[tuple[int, int, float]]:
+    """Return a weighted grid of about `size` edges, less a tenth of them, taken at random."""
+    rng, side = random.Random(size), round((size / 1.8) ** 0.5)
+    return [
+        (x * side + y, (x + dx) * side + y + dy, rng.uniform(0.1, 1))
+        for x in range(side)
+        for y in range(side)
+        for dx, dy in [(0, 1), (1, 0)]
+        if max(x + dx, y + dy) < side and rng.random() < 0.9
+    ]

@@ -247,3 +247,53 @@ def test_build_against_rustworkx(table: Table) -> None:
     table.time(
         "Building, 100,000 edges; rustworkx", Timed(lambda: pg.DiGraph(edges)), Timed(theirs)
     )
+
+
+LOOK_UPS: dict[str, tuple[Callable[[Any, Pairs], object], float]] = {
+    "nodes[n]": (lambda g, queries: [g.nodes[u] for u, _ in queries], 1.2),
+    "edges[u, v]": (lambda g, queries: [g.edges[u, v] for u, v in queries], 1.2),
+    "degree": (lambda g, queries: [g.degree(u) for u, _ in queries], 1.2),
+}
+
+
+@pytest.mark.parametrize("name", LOOK_UPS)
+def test_look_up(table: Table, name: str) -> None:
+    edges = weighted(pairs(100_000)[0])
+    graph, theirs = pg.DiGraph(edges).map_nodes(lambda _: {"colour": 0}), nx.DiGraph(edges)
+    queries, (read, bound) = [edge[:2] for edge in edges[::5]], LOOK_UPS[name]
+    times = (Timed(lambda g=each: read(g, queries), len(queries)) for each in (graph, theirs))
+    table.time(f"`{name}`, 100,000 edges; networkx", *times, 15, at_most=bound)
+
+
+def test_out_edges(table: Table) -> None:
+    edges = weighted(pairs(100_000)[0])
+    graph, theirs, nodes = pg.DiGraph(edges), nx.DiGraph(edges), [edge[0] for edge in edges[::5]]
+    table.time(
+        "`out_edges`, 100,000 edges; networkx with `data=True`",
+        Timed(lambda: sum(1 for u in nodes for _ in graph.out_edges(u)), len(nodes)),
+        Timed(lambda: sum(1 for u in nodes for _ in theirs.out_edges(u, data=True)), len(nodes)),
+        15,
+        at_most=1.5,
+    )
+
+
+@pytest.mark.parametrize("verb", ["update_edge", "update_node"])
+def test_update(table: Table, verb: str) -> None:
+    edges, more = pairs(100_000, EDITS)
+    start = pg.DiGraph(weighted(edges)).map_nodes(lambda _: {"weight": 0.0})
+
+    def add(graph: Any = start) -> None:
+        for u, v in more:
+            graph = graph.add_edge(u, v, {"weight": 2.0})
+
+    def update_edges(graph: Any = start) -> None:
+        for u, v in edges[:: len(edges) // EDITS]:
+            graph = graph.update_edge(u, v, {"weight": 2.0})
+
+    def update_nodes(graph: Any = start) -> None:
+        for step, (u, _) in enumerate(more):
+            graph = graph.update_node(u, {"weight": step})
+
+    ours = Timed(update_edges if verb == "update_edge" else update_nodes, EDITS)
+    name = f"`{verb}` with a dict, 100,000 edges; our `add_edge` with one"
+    table.time(name, ours, Timed(add, EDITS), 15, at_most=1.5)

@@ -8,12 +8,12 @@ import pytest
 import rustworkx as rx
 
 import persistgraph as pg
-from benchmarks.graphs import add_each, every_size, pairs, rounds, target, weighted
+from benchmarks.graphs import add_each, every_size, pairs, rounds, target
 from benchmarks.measure import Table, Timed
 from persistgraph import algebra
 from persistgraph import algorithms as alg
 from persistgraph.algebra import clique
-from persistgraph.layers import EdgeIndex, NodeIndex
+from persistgraph.layers import Acyclic, EdgeIndex, NodeIndex
 
 
 def use_clique(size: int) -> object:
@@ -70,47 +70,46 @@ def test_search(table: Table, name: str, size: int) -> None:
             lambda: alg.connected_components(graph),
             lambda: rx.weakly_connected_components(theirs),
         ),
-        "Unweighted `shortest_path`": (
-            lambda: alg.shortest_path(graph, "n0", end),
-            lambda: rx.dijkstra_shortest_paths(theirs, start, index[end]),
-        ),
+        "Unweighted `shortest_path`": (lambda: alg.shortest_path(graph, "n0", end), None),
     }[name]
     label = f"{name}, {size:,} edges; rustworkx"
+    if "shortest_path" in name:  # rustworkx has no search from both ends, and networkx has.
+        other = nx.DiGraph(edges)
+        label, peer = (
+            label.replace("rustworkx", "networkx"),
+            lambda: nx.shortest_path(other, "n0", end),
+        )
     table.time(label, Timed(ours), Timed(peer), rounds(size), **target(size, at_most=1.5))
 
 
-@pytest.mark.parametrize("weight", ["weight", lambda label: label["weight"]], ids=["name", "func"])
-def test_dijkstra(table: Table, weight: Any) -> None:
-    edges = weighted(pairs(100_000)[0])
-    graph, theirs = pg.DiGraph(edges), nx.DiGraph(edges)
-    targets = alg.reachable(graph, "n0")[1000::2000]
-    way = "an attribute" if isinstance(weight, str) else "a function"
-    their_weight = weight if isinstance(weight, str) else lambda u, v, label: label["weight"]
-    table.time(
-        f"`shortest_path` by {way}, 100,000 edges; networkx `dijkstra_path`",
-        Timed(lambda: [alg.shortest_path(graph, "n0", t, weight) for t in targets], len(targets)),
-        Timed(
-            lambda: [nx.dijkstra_path(theirs, "n0", t, their_weight) for t in targets], len(targets)
-        ),
-        3,
-        at_most=1.2,
+def paint(graph: Any, edges: list[Any]) -> object:
+    for step, (node, _) in enumerate(edges):
+        graph = graph.set_node(node, {"colour": 1 + step % 9})
+    return graph
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "`set_node` under an index",
+        "`add_edge` under an index",
+        "`add_edge` under `Acyclic`",
+        "`add_edge` on a hashed graph",
+    ],
+)
+def test_an_edit_that_is_followed(table: Table, case: str) -> None:
+    edges, more = (
+        [sorted(pair) for pair in each if pair[0] != pair[1]] for each in pairs(100_000, 2000)
     )
-
-
-@pytest.mark.parametrize("verb", ["set_node", "add_edge"])
-def test_indexed_edit(table: Table, verb: str) -> None:
-    edges, more = pairs(100_000, 2000)
-    plain = pg.DiGraph(edges).map_nodes(lambda _: {"colour": 0})
-    indexed = plain.with_layers(NodeIndex("colour") if verb == "set_node" else EdgeIndex())
-
-    def paint(graph: Any, edges: list[Any]) -> object:
-        for step, (node, _) in enumerate(edges):
-            graph = graph.set_node(node, {"colour": 1 + step % 9})
-        return graph
-
-    run = paint if verb == "set_node" else add_each
-    times = (Timed(lambda g=graph: run(g, more), len(more)) for graph in (indexed, plain))
-    table.time(f"`{verb}` under an index; without", *times, at_most=5)
+    plain, followed = (pg.DiGraph(edges).map_nodes(lambda _: {"colour": 0}) for _ in range(2))
+    if "hashed" in case:
+        hash(followed)
+    else:
+        index = NodeIndex("colour") if "set_node" in case else EdgeIndex()
+        followed = followed.with_layers(Acyclic() if "Acyclic" in case else index)
+    run = paint if "set_node" in case else add_each
+    times = (Timed(lambda g=graph: run(g, more), len(more)) for graph in (followed, plain))
+    table.time(f"{case}; on a plain graph", *times, 15, at_most=2 if "hashed" in case else 5)
 
 
 def test_overlay(table: Table) -> None:

@@ -81,7 +81,7 @@ def main() -> None:
     run(formatter, "--dry-run", "--Werror", *(ROOT / FOLDER).glob("*.[ch]"))
     with tempfile.TemporaryDirectory() as name:
         include = ["-isystem", sysconfig.get_path("include")]
-        run(COMPILER, *STRICT, "-O3", *include, "-c", *SOURCES, cwd=Path(name))
+        run(COMPILER, *STRICT, "-O3", "-DNDEBUG", *include, "-c", *SOURCES, cwd=Path(name))
         compile_for_other_platforms(Path(name))
         test_under_sanitizers(Path(name))
 

@@ -1,47 +1,92 @@
-"""A graph's digest, for its hash: a sum over its nodes and edges, which an edit can adjust."""
+"""A graph's digest, for its hash: a sum over its nodes and edges, which follows edits as a note."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
+from typing import Any, Final, NamedTuple
 
-from persistgraph._engine.interface import Core, EdgeRecord, NodeRecord
-from persistgraph._rotations.differences import candidates
+from persistgraph._changes.notes import noted
+from persistgraph._engine import engine
+from persistgraph._engine.interface import Column, Core, EdgeRecord, NodeRecord
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.hashing import label_hash
+from persistgraph._values.kinds import Kind
+
+_PRIME: Final = 2**53 - 111  # A column holds an integer below this in eight bytes.
+
+
+def _term(*parts: object) -> int:
+    """A tuple's hash is nearly linear in its items: a plain sum would not notice swapped ends."""
+    return hash(parts) ** 2 % _PRIME
+
+
+def _node_term(node: NodeRecord) -> int:
+    return _term(node.name, label_hash(node.label))
+
+
+def _edge_term(kind: Kind, edge: EdgeRecord) -> int:
+    number, u, v, label, twin_label = edge
+    if kind.minted:
+        return _term(number, u, v, label_hash(label), label_hash(twin_label))
+    return _term(kind.ends(edge), label_hash(label), 0)
+
+
+def _planar_terms(rotations: Rotations, halves: Iterable[int], faces: Iterable[int]) -> int:
+    """A face counts by its label, and not by where it is: finding that would cost its length."""
+    following = rotations.following
+    labels = [entry.label for entry in map(rotations.faces.entries.get, faces) if entry]
+    turns = sum(_term(half, following[half], 1) for half in halves if half in following)
+    return turns + sum(_term(label_hash(label)) for label in labels if label is not None)
+
+
+class _Digest(NamedTuple):
+    total: int
+    nodes: Column  # Each one's term, by its number.
+    edges: Column
+    rotations: Rotations
+
+
+class _Hashing:
+    def work_out(self, core: Core) -> _Digest:
+        node_columns, edge_columns = core.columns()
+        nodes = list(map(_node_term, core.nodes()))
+        edges = list(map(partial(_edge_term, core.kind), core.edges()))
+        rotations = Rotations.of(core)
+        planar = _planar_terms(rotations, rotations.following, rotations.faces.entries)
+        return _Digest(
+            sum(nodes) + sum(edges) + planar,
+            engine.new_column(node_columns.numbers, nodes),
+            engine.new_column(edge_columns.numbers, edges),
+            rotations,
+        )
+
+    def update(
+        self, old: _Digest, core: Core, nodes: Collection[int], edges: Collection[int]
+    ) -> _Digest:
+        node_terms, more = _changed(old.nodes, nodes, core.find_numbered_node, _node_term)
+        edge_terms, yet_more = _changed(
+            old.edges, edges, core.find_edge, partial(_edge_term, core.kind)
+        )
+        total, before, after = old.total + more + yet_more, old.rotations, Rotations.of(core)
+        if before is not after:
+            halves = after.following.changed_keys(before.following)
+            faces = after.faces.entries.changed_keys(before.faces.entries)
+            total += _planar_terms(after, halves, faces) - _planar_terms(before, halves, faces)
+        return _Digest(total, node_terms, edge_terms, after)
+
+
+def _changed(
+    terms: Column, numbers: Collection[int], find: Callable[[int], Any], term: Callable[[Any], int]
+) -> tuple[Column, int]:
+    """Return a column with these numbers' terms as they are now, and how much its sum has grown."""
+    now = {number: (record := find(number)) and term(record) for number in numbers}
+    growth = sum((new or 0) - terms.get(number, 0) for number, new in now.items())
+    return terms.update(now), growth
+
+
+_HASHING: Final = _Hashing()
 
 
 def digest(core: Core) -> int:
-    return _total(core, core.nodes(ordered=False), core.edges(ordered=False)) + _faces(
-        core, Rotations.of(core).faces.entries
-    )
-
-
-def carried_digest(old: Core, old_digest: int, new: Core) -> int:
-    """Work out the digest of `new` from that of a relative."""
-    names, numbers = candidates(old, new)
-    before = _total(old, map(old.find_node, names), map(old.find_edge, numbers))
-    after = _total(new, map(new.find_node, names), map(new.find_edge, numbers))
-    faces = Rotations.of(new).faces.entries.changed_keys(Rotations.of(old).faces.entries)
-    return old_digest - before + after - _faces(old, faces) + _faces(new, faces)
-
-
-def _faces(core: Core, numbers: Iterable[int]) -> int:
-    """Sum up faces' labels, but not where they are: finding that would cost each face's length."""
-    entries = filter(None, map(Rotations.of(core).faces.entries.get, numbers))
-    return sum(hash((label_hash(label), 1)) ** 2 for _, label in entries if label is not None)
-
-
-def _total(
-    core: Core, nodes: Iterable[NodeRecord | None], edges: Iterable[EdgeRecord | None]
-) -> int:
-    hashes = [hash((node.name, label_hash(node.label))) for node in nodes if node]
-    kind, following = core.kind, Rotations.of(core).following
-    for edge in filter(None, edges):
-        number, u, v, label, twin_label = edge
-        if kind.minted:
-            turns = kind.planar and (following.get(2 * number), following.get(2 * number + 1))
-            hashes.append(hash((number, u, v, label_hash(label), label_hash(twin_label), turns)))
-        else:
-            hashes.append(hash((kind.ends(edge), label_hash(label), 0)))
-    # A tuple's hash is nearly linear in its items: a plain sum would not notice swapped ends.
-    return sum([value * value for value in hashes])
+    return noted(core, _HASHING).total

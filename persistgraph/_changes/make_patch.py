@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import Any
+
 from persistgraph._changes.edge_pairing import cancel
 from persistgraph._changes.equality import differing_nodes, edges_numbered
 from persistgraph._changes.patch_data import PatchData, Side
@@ -10,6 +13,8 @@ from persistgraph._rotations.differences import candidates, differing_faces, dif
 from persistgraph._values.comparing import equal, identical
 from persistgraph._values.matching import Same
 from persistgraph._values.names import same_names
+
+_new = tuple.__new__  # Half the time of a named tuple's own constructor.
 
 
 def between(old: Core, new: Core) -> PatchData:
@@ -64,3 +69,21 @@ def exact(old: Core, new: Core, same: Same = identical) -> PatchData:
     if not same(old.label, new.label):
         before.label[None], after.label[None] = old.label, new.label
     return PatchData(old.kind, before, after)
+
+
+def of_one_edit(old: Core, new: Core, names: Iterable[Any], number: int | None) -> PatchData:
+    """Give what `exact` would, for an edit that adds or relabels nodes, or changes one edge."""
+    nodes_before, nodes_after = {}, {}
+    for name in names:
+        nodes_after[name] = new.node(name).label
+        if was := old.find_node(name):
+            nodes_before[name] = was.label
+    edges_before, edges_after = [], []
+    if number is not None:
+        if edge := old.find_edge(number):
+            edges_before.append(edge)
+        if edge := new.find_edge(number):
+            edges_after.append(edge)
+    before = _new(Side, (nodes_before, edges_before, {}, {}, old.next_edge, {}))
+    after = _new(Side, (nodes_after, edges_after, {}, {}, new.next_edge, {}))
+    return _new(PatchData, (old.kind, before, after))

@@ -7,15 +7,15 @@ from itertools import repeat
 from operator import is_, itemgetter
 from typing import Any
 
+from persistgraph._components import marks_of
 from persistgraph._edits.births import mark_by_numbers
 from persistgraph._edits.editor import Editor, with_rotations
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core, Counters, EdgeColumns, EdgeRecord, NodeColumns
-from persistgraph._rotations.components import marks_of
 from persistgraph._rotations.face_labels import table_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.comparing import equal
-from persistgraph._values.freezing import FROZEN, Attrs, are_flat_dicts, freeze
+from persistgraph._values.freezing import FROZEN, are_flat_dicts, freeze
 from persistgraph._values.ids import check_number
 from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
@@ -124,4 +124,4 @@ def freeze_all(labels: list[Any]) -> list[Any]:
     """Freeze many labels. The usual ones, scalars and flat dicts, take no Python call each."""
     if FROZEN.issuperset(map(type, labels)):
         return labels
-    return engine.copy_dicts(Attrs, labels) if are_flat_dicts(labels) else list(map(freeze, labels))
+    return engine.copy_dicts(labels) if are_flat_dicts(labels) else list(map(freeze, labels))

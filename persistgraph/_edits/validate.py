@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from persistgraph._components import marks_of
 from persistgraph._engine.interface import Core
 from persistgraph._rotations import face_labels
-from persistgraph._rotations.components import marks_of
 from persistgraph._rotations.euler import embedding_fault
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.ids import node_id

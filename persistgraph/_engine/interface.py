@@ -12,11 +12,13 @@ only marks can say that two things are one. A mark takes no memory while it rise
 An undirected edge leaves and arrives at both its ends. Look-ups cost O(log n) and listings O(log n)
 an item, unless they say otherwise. An engine may also sort a listing before its first item, unless
 `ordered` is false, which allows any order.
+
+A search may let other threads run meanwhile, and answers signals within a tenth of a second.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, Final, NamedTuple, Protocol, Self, TypeVar, overload
 
@@ -25,6 +27,8 @@ from persistgraph._values.kinds import Kind
 K = TypeVar("K")
 V = TypeVar("V")
 T = TypeVar("T")
+
+NEXT_BASE: Final = "next base"
 
 
 class NodeRecord(NamedTuple):
@@ -98,7 +102,7 @@ class Readable(Protocol):
     A `find_` method gives `None` for what is missing. Any other raises `KeyError`, unless it says.
     """
 
-    kind: Kind  # An engine reads only `directed` and `multi`.
+    kind: Kind  # An engine reads only `directed`, `multi` and `minted`.
     label: Any
     extra: object  # Carried along for the caller, who keeps a planar graph's rotations in it.
     next_node: int  # Above every node's number.
@@ -148,10 +152,11 @@ class Readable(Protocol):
 class Core(Readable, Protocol):
     """A finished version. It never changes, so threads may share it. It allows weak references."""
 
-    family: dict[str, object]
+    family: dict[Hashable, Any]
     """One dict for all the versions that drafts led to from one `empty`, which are *related*.
 
-    Callers may keep notes in it. A note that held a version would keep it until a collection.
+    Callers may keep weak references in it. If it has `None` under `NEXT_BASE`, the next edit of any
+    of these versions puts a weak reference to the one that it starts from there.
     """
 
     def __hash__(self) -> int: ...
@@ -169,9 +174,16 @@ class Core(Readable, Protocol):
         """
 
     def search(
-        self, roots: Sequence[Any] | None, either_way: bool, most_edges: int = ...
+        self,
+        roots: Sequence[Any] | None,
+        either_way: bool,
+        most_edges: int = ...,
+        *,
+        reverse: bool = False,
     ) -> list[list[Any]]:
         """Search breadth first, by `successors` and then with `either_way` by `predecessors`.
+
+        With `reverse`, it goes by `predecessors` alone.
 
         From `roots`, all at once, the result has one list. From `None`, it has one for each node
         in turn that has not been reached yet. O(nodes and edges reached). It gives up on a list,
@@ -185,17 +197,40 @@ class Core(Readable, Protocol):
         `u`. Of equal paths it gives the first found. O(nodes and edges reached).
         """
 
+    def smaller_side(self, u: Any, v: Any, /) -> tuple[list[Any], int]:
+        """Search from two nodes, ignoring directions, an edge from each in turn.
+
+        Return the component that ends first, or an empty list if they meet; and about how many
+        edges were read.
+        """
+
+    def topological_order(self, ranked: Sequence[Any], /) -> list[Any]:
+        """List all nodes that no cycle leads to, so that edges lead forwards. O(n log n + m).
+
+        It takes the first node that is ready: first of those in `ranked`, and then in order.
+        """
+
+    def strong_components(self) -> list[list[Any]]:
+        """List the strongly connected components, so that edges lead to later ones. O(n + m)."""
+
+    def cuts(self) -> tuple[list[int], list[Any]]:
+        """Return the bridges in any order, and the articulation points in theirs. O(n + m)."""
+
     def changes(self, other: Core, /) -> Changes:
         """Include every node and edge whose record differs in any way between two versions.
 
         For related versions this costs O(edits between them * log n), and else O(n + m).
         """
 
-    def bookmark(self) -> object:
-        """Return a token for `edges_changed_since`. It does not hold `family`."""
+    def notes(self) -> tuple[Any, Collection[int], Collection[int]]:
+        """Return the notes that this version has kept or inherited, or `None`.
 
-    def edges_changed_since(self, bookmark: object, /) -> Collection[int] | None:
-        """Give the numbers that `changes` would, or `None` if any edge may have changed."""
+        Also return the numbers of the nodes and of the edges that edits have touched since they
+        were kept. A version inherits no notes after a `load`, or once about half of it is touched.
+        """
+
+    def keep_notes(self, notes: object, /) -> None:
+        """Replace the notes. They are no part of the version's contents."""
 
     def unshared(self, other: Core, node_end: int, edge_end: int, /) -> tuple[set[int], set[int]]:
         """Return the numbers of the nodes and edges that the other lacks, or has other marks under.
@@ -285,14 +320,32 @@ class NumberMap(Map[int, V], Protocol[V]):
         """Include every key whose value is another object in the two. Costs as `Core.changes`."""
 
 
-class LabelRules(NamedTuple):
-    """What a shortcut asks, in place of knowing about labels and ids."""
+class Column(NumberMap[Any], Protocol):
+    """A `NumberMap` for numbers, which an engine may hold compactly and give back as equal ones.
+
+    Setting a key to `None` removes it.
+    """
+
+
+Weights = Column | Callable[[Any], Any] | None
+"""Every edge's weight: a column, a function of the label, or `None` if each counts 1.
+
+None may be negative or NaN. A column is keyed by the half if the kind is `minted`, and else by the
+edge's number.
+"""
+
+
+class ShortcutRules(NamedTuple):
+    """What a shortcut is told, in place of knowing about labels, ids and views."""
 
     frozen_types: frozenset[object]  # Those that `freeze` leaves as they are.
     freeze: Callable[[Any], Any]
     identical: Callable[[Any, Any], bool]
     keep: object  # Stands for a label that was left out.
-    half_of: Callable[[Any], int]
+    edge: type
+    edge_id: type
+    node_view: type
+    edge_view: type
 
 
 class Engine(Protocol):
@@ -305,12 +358,44 @@ class Engine(Protocol):
     def new_map(self, items: Mapping[K, V], /) -> Map[K, V]: ...
     def new_number_map(self, items: Mapping[int, V], /) -> NumberMap[V]: ...
 
-    def copy_dicts(self, cls: type[T], dicts: list[dict[Any, Any]], /) -> list[T]:
-        """Copy dicts as instances of a subclass that has no fields, without its constructor."""
+    def new_column(self, keys: Sequence[int], values: Sequence[Any], /) -> Column: ...
 
-    def shortcut(self, cls: type, name: str, rules: LabelRules, /) -> Callable[..., Any] | None:
-        """Return a quicker stand-in for a method of a graph class, if the engine has one.
+    def copy_dicts(self, dicts: list[dict[Any, Any]], /) -> list[Any]:
+        """Copy dicts whose values are frozen already, as `Attrs`."""
 
-        The class has the slots `_core`, `_layers` and `_digest`. A stand-in for an edit calls the
-        method itself unless the last two are `()` and `None`.
+    def route(
+        self, core: Core, weights: Weights, u: Any, v: Any, /
+    ) -> tuple[list[int], list[Any]] | None:
+        """Return the numbers and the weights of the edges on a shortest path, if there is one.
+
+        It searches from both ends. O(edges nearer than the target * log n).
+        """
+
+    def distances(
+        self, core: Core, weights: Weights, sources: Sequence[Any], cutoff: Any, reverse: bool, /
+    ) -> dict[Any, Any]:
+        """Map each node within `cutoff`, if that is not `None`, to its distance, nearest first."""
+
+    def repaired(
+        self,
+        core: Core,
+        weights: Weights,
+        sources: Sequence[Any],
+        earlier: Column,
+        suspects: Sequence[Any],
+        /,
+    ) -> Column:
+        """Return the distances by nodes' numbers, given those from before some edits.
+
+        `suspects` must have each node that has become a source, has lost an edge that gave it its
+        distance, or has gained one that gives it less. Costs the nodes whose distance changes.
+        """
+
+    def shortcut(
+        self, cls: type, role: str, general: Callable[..., Any], rules: ShortcutRules, /
+    ) -> Callable[..., Any]:
+        """Return a quicker stand-in for a method of a graph or a view, or else that method.
+
+        The class has the slot `_core`, and a graph also `_layers`. A stand-in for an edit of a
+        graph that has layers leaves those to its `_after_one_edit`.
         """

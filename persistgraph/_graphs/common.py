@@ -175,6 +175,14 @@ class Common(Generic[N, NL, EL]):
                 edges.append(as_reversed(kind, record))
         return edges
 
+    def _edges_along(self, start: N, numbers: Iterable[int]) -> list[Edge[N, EL]]:
+        """Show the edges of a path in the direction of travel."""
+        edges: list[Edge[N, EL]] = []
+        for record in map(self._core.edge, numbers):
+            as_stored = record.source is (edges[-1].target if edges else start)
+            edges.append(as_edge(record) if as_stored else as_reversed(self._core.kind, record))
+        return edges
+
     def remove_node(self, node: N, *, missing_ok: bool = False) -> Self:
         """Return the graph without a node and its edges.
 

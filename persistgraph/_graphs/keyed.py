@@ -115,9 +115,8 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         return self._adopt(transform.reverse(self._core))
 
 
-take_shortcuts(
-    KeyedGraph, "add_node", "add_edge", "set_node", "set_edge", "remove_edge", "has_edge"
-)
+take_shortcuts(KeyedGraph, "edges", "has_edge", "add_node", "add_edge", "remove_edge")
+take_shortcuts(KeyedGraph, "set_node", "set_edge", "update_node", "update_edge")
 
 
 @public()

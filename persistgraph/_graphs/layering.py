@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Protocol, TypeVar, cast, runtime_checkable
 
 from persistgraph._changes.make_patch import exact
 from persistgraph._changes.patch import Patch
+from persistgraph._changes.patch_data import PatchData
 from persistgraph._engine.interface import Core
 from persistgraph._utilities.public import public
 from persistgraph.errors import GraphKeyError, GraphTypeError, brief
@@ -60,9 +61,13 @@ def extended(stack: Stack, layers: Iterable[Layer[Any]], bare: object) -> Stack:
 
 def follow(stack: Stack, old: Core, bare: Any) -> Stack:
     """Bring the layers from the version `old` to the graph `bare`."""
-    patch = Patch._of(exact(old, bare._core))
-    if not patch:
-        return stack
+    change = exact(old, bare._core)
+    is_empty = change.old.is_empty() and change.new.is_empty()
+    return stack if is_empty else updated(stack, change, bare)
+
+
+def updated(stack: Stack, change: PatchData, bare: Any) -> Stack:
+    patch = Patch._of(change)
     return tuple([(layer, layer.update(state, patch, bare)) for layer, state in stack])
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import copy
-import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, ClassVar, Self, TypeVar, cast
 
 from persistgraph._changes.equality import same_value
-from persistgraph._changes.graph_hash import carried_digest, digest
+from persistgraph._changes.graph_hash import digest
+from persistgraph._changes.make_patch import of_one_edit
 from persistgraph._edits import transform
 from persistgraph._edits.births import births_of, with_births
 from persistgraph._edits.editor import Editor
@@ -18,7 +18,7 @@ from persistgraph._edits.plain import Plain, from_plain, to_plain
 from persistgraph._edits.validate import validate
 from persistgraph._engine.interface import Core
 from persistgraph._graphs.common import Common
-from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow
+from persistgraph._graphs.layering import Layer, Stack, copied, extended, follow, updated
 from persistgraph._graphs.shortcuts import take_shortcuts
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap, as_edge, remap_of
 from persistgraph._graphs.views import GRAPH_CLASSES
@@ -49,9 +49,8 @@ class _MergeAll:
 class Version(Common[N, NL, EL], Pictured):
     """The base of the graph classes."""
 
-    __slots__ = ("__weakref__", "_core", "_digest", "_layers")
+    __slots__ = ("__weakref__", "_core", "_layers")
     _core: Core
-    _digest: int | None  # Known once this graph, or one that it was made from, has been hashed.
     _layers: Stack
     _kind: ClassVar[Kind]
 
@@ -67,17 +66,20 @@ class Version(Common[N, NL, EL], Pictured):
         return graph
 
     def _become(self, core: Core, layers: Stack = ()) -> None:
-        self._core, self._layers, self._digest = core, layers, None
+        self._core, self._layers = core, layers
 
     def _adopt(self, core: Core) -> Self:
         if core is self._core:
             return self
         graph = _new(type(self))
-        graph._core, graph._layers, graph._digest = core, (), None
-        if self._layers:
-            graph = self._of(core, follow(self._layers, self._core, graph))
-        if self._digest is not None:
-            graph._digest = carried_digest(self._core, self._digest, core)
+        graph._core, graph._layers = core, ()
+        return self._of(core, follow(self._layers, self._core, graph)) if self._layers else graph
+
+    def _after_one_edit(self, bare: Self, names: tuple[Any, ...], number: int | None) -> Self:
+        """Bring the layers to a graph that a shortcut has made, given what that has touched."""
+        graph, core = _new(type(self)), bare._core
+        change = of_one_edit(self._core, core, names, number)
+        graph._core, graph._layers = core, updated(self._layers, change, bare)
         return graph
 
     def _edit(self, op: Callable[..., object], *args: Any) -> Self:
@@ -105,15 +107,7 @@ class Version(Common[N, NL, EL], Pictured):
         return same_value(self._core, other._core)
 
     def __hash__(self) -> int:
-        core = self._core
-        if self._digest is None:
-            last: Any = core.family.get("hashed")
-            if (relative := last and last()) is None:
-                self._digest = digest(core)
-                core.family["hashed"] = weakref.ref(self)
-            else:
-                self._digest = carried_digest(relative._core, relative._digest, core)
-        return hash((self._digest, label_hash(core.label)))
+        return hash((digest(self._core), label_hash(self._core.label)))
 
     def __copy__(self) -> Self:
         return self
@@ -255,7 +249,8 @@ class Version(Common[N, NL, EL], Pictured):
         return result
 
 
-take_shortcuts(Version, "successors", "neighbors", "predecessors")
+take_shortcuts(Version, "nodes", "successors", "neighbors", "predecessors", "_edges_along")
+take_shortcuts(Version, "degree", "out_degree", "in_degree", "out_edges", "in_edges")
 
 
 def graph_of(core: Core) -> Version:

@@ -7,6 +7,8 @@ from persistgraph.algorithms._bipartite import (
     two_coloring,
 )
 from persistgraph.algorithms._components import (
+    articulation_points,
+    bridges,
     condensation,
     connected_components,
     shrink,
@@ -18,7 +20,7 @@ from persistgraph.algorithms._orders import (
     topological_sort,
     transitive_reduction,
 )
-from persistgraph.algorithms._paths import Path, shortest_path
+from persistgraph.algorithms._paths import Path, distances, has_path, shortest_path
 from persistgraph.algorithms._traversal import (
     bfs,
     bfs_forest,
@@ -30,14 +32,18 @@ from persistgraph.algorithms._traversal import (
 
 __all__ = [
     "Path",
+    "articulation_points",
     "bfs",
     "bfs_forest",
     "bfs_levels",
+    "bridges",
     "condensation",
     "connected_components",
     "dfs",
     "dfs_forest",
+    "distances",
     "find_cycle",
+    "has_path",
     "is_acyclic",
     "maximum_bipartite_matching",
     "maximum_independent_set",

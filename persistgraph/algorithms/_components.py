@@ -1,4 +1,4 @@
-"""Connected and strongly connected components."""
+"""Connected and strongly connected components, and what holds them together."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from persistgraph._edits import transform
 from persistgraph._graphs.keyed import DiGraph, KeyedGraph
-from persistgraph._graphs.values import N
+from persistgraph._graphs.values import EL, Edge, N, as_edge
 from persistgraph._graphs.version import G, Version, core_of
 from persistgraph.errors import GraphTypeError
 
@@ -24,35 +24,24 @@ def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
 
     Edges between them lead from earlier to later ones.
     """
-    # Gabow's path-based search: `bounds` has the places in `open_nodes` where components start.
+    return core_of(graph).strong_components()
+
+
+def bridges(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
+    """List, in order, the edges whose removal would part a component. Directions are ignored.
+
+    An edge that has a parallel is no bridge. O(n + m).
+    """
     core = core_of(graph)
-    closed = core.node_count()
-    place: dict[N, int] = {}
-    open_nodes: list[N] = []
-    bounds: list[int] = []
-    components = []
-    stack = [(-1, core.names())]
-    while stack:
-        own, children = stack[-1]
-        for child in children:
-            at = place.get(child)
-            if at is None:
-                at = place[child] = len(open_nodes)
-                open_nodes.append(child)
-                bounds.append(at)
-                stack.append((at, core.successors(child)))
-                break
-            while at != closed and at < bounds[-1]:
-                bounds.pop()
-        else:
-            stack.pop()
-            if bounds and bounds[-1] == own:
-                bounds.pop()
-                components.append(open_nodes[own:])
-                del open_nodes[own:]
-                for node in components[-1]:
-                    place[node] = closed
-    return components[::-1]
+    return [as_edge(core.edge(number)) for number in sorted(core.cuts()[0])]
+
+
+def articulation_points(graph: Version[N, Any, Any]) -> list[N]:
+    """List, in order, the nodes whose removal would part a component.
+
+    Directions are ignored. O(n + m).
+    """
+    return core_of(graph).cuts()[1]
 
 
 def condensation(graph: G) -> DiGraph[int, G, None]:

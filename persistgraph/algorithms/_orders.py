@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from heapq import heappop, heappush
-from itertools import compress
+from itertools import filterfalse
 from typing import Any
 
 from persistgraph._edits import transform
@@ -79,23 +78,11 @@ def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None
     core = core_of(graph)
     if not core.kind.directed:
         raise GraphTypeError(f"a {core.kind.name} has no direction to order its nodes by")
-    nodes = list(core.names()) if key is None else sorted(core.names(), key=key)
-    place = {node: at for at, node in enumerate(nodes)}
-    if core.kind.multi:  # Parallels count once, as `successors` lists them.
-        waiting = [len([*core.predecessors(node, ordered=False)]) for node in nodes]
-    else:
-        waiting = list(map(core.in_degree, nodes))
-    ready = [at for at, count in enumerate(waiting) if not count]
-    order = []
-    while ready:
-        node = nodes[heappop(ready)]
-        order.append(node)
-        for at in map(place.__getitem__, core.successors(node, ordered=False)):
-            waiting[at] -= 1
-            if not waiting[at]:
-                heappush(ready, at)
-    if len(order) < len(nodes):
-        raise CycleError(cycle_from(core, compress(place, waiting)) or ())
+    ranked = [] if key is None else sorted(core.names(), key=key)
+    order = core.topological_order(ranked)
+    if len(order) < core.node_count():
+        left = filterfalse(set(order).__contains__, ranked or core.names())
+        raise CycleError(cycle_from(core, left) or ())
     return order
 
 

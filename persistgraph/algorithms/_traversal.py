@@ -97,15 +97,21 @@ def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
 
 
 @overload
-def reachable(graph: Version[N, Any, Any], source: N = ..., /, *more: N) -> list[N]: ...
+def reachable(
+    graph: Version[N, Any, Any], source: N = ..., /, *more: N, reverse: bool = False
+) -> list[N]: ...
 @overload
 def reachable(graph: Callable[[N], Iterable[N]], source: N = ..., /, *more: N) -> Iterator[N]: ...
-def reachable(graph: Walkable[N], source: N = _NO_SOURCE, /, *more: N) -> Iterable[N]:
+def reachable(
+    graph: Walkable[N], source: N = _NO_SOURCE, /, *more: N, reverse: bool = False
+) -> Iterable[N]:
     """List the sources and all that they lead to, in the order of `bfs`, with its errors and cost.
 
     For a successor function, whose graph may be infinite, this gives an iterator. With no source
-    the result is empty.
+    the result is empty. With `reverse`, a graph's edges are followed backwards.
     """
+    if reverse and callable(graph):
+        raise GraphTypeError("a successor function cannot be followed backwards")
     if source is _NO_SOURCE:
         if callable(graph):
             return iter(())
@@ -113,5 +119,7 @@ def reachable(graph: Walkable[N], source: N = _NO_SOURCE, /, *more: N) -> Iterab
         return []
     if callable(graph):
         return bfs(graph, source, *more)
-    (found,) = core_of(graph).search(list(_start(graph, (source, *more))[1]), either_way=False)
+    (found,) = core_of(graph).search(
+        list(_start(graph, (source, *more))[1]), either_way=False, reverse=reverse
+    )
     return found

@@ -50,10 +50,19 @@ def check_changes(first, second):
             for own, theirs in zip(model.marks, other_model.marks, strict=True)
         )
         assert core.unshared(other, end, end) == expected
-    since = core.edges_changed_since(other.bookmark()) if core.family is other.family else None
-    for listed in [numbers] if since is None else [numbers, since]:
-        for number in {*model.edges, *other_model.edges} - set(listed):
-            assert same([model.edges.get(number)], [other_model.edges.get(number)])
+    for number in {*model.edges, *other_model.edges} - set(numbers):
+        assert same([model.edges.get(number)], [other_model.edges.get(number)])
+
+
+def check_notes(core, model):
+    """The notes here are the model of the version that kept them."""
+    noted, nodes, edges = core.notes()
+    if noted is None:
+        return
+    before, after = ({node[0]: node for node in each.nodes.values()} for each in (noted, model))
+    for old, new, touched in (before, after, nodes), (noted.edges, model.edges, edges):
+        for number in {*old, *new} - set(touched):
+            assert same([old.get(number)], [new.get(number)])
 
 
 @every_kind
@@ -75,6 +84,9 @@ def test_random_drafts_of_random_versions(engine, kind, seed):
         versions.append((draft.finish(), model))
         check_version(*versions[-1], rng)
         check_changes(versions[-1], rng.choice(versions))
+        check_notes(*versions[-1])
+        if rng.random() < 0.5:
+            versions[-1][0].keep_notes(model)
     for core, model in rng.sample(versions, 5):
         check_version(core, model, rng)
 

@@ -54,6 +54,13 @@ def operations(g, names, label):
     later, table = g.remove_node(names[5]), chosen_engine.new_map(dict.fromkeys(names, label))
     numbers = chosen_engine.new_number_map(dict.fromkeys(range(-9, 900, 7), label))
     columns, rebuilt = named_columns(g._core), type(g)(g.edges)._core
+    weights = chosen_engine.new_column(range(-9, 99), [1.5, 2, 0] * 36)
+    lengths = chosen_engine.repaired(
+        g._core, weights, [hub], chosen_engine.new_column([], []), [hub]
+    )
+    noted = g.add_node("noted")
+    noted._core.keep_notes([label])
+    noted = noted.set_node(hub, 1)
     return [
         lambda: g.add_edge(hub, Colliding(9, 0), label),
         lambda: g.add_edge("new", "new", {"a": 1}),
@@ -61,7 +68,7 @@ def operations(g, names, label):
         lambda: g.set_edge(hub, other, 1).remove_edge(hub, hub),
         lambda: g.remove_node(hub),
         lambda: g.builder().remove_nodes(names[3:]).add_edge(1, 2).build(),
-        lambda: chosen_engine.copy_dicts(pg.Attrs, [{1: label}, {}]),
+        lambda: chosen_engine.copy_dicts([{1: label}, {}]),
         lambda: g._core.draft().load(*columns),
         lambda: (list(g), list(g.edges), g.all_edges(), list(g.successors(hub)), g.in_edges(hub)),
         lambda: (g._core.changes(later._core), g._core.columns()),
@@ -71,7 +78,17 @@ def operations(g, names, label):
             algorithms.connected_components(g),
             algorithms.shortest_path(g, names[4], names[2]),
         ),
-        lambda: (g._core.edges_changed_since(later._core.bookmark()), g._core.fault()),
+        lambda: (noted._core.notes(), noted.remove_node(other), g._core.fault()),
+        lambda: (g._core.cuts(), g._core.strong_components(), g._core.topological_order([other])),
+        lambda: g._core.smaller_side(hub, other),
+        lambda: chosen_engine.route(g._core, weights, names[4], names[2]),
+        lambda: chosen_engine.distances(g._core, weights, [hub], 9, False),
+        lambda: chosen_engine.repaired(g._core, weights, [names[4]], lengths, [hub]),
+        lambda: (
+            weights.update({1: label, 2: None, 3: 0.5}).changed_keys(weights),
+            weights.items(),
+        ),
+        lambda: (g.nodes[other], g.edges[hub, other], g.degree(hub), g.update_node(hub, {"a": 1})),
         lambda: (table.set(Colliding(9, 1), 1).discard(other), list(table.items())),
         lambda: numbers.update({1: label, 2**40: 1}).discard(-9).changed_keys(numbers),
     ]
@@ -136,7 +153,7 @@ def test_an_allocation_may_fail_at_any_point(cls, quick_collections):
             .build()
         ),
         lambda thing: pg.Graph(nodes=range(99)).builder().add_node("a").add_node(thing).build(),
-        lambda thing: chosen_engine.copy_dicts(pg.Attrs, [{1: thing}]),
+        lambda thing: chosen_engine.copy_dicts([{1: thing}]),
         lambda thing: pg.Graph(label=thing).builder().add_node(1),
         lambda thing: pg.Graph([(1, thing)]).successors(1),
         lambda thing: iter(pg.Graph([(1, thing)]).edges),

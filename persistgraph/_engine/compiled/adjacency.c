@@ -57,6 +57,7 @@ static int group_with(const Group *old, Slot slot, Adjacency own, Group **result
     size_t before = old->starts[node], end = old->starts[node + 1],
            after = old->starts[GROUP_SIZE] - end;
     size_t count = (size_t)own.count, total = before + count + after;
+    assert(count <= MOST_CELLS && (!own.is_hub || count == HUB_CELLS));
     *result = NULL;
     if (!total) return 0;
     Group *group = new_plain_object(&GroupType, sizeof(Group) + total * sizeof(Cell));
@@ -116,6 +117,7 @@ int group_with_arcs(const Group *group, Slot slot, const Arc *arcs, Py_ssize_t c
 static int relisted(const Group *group, Slot slot, Arc changed, bool adding, Group **result) {
     Arc arcs[MOST_CELLS + 1], arc;
     Py_ssize_t count = 0;
+    assert(adjacency_degree(adjacency_in(group, slot)) <= MOST_CELLS);
     for (ArcWalk walk = {.adjacency = adjacency_in(group, slot)}; next_arc(&walk, &arc);) {
         if (adding && changed.edge < arc.edge) {
             arcs[count++] = changed;

@@ -8,7 +8,7 @@ typedef struct {
 
 static int note_node(void *context, int64_t slot) {
     Collecting *collecting = context;
-    for (int side = 0; collecting->names && side < 2; side++) {
+    for (int side = 0; side < 2; side++) {
         PyObject *name = name_at(collecting->sides[side], (Slot)slot);
         if (name && PySet_Add(collecting->names, name) < 0) return -1;
     }
@@ -33,8 +33,8 @@ int collect_changes(const Tables *a, const Tables *b, PyObject *names, PyObject 
         return -1;
     if (trie_differences(a->columns[NUMBERS], b->columns[NUMBERS], note_node, &collecting) < 0)
         return -1;
-    if (names && trie_differences(a->columns[NODE_LABELS], b->columns[NODE_LABELS], note_node,
-                                  &collecting) < 0)
+    if (trie_differences(a->columns[NODE_LABELS], b->columns[NODE_LABELS], note_node, &collecting) <
+        0)
         return -1;
     for (int column = ENDS; column <= TWIN_LABELS; column++) {
         if (trie_differences(a->columns[column], b->columns[column], add_number_to_set, numbers) <

@@ -37,11 +37,11 @@ static int check_node(void *context, const Item *node) {
     const Tables *tables = checking->tables;
     Slot slot = slot_in(*node);
     int64_t number = number_at(tables, slot);
-    Py_hash_t hash = PyObject_Hash(node->key);
-    if (hash == -1) return -1;
+    Item now;
+    if (new_item(node->key, &now) < 0) return -1;
     checking->nodes++;
     checking->culprit = node->key;
-    if (hamt_find_same(tables->index, hash, node->key) != node) {
+    if (hamt_find_same(tables->index, now.hash, node->key) != node) {
         checking->fault = "a node's hash has changed";
     } else if (name_at(tables, slot) != node->key || slot_of(tables, number) != slot ||
                trie_object(tables->columns[ORDER], number, NULL) != node->key) {

@@ -8,6 +8,7 @@
 
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -44,25 +45,40 @@ static inline void prefetch(const void *address, unsigned lines) {
 #endif
 }
 
-/* Tells whether the collector could ever track an object. A dict that is untracked now may not stay
- * so; only a tuple cannot change. */
+/* In frozen_dicts.c. */
+bool container_may_join_a_cycle(PyObject *object);
+
+/* Tells whether an object could ever be part of a cycle of references. Of containers, only tuples
+ * and frozen dicts can be sure not to be, as they cannot change. */
 static inline bool may_join_a_cycle(PyObject *object) {
-    if (!PyType_IS_GC(Py_TYPE(object))) return false;
-    return !PyTuple_CheckExact(object) || PyObject_GC_IsTracked(object);
+    return PyType_IS_GC(Py_TYPE(object)) && container_may_join_a_cycle(object);
 }
 
-/* Allocates an object that the collector ignores, of one of our static types. An edit makes a score
- * of these, and PyObject_NewVar would take three calls for each in place of one. */
+/* Allocates an object that the collector ignores, of one of our static types. */
 static inline void *new_plain_object(PyTypeObject *type, size_t bytes) {
+    assert(!PyType_IS_GC(type) && bytes >= (size_t)type->tp_basicsize);
     PyObject *object = PyObject_Malloc(bytes);
-    if (!object) return PyErr_NoMemory();
-#if defined(Py_DEBUG) || defined(Py_GIL_DISABLED)
-    PyObject_Init(object, type);
-#else
-    object->ob_refcnt = 1;
-    object->ob_type = type;
-#endif
-    return object;
+    return object ? PyObject_Init(object, type) : PyErr_NoMemory();
+}
+
+/* Raises MemoryError, whether or not this thread has the GIL. */
+static inline int raise_no_memory(void) {
+    PyGILState_STATE state = PyGILState_Ensure();
+    PyErr_NoMemory();
+    PyGILState_Release(state);
+    return -1;
+}
+
+/* Lets signals' handlers run now and then, in a long loop that has the GIL. */
+static inline int check_signals(Py_ssize_t step) {
+    return (step + 1) % 4096 ? 0 : PyErr_CheckSignals();
+}
+
+/* A bijection that lets every bit of a hash or a number count in each part of the result. */
+static inline uint64_t spread(uint64_t bits) {
+    bits = (bits ^ bits >> 32) * UINT64_C(0xD6E8FEB86659FD93);
+    bits = (bits ^ bits >> 32) * UINT64_C(0xD6E8FEB86659FD93);
+    return bits ^ bits >> 32;
 }
 
 /* Allocates an array from Python's allocator, for PyMem_Free. */
@@ -76,6 +92,14 @@ static inline int append_new(PyObject *list, PyObject *item) {
     int status = item ? PyList_Append(list, item) : -1;
     Py_XDECREF(item);
     return status;
+}
+
+/* Returns a tuple of two new references, which it takes over; or NULL if either is. */
+static inline PyObject *pair_of(PyObject *first, PyObject *second) {
+    PyObject *pair = first && second ? PyTuple_Pack(2, first, second) : NULL;
+    Py_XDECREF(first);
+    Py_XDECREF(second);
+    return pair;
 }
 
 static inline PyObject *raise_missing(PyObject *key) {

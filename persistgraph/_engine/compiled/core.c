@@ -1,8 +1,19 @@
-/* A finished version. Nothing writes to it, or to any node that it leads to. */
-#include "graph.h"
+/* A finished version. Nothing writes to any node that it leads to, or to it but for its notes. */
+#include "searches.h"
+
+/* Answers a family's request to be told which version is edited next. */
+static int tell_of_edit(const Graph *base) {
+    if (!PyDict_Size(base->family)) return 0;
+    PyObject *key = PyTuple_GET_ITEM(base->classes, NEXT_BASE);
+    if (PyDict_GetItemWithError(base->family, key) != Py_None) return PyErr_Occurred() ? -1 : 0;
+    PyObject *reference = PyWeakref_NewRef((PyObject *)base, NULL);
+    int status = reference ? PyDict_SetItem(base->family, key, reference) : -1;
+    Py_XDECREF(reference);
+    return status;
+}
 
 PyObject *next_core(const Graph *base, Tables *tables, PyObject *label, PyObject *extra) {
-    Graph *core = new_graph(&CoreType, base, label, extra);
+    Graph *core = tell_of_edit(base) < 0 ? NULL : new_graph(&CoreType, base, label, extra);
     if (!core) {
         tables_clear(tables);
         return NULL;
@@ -23,7 +34,8 @@ static int read_flag(PyObject *kind, const char *name) {
 PyObject *empty_core(PyObject *classes, PyObject *kind) {
     int directed = read_flag(kind, "directed"),
         multi = directed < 0 ? -1 : read_flag(kind, "multi");
-    Graph like = {.classes = classes, .kind = kind, .family = multi < 0 ? NULL : PyDict_New()};
+    int minted = multi < 0 ? -1 : read_flag(kind, "minted");
+    Graph like = {.classes = classes, .kind = kind, .family = minted < 0 ? NULL : PyDict_New()};
     if (!like.family) return NULL;
     PyObject *core = NULL;
     uint64_t first_marks[SORT_COUNT] = {(uint64_t)random_mark(), (uint64_t)random_mark()};
@@ -32,7 +44,8 @@ PyObject *empty_core(PyObject *classes, PyObject *kind) {
         Tables tables = {.origin = random_mark(),
                          .next_marks = (uint64_t *)PyByteArray_AsString(like.mark_counters),
                          .directed = directed,
-                         .multi = multi};
+                         .multi = multi,
+                         .minted = minted};
         core = next_core(&like, &tables, Py_None, Py_None);
         Py_DECREF(like.mark_counters);
     }
@@ -77,22 +90,32 @@ static PyObject *core_changes(PyObject *self, PyObject *other) {
     return new_record((Graph *)self, CHANGES, sets, 2);
 }
 
-/* A bookmark is a version of no family, with only the labels that `edges_changed_since` reads. */
-static PyObject *core_bookmark(PyObject *self, PyObject *Py_UNUSED(unused)) {
-    Graph *core = (Graph *)self, like = *core;
-    like.family = Py_None;
-    Tables tables;
-    tables_copy(&tables, &core->tables);
-    Py_CLEAR(tables.columns[NODE_LABELS]);
-    return next_core(&like, &tables, Py_None, Py_None);
+static int append_number(void *list, int64_t number) {
+    return append_new(list, PyLong_FromLongLong(number));
 }
 
-static PyObject *core_edges_changed_since(PyObject *self, PyObject *bookmark) {
-    PyObject *numbers = as_core(bookmark) ? PySet_New(NULL) : NULL;
-    if (numbers &&
-        collect_changes(&as_core(self)->tables, &as_core(bookmark)->tables, NULL, numbers) < 0)
-        Py_CLEAR(numbers);
+static PyObject *listed_keys(const Trie *trie) {
+    PyObject *numbers = PyList_New(0);
+    if (numbers && trie_differences(trie, NULL, append_number, numbers) < 0) Py_CLEAR(numbers);
     return numbers;
+}
+
+static PyObject *core_notes(PyObject *self, PyObject *Py_UNUSED(unused)) {
+    Tables tables; /* A copy, since any allocation could let another thread replace the notes. */
+    tables_copy(&tables, &((Graph *)self)->tables);
+    PyObject *nodes = listed_keys(tables.columns[TOUCHED_NODES]);
+    PyObject *edges = nodes ? listed_keys(tables.columns[TOUCHED_EDGES]) : NULL;
+    PyObject *all =
+        edges ? PyTuple_Pack(3, tables.notes ? tables.notes : Py_None, nodes, edges) : NULL;
+    Py_XDECREF(nodes);
+    Py_XDECREF(edges);
+    tables_clear(&tables);
+    return all;
+}
+
+static PyObject *core_keep_notes(PyObject *self, PyObject *notes) {
+    set_notes(&((Graph *)self)->tables, notes == Py_None ? NULL : notes);
+    Py_RETURN_NONE;
 }
 
 static PyObject *unshared_below(const Graph *core, const Graph *other, Sort sort, PyObject *limit) {
@@ -107,10 +130,7 @@ static PyObject *core_unshared(PyObject *self, PyObject *const *args, Py_ssize_t
     const Graph *other = has_arguments(count, 3, 3) ? as_core(args[0]) : NULL;
     PyObject *nodes = other ? unshared_below((Graph *)self, other, NODES, args[1]) : NULL;
     PyObject *edges = nodes ? unshared_below((Graph *)self, other, EDGES, args[2]) : NULL;
-    PyObject *both = edges ? PyTuple_Pack(2, nodes, edges) : NULL;
-    Py_XDECREF(nodes);
-    Py_XDECREF(edges);
-    return both;
+    return pair_of(nodes, edges);
 }
 
 static PyObject *core_family(PyObject *self, void *Py_UNUSED(closure)) {
@@ -126,9 +146,13 @@ static PyMethodDef core_methods[] = {
     {"columns", core_columns, METH_NOARGS, NULL},
     {"search", AS_METHOD(core_search), METH_VARARGS | METH_KEYWORDS, NULL},
     {"path", AS_METHOD(core_path), METH_FASTCALL, NULL},
+    {"smaller_side", core_smaller_side, METH_VARARGS, NULL},
+    {"topological_order", core_topological_order, METH_O, NULL},
+    {"strong_components", core_strong_components, METH_NOARGS, NULL},
+    {"cuts", core_cuts, METH_NOARGS, NULL},
     {"changes", core_changes, METH_O, NULL},
-    {"bookmark", core_bookmark, METH_NOARGS, NULL},
-    {"edges_changed_since", core_edges_changed_since, METH_O, NULL},
+    {"notes", core_notes, METH_NOARGS, NULL},
+    {"keep_notes", core_keep_notes, METH_O, NULL},
     {"unshared", AS_METHOD(core_unshared), METH_FASTCALL, NULL},
     {"fault", core_fault, METH_NOARGS, NULL},
     {0},

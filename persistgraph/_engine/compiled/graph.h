@@ -4,7 +4,7 @@
 
 #include "marks.h"
 
-/* The classes of what we hand out. The module holds them in one tuple, in this order. */
+/* The classes of what we hand out, and then two names. The module holds them in one tuple. */
 typedef enum {
     NODE_RECORD,
     EDGE_RECORD,
@@ -13,6 +13,9 @@ typedef enum {
     CHANGES,
     ARRAY,
     CLASS_COUNT,
+    AFTER_ONE_EDIT = CLASS_COUNT, /* The method that brings a graph's layers along. */
+    NEXT_BASE,                    /* The key in `family` that the interface describes. */
+    CONSTANT_COUNT,
 } ClassIndex;
 
 typedef enum {
@@ -49,7 +52,8 @@ PyObject *has_edge(Graph *graph, PyObject *u, PyObject *v);
 int graph_traverse(PyObject *self, visitproc visit, void *arg);
 void graph_dealloc(PyObject *self);
 
-/* records.c. `new_record` takes over its fields, and returns NULL if any of them is. */
+/* records.c. The first two take over their fields, and return NULL if any of them is. */
+PyObject *new_tuple_of(PyObject *cls, PyObject **fields, Py_ssize_t count);
 PyObject *new_record(const Graph *graph, ClassIndex which, PyObject **fields, Py_ssize_t count);
 PyObject *node_record(const Graph *graph, Slot slot);
 PyObject *edge_record(const Graph *graph, int64_t number);
@@ -62,11 +66,7 @@ PyObject *new_neighbors(const Tables *tables, Slot slot, bool leaving);
 /* Reads the argument `ordered`, which makes no difference here, from after `fixed` others. */
 bool takes_ordered(Py_ssize_t count, PyObject *keywords, Py_ssize_t fixed);
 
-/* search.c */
-PyObject *core_search(PyObject *self, PyObject *args, PyObject *keywords);
-PyObject *core_path(PyObject *self, PyObject *const *args, Py_ssize_t count);
-
-/* changes.c. It adds to the two sets; `names` may be NULL. */
+/* changes.c. It adds to the two sets. */
 int collect_changes(const Tables *a, const Tables *b, PyObject *names, PyObject *numbers);
 
 /* checks.c */

@@ -1,18 +1,18 @@
 #include "hamt.h"
 
 #define DIGIT_BITS 6
-#define HASH_BITS (8 * sizeof(Py_hash_t))
+#define HASH_BITS 64
 
 /* Returns 0 below the last digit. */
-static uint64_t bit_for(Py_hash_t hash, unsigned shift) {
-    return shift < HASH_BITS ? UINT64_C(1) << ((size_t)hash >> shift) % (1 << DIGIT_BITS) : 0;
+static uint64_t bit_for(uint64_t hash, unsigned shift) {
+    return shift < HASH_BITS ? UINT64_C(1) << (hash >> shift) % (1 << DIGIT_BITS) : 0;
 }
 
 static int place_among(uint64_t bits, uint64_t bit) { return count_bits(bits & (bit - 1)); }
 static Item *items_of(const Hamt *node) { return (Item *)(node->children + node->child_count); }
 
 /* Returns the first of the items that may have this hash, and how many there are. */
-static inline const Item *candidates(const Hamt *node, Py_hash_t hash, Py_ssize_t *count) {
+static inline const Item *candidates(const Hamt *node, uint64_t hash, Py_ssize_t *count) {
     *count = 0;
     if (!node) return NULL;
     unsigned shift = 0;
@@ -28,8 +28,7 @@ static inline const Item *candidates(const Hamt *node, Py_hash_t hash, Py_ssize_
 }
 
 int hamt_find(const Hamt *root, PyObject *key, Item *item) {
-    *item = (Item){key, PyObject_Hash(key), word_value(0)};
-    if (item->hash == -1) return -1;
+    if (new_item(key, item) < 0) return -1;
     Py_ssize_t count;
     const Item *stored = candidates(root, item->hash, &count);
     for (Py_ssize_t at = 0; at < count; at++) {
@@ -40,7 +39,7 @@ int hamt_find(const Hamt *root, PyObject *key, Item *item) {
     return 0;
 }
 
-const Item *hamt_find_same(const Hamt *root, Py_hash_t hash, const PyObject *key) {
+const Item *hamt_find_same(const Hamt *root, uint64_t hash, const PyObject *key) {
     Py_ssize_t count;
     const Item *stored = candidates(root, hash, &count);
     for (Py_ssize_t at = 0; at < count; at++) {
@@ -110,6 +109,7 @@ static int remake(Hamt **link, Change change, bool has_objects) {
     if (change.item) copy_items(node, change.item, 1, NULL);
     copy_items(node, items_of(old) + before, old->item_count - before, change.dropped_item);
 
+    assert(place == child_count && node->item_count == item_count);
     track_if(node, old->tracked || (change.child && change.child->tracked) ||
                        (change.item && needs_tracking(change.item, has_objects)));
     Py_XSETREF(*link, node);
@@ -159,6 +159,7 @@ int hamt_set(Hamt **root, Item item, bool has_objects) {
 }
 
 static int remove_item(Hamt **link, unsigned shift, Item item) {
+    assert(*link);
     uint64_t bit = bit_for(item.hash, shift);
     bool has_objects = (*link)->has_objects;
     if (!((*link)->child_bits & bit)) {

@@ -7,9 +7,16 @@
 
 typedef struct {
     PyObject *key;
-    Py_hash_t hash;
+    uint64_t hash; /* Spread, since the hashes of numbers keep any pattern that those have. */
     Value value;
 } Item;
+
+/* Makes an item that has no value yet. It runs the key's `__hash__`. */
+static inline int new_item(PyObject *key, Item *item) {
+    Py_hash_t hash = PyObject_Hash(key);
+    *item = (Item){key, spread((uint64_t)hash), word_value(0)};
+    return hash == -1 ? -1 : 0;
+}
 
 /* The empty map is NULL. Below the hash's last digit, a node is a list of keys that collide. */
 typedef struct Hamt {
@@ -29,7 +36,7 @@ extern PyTypeObject HamtType;
 int hamt_find(const Hamt *root, PyObject *key, Item *item);
 
 /* Returns the item that has this hash and this very key, or NULL. */
-const Item *hamt_find_same(const Hamt *root, Py_hash_t hash, const PyObject *key);
+const Item *hamt_find_same(const Hamt *root, uint64_t hash, const PyObject *key);
 
 /* These own `*root`, as the edits of a trie do. A key that is removed must be there. */
 int hamt_set(Hamt **root, Item item, bool has_objects);

@@ -2,8 +2,6 @@
 #include "marks.h"
 #include "scratch_map.h"
 
-#define ROWS_BETWEEN_SIGNALS 65536
-
 enum { NODE_NUMBERS, NODE_NAMES, GIVEN_NODE_LABELS, NODE_FIELDS };
 enum { EDGE_NUMBERS, SOURCES, TARGETS, GIVEN_LABELS, GIVEN_TWIN_LABELS, EDGE_FIELDS };
 
@@ -47,7 +45,7 @@ static Py_ssize_t read_columns(PyObject *given, PyObject **columns, Py_ssize_t c
 /* Reads a row's number, given the one before. */
 static int read_rising(PyObject *column, Py_ssize_t row, int64_t *number) {
     int64_t previous = *number;
-    if (row % ROWS_BETWEEN_SIGNALS == 0 && PyErr_CheckSignals() < 0) return -1;
+    if (check_signals(row) < 0) return -1;
     if (read_number(PyTuple_GET_ITEM(column, row), number) < 0) return -1;
     if (!row || *number > previous) return 0;
     PyErr_SetString(PyExc_ValueError, "the numbers do not rise");
@@ -74,17 +72,17 @@ static int append_node(Loading *loading, Node node) {
 
 /* Returns the place of a node, which is added with this number and label if it is new. */
 static Py_ssize_t place_of(Loading *loading, PyObject *name, int64_t number, PyObject *label) {
-    Py_hash_t hash = PyObject_Hash(name);
-    if (hash == -1) return -1;
-    Py_ssize_t place = scratch_find(&loading->by_hash, (uint64_t)hash), last = -1;
+    Item item;
+    if (new_item(name, &item) < 0) return -1;
+    Py_ssize_t place = scratch_find(&loading->by_hash, item.hash), last = -1;
     for (; place >= 0; last = place, place = loading->nodes[place].same_hash) {
         int same = PyObject_RichCompareBool(loading->nodes[place].item.key, name, Py_EQ);
         if (same) return same < 0 ? -1 : place;
     }
     place = loading->node_count;
-    if (append_node(loading, (Node){{name, hash, word_value(0)}, label, number, -1}) < 0) return -1;
+    if (append_node(loading, (Node){item, label, number, -1}) < 0) return -1;
     if (last >= 0) loading->nodes[last].same_hash = place;
-    return scratch_add(&loading->by_hash, (uint64_t)hash, place) < 0 ? -1 : place;
+    return scratch_add(&loading->by_hash, item.hash, place) < 0 ? -1 : place;
 }
 
 static int read_nodes(Loading *loading, PyObject *given) {
@@ -128,7 +126,7 @@ static int read_edges(Loading *loading, PyObject *given) {
     if (!tables->multi && scratch_reserve(&loading->joined, (size_t)rows) < 0) return -1;
     for (Py_ssize_t row = 0; row < rows; row++) {
         Edge edge = loading->edges[row];
-        int wanted = is_wanted(loading, edge.places);
+        int wanted = check_signals(row) < 0 ? -1 : is_wanted(loading, edge.places);
         if (wanted < 0 || (!wanted && append_new(loading->repeats, PyLong_FromSsize_t(row)) < 0))
             return -1;
         if (!wanted) continue;
@@ -149,6 +147,7 @@ static void put(Loading *loading, Py_ssize_t *count, int64_t key, Value value) {
 }
 
 static int build(Loading *loading, Column column, Py_ssize_t count, Payload payload) {
+    if (PyErr_CheckSignals() < 0) return -1;
     return trie_build(&loading->tables.columns[column], loading->keys, loading->values, count,
                       payload);
 }
@@ -179,7 +178,8 @@ static int build_nodes(Loading *loading) {
     for (Py_ssize_t place = 0; place < count; place++) {
         Node *node = &loading->nodes[place];
         node->item.value = word_value(numbers_fit ? node->number : place);
-        if (hamt_set(&loading->tables.index, node->item, false) < 0) return -1;
+        if (check_signals(place) < 0 || hamt_set(&loading->tables.index, node->item, false) < 0)
+            return -1;
     }
     for (int column = NAMES; column <= NODE_LABELS; column++) {
         if (build_node_column(loading, (Column)column) < 0) return -1;
@@ -211,8 +211,9 @@ static int build_edges(Loading *loading) {
 
 /* Without `arcs`, counts each node's arcs on one side. With them, files each at its node's cursor.
  */
-static void sort_arcs(const Loading *loading, Column side, Py_ssize_t *cursors, Arc *arcs) {
+static int sort_arcs(const Loading *loading, Column side, Py_ssize_t *cursors, Arc *arcs) {
     for (const Edge *edge = loading->edges; edge < loading->edges + loading->edge_count; edge++) {
+        if (check_signals(edge - loading->edges) < 0) return -1;
         Slot ends[2] = {edge->places.source, edge->places.target};
         int last = side == ARRIVING || (!loading->tables.directed && ends[0] != ends[1]);
         for (int near = side == ARRIVING; near <= last; near++) {
@@ -220,21 +221,22 @@ static void sort_arcs(const Loading *loading, Column side, Py_ssize_t *cursors, 
             if (arcs) arcs[at] = (Arc){edge->number, slot_at(loading, ends[1 - near])};
         }
     }
+    return 0;
 }
 
 static int build_side(Loading *loading, Column side) {
     Py_ssize_t *cursors = new_array((size_t)loading->node_count + 1, sizeof(Py_ssize_t));
     if (!cursors) return -1;
-    sort_arcs(loading, side, cursors + 1, NULL);
+    int status = sort_arcs(loading, side, cursors + 1, NULL);
     for (Py_ssize_t place = 0; place < loading->node_count; place++)
         cursors[place + 1] += cursors[place];
-    Arc *arcs = new_array((size_t)cursors[loading->node_count], sizeof(Arc));
-    int status = arcs ? 0 : -1;
-    if (arcs) sort_arcs(loading, side, cursors, arcs);
+    Arc *arcs = status ? NULL : new_array((size_t)cursors[loading->node_count], sizeof(Arc));
+    status = arcs ? sort_arcs(loading, side, cursors, arcs) : -1;
     for (Py_ssize_t place = 0, start = 0; !status && place < loading->node_count;
          start = cursors[place++]) {
         Py_ssize_t count = cursors[place] - start;
-        if (count)
+        status = check_signals(place);
+        if (count && !status)
             status = set_arcs(&loading->tables, side, slot_at(loading, place), arcs + start, count);
     }
     PyMem_Free(arcs);

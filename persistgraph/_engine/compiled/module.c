@@ -1,7 +1,7 @@
 /* The extension module. Its state is the tuple of the classes that it hands out. */
-#include "dict_copies.h"
-#include "graph.h"
+#include "frozen_dicts.h"
 #include "maps.h"
+#include "searches.h"
 #include "shortcuts.h"
 
 #define INTERFACE "persistgraph._engine.interface"
@@ -13,10 +13,17 @@ static const char *const class_names[CLASS_COUNT] = {
 
 static PyObject **classes_of(PyObject *module) { return PyModule_GetState(module); }
 
-static PyObject *imported_class(ClassIndex which) {
-    PyObject *module = PyImport_ImportModule(which == ARRAY ? "array" : INTERFACE);
-    PyObject *found = module ? PyObject_GetAttrString(module, class_names[which]) : NULL;
+static PyObject *imported(const char *module_name, const char *name) {
+    PyObject *module = PyImport_ImportModule(module_name);
+    PyObject *found = module ? PyObject_GetAttrString(module, name) : NULL;
     Py_XDECREF(module);
+    return found;
+}
+
+static PyObject *constant(ClassIndex which) {
+    if (which == AFTER_ONE_EDIT) return PyUnicode_InternFromString("_after_one_edit");
+    if (which == NEXT_BASE) return imported(INTERFACE, "NEXT_BASE");
+    PyObject *found = imported(which == ARRAY ? "array" : INTERFACE, class_names[which]);
     if (found && which != ARRAY &&
         !(PyType_Check(found) && PyType_IsSubtype((PyTypeObject *)found, &PyTuple_Type))) {
         Py_DECREF(found);
@@ -27,15 +34,18 @@ static PyObject *imported_class(ClassIndex which) {
 
 static int module_exec(PyObject *module) {
     PyTypeObject *types[] = {
-        &PlainTrieType, &CollectedTrieType, &HamtType,    &PairTreeType,  &GroupType,
-        &CoreType,      &DraftType,         &ListingType, &NumberMapType, &ShortcutType,
+        &PlainTrieType, &CollectedTrieType, &HamtType,      &PairTreeType, &GroupType,  &CoreType,
+        &DraftType,     &ListingType,       &NumberMapType, &ShortcutType, &ColumnType,
     };
     for (size_t at = 0; at < sizeof types / sizeof types[0]; at++) {
         if (PyType_Ready(types[at]) < 0) return -1;
     }
-    PyObject *classes = PyTuple_New(CLASS_COUNT);
-    for (int which = 0; classes && which < CLASS_COUNT; which++) {
-        PyObject *found = imported_class((ClassIndex)which);
+    PyObject *attrs = imported("persistgraph._values.freezing", "Attrs");
+    int status = attrs ? use_frozen_dicts(attrs) : -1;
+    Py_XDECREF(attrs);
+    PyObject *classes = status < 0 ? NULL : PyTuple_New(CONSTANT_COUNT);
+    for (int which = 0; classes && which < CONSTANT_COUNT; which++) {
+        PyObject *found = constant((ClassIndex)which);
         PyTuple_SET_ITEM(classes, which, found);
         if (!found) Py_CLEAR(classes);
     }
@@ -63,10 +73,14 @@ static int module_traverse(PyObject *module, visitproc visit, void *arg) {
 static void module_free(void *module) { Py_CLEAR(*classes_of(module)); }
 
 static PyMethodDef functions[] = {
-    {"copy_dicts", copy_dicts, METH_VARARGS, NULL},
+    {"copy_dicts", copy_dicts, METH_O, NULL},
     {"empty", empty, METH_O, NULL},
     {"new_map", new_map, METH_O, NULL},
     {"new_number_map", new_number_map, METH_O, NULL},
+    {"new_column", new_column, METH_VARARGS, NULL},
+    {"route", find_route, METH_VARARGS, NULL},
+    {"distances", find_distances, METH_VARARGS, NULL},
+    {"repaired", repair_distances, METH_VARARGS, NULL},
     {"reseed", reseed, METH_O, NULL},
     {"shortcut", new_shortcut, METH_VARARGS, NULL},
     {0},

@@ -4,14 +4,12 @@
 Graph *new_graph(PyTypeObject *type, const Graph *like, PyObject *label, PyObject *extra) {
     Graph *graph = PyObject_GC_New(Graph, type);
     if (!graph) return NULL;
-    *graph = (Graph){
-        .ob_base = graph->ob_base,
-        .classes = Py_NewRef(like->classes),
-        .kind = Py_NewRef(like->kind),
-        .label = Py_NewRef(label),
-        .extra = Py_NewRef(extra),
-        .mark_counters = Py_NewRef(like->mark_counters),
-    };
+    memset(&graph->tables, 0, sizeof(Graph) - offsetof(Graph, tables));
+    graph->classes = Py_NewRef(like->classes);
+    graph->kind = Py_NewRef(like->kind);
+    graph->label = Py_NewRef(label);
+    graph->extra = Py_NewRef(extra);
+    graph->mark_counters = Py_NewRef(like->mark_counters);
     return graph;
 }
 

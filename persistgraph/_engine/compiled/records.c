@@ -2,19 +2,27 @@
 #include "graph.h"
 #include "scratch_map.h"
 
-PyObject *new_record(const Graph *graph, ClassIndex which, PyObject **fields, Py_ssize_t count) {
-    PyTypeObject *type = (PyTypeObject *)PyTuple_GET_ITEM(graph->classes, which);
+PyObject *new_tuple_of(PyObject *cls, PyObject **fields, Py_ssize_t count) {
     bool whole = true;
     for (Py_ssize_t at = 0; at < count; at++) whole = whole && fields[at];
-    PyObject *record = whole ? type->tp_alloc(type, count) : NULL;
+    PyObject *items = whole ? PyTuple_New(count) : NULL;
     for (Py_ssize_t at = 0; at < count; at++) {
-        if (record) {
-            PyTuple_SET_ITEM(record, at, fields[at]);
+        if (items) {
+            PyTuple_SET_ITEM(items, at, fields[at]);
         } else {
             Py_XDECREF(fields[at]);
         }
     }
-    return record;
+    /* Only `tuple.__new__` knows all that a tuple holds beside its items. */
+    PyObject *arguments = items ? PyTuple_Pack(1, items) : NULL;
+    PyObject *made = arguments ? PyTuple_Type.tp_new((PyTypeObject *)cls, arguments, NULL) : NULL;
+    Py_XDECREF(items);
+    Py_XDECREF(arguments);
+    return made;
+}
+
+PyObject *new_record(const Graph *graph, ClassIndex which, PyObject **fields, Py_ssize_t count) {
+    return new_tuple_of(PyTuple_GET_ITEM(graph->classes, which), fields, count);
 }
 
 PyObject *node_record(const Graph *graph, Slot slot) {
@@ -64,7 +72,7 @@ static PyObject *node_columns(const Graph *graph, ScratchMap *places, int64_t *r
     Value name;
     for (Py_ssize_t at = 0; at < count && trie_next(&walk, &numbers[at], &name); at++) {
         slots[at] = slot_of(tables, numbers[at]);
-        if (scratch_add(places, (uint64_t)slots[at], at) < 0) return NULL;
+        if (check_signals(at) < 0 || scratch_add(places, (uint64_t)slots[at], at) < 0) return NULL;
     }
     PyObject *fields[3] = {flat_array(graph, numbers, count)};
     if (fields[0]) fields[1] = objects_under(tables, NAMES, slots, count);
@@ -80,6 +88,7 @@ static PyObject *edge_columns(const Graph *graph, const ScratchMap *places, int6
     TrieWalk walk = {.root = tables->columns[ENDS]};
     Value ends;
     for (Py_ssize_t at = 0; at < count && trie_next(&walk, &numbers[at], &ends); at++) {
+        if (check_signals(at) < 0) return NULL;
         sources[at] = scratch_find(places, ends_in(ends).source);
         targets[at] = scratch_find(places, ends_in(ends).target);
     }
@@ -99,10 +108,7 @@ PyObject *core_columns(PyObject *self, PyObject *Py_UNUSED(unused)) {
     int64_t *room = new_array((size_t)longest, 3 * sizeof(int64_t));
     PyObject *nodes = room ? node_columns(core, &places, room) : NULL;
     PyObject *edges = nodes ? edge_columns(core, &places, room) : NULL;
-    PyObject *both = edges ? PyTuple_Pack(2, nodes, edges) : NULL;
-    Py_XDECREF(nodes);
-    Py_XDECREF(edges);
     scratch_free(&places);
     PyMem_Free(room);
-    return both;
+    return pair_of(nodes, edges);
 }

@@ -1,4 +1,5 @@
-/* A hash table from numbers to places, for the length of one call. Start with zeros. */
+/* A hash table from numbers to places, for the length of one call. It needs no GIL.
+ * Start with zeros. */
 #ifndef PG_SCRATCH_MAP_H
 #define PG_SCRATCH_MAP_H
 
@@ -15,8 +16,8 @@ typedef struct {
 } ScratchMap;
 
 static inline ScratchCell *scratch_cell(const ScratchMap *map, uint64_t key) {
-    size_t at = (size_t)(((key ^ key >> 29) * UINT64_C(0x9E3779B97F4A7C15)) >> 32);
-    for (;; at++) {
+    assert(map->count < map->capacity);
+    for (size_t at = (size_t)spread(key);; at++) {
         ScratchCell *cell = &map->cells[at & (map->capacity - 1)];
         if (!cell->after || cell->key == key) return cell;
     }
@@ -40,6 +41,6 @@ static inline int scratch_add(ScratchMap *map, uint64_t key, Py_ssize_t place) {
     return 1;
 }
 
-static inline void scratch_free(ScratchMap *map) { PyMem_Free(map->cells); }
+static inline void scratch_free(ScratchMap *map) { PyMem_RawFree(map->cells); }
 
 #endif

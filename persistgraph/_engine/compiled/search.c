@@ -1,134 +1,192 @@
-/* Breadth-first search: for all that some nodes reach, and for a path with the fewest edges. */
-#include "graph.h"
-#include "scratch_map.h"
+/* Breadth-first search: for all that some nodes reach, for a path with the fewest edges, and for
+ * the smaller of two components. */
+#include "searches.h"
+
+int read_slots(const Tables *tables, PyObject *given, List *slots) {
+    PyObject *names = PySequence_Tuple(given);
+    int status = names ? 0 : -1;
+    for (Py_ssize_t at = 0; !status && at < PyTuple_GET_SIZE(names); at++) {
+        Item node;
+        status = require_node(tables, PyTuple_GET_ITEM(names, at), &node);
+        Slot *slot = status ? NULL : list_push(slots, sizeof(Slot));
+        if (slot) *slot = slot_in(node);
+        status = slot ? 0 : -1;
+    }
+    Py_XDECREF(names);
+    return status;
+}
+
+PyObject *names_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+                   Py_ssize_t count) {
+    pace_hold(pace);
+    PyObject *names = PyList_New(0);
+    for (Py_ssize_t at = 0; names && at < count; at++) {
+        Slot slot = *(const Slot *)((const char *)records + (size_t)at * record_size);
+        if (pace_step(pace) < 0 || PyList_Append(names, name_at(tables, slot)) < 0) Py_CLEAR(names);
+    }
+    return names;
+}
+
+PyObject *groups_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+                    const List *ends) {
+    pace_hold(pace);
+    PyObject *groups = PyList_New(0);
+    for (Py_ssize_t at = 0; groups && at < ends->count; at++) {
+        Place start = at ? place_at(ends, at - 1) : 0;
+        const char *first = start ? (const char *)records + (size_t)start * record_size : records;
+        PyObject *names = names_of(tables, pace, first, record_size, place_at(ends, at) - start);
+        if (append_new(groups, names) < 0) Py_CLEAR(groups);
+    }
+    return groups;
+}
 
 typedef struct {
     Slot slot;
     uint32_t distance;
-    Py_ssize_t parent; /* Its place in the queue, or -1. */
+    Place parent; /* Or -1. */
 } Visit;
 
 /* The nodes found so far, in order. Those from `done` on have yet to be looked at. */
 typedef struct {
-    Visit *visits;
-    Py_ssize_t count, room, done;
-    ScratchMap places;
+    Visits visits;
+    Place done;
 } Queue;
 
+static Visit *visit_at(const Queue *queue, Place place) {
+    assert(0 <= place && place < queue->visits.records.count);
+    return (Visit *)queue->visits.records.items + place;
+}
+
+static Place found_count(const Queue *queue) { return (Place)queue->visits.records.count; }
+static Place waiting(const Queue *queue) { return found_count(queue) - queue->done; }
+
 /* Returns 1 if the node is new. */
-static inline int reach(Queue *queue, Slot slot, Py_ssize_t parent) {
-    int is_new = scratch_add(&queue->places, slot, queue->count);
-    if (is_new <= 0) return is_new;
-    if (queue->count == queue->room) {
-        Visit *visits = PyMem_Realloc(queue->visits,
-                                      (size_t)(queue->room = 2 * queue->room + 32) * sizeof(Visit));
-        if (!visits) return PyErr_NoMemory(), -1;
-        queue->visits = visits;
-    }
-    queue->visits[queue->count++] =
-        (Visit){slot, parent < 0 ? 0 : queue->visits[parent].distance + 1, parent};
+static inline int reach(Queue *queue, Slot slot, Place parent) {
+    if (visits_find(&queue->visits, slot) >= 0) return 0;
+    Place place = visits_add(&queue->visits, slot, sizeof(Visit));
+    if (place < 0) return -1;
+    visit_at(queue, place)->parent = parent;
+    if (parent >= 0) visit_at(queue, place)->distance = visit_at(queue, parent)->distance + 1;
     return 1;
 }
 
-static void free_queue(Queue *queue) {
-    PyMem_Free(queue->visits);
-    scratch_free(&queue->places);
-}
+typedef struct {
+    const Tables *tables;
+    Pace pace;
+    Queue queue;
+    Direction direction;
+    Py_ssize_t allowance; /* The edges that may yet be read. It is negative once they have been. */
+    List ends;            /* Where in the queue each finished tree ends. */
+} Forest;
 
-/* Empties the queue, and appends the names from its start to `trees` as one list. Does nothing more
- * once `*allowance` edges have been read, which leaves that negative. */
-static int grow_tree(const Tables *tables, Queue *queue, bool either_way, Py_ssize_t *allowance,
-                     PyObject *trees) {
-    Py_ssize_t start = queue->done;
-    for (; queue->done < queue->count; queue->done++) {
-        for (int side = 0; side <= (either_way && tables->directed); side++) {
-            ArcWalk walk = {.adjacency =
-                                adjacency_at(tables, queue->visits[queue->done].slot, side == 0)};
-            for (Arc arc; next_arc(&walk, &arc);) {
-                if (--*allowance < 0) return 0;
-                if (reach(queue, arc.neighbor, queue->done) < 0) return -1;
-            }
+static int grow_tree(Forest *forest) {
+    Queue *queue = &forest->queue;
+    for (; waiting(queue); queue->done++) {
+        Slot slot = visit_at(queue, queue->done)->slot;
+        NeighborWalk walk = neighbor_walk(forest->tables, slot, forest->direction);
+        for (Arc arc; next_neighbor_arc(forest->tables, &walk, &arc);) {
+            if (--forest->allowance < 0) return 0;
+            if (reach(queue, arc.neighbor, queue->done) < 0 || pace_step(&forest->pace) < 0)
+                return -1;
         }
     }
-    PyObject *names = PyList_New(queue->count - start);
-    for (Py_ssize_t at = start; names && at < queue->count; at++) {
-        PyList_SET_ITEM(names, at - start, Py_NewRef(name_at(tables, queue->visits[at].slot)));
-    }
-    return append_new(trees, names);
+    return push_place(&forest->ends, queue->done);
 }
 
-static int reach_roots(const Tables *tables, Queue *queue, PyObject *given) {
-    PyObject *roots = PySequence_Tuple(given);
-    int status = roots ? 0 : -1;
-    for (Py_ssize_t at = 0; status >= 0 && at < PyTuple_GET_SIZE(roots); at++) {
-        Item node;
-        status = require_node(tables, PyTuple_GET_ITEM(roots, at), &node) < 0
-                     ? -1
-                     : reach(queue, slot_in(node), -1);
+static int grow_from_roots(Forest *forest, PyObject *roots) {
+    List slots = {0};
+    int status = read_slots(forest->tables, roots, &slots);
+    for (Py_ssize_t at = 0; status >= 0 && at < slots.count; at++)
+        status = reach(&forest->queue, ((Slot *)slots.items)[at], -1);
+    list_free(&slots);
+    return status < 0 ? -1 : grow_tree(forest);
+}
+
+static int grow_from_each(Forest *forest) {
+    TrieWalk walk = {.root = forest->tables->columns[ORDER]};
+    int64_t number;
+    for (Value name; forest->allowance >= 0 && trie_next(&walk, &number, &name);) {
+        int is_new = reach(&forest->queue, slot_of(forest->tables, number), -1);
+        if (is_new < 0 || (is_new && grow_tree(forest) < 0) || pace_step(&forest->pace) < 0)
+            return -1;
     }
-    Py_XDECREF(roots);
-    return status;
+    return 0;
 }
 
 PyObject *core_search(PyObject *self, PyObject *args, PyObject *keywords) {
-    const Tables *tables = &((Graph *)self)->tables;
-    char *names[] = {"roots", "either_way", "most_edges", NULL};
-    PyObject *roots;
-    int either_way;
-    Py_ssize_t allowance = PY_SSIZE_T_MAX;
-    if (!PyArg_ParseTupleAndKeywords(args, keywords, "Op|n", names, &roots, &either_way,
-                                     &allowance))
+    Forest forest = {.tables = &((Graph *)self)->tables, .allowance = PY_SSIZE_T_MAX};
+    char *names[] = {"roots", "either_way", "most_edges", "reverse", NULL};
+    PyObject *roots, *trees = NULL;
+    int either_way, reverse = false;
+    if (!PyArg_ParseTupleAndKeywords(args, keywords, "Op|n$p", names, &roots, &either_way,
+                                     &forest.allowance, &reverse))
         return NULL;
-    allowance = Py_MAX(allowance, 0);
-    Queue queue = {0};
-    PyObject *trees = PyList_New(0);
-    int status = trees ? 0 : -1;
-    if (trees && roots != Py_None) {
-        status = reach_roots(tables, &queue, roots) < 0
-                     ? -1
-                     : grow_tree(tables, &queue, either_way, &allowance, trees);
-    } else if (trees) {
-        status = scratch_reserve(&queue.places, (size_t)trie_size(tables->columns[ORDER]));
-        TrieWalk walk = {.root = tables->columns[ORDER]};
-        int64_t number;
-        for (Value name; status >= 0 && allowance >= 0 && trie_next(&walk, &number, &name);) {
-            status = reach(&queue, slot_of(tables, number), -1);
-            if (status > 0) status = grow_tree(tables, &queue, either_way, &allowance, trees);
-        }
+    forest.allowance = Py_MAX(forest.allowance, 0);
+    forest.direction = either_way ? EITHER_WAY : reverse ? BACKWARDS : FORWARDS;
+    int status = roots == Py_None ? grow_from_each(&forest) : grow_from_roots(&forest, roots);
+    pace_hold(&forest.pace);
+    if (!status) {
+        trees = groups_of(forest.tables, &forest.pace, forest.queue.visits.records.items,
+                          sizeof(Visit), &forest.ends);
     }
-    free_queue(&queue);
-    if (status < 0) Py_CLEAR(trees);
+    visits_free(&forest.queue.visits);
+    list_free(&forest.ends);
     return trees;
+}
+
+/* A search from each of two nodes. */
+typedef struct {
+    const Tables *tables;
+    Pace pace;
+    Queue queues[2];
+} TwoSearches;
+
+static int start_both(TwoSearches *both, PyObject *u, PyObject *v) {
+    Item first, second;
+    if (require_node(both->tables, u, &first) < 0 || require_node(both->tables, v, &second) < 0)
+        return -1;
+    if (reach(&both->queues[0], slot_in(first), -1) < 0) return -1;
+    return reach(&both->queues[1], slot_in(second), -1) < 0 ? -1 : 0;
+}
+
+static bool start_together(const TwoSearches *both) {
+    return visit_at(&both->queues[0], 0)->slot == visit_at(&both->queues[1], 0)->slot;
+}
+
+static void free_both(TwoSearches *both) {
+    visits_free(&both->queues[0].visits);
+    visits_free(&both->queues[1].visits);
 }
 
 /* Where the searches from a path's two ends have met: the node's place in each queue. */
 typedef struct {
-    Py_ssize_t places[2], length;
+    Place places[2];
+    Py_ssize_t length;
 } Meeting;
-
-static Py_ssize_t waiting(const Queue *queue) { return queue->count - queue->done; }
 
 static bool may_improve(const Queue queues[2], Meeting best) {
     if (!waiting(&queues[0]) || !waiting(&queues[1])) return false;
-    Py_ssize_t least = (Py_ssize_t)queues[0].visits[queues[0].done].distance +
-                       queues[1].visits[queues[1].done].distance;
+    Py_ssize_t least = (Py_ssize_t)visit_at(&queues[0], queues[0].done)->distance +
+                       visit_at(&queues[1], queues[1].done)->distance;
     return least < best.length;
 }
 
-static int search_both_ways(const Tables *tables, Queue queues[2], Meeting *best) {
+static int search_both_ways(TwoSearches *both, Meeting *best) {
+    Queue *queues = both->queues;
     while (may_improve(queues, *best)) {
         int side = waiting(&queues[1]) < waiting(&queues[0]);
         Queue *own = &queues[side], *other = &queues[1 - side];
-        Py_ssize_t parent = own->done++;
-        ArcWalk walk = {.adjacency = adjacency_at(tables, own->visits[parent].slot, side == 0)};
+        Place parent = own->done++;
+        ArcWalk walk = {.adjacency =
+                            adjacency_at(both->tables, visit_at(own, parent)->slot, side == 0)};
         for (Arc arc; next_arc(&walk, &arc);) {
             int is_new = reach(own, arc.neighbor, parent);
-            if (is_new < 0) return -1;
-            Py_ssize_t there = is_new ? scratch_find(&other->places, arc.neighbor) : -1,
-                       here = own->count - 1;
+            if (is_new < 0 || pace_step(&both->pace) < 0) return -1;
+            Place here = found_count(own) - 1;
+            Place there = is_new ? visits_find(&other->visits, arc.neighbor) : -1;
             if (there < 0) continue;
             Py_ssize_t length =
-                (Py_ssize_t)own->visits[here].distance + other->visits[there].distance;
+                (Py_ssize_t)visit_at(own, here)->distance + visit_at(other, there)->distance;
             if (length < best->length)
                 *best = (Meeting){{side ? there : here, side ? here : there}, length};
         }
@@ -136,34 +194,65 @@ static int search_both_ways(const Tables *tables, Queue queues[2], Meeting *best
     return 0;
 }
 
-static PyObject *names_on_path(const Tables *tables, const Queue queues[2], Meeting meeting) {
+static PyObject *names_on_path(const TwoSearches *both, Meeting meeting) {
     PyObject *names = PyList_New(meeting.length + 1);
     for (int side = 0; names && side < 2; side++) {
-        const Visit *visits = queues[side].visits;
-        Py_ssize_t place = side ? visits[meeting.places[1]].parent : meeting.places[0];
-        for (; place >= 0; place = visits[place].parent) {
-            Py_ssize_t at = side ? meeting.length - visits[place].distance : visits[place].distance;
-            PyList_SET_ITEM(names, at, Py_NewRef(name_at(tables, visits[place].slot)));
+        const Queue *queue = &both->queues[side];
+        Place place = side ? visit_at(queue, meeting.places[1])->parent : meeting.places[0];
+        for (; place >= 0; place = visit_at(queue, place)->parent) {
+            const Visit *visit = visit_at(queue, place);
+            Py_ssize_t at = side ? meeting.length - visit->distance : visit->distance;
+            PyList_SET_ITEM(names, at, Py_NewRef(name_at(both->tables, visit->slot)));
         }
     }
     return names;
 }
 
 PyObject *core_path(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    const Tables *tables = &((Graph *)self)->tables;
-    Item u, v;
-    if (!has_arguments(count, 2, 2) || require_node(tables, args[0], &u) < 0 ||
-        require_node(tables, args[1], &v) < 0)
-        return NULL;
-    Queue queues[2] = {{0}, {0}};
-    Meeting best = {{0, 0}, slot_in(u) == slot_in(v) ? 0 : PY_SSIZE_T_MAX};
+    TwoSearches both = {.tables = &((Graph *)self)->tables};
     PyObject *path = NULL;
-    if (reach(&queues[0], slot_in(u), -1) >= 0 && reach(&queues[1], slot_in(v), -1) >= 0 &&
-        search_both_ways(tables, queues, &best) == 0) {
-        path = best.length == PY_SSIZE_T_MAX ? Py_NewRef(Py_None)
-                                             : names_on_path(tables, queues, best);
+    if (has_arguments(count, 2, 2) && start_both(&both, args[0], args[1]) == 0) {
+        Meeting best = {{0, 0}, start_together(&both) ? 0 : PY_SSIZE_T_MAX};
+        int status = search_both_ways(&both, &best);
+        pace_hold(&both.pace);
+        if (!status)
+            path = best.length == PY_SSIZE_T_MAX ? Py_NewRef(Py_None) : names_on_path(&both, best);
     }
-    free_queue(&queues[0]);
-    free_queue(&queues[1]);
+    free_both(&both);
     return path;
+}
+
+enum { HAVE_MET = 2 };
+
+/* Reads an edge on each side in turn. Returns the side that ends first, or HAVE_MET. */
+static int race(TwoSearches *both, Py_ssize_t *edges_read) {
+    NeighborWalk walks[2] = {0};
+    for (int side = 0;; side = 1 - side, ++*edges_read) {
+        Queue *own = &both->queues[side];
+        Arc arc;
+        while (!next_neighbor_arc(both->tables, &walks[side], &arc)) {
+            if (!waiting(own)) return side;
+            walks[side] = neighbor_walk(both->tables, visit_at(own, own->done++)->slot, EITHER_WAY);
+        }
+        if (visits_find(&both->queues[1 - side].visits, arc.neighbor) >= 0) return HAVE_MET;
+        if (reach(own, arc.neighbor, -1) < 0 || pace_step(&both->pace) < 0) return -1;
+    }
+}
+
+PyObject *core_smaller_side(PyObject *self, PyObject *args) {
+    TwoSearches both = {.tables = &((Graph *)self)->tables};
+    PyObject *u, *v, *names = NULL;
+    Py_ssize_t edges_read = 0;
+    if (PyArg_ParseTuple(args, "OO", &u, &v) && start_both(&both, u, v) == 0) {
+        int side = start_together(&both) ? HAVE_MET : race(&both, &edges_read);
+        pace_hold(&both.pace);
+        if (side == HAVE_MET) {
+            names = PyList_New(0);
+        } else if (side >= 0) {
+            const List *found = &both.queues[side].visits.records;
+            names = names_of(both.tables, &both.pace, found->items, sizeof(Visit), found->count);
+        }
+    }
+    free_both(&both);
+    return names ? Py_BuildValue("Nn", names, edges_read) : NULL;
 }

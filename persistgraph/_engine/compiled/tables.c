@@ -19,21 +19,47 @@ int require_node(const Tables *tables, PyObject *name, Item *node) {
 void tables_copy(Tables *copy, const Tables *tables) {
     *copy = *tables;
     Py_XINCREF(copy->index);
+    Py_XINCREF(copy->notes);
     for (int column = 0; column < COLUMN_COUNT; column++) Py_XINCREF(copy->columns[column]);
 }
 
 void tables_clear(Tables *tables) {
     Py_CLEAR(tables->index);
+    Py_CLEAR(tables->notes);
     for (int column = 0; column < COLUMN_COUNT; column++) Py_CLEAR(tables->columns[column]);
 }
 
 int tables_traverse(const Tables *tables, visitproc visit, void *arg) {
     Py_VISIT(tables->index);
+    Py_VISIT(tables->notes);
     for (int column = 0; column < COLUMN_COUNT; column++) Py_VISIT(tables->columns[column]);
     return 0;
 }
 
+void set_notes(Tables *tables, PyObject *notes) {
+    Py_CLEAR(tables->columns[TOUCHED_NODES]);
+    Py_CLEAR(tables->columns[TOUCHED_EDGES]);
+    Py_XSETREF(tables->notes, Py_XNewRef(notes));
+}
+
+/* Notes that are mostly out of date are dropped, so they never outweigh the version. */
+static int touch(Tables *tables, Sort sort, int64_t number) {
+    if (!tables->notes) return 0;
+    Trie **columns = tables->columns;
+    Py_ssize_t touched = trie_size(columns[TOUCHED_NODES]) + trie_size(columns[TOUCHED_EDGES]);
+    if (touched > (trie_size(columns[NAMES]) + trie_size(columns[ENDS])) / 2 + 16) {
+        set_notes(tables, NULL);
+        return 0;
+    }
+    Trie **numbers = &columns[sort == NODES ? TOUCHED_NODES : TOUCHED_EDGES];
+    return trie_find(*numbers, number) ? 0 : trie_set(numbers, number, word_value(0), WORDS);
+}
+
 int set_label(Tables *tables, Column column, int64_t key, PyObject *label) {
+    assert(column == NODE_LABELS || column == LABELS || column == TWIN_LABELS);
+    bool is_node = column == NODE_LABELS;
+    if (touch(tables, is_node ? NODES : EDGES, is_node ? number_at(tables, (Slot)key) : key) < 0)
+        return -1;
     Trie **labels = &tables->columns[column];
     return label == Py_None ? trie_remove(labels, key)
                             : trie_set(labels, key, object_value(label), ANY_OBJECTS);
@@ -43,6 +69,7 @@ int set_label(Tables *tables, Column column, int64_t key, PyObject *label) {
 static int note_number(Tables *tables, Sort sort, int64_t number) {
     int64_t *counter = sort == NODES ? &tables->next_node : &tables->next_edge;
     tables->floor = Py_MIN(tables->floor, number);
+    if (touch(tables, sort, number) < 0) return -1;
     if (number < *counter) return 0;
     *counter = number + 1;
     return give_new_mark(tables, sort, number);
@@ -61,12 +88,14 @@ static int enter_in_order(Tables *tables, Item node, int64_t number) {
 static int take_out_of_order(Tables *tables, Slot slot) {
     Trie **columns = tables->columns;
     int64_t number = number_at(tables, slot);
+    if (touch(tables, NODES, number) < 0) return -1;
     if (trie_remove(&columns[ORDER], number) < 0 || trie_remove(&columns[SLOTS], number) < 0)
         return -1;
     return trie_remove(&columns[NUMBERS], slot) < 0 ? -1 : forget_mark(tables, NODES, number);
 }
 
 int add_node(Tables *tables, Item *node, int64_t number) {
+    assert(!trie_find(tables->columns[ORDER], number));
     Slot slot = number == (Slot)number ? (Slot)number : --tables->spare_slot;
     while (name_at(tables, slot)) slot = --tables->spare_slot;
     node->value = word_value(slot);
@@ -112,12 +141,15 @@ static int edit_both_ends(Tables *tables, int64_t number, Ends ends, AdjacencyEd
 }
 
 int add_edge(Tables *tables, int64_t number, Ends ends) {
+    assert(name_at(tables, ends.source) && name_at(tables, ends.target));
+    assert(!trie_find(tables->columns[ENDS], number));
     if (trie_set(&tables->columns[ENDS], number, ends_value(ends), WORDS) < 0) return -1;
     if (note_number(tables, EDGES, number) < 0) return -1;
     return edit_both_ends(tables, number, ends, group_with_arc);
 }
 
 static int forget_edge(Tables *tables, int64_t number) {
+    if (touch(tables, EDGES, number) < 0) return -1;
     for (int column = ENDS; column <= TWIN_LABELS; column++) {
         if (trie_remove(&tables->columns[column], number) < 0) return -1;
     }

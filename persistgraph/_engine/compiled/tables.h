@@ -19,6 +19,8 @@ typedef enum {
     TWIN_LABELS,
     NODE_MARKS, /* See marks.h. */
     EDGE_MARKS,
+    TOUCHED_NODES, /* While there are notes, the numbers that edits have touched since. */
+    TOUCHED_EDGES,
     COLUMN_COUNT,
 } Column;
 
@@ -28,10 +30,11 @@ typedef enum { NODES, EDGES, SORT_COUNT } Sort;
 typedef struct {
     Hamt *index; /* name -> slot */
     Trie *columns[COLUMN_COUNT];
+    PyObject *notes; /* Or NULL. */
     int64_t next_node, next_edge, floor, origin;
     uint64_t *next_marks; /* One for each sort, which a whole family shares. A `Graph` owns them. */
     Slot spare_slot; /* Where the search goes on, downwards, for a node that cannot have its own. */
-    bool directed, multi;
+    bool directed, multi, minted;
 } Tables;
 
 typedef struct {
@@ -94,6 +97,9 @@ int find_ends(const Tables *tables, PyObject *u, PyObject *v, Ends *ends);
 
 /* Returns 0, or raises KeyError. */
 int require_node(const Tables *tables, PyObject *name, Item *node);
+
+/* Replaces the notes, which may be NULL, and forgets what has been touched. */
+void set_notes(Tables *tables, PyObject *notes);
 
 void tables_copy(Tables *copy, const Tables *tables);
 void tables_clear(Tables *tables);

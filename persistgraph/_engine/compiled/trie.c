@@ -1,6 +1,7 @@
 #include "trie.h"
 
 #define MOST_LEVELS (64 / TRIE_BITS + 1)
+#define LONG_BUILD 4096 /* Building so many keys is worth a look for signals. */
 
 static Trie *child_at(const Trie *node, Py_ssize_t place) {
     return (Trie *)node->branches[place].object;
@@ -56,6 +57,7 @@ static void track_if_needed(Trie *node, Value branch) {
 static void add_branch(Trie *node, uint64_t key, Value branch) {
     unsigned digit = trie_digit(key, node->shift);
     int place = trie_place(node, digit);
+    assert(covers(node, key) && !(node->present >> digit & 1) && Py_REFCNT(node) == 1);
     for (Py_ssize_t at = Py_SIZE(node); at > place; at--)
         node->branches[at] = node->branches[at - 1];
     node->branches[place] = branch;
@@ -121,6 +123,7 @@ static int add_key(Trie **link, uint64_t key, Value value, Payload payload) {
 
 /* Replaces the value of a key that a leaf has. */
 static void replace_value(Trie *leaf, Value *branch, Value value) {
+    assert(!leaf->shift && Py_REFCNT(leaf) == 1);
     Value old = *branch;
     *branch = value;
     if (leaf->payload == WORDS) return;
@@ -141,6 +144,7 @@ static int set_key(Trie **link, uint64_t key, Value value, Payload payload) {
             while (depth && node->tracked) track(path[--depth]);
             return 0;
         }
+        assert(depth < MOST_LEVELS);
         path[depth++] = node;
         link = (Trie **)&branch->object;
     }
@@ -153,6 +157,7 @@ static int set_key(Trie **link, uint64_t key, Value value, Payload payload) {
 }
 
 int trie_set(Trie **root, int64_t number, Value value, Payload payload) {
+    assert(!*root || (*root)->payload == payload);
     if (trie_size(*root) == (Py_ssize_t)INT32_MAX) return PyErr_NoMemory(), -1;
     return set_key(root, trie_key(number), value, payload);
 }
@@ -190,10 +195,12 @@ int trie_remove(Trie **root, int64_t number) {
 int trie_build(Trie **root, const int64_t *numbers, const Value *values, Py_ssize_t count,
                Payload payload) {
     if (!count) return 0;
+    if (count > LONG_BUILD && PyErr_CheckSignals() < 0) return -1;
     uint64_t first = trie_key(numbers[0]);
     unsigned shift = parting_shift(first, trie_key(numbers[count - 1]));
     Py_ssize_t starts[TRIE_WIDTH + 1] = {0}, branches = 1;
     for (Py_ssize_t at = 1; at < count; at++) {
+        assert(numbers[at - 1] < numbers[at]);
         if ((trie_key(numbers[at]) ^ trie_key(numbers[at - 1])) >> shift) starts[branches++] = at;
     }
     starts[branches] = count;
@@ -287,6 +294,14 @@ int trie_differences(const Trie *a, const Trie *b, NumberVisitor visit, void *co
     if (b && !covers(a, lowest_key(b))) {
         if (trie_differences(a, NULL, visit, context) < 0) return -1;
         return trie_differences(b, NULL, visit, context);
+    }
+    bool are_alike = b && a->shift == b->shift && a->present == b->present;
+    if (are_alike && a->shift) { /* The usual case: one branch differs, and the rest are shared. */
+        for (Py_ssize_t at = 0; at < Py_SIZE(a); at++) {
+            const Trie *left = child_at(a, at), *right = child_at(b, at);
+            if (left != right && trie_differences(left, right, visit, context) < 0) return -1;
+        }
+        return 0;
     }
     for (unsigned digit = 0; digit < TRIE_WIDTH; digit++) {
         int status = 0;

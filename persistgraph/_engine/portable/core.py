@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import count
 from operator import itemgetter
 from typing import Any
@@ -18,15 +18,17 @@ from persistgraph._engine.interface import (
     NodeColumns,
     NodeRecord,
 )
-from persistgraph._engine.portable import buckets, journal, search
+from persistgraph._engine.portable import buckets, journal, search, structure
 from persistgraph._engine.portable.checks import first_fault
 from persistgraph._engine.portable.draft import Draft
 from persistgraph._engine.portable.maps import unshared
 from persistgraph._engine.portable.marks import Marks, random_mark
 from persistgraph._engine.portable.tables import (
+    IN,
     LABEL,
     NAME,
     NUMBER,
+    OUT,
     Node,
     Tables,
     edge_record,
@@ -36,11 +38,12 @@ from persistgraph._values.kinds import Kind
 
 
 class Core(Tables):
-    __slots__ = ("__weakref__", "_journal", "_listing", "_mark_counters", "family")
+    __slots__ = ("__weakref__", "_journal", "_listing", "_mark_counters", "_notes", "family")
     _journal: journal.Journal  # Its notes are the names and numbers that an edit touched.
     _mark_counters: tuple[Iterator[int], Iterator[int]]  # The family's, for nodes and for edges.
     _listing: list[tuple[object, list[Any]]]  # The family's last sorted names, with their roster.
-    family: dict[str, object]
+    _notes: tuple[Any, Any, Any] | None  # With the nodes' and edges' numbers touched since.
+    family: dict[Hashable, Any]
 
     def draft(self) -> Draft:
         return Draft(self)
@@ -77,14 +80,32 @@ class Core(Tables):
         return NodeColumns(*node_parts), EdgeColumns(numbers, sources, targets, labels, twins)
 
     def search(
-        self, roots: Sequence[Any] | None, either_way: bool, most_edges: int = sys.maxsize
+        self,
+        roots: Sequence[Any] | None,
+        either_way: bool,
+        most_edges: int = sys.maxsize,
+        *,
+        reverse: bool = False,
     ) -> list[list[Any]]:
+        sides = (OUT, IN) if either_way else (IN,) if reverse and self.kind.directed else (OUT,)
         return search.trees(
-            self, self.names() if roots is None else roots, roots is None, either_way, most_edges
+            self, self.names() if roots is None else roots, roots is None, sides, most_edges
         )
 
     def path(self, u: Any, v: Any) -> list[Any] | None:
         return search.path(self, u, v)
+
+    def smaller_side(self, u: Any, v: Any) -> tuple[list[Any], int]:
+        return search.smaller_side(self, u, v)
+
+    def topological_order(self, ranked: Sequence[Any]) -> list[Any]:
+        return structure.topological_order(self, ranked)
+
+    def strong_components(self) -> list[list[Any]]:
+        return structure.strong_components(self)
+
+    def cuts(self) -> tuple[list[int], list[Any]]:
+        return structure.cuts(self)
 
     def _touched(self, other: Any) -> Changes | None:
         """Return what the edits between two versions touched, if the journal has them all."""
@@ -104,12 +125,11 @@ class Core(Tables):
                 names.update([held[NAME]] if type(held) is tuple else held)
         return Changes(names, unshared(self._edges, other._edges))
 
-    def bookmark(self) -> object:
-        return self._journal
+    def notes(self) -> tuple[Any, Collection[int], Collection[int]]:
+        return self._notes or (None, (), ())
 
-    def edges_changed_since(self, bookmark: Any) -> Collection[int] | None:
-        notes = journal.notes_between(self._journal, bookmark)
-        return None if notes is None else {number for _, touched in notes for number in touched}
+    def keep_notes(self, notes: object) -> None:
+        self._notes = None if notes is None else (notes, immutables.Map(), immutables.Map())
 
     def unshared(self, other: Any, node_end: int, edge_end: int) -> tuple[set[int], set[int]]:
         if touched := self._touched(other):
@@ -134,5 +154,6 @@ def empty(kind: Kind) -> Core:
     core._journal, core.origin = journal.start(), random_mark()
     core._node_marks = core._edge_marks = Marks()
     core._mark_counters = count(random_mark()), count(random_mark())
+    core._notes = None
     core._roster, core._listing = object(), [(None, [])]
     return core

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
 from typing import Any
 
 import immutables
 
-from persistgraph._engine.interface import EdgeColumns, NodeColumns
+from persistgraph._engine.interface import NEXT_BASE, EdgeColumns, NodeColumns
 from persistgraph._engine.portable import buckets, journal
 from persistgraph._engine.portable.adjacency import EMPTY, Edge, attach, detach, parallels, without
 from persistgraph._engine.portable.loading import filled
@@ -49,7 +50,20 @@ class Draft(Tables):
             size = len(core._names) + len(core._edges)
             note = None if loaded else (tuple(names), tuple(numbers))
             core._journal = journal.extend(base._journal, note, 1 + len(names) + len(numbers), size)
+        notes = base._notes
+        core._notes = None if notes is None or loaded else self._inherited(core, *notes)
+        if base.family and base.family.get(NEXT_BASE, base) is None:
+            base.family[NEXT_BASE] = weakref.ref(base)
         return core
+
+    def _inherited(self, core: Any, notes: object, nodes: Any, edges: Any) -> Any:
+        """Notes that are mostly out of date are dropped, so they never outweigh the version."""
+        for name in self._touched_nodes:
+            for node in filter(None, (self._base.find_node(name), core.find_node(name))):
+                nodes = nodes.set(node.number, None)
+        edges = edges.update(dict.fromkeys(self._touched_edges))
+        is_stale = len(nodes) + len(edges) > (core.node_count() + core.edge_count()) // 2 + 16
+        return None if is_stale else (notes, nodes, edges)
 
     def load(self, nodes: NodeColumns, edges: EdgeColumns) -> list[int]:
         first_new = max(self.next_node, nodes.numbers[-1] + 1 if nodes.numbers else 0)

@@ -6,9 +6,10 @@ from collections import deque
 from itertools import repeat
 from typing import Any, cast
 
-from persistgraph._engine.interface import EdgeColumns, NodeColumns, T
+from persistgraph._engine.interface import EdgeColumns, NodeColumns
 from persistgraph._engine.portable.adjacency import Edge, sealed
 from persistgraph._engine.portable.tables import IN, OUT, Node
+from persistgraph._values.freezing import Attrs
 from persistgraph._values.kinds import Kind
 
 
@@ -50,7 +51,7 @@ def filled(
     return finished, stored, repeats
 
 
-def copy_dicts(cls: type[T], dicts: list[dict[Any, Any]]) -> list[T]:
-    copies: list[Any] = list(map(dict.__new__, repeat(cast(Any, cls), len(dicts))))
+def copy_dicts(dicts: list[dict[Any, Any]]) -> list[Any]:
+    copies: list[Any] = list(map(dict.__new__, repeat(cast(Any, Attrs), len(dicts))))
     deque(map(dict.update, copies, dicts), maxlen=0)
     return copies

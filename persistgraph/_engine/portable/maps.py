@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from operator import itemgetter
 from typing import Any, Generic, Self
@@ -108,6 +108,28 @@ class NumberMap(Generic[V]):
     def changed_keys(self, other: Self) -> Collection[int]:
         notes = journal.notes_between(self._journal, other._journal)
         return unshared(self._table, other._table) if notes is None else {*chain(*notes)}
+
+
+class Column(NumberMap[Any]):
+    __slots__ = ()
+
+    def set(self, key: int, value: Any) -> Self:
+        return self.update({key: value})
+
+    def update(self, items: Mapping[int, Any]) -> Self:
+        table = self._table.mutate()
+        for key, value in items.items():
+            if value is not None:
+                table[key] = value
+            elif key in table:
+                del table[key]
+        return self._after(table.finish(), tuple(items)) if items else self
+
+
+def new_column(keys: Sequence[int], values: Sequence[Any]) -> Column:
+    return Column(
+        {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+    )
 
 
 def unshared(a: immutables.Map[int, V], b: immutables.Map[int, V]) -> list[int]:

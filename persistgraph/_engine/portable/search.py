@@ -8,11 +8,13 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
+from persistgraph._engine.portable.adjacency import unordered
 from persistgraph._engine.portable.tables import IN, NAME, OUT, Tables
+from persistgraph._utilities import search
 
 
 def trees(
-    tables: Tables, roots: Iterable[Any], in_turn: bool, either_way: bool, most_edges: int
+    tables: Tables, roots: Iterable[Any], in_turn: bool, sides: tuple[int, ...], most_edges: int
 ) -> list[list[Any]]:
     seen: set[Any] = set()
     found_trees: list[list[Any]] = []
@@ -21,10 +23,11 @@ def trees(
         found = list(dict.fromkeys(group))
         seen.update(found)
         for node in map(tables._node, found):
-            most_edges -= len(node[OUT]) + (len(node[IN]) if either_way else 0)
+            first, second = node[sides[0]], node[sides[1]] if len(sides) > 1 else ()
+            most_edges -= len(first) + len(second)
             if most_edges < 0:
                 return found_trees
-            for name in chain(node[OUT], node[IN]) if either_way else node[OUT]:
+            for name in chain(first, second) if second else first:
                 if name not in seen:
                     seen.add(name)
                     found.append(name)
@@ -52,3 +55,16 @@ def path(tables: Tables, u: Any, v: Any) -> list[Any] | None:
         while half[-1] in links:
             half.append(links[half[-1]])
     return None if shortest == math.inf else halves[0][::-1] + halves[1][1:]
+
+
+def smaller_side(tables: Tables, u: Any, v: Any) -> tuple[list[Any], int]:
+    edges_read = 0
+
+    def neighbors(name: Any) -> Iterable[Any]:
+        nonlocal edges_read
+        node = tables._node(name)
+        edges_read += len(node[OUT]) + len(node[IN])
+        return chain(unordered(node[OUT]), unordered(node[IN]))
+
+    side = search.smaller_side(neighbors, tables._node(u)[NAME], tables._node(v)[NAME])
+    return side or [], edges_read

@@ -1,0 +1,30 @@
+/* Lets a long computation run beside other threads, and still answer signals.
+ *
+ * It starts with the GIL, and lets go only once it has proved long, so a short one pays nothing.
+ * From then until `pace_hold`, it may touch no Python object's count and no allocator but the raw
+ * one. Start with zeros. */
+#ifndef PG_PACE_H
+#define PG_PACE_H
+
+#include "common.h"
+
+#define STEPS_BETWEEN_PAUSES 4096
+
+typedef struct {
+    uint32_t steps;
+    bool keeps_gil;
+    PyThreadState *released; /* NULL while this thread has the GIL. */
+    double next_look;        /* When to take the GIL again, to look for signals. */
+} Pace;
+
+int pace_pause(Pace *pace);
+
+/* Counts a small piece of work. Returns -1 if a signal's handler has raised. */
+static inline int pace_step(Pace *pace) {
+    return ++pace->steps % STEPS_BETWEEN_PAUSES ? 0 : pace_pause(pace);
+}
+
+/* Takes the GIL back, and keeps it through any further steps. */
+void pace_hold(Pace *pace);
+
+#endif
