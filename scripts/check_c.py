@@ -68,6 +68,7 @@ def test_under_sanitizers(scratch: Path) -> None:
     run(
         *[sys.executable, "-m", "pytest", "-q", "--numprocesses=2", "-k", "not portable"],
         *["tests/engine", "tests/graphs/test_adjacency.py", "tests/graphs/test_keyed.py"],
+        *["tests/algorithms", "tests/layers/test_answers.py"],
         cwd=scratch,
         LD_PRELOAD=runtime.strip(),
         ASAN_OPTIONS="detect_leaks=0",  # Python does not free all at its exit. The tests count.

@@ -68,7 +68,10 @@ def follow(stack: Stack, old: Core, bare: Any) -> Stack:
 
 def updated(stack: Stack, change: PatchData, bare: Any) -> Stack:
     patch = Patch._of(change)
-    return tuple([(layer, layer.update(state, patch, bare)) for layer, state in stack])
+    result: Stack = ()
+    for layer, state in stack:
+        result += ((layer, layer.update(state, patch, bare)),)
+    return result
 
 
 def copied(stack: Stack, bare: object, memo: dict[int, Any]) -> Stack:

@@ -30,7 +30,9 @@ Combine = Callable[[Any, Any], Any]
 
 def attribute(label: Any, name: Any, default: Any) -> Any:
     """Return a mapping's value, or a record's field or property, by name; or else the default."""
-    if type(label) is not Attrs and (described := record_class_of(label)):
+    if type(label) is Attrs:
+        return label.get(name, default)
+    if described := record_class_of(label):
         if name in described.fields or _is_property(described.cls, name):
             return getattr(label, name, default)
         return described.values(label).get(name, default) if described.takes_any_field else default

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from operator import methodcaller
+from operator import attrgetter, methodcaller
 from typing import Any
 
 from persistgraph._changes.patch import Patch
@@ -21,10 +21,15 @@ from persistgraph.errors import CycleError
 from persistgraph.layers._order import Order
 
 _FEW = 8  # For more new undirected edges, one search of their trees beats a search for each.
+_ends_of = attrgetter("source", "target")
 
 
 def _new_pairs(patch: Patch) -> list[tuple[Any, Any]]:
-    return [new.ends for old, new in patch._change.edge_changes() if new and not old]
+    change = patch._change
+    added = change.new.edges
+    if change.old.edges:
+        added = [new for old, new in change.edge_changes() if new and not old]
+    return list(map(_ends_of, added))
 
 
 @public("persistgraph.layers")
@@ -47,24 +52,29 @@ class Acyclic:
         """Check an edit, at the cost that the class gives."""
         core: Core = graph._core
         pairs = _new_pairs(patch)
-        if isinstance(state, Order) and (order := state.after(patch._change, pairs, core)):
+        if state is not None and (order := state.after(patch._change, pairs, core)):
             return order
-
-        def may_close_a_cycle(u: Any, v: Any) -> bool:
-            if core.kind.directed:
-                return next(core.predecessors(u, ordered=False), None) is not None
-            if len(pairs) > _FEW or core.multiplicity(u, v) > 1:
-                return True
-
-            def without_it(name: Any) -> Iterator[Any]:
-                neighbors = core.successors(name, ordered=False)
-                return (other for other in neighbors if {name, other} != {u, v})
-
-            return smaller_side(without_it, u, v) is None
-
-        if cycle := cycle_from(core, [v for u, v in pairs if may_close_a_cycle(u, v)]):
+        if cycle := cycle_from(core, _suspects(core, pairs)):
             raise CycleError(cycle)
         return None if state is None else Order.of(topological_sort(graph))
+
+
+def _suspects(core: Core, pairs: list[tuple[Any, Any]]) -> list[Any]:
+    """List the target of each new edge that may close a cycle."""
+
+    def may_close_a_cycle(u: Any, v: Any) -> bool:
+        if core.kind.directed:
+            return next(core.predecessors(u, ordered=False), None) is not None
+        if len(pairs) > _FEW or core.multiplicity(u, v) > 1:
+            return True
+
+        def without_it(name: Any) -> Iterator[Any]:
+            neighbors = core.successors(name, ordered=False)
+            return (other for other in neighbors if {name, other} != {u, v})
+
+        return smaller_side(without_it, u, v) is None
+
+    return [v for u, v in pairs if may_close_a_cycle(u, v)]
 
 
 class _Sides(Mapping[Any, int]):

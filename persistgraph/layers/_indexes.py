@@ -25,8 +25,8 @@ from persistgraph.errors import GraphTypeError, brief
 _NOTHING: Any = object()
 _EMPTY: Map[Any, Any] = engine.new_map({})
 
-Entry = tuple[Any, int, Any]
-"""A node or an edge's key, its place in insertion order, and its label."""
+Entries = dict[Any, tuple[int, Any]]
+"""From a node, or an edge's key, to its place in insertion order and its label."""
 
 
 class _Members(Set[Any]):
@@ -106,32 +106,38 @@ class _Indexer:
     by: Hashable | Callable[[Any], Hashable] | None = None
 
     def _value(self, label: Any) -> Any:
+        """Return the key under which a label is indexed, or `_NOTHING`."""
         by = self.by
         if by is None:
-            return label
-        if callable(by):
-            return by(label)
-        return attribute(label, by, _NOTHING)
+            value = label
+        else:
+            value = by(label) if callable(by) else attribute(label, by, _NOTHING)
+        if type(value) in EXACT:
+            return value
+        value = _as_key(value)
+        try:
+            hash(value)
+        except TypeError:
+            raise GraphTypeError(f"{self} cannot index the unhashable {brief(value)}") from None
+        return value
 
-    def _changed(self, index: _Index, gone: Iterable[Any], new: Iterable[Entry]) -> _Index:
+    def _changed(self, index: _Index, gone: Iterable[Any], new: Entries) -> _Index:
         groups, homes = index.groups, index.homes
         for member in gone:
             value = homes.get(member, _NOTHING)
             if value is not _NOTHING:
-                homes, rest = homes.discard(member), groups[value].discard(member)
+                rest = groups[value].discard(member)
                 groups = groups.set(value, rest) if rest else groups.discard(value)
-        for member, place, label in new:
-            value = _as_key(self._value(label))
-            if value is not _NOTHING:
-                try:
-                    hash(value)
-                except TypeError:
-                    raise GraphTypeError(
-                        f"{self} cannot index the unhashable {brief(value)}"
-                    ) from None
+                if member not in new:
+                    homes = homes.discard(member)
+        for member, (place, label) in new.items():
+            value = self._value(label)
+            if value is _NOTHING:
+                homes = homes.discard(member)
+            else:
                 groups = groups.set(value, groups.get(value, _EMPTY).set(member, place))
                 homes = homes.set(member, value)
-        return index if homes is index.homes else _Index(groups, homes, index.either_way)
+        return index if groups is index.groups else _Index(groups, homes, index.either_way)
 
 
 @public("persistgraph.layers")
@@ -147,15 +153,15 @@ class NodeIndex(_Indexer):
 
     def start(self, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Index a whole graph. O(n log n)."""
-        entries = [(node.name, node.number, node.label) for node in graph._core.nodes()]
+        entries = {node.name: (node.number, node.label) for node in graph._core.nodes()}
         return self._changed(_Index(_EMPTY, _EMPTY, False), (), entries)
 
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Follow an edit. O(changed nodes * log n)."""
         _, old, new = patch._change
-        entries = [
-            (name, graph._core.node(name).number, label) for name, label in new.nodes.items()
-        ]
+        entries = {}
+        for name, label in new.nodes.items():
+            entries[name] = graph._core.node(name).number, label
         return self._changed(state, old.nodes, entries)
 
     @staticmethod
@@ -188,14 +194,16 @@ class EdgeIndex(_Indexer):
     def update(self, state: Any, patch: Patch, graph: Any, /) -> Mapping[Any, Set[Any]]:
         """Follow an edit. O(changed edges * log m)."""
         kind, old, new = patch._change
-        gone = [key for key, _, _ in _entries(kind, old.edges)]
-        return self._changed(state, gone, _entries(kind, new.edges))
+        return self._changed(state, _entries(kind, old.edges), _entries(kind, new.edges))
 
 
-def _entries(kind: Kind, records: list[EdgeRecord]) -> list[Entry]:
-    if not kind.minted:
-        return [(edge_key(kind, record), record.number, record.label) for record in records]
-    halves = [
-        (2 * record.number + side, record.label_of(side)) for record in records for side in (0, 1)
-    ]
-    return [(edge_id(half), half, label) for half, label in halves]
+def _entries(kind: Kind, records: list[EdgeRecord]) -> Entries:
+    entries: Entries = {}
+    for record in records:
+        if kind.minted:
+            for side in 0, 1:
+                half = 2 * record.number + side
+                entries[edge_id(half)] = half, record.label_of(side)
+        else:
+            entries[edge_key(kind, record)] = record.number, record.label
+    return entries

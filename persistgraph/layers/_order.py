@@ -52,10 +52,10 @@ class Order(Private):
 
     def _mend(self, core: Core, u: Any, v: Any) -> int:
         """Put `u` before `v`. Return how many nodes moved, which is none if there is a cycle."""
-        if next(core.successors(v, ordered=False), None) is None:
+        if next(core.successors(v, False), None) is None:
             self._put_last(v)
             return 1
-        if next(core.predecessors(u, ordered=False), None) is None:
+        if next(core.predecessors(u, False), None) is None:
             self.places, self.first = self.places.set(u, self.first), self.first - 1
             return 1
         low, high = self.places[v], self.places[u]
@@ -63,10 +63,12 @@ class Order(Private):
         if high in onward:
             return 0
         backward = self._reached(u, core.predecessors, low)
-        names = [side[place] for side in (backward, onward) for place in sorted(side)]
-        for name, place in zip(names, sorted([*backward, *onward]), strict=True):
-            self.places = self.places.set(name, place)
-        return len(names)
+        found = backward | onward
+        in_new_order = sorted(backward) + sorted(onward)
+        for old_place, place in zip(in_new_order, sorted(found), strict=True):
+            if place != old_place:
+                self.places = self.places.set(found[old_place], place)
+        return len(found)
 
     def _reached(
         self, root: Any, step: Callable[[Any, bool], Iterator[Any]], bound: int
@@ -75,12 +77,13 @@ class Order(Private):
 
         An edge that runs against the order is left for its own turn.
         """
-        queue = [self.places[root]]
+        places = self.places
+        queue = [places[root]]
         found = {queue[0]: root}
         for here in queue:
             for other in step(found[here], False):
-                there = self.places[other]
-                if there not in found and min(here, bound) <= there <= max(here, bound):
+                there = places[other]
+                if (here <= there <= bound or bound <= there <= here) and there not in found:
                     found[there] = other
                     queue.append(there)
         return found

@@ -101,8 +101,8 @@ def test_near_descendants_of_a_hashed_version_hash_few_labels():
     hash(earlier)
     later, g = g.remove_node(7), None
     gc.collect()
-    hash(later.remove_node(8))
-    assert Counted.calls == 2
+    hash(later.remove_node(8).set_node(9, Counted()))
+    assert Counted.calls == 1
 
 
 def test_what_a_patch_shows():

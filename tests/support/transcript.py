@@ -51,6 +51,20 @@ def keyed_moves(g, other, node, rng):
     ]
 
 
+def questions(g, u, v, rng):
+    weighed = g.map_edges(lambda label: {"km": len(str(label)) % 3})
+    weight, reverse = rng.choice([None, "km"]), rng.random() < 0.5
+    return (
+        algorithms.bridges(g),
+        algorithms.articulation_points(g),
+        algorithms.strongly_connected_components(g),
+        g.directed and algorithms.is_acyclic(g) and algorithms.topological_sort(g),
+        algorithms.distances(weighed, u, v, weight=weight, reverse=reverse),
+        algorithms.reachable(g, u, reverse=reverse),
+        algorithms.has_path(g, u, v) and algorithms.shortest_path(weighed, u, v, weight),
+    )
+
+
 def moves(g, base, other, h, rng):
     edit = planar_edited if isinstance(g, PlanarGraph) else edited
 
@@ -83,6 +97,7 @@ def moves(g, base, other, h, rng):
         ],
         lambda: edit(g.with_layers(Acyclic()), rng).without_layers(),
         lambda: pickle.loads(pickle.dumps(g)),
+        lambda: questions(g, node(), node(), rng),
     ]
 
 

@@ -27,7 +27,8 @@ EDITS = {
 def cost(edit, make, size):
     g = pg.Graph(nodes={0: make({"km": 0, "more": [[at, at] for at in range(size)]})})
     g = g.with_layers(NodeIndex("km"))
-    hash(g)  # From now on, each edit keeps the hash up.
+    hash(g)
+    edit(g)  # The first edit also looks at the label's class.
     return steps(lambda: edit(g))
 
 
