@@ -14,6 +14,11 @@ SOURCES = sorted((ROOT / FOLDER).glob("*.c"))
 STRICT = ["-std=c11", "-fno-strict-aliasing", "-Wall", "-Wextra", "-Werror"]
 COMPILER = os.environ.get("CC", "gcc")
 
+TESTS = ["tests/engine", "tests/algorithms", "tests/layers/test_answers.py"]
+GRAPH_TESTS = ["tests/graphs/test_adjacency.py", "tests/graphs/test_keyed.py"]
+MEMORY_TESTS = [*TESTS, *GRAPH_TESTS, "--numprocesses=2", "-k", "not portable"]
+THREAD_TESTS = [*TESTS, "-k", "thread"]
+
 # Python's own settings for a platform are not on this machine, so these stand in for them.
 SETTINGS = """
 #include <stdint.h>
@@ -55,22 +60,20 @@ def compile_for_other_platforms(scratch: Path) -> None:
         print(f"The C compiles for {target}.")
 
 
-def test_under_sanitizers(scratch: Path) -> None:
-    """Build a copy of the package, so that the usual build stays as it is."""
+def test_under(sanitizers: str, runtime: str, tests: list[str], scratch: Path) -> None:
+    """Build a copy of the package, with its assertions, so that the usual build stays as it is."""
     for name in "persistgraph", "tests":
         shutil.copytree(ROOT / name, scratch / name, ignore=shutil.ignore_patterns("*.so"))
     shutil.copy(ROOT / "pyproject.toml", scratch)
     library = scratch / FOLDER / f"_native{sysconfig.get_config_var('EXT_SUFFIX')}"
-    sanitize = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g", "-O1"]
+    sanitize = [f"-fsanitize={sanitizers}", "-fno-sanitize-recover=all", "-g", "-O1"]
     include = ["-isystem", sysconfig.get_path("include")]
     run(COMPILER, *STRICT, *sanitize, *include, "-shared", "-fPIC", *SOURCES, "-o", library)
-    runtime = subprocess.check_output([COMPILER, "-print-file-name=libasan.so"], text=True)
+    preload = subprocess.check_output([COMPILER, f"-print-file-name={runtime}"], text=True)
     run(
-        *[sys.executable, "-m", "pytest", "-q", "--numprocesses=2", "-k", "not portable"],
-        *["tests/engine", "tests/graphs/test_adjacency.py", "tests/graphs/test_keyed.py"],
-        *["tests/algorithms", "tests/layers/test_answers.py"],
+        *[sys.executable, "-m", "pytest", "-q", *tests],
         cwd=scratch,
-        LD_PRELOAD=runtime.strip(),
+        LD_PRELOAD=preload.strip(),
         ASAN_OPTIONS="detect_leaks=0",  # Python does not free all at its exit. The tests count.
         PYTHONMALLOC="malloc",
         PERSISTGRAPH_ENGINE="compiled",
@@ -84,7 +87,8 @@ def main() -> None:
         include = ["-isystem", sysconfig.get_path("include")]
         run(COMPILER, *STRICT, "-O3", "-DNDEBUG", *include, "-c", *SOURCES, cwd=Path(name))
         compile_for_other_platforms(Path(name))
-        test_under_sanitizers(Path(name))
+        test_under("address,undefined", "libasan.so", MEMORY_TESTS, Path(name, "memory"))
+        test_under("thread", "libtsan.so", THREAD_TESTS, Path(name, "threads"))
 
 
 if __name__ == "__main__":

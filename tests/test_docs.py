@@ -76,6 +76,13 @@ def test_two_workers_of_the_service_lose_no_update(tmp_path):
     ]
 
 
+def test_what_if_finds_the_worst_closures(tmp_path):
+    lines = run(ROOT / "docs/examples/what_if.py", cwd=tmp_path).stdout.splitlines()
+    assert "  mill - farm: barn, farm" in lines
+    assert "  works - ford: to ford, from 3 to 13 km, by north, bridge, east" in lines
+    assert "<svg" in (tmp_path / "worst_case.svg").read_text("utf-8")
+
+
 def test_the_mind_map_keeps_both_users_work(tmp_path):
     lines = run(ROOT / "docs/examples/mind_map.py", cwd=tmp_path).stdout.splitlines()
     assert lines[1] == "After the moves: trip(gear, food(stove))"

@@ -8,8 +8,9 @@ from typing import Any, assert_type
 import persistgraph as pg
 from persistgraph import algorithms
 from persistgraph.algebra import Expr, NonEmpty, edges, path, vertex
+from persistgraph.algorithms import distances
 from persistgraph.io import Codec, Store
-from persistgraph.layers import EdgeIndex, NodeIndex
+from persistgraph.layers import Components, Distances, EdgeIndex, NodeIndex
 from persistgraph.planar import PlanarGraph, embed
 
 
@@ -95,6 +96,13 @@ def stores(store: Store[pg.DiGraph[str, int, float]]) -> None:
     with store.follow() as ref:
         assert_type(ref.value, pg.DiGraph[str, int, float])
     store.update(lambda g: g.add_node(1))  # type: ignore[arg-type]
+
+
+def answers(g: pg.Graph[str, None, dict[str, float]]) -> None:
+    assert_type(distances(g, "a"), dict[str, int])
+    assert_type(distances(g, "a", weight="km"), dict[str, float])
+    assert_type(g.layer(Components()).size("a"), int)
+    assert_type(g.layer(Distances("a")).path("b").length, Any)
 
 
 def ids() -> None:

@@ -8,8 +8,10 @@ import pickle
 import random
 import sys
 import threading
+import tracemalloc
 import weakref
 from contextlib import suppress
+from unittest import mock
 
 import pytest
 
@@ -340,6 +342,43 @@ def test_a_method_with_a_shortcut_acts_like_any_other():
     for items, rest in (g.successors(1), [3]), (iter(g), [2, 3]), (iter(g.edges), [(1, 3)]):
         next(items)
         assert list(pickle.loads(pickle.dumps(items))) == list(items) == rest
+
+
+def test_a_method_with_a_shortcut_can_be_mocked_inspected_and_held_weakly():
+    g, real = pg.DiGraph([(1, 2)]), pg.DiGraph.remove_edge
+    assert weakref.WeakMethod(g.has_edge)()(1, 2)
+    assert "def remove_edge" in inspect.getsource(g.remove_edge)
+    with mock.patch.object(pg.DiGraph, "remove_edge", autospec=True, side_effect=real) as spy:
+        assert not g.remove_edge(1, 2).edges
+    spy.assert_called_once_with(g, 1, 2)
+
+
+def bytes_of_an_edit(name):
+    g = pg.DiGraph(nodes=[name(n) for n in range(5000)])
+    tracemalloc.start()
+    kept = [g.add_node(name(n)) for n in range(5000, 5100)]
+    size = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return size / len(kept)
+
+
+@pytest.mark.parametrize("name", [lambda n: 227 * n, lambda n: n / 2, lambda n: n << 40])
+def test_patterned_keys_make_no_deeper_tries(name):
+    assert bytes_of_an_edit(name) < 1.5 * bytes_of_an_edit(str)
+
+
+@pytest.mark.skipif(pg.ENGINE != "compiled", reason="it is about the C")
+def test_tuples_as_nodes_give_the_collector_no_more_objects_than_strings():
+    def tracked(name):
+        gc.collect()
+        before = len(gc.get_objects())
+        versions = [pg.DiGraph(nodes=[name(n) for n in range(2000)])]
+        for n in range(2000, 2200):
+            versions.append(versions[-1].add_node(name(n), {"km": n}))
+        gc.collect()
+        return len(gc.get_objects()) - before
+
+    assert tracked(lambda n: divmod(n, 50)) < 1.1 * tracked(str)
 
 
 def test_ids_that_outgrow_64_bits_are_refused():
