@@ -11,9 +11,8 @@ from persistgraph._changes.stored_steps import Kept
 from persistgraph._edits.loader import freeze_all
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import Encoder
-from persistgraph._values.names import same_name
+from persistgraph._values.encoding.names import check_names
 from persistgraph._values.shapes import SCALARS
-from persistgraph.errors import FormatError, brief
 
 
 def kept_in(data: Any) -> Kept | None:
@@ -41,15 +40,7 @@ class Values:
             return value.data
         if type(value) is Kept:
             return {"$kept": list(value)}
-        data = self.encoder.encode(value)
-        if self.has_codecs and type(data) in (dict, list):
-            try:
-                self.encoder.decode(data)
-            except Exception as error:
-                raise FormatError(
-                    f"{brief(value)} would not load again, so nothing was saved: {error}"
-                ) from error
-        return data
+        return self.encoder.encode_checked(value)
 
     def decode(self, data: Any) -> Any:
         if type(data) not in (dict, list):
@@ -71,26 +62,5 @@ class Values:
         return list(map(self.decode, column))
 
     def check_names(self, core: Core, names: Iterable[Any]) -> None:
-        """Refuse a graph in which one of these nodes would load as the same as another."""
-
-        def copy_of(name: Any) -> Any:
-            return self.decode(self.encode(name))
-
-        def changes(name: Any) -> bool:
-            first = copy_of(name)  # A name that is unequal to every copy of it meets no other.
-            return not same_name(first, name) and same_name(first, copy_of(name))
-
-        try:
-            if not (self.has_codecs and any(map(changes, names))):
-                return
-            originals: dict[Any, Any] = {}
-            for name in core.names():
-                if (other := originals.setdefault(copy_of(name), name)) is not name:
-                    raise FormatError(
-                        f"the nodes {brief(other)} and {brief(name)} would load as one: "
-                        "their codec must tell them apart"
-                    )
-        except TypeError as error:
-            raise FormatError(
-                f"a node's codec gives back what cannot be a node: {error}"
-            ) from error
+        if self.has_codecs:
+            check_names(self.encoder, names, core.names)

@@ -13,12 +13,13 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from datetime import datetime, time
 from typing import Any, Final
 
 from persistgraph._values.freezing import Attrs
 from persistgraph._values.hashing import leaf_hash
 from persistgraph._values.matching import Same, matches
-from persistgraph._values.numbers import is_numpy_scalar
+from persistgraph._values.numbers import is_numpy_scalar, library_of
 from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import (
     EXACT,
@@ -31,12 +32,14 @@ from persistgraph._values.shapes import (
 )
 from persistgraph._values.tables import same_numeric_arrays, table_contents
 from persistgraph._values.vector import Vector, aligned_parts
+from persistgraph._values.zones import moment_parts
 
 Pairs = Iterable[tuple[Any, Any]] | None
 """The pairs of parts that must be alike for two values to be, or `None` if the two differ."""
 
 # The immutable values of these modules show all that they hold in their repr.
 _VALUE_MODULES: Final = frozenset({"builtins", "datetime", "decimal", "fractions", "uuid"})
+_TIMESTAMP: Final = "pandas", "Timestamp"
 _UNCOMPARABLE: Final = TypeError, ValueError, AttributeError, ArithmeticError, RuntimeError
 
 
@@ -186,6 +189,8 @@ def _data_parts(a: Any, b: Any) -> Pairs:
         return None
     shape = shape_of(kind)
     if shape is Shape.OPAQUE:
+        if facts := _moment_facts(a):
+            return _verdict(facts == _moment_facts(b))
         if kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a):
             return _verdict(kind is object or repr(a) == repr(b))
         return [(hidden_state(a), hidden_state(b))]
@@ -196,6 +201,14 @@ def _data_parts(a: Any, b: Any) -> Pairs:
     if (same := same_numeric_arrays(a, b, exactly=True)) is not None:
         return _verdict(same)
     return [(table_contents(a), table_contents(b))]
+
+
+def _moment_facts(value: Any) -> list[Any] | None:
+    """List what a time with a zone shows, whichever library has made that zone."""
+    kind = type(value)
+    is_moment = kind in (datetime, time) or (library_of(kind), kind.__name__) == _TIMESTAMP
+    parts = moment_parts(value) if is_moment and value.tzinfo else None
+    return parts and [*parts, getattr(value, "unit", None)]
 
 
 def _visible_parts(a: Any, b: Any) -> Pairs:

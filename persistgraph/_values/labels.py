@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any, Final
 
 from persistgraph._values.comparing import identical, same_data
@@ -33,15 +32,10 @@ def attribute(label: Any, name: Any, default: Any) -> Any:
     if type(label) is Attrs:
         return label.get(name, default)
     if described := record_class_of(label):
-        if name in described.fields or _is_property(described.cls, name):
+        if name in described.fields or name in described.properties:
             return getattr(label, name, default)
         return described.values(label).get(name, default) if described.takes_any_field else default
     return label.get(name, default) if isinstance(label, dict | Mapping) else default
-
-
-def _is_property(cls: type, name: object) -> bool:
-    found = getattr(cls, name, None) if isinstance(name, str) else None
-    return isinstance(found, property | cached_property)
 
 
 def updated(label: Any, change: Callable[[Any], Any] | Mapping[Any, Any]) -> Any:
@@ -98,25 +92,12 @@ def _own_copy(value: Any) -> Any:
     return copied(value)
 
 
-def independent_fields(described: RecordClass, record: Any) -> dict[str, Any]:
-    """Return a record's fields, without those that its constructor works out from the others."""
-    values = described.values(record)
-    if values.keys() <= described.arguments.keys() or described.takes_any_field:
-        return values
-    rebuilt = described.values(described.replaced(record, {}))
-    return {
-        name: value
-        for name, value in values.items()
-        if name in described.arguments or name not in rebuilt or not same_data(rebuilt[name], value)
-    }
-
-
 def with_fields(described: RecordClass, record: Any, changes: Mapping[str, Any]) -> Any:
     """Return a record with some fields changed. Its class checks them, and may raise."""
-    made = described.replaced(record, changes)
+    made = described.replaced(record, changes, same_data)
     if len(described.arguments) == len(described.fields):
         return made
-    wanted = {**independent_fields(described, record), **changes}
+    wanted = {**described.independent(record, same_data), **changes}
     set_later = {name: wanted[name] for name in wanted if name not in described.arguments}
     return described.overwritten(made, set_later) if set_later else made
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Final
 
@@ -11,9 +12,10 @@ from pyrsistent import PVector
 
 from persistgraph._utilities.per_class import per_class
 from persistgraph._values.ids import EdgeId, NodeId
-from persistgraph._values.numbers import is_missing, is_numpy_scalar, python_number
+from persistgraph._values.numbers import is_missing, is_numpy_scalar, library_of, python_number
 from persistgraph._values.records import record_class
 from persistgraph._values.tables import table_reader
+from persistgraph._values.zones import in_standard_zone
 
 EXACT: Final = frozenset({str, int, bool, bytes, type(None), NodeId, EdgeId})
 """Two values of one of these classes are alike in every way if they are `==`."""
@@ -54,6 +56,9 @@ def comparable(value: Any) -> Any:
     if is_missing(value):
         return MISSING
     value = python_number(value)
+    if type(value) is datetime and library_of(type(value.tzinfo)) in ("pytz", "dateutil"):
+        # In the hour that comes twice, Python finds a time equal to none in another library's zone.
+        return in_standard_zone(value) or value
     if isinstance(value, complex) and value != value:
         return MISSING, comparable(value.real), comparable(value.imag)
     if is_numpy_scalar(value) and value.dtype.kind in "mM":

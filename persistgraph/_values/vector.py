@@ -7,14 +7,16 @@ lists, so freezing an edited vector visits those nodes alone.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
-from typing import Any, final
+from typing import Any, NoReturn, final
 
 from pyrsistent import pvector
 from pyrsistent._pvector import BRANCH_FACTOR, SHIFT, PythonPVector, python_pvector
 
 from persistgraph._utilities.public import public
+from persistgraph.errors import GraphTypeError
 
 _Base: Any = PythonPVector
 _make_python_vector: Any = python_pvector
@@ -46,6 +48,17 @@ class Vector(_Base):  # type: ignore[misc]
     delete = _giving_vector(_Base.delete)
     remove = _giving_vector(_Base.remove)
     __mul__ = __rmul__ = _giving_vector(_Base.__mul__)
+
+    @property
+    def keys(self) -> NoReturn:
+        """A vector has none. `dict` asks for them first, and that is a chance to stop FastAPI.
+
+        It tries `dict(value)` on what it does not know, and would send ["DE", "NO"] as
+        {"D": "E", "N": "O"}. For any other caller, `dict` of a list of pairs is right.
+        """
+        if sys._getframe(1).f_globals.get("__name__") == "fastapi.encoders":
+            raise GraphTypeError("FastAPI cannot send a frozen list: return pg.thaw(label)")
+        raise AttributeError("a PVector has no keys")
 
     def evolver(self) -> Any:
         return _Evolver(self)

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Hashable
-from datetime import date, datetime, timezone
 from itertools import islice
-from typing import Any, Final, overload
-from zoneinfo import ZoneInfo
+from typing import Any, overload
 
 from persistgraph._edits.loader import freeze_all
 from persistgraph._graphs.version import G
 from persistgraph._utilities.extras import require
 from persistgraph._values.freezing import freeze
 from persistgraph._values.labels import KEEP
-from persistgraph._values.numbers import is_missing, library_of
 from persistgraph.errors import FormatWarning, GraphTypeError, GraphValueError, brief
+from persistgraph.interop._cells import cells_of, plain
 from persistgraph.io._collect import Collector
 from persistgraph.io._into import converted, kind_of
-
-_PLAIN: Final = frozenset({str, int, bool, bytes, date, type(None)})
 
 
 @overload
@@ -57,8 +52,8 @@ def from_frames(
     The result is a `DiGraph`, or a `MultiDiGraph` if a pair repeats, unless `into` gives a class.
     Other columns become attributes, as plain Python values. A missing cell sets none.
 
-    Raises `ValueError` for a missing column or end, or a node that is listed twice. Needs the extra
-    `frames`. O(cells).
+    Raises `ValueError` for a missing column or end, a node that is listed twice, or a cell that no
+    Python value can hold. Needs the extra `frames`. O(cells).
     """
     collector = Collector(kind_of(into))
     seen: set[Any] = set()
@@ -103,17 +98,16 @@ class _Table:
         self._index = narwhals.maybe_get_index(self._table)
 
     def row(self, place: int) -> str:
-        label = place if self._index is None else _plain(self._index[place])
-        return f"row {place} of the {self._role}" + f" (index {brief(label)})" * (label != place)
+        label = place if self._index is None else plain(self._index[place])
+        index = "" if label == place else f" (index {brief(label)})"
+        return f"row {place} of the {self._role}{index}"
 
-    def _cells(self, column: Any) -> tuple[list[Any], bool]:
-        """List a column's values, with `None` for missing ones. Also tell whether there are any."""
-        cells: list[Any] = self._table.get_column(column).to_list()
-        kinds = set(map(type, cells))
-        if kinds <= _PLAIN or (kinds == {float} and not math.isnan(sum(cells))):
-            return cells, type(None) in kinds
-        cells = list(map(_plain, cells))
-        return cells, type(None) in set(map(type, cells))
+    def _cells(self, column: Any) -> list[Any]:
+        series = self._table.get_column(column)
+        try:
+            return cells_of(series.to_native())
+        except ValueError as error:
+            raise GraphValueError(f"the {self._role}' column {brief(column)}: {error}") from error
 
     def names(self, option: str, column: Any) -> list[Any]:
         if column not in self._table.columns:
@@ -121,13 +115,14 @@ class _Table:
             raise GraphValueError(
                 f"the {self._role} have no column {brief(column)}: set {option}= to one of {has}"
             )
-        cells, has_gaps = self._cells(column)
-        if has_gaps:
+        cells = self._cells(column)
+        kinds = set(map(type, cells))
+        if type(None) in kinds:
             place = [cell is None for cell in cells].index(True)
             raise GraphValueError(
                 f"{self.row(place)} has no {brief(column)}: drop that row, or fill it in"
             )
-        return list(map(_as_name, cells)) if {list, dict} & set(map(type, cells)) else cells
+        return list(map(_as_name, cells)) if {list, dict} & kinds else cells
 
     def labels(self, *used: Any) -> list[Any]:
         keys = [column for column in self._table.columns if column not in used]
@@ -135,7 +130,7 @@ class _Table:
             return [KEEP] * len(self._table)
         rows: list[dict[Any, Any]] = [{} for _ in range(len(self._table))]
         for key in keys:
-            for row, cell in zip(rows, self._cells(key)[0], strict=True):
+            for row, cell in zip(rows, self._cells(key), strict=True):
                 if cell is not None:
                     row[key] = cell
         return [label or KEEP for label in freeze_all(rows)]
@@ -144,30 +139,3 @@ class _Table:
 def _as_name(cell: Any) -> Any:
     """polars and pyarrow keep a tuple as a list."""
     return tuple(map(_as_name, cell)) if type(cell) is list else freeze(cell)
-
-
-def _plain(cell: Any) -> Any:
-    """Turn one of numpy's or pandas' values into Python's, where Python has one for it."""
-    kind = type(cell)
-    if kind in _PLAIN:
-        return cell
-    if is_missing(cell):
-        return None
-    if kind is dict:
-        return {key: _plain(part) for key, part in cell.items()}
-    if kind is list or kind is tuple:
-        return kind(map(_plain, cell))
-    if issubclass(kind, datetime):
-        if zone := getattr(cell.tzinfo, "zone", None):  # One of pytz's.
-            cell = cell.astimezone(ZoneInfo(zone))
-        elif library_of(type(cell.tzinfo)) in ("pytz", "dateutil"):
-            cell = cell.astimezone(timezone(cell.utcoffset()))
-        return cell.to_pydatetime() if getattr(cell, "nanosecond", None) == 0 else cell
-    if library_of(kind) == "numpy":
-        return (
-            cell if cell.dtype.kind in "mM" else _plain(cell.tolist()) if cell.ndim else cell.item()
-        )
-    of_pandas = kind.__name__ if library_of(kind) == "pandas" else None
-    if of_pandas == "Timedelta" and not cell.nanoseconds:
-        return cell.to_pytimedelta()
-    return str(cell) if of_pandas in ("Period", "Interval") else cell

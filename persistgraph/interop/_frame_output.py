@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from datetime import date, datetime
 from typing import Any, Literal
 
 from persistgraph._changes.patch import Patch
@@ -20,6 +18,7 @@ from persistgraph._values.numbers import python_number
 from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import SCALARS, Shape, shape_of
 from persistgraph.errors import GraphValueError, brief
+from persistgraph.interop._cells import column_of
 
 Backend = Literal["pandas", "polars", "pyarrow"]
 
@@ -76,53 +75,20 @@ class _Columns:
                 raise GraphValueError(
                     f"two of the {self._what}s' attributes would be the column {name}"
                 )
+            if not SCALARS.issuperset(map(type, cells)):
+                cells = list(map(_cell, cells))
             try:
-                series[name] = _series(
-                    library,
-                    backend,
-                    cells if SCALARS.issuperset(map(type, cells)) else list(map(_cell, cells)),
-                )
-            except Exception as error:  # Each library has errors of its own.
+                series[name] = column_of(library, cells)
+            except ValueError as error:
                 raise GraphValueError(
                     f"{backend} cannot hold the {self._what}s' column {brief(key)}: give its "
-                    f"values one type, or use backend='pandas' ({str(error).splitlines()[0]})"
+                    f"values one type, or use backend='pandas' ({error})"
                 ) from error
         return (
             library.DataFrame(series)
             if backend == "pandas"
             else narwhals.from_dict(series, backend=library).to_native()
         )
-
-
-def _series(library: Any, backend: Backend, cells: list[Any]) -> Any:
-    """Make a column in which no integer has turned into a float that differs from it."""
-    kinds = set(map(type, cells))
-    mixed = {int, float} <= kinds
-    if (
-        mixed
-        and kinds <= {int, float, type(None)}
-        and all(cell is None or cell != cell or float(cell) == cell for cell in cells)
-    ):
-        cells, mixed = [cell if cell is None else float(cell) for cell in cells], False
-        kinds -= {int}
-    if backend != "pandas":
-        if mixed or (bool in kinds and kinds & {int, float}):
-            raise TypeError("it mixes numbers of several types")
-        if any(issubclass(kind, datetime) for kind in kinds):
-            naive = {cell.tzinfo is None for cell in cells if isinstance(cell, datetime)}
-            if date in kinds or len(naive) > 1:
-                raise TypeError("it mixes dates, and times with and without a zone")
-        return (
-            library.Series(cells)
-            if backend == "polars"
-            else library.chunked_array([library.array(cells)])
-        )
-    if kinds in ({int, type(None)}, {bool, type(None)}):
-        exact = library.Series(cells, dtype=object)
-        with suppress(OverflowError, TypeError):
-            return exact.astype("Int64" if int in kinds else "boolean")
-        return exact
-    return library.Series(cells, dtype=object if mixed else None)
 
 
 def _attributes(label: Any) -> Mapping[Any, Any]:

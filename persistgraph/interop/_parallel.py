@@ -7,7 +7,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +30,18 @@ class _BaseMissing(Exception):
     """The worker cannot see our files, so it must be sent the base."""
 
 
+class _CannotLoad(Exception):
+    """The worker cannot read our pickle. It may lack a class that its executor would send it."""
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise _CannotLoad(repr(error)) from error
+
+
 @dataclass(frozen=True)
 class _Base:
     """What goes to each worker once."""
@@ -41,7 +53,8 @@ class _Base:
 
 def _run(func: Callable[[Any], Any] | None, base: _Base, change: bytes) -> Any:
     """Where there are anchors, the function comes in the change, and the result is a pickle."""
-    step, new_anchors, packed_func = loads(change, base.anchors)
+    with _loading():
+        step, new_anchors, packed_func = loads(change, base.anchors)
     graph = base.graph._adopt(advance(base.graph._core, step))
     if func is not None:
         return func(graph)
@@ -76,13 +89,14 @@ class _Tasks:
                 )
             )
 
-    def results(self, returned: Iterable[Any]) -> Iterator[Any]:
-        for result, new in zip(returned, self._new_anchors, strict=True):
-            yield result if new is None else loads(result, self._anchors, new)
+    def result(self, at: int, returned: Any) -> Any:
+        new = self._new_anchors[at]
+        return returned if new is None else loads(returned, self._anchors, new)
 
 
 def _base_from(data: bytes) -> _Base:
-    return _Base(*pickle.loads(data))
+    with _loading():
+        return _Base(*pickle.loads(data))
 
 
 def _run_from_file(func: Any, path: str, change: bytes, sent: bytes | None) -> Any:
@@ -122,9 +136,9 @@ def map_versions(
         if not isinstance(version, Patch):
             bare._peer(version, "make versions of")
 
-    graphs = (
+    graphs = [
         each.apply(bare) if isinstance(each, Patch) else each.without_layers() for each in given
-    )
+    ]
     results: Iterable[T]
     with ExitStack() as stack:
 
@@ -134,12 +148,10 @@ def map_versions(
             return future
 
         if isinstance(executor, ThreadPoolExecutor):
-            results = (future.result() for future in [submitted(func, graph) for graph in graphs])
+            results = _each_whole(func, graphs, submitted)
         elif isinstance(executor, Executor):
-            tasks = _Tasks(func, bare, graphs, pickle.Pickler)
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "base")
-            path.write_bytes(tasks.base)
-            results = tasks.results(_through_a_file(path, tasks.arguments, submitted))
+            results = _in_processes(func, bare, graphs, path, submitted)
         elif hasattr(executor, "scatter"):
             tasks = _Tasks(func, bare, graphs, require("cloudpickle", "dask").Pickler)
             # Scattered data dies with its workers. A task's result is made again.
@@ -147,24 +159,48 @@ def map_versions(
             futures = [
                 submitted(_run, own, remote, change, pure=False) for own, change in tasks.arguments
             ]
-            results = tasks.results(future.result() for future in futures)
+            results = (tasks.result(at, future.result()) for at, future in enumerate(futures))
         else:
             raise GraphTypeError(f"expected an Executor or a dask Client, not {brief(executor)}")
         return list(stack.enter_context(bar(results, total=len(given))) if bar else results)
 
 
-def _through_a_file(
-    path: Path, arguments: list[tuple[Any, bytes]], submit: Callable[..., Any]
+def _each_whole(func: Any, graphs: list[Any], submit: Callable[..., Any]) -> Iterator[Any]:
+    futures = [submit(func, graph) for graph in graphs]
+    return (future.result() for future in futures)
+
+
+def _in_processes(
+    func: Any, base: Any, graphs: list[Any], path: Path, submit: Callable[..., Any]
 ) -> Iterator[Any]:
-    """An executor has no way to reach each worker, so each reads the base from a file, once."""
-    futures = [submit(_run_from_file, func, str(path), change, None) for func, change in arguments]
-    for future, (func, change) in zip(futures, arguments, strict=True):
-        for send in False, True:
-            try:
-                yield future.result()
-                break
-            except _BaseMissing:  # Ask again, and send the base only if it is still missing.
-                data = path.read_bytes() if send else None
-                future = submit(_run_from_file, func, str(path), change, data)
+    """Send changes where `pickle` can carry them, and otherwise let the executor send graphs."""
+    try:
+        tasks = _Tasks(func, base, graphs, pickle.Pickler)
+    except Exception:  # A label may refuse in any way.
+        yield from _each_whole(func, graphs, submit)
+        return
+    path.write_bytes(tasks.base)
+    # An executor has no way to reach each worker, so each reads the base from a file, once.
+
+    def submit_change(at: int, sent: bytes | None = None) -> Any:
+        own_func, change = tasks.arguments[at]
+        return submit(_run_from_file, own_func, str(path), change, sent)
+
+    futures = list(map(submit_change, range(len(graphs))))
+    whole: dict[int, Any] = {}
+    for at, future in enumerate(futures):
+        for sent in None, tasks.base:  # Ask again, and send the base only if it is still missing.
+            if isinstance(future.exception(), _BaseMissing):
+                future = submit_change(at, sent)
+        if not whole and _was_not_loaded(future):
+            # Send at once all that have failed so, or they would run one after another.
+            rest = [n for n in range(at + 1, len(graphs)) if _was_not_loaded(futures[n])]
+            whole = {n: submit(func, graphs[n]) for n in (at, *rest)}
+        if _was_not_loaded(future):
+            yield (whole.get(at) or submit(func, graphs[at])).result()
         else:
-            yield future.result()
+            yield tasks.result(at, future.result())
+
+
+def _was_not_loaded(future: Any) -> bool:
+    return isinstance(future.exception(), _CannotLoad)

@@ -92,7 +92,8 @@ def from_scipy(
     """Build a `DiGraph`, or one of the class `into`, with an edge for each entry that is stored.
 
     `nodes` names the rows and columns, by default 0, 1, ... An entry becomes the attribute
-    `weight`, unless that is `None`. For an undirected class, two mirrored entries are one edge.
+    `weight`, unless that is `None`. For an undirected class, two mirrored entries are one edge. A
+    stored zero is an edge, except in a matrix of blocks or diagonals, where zeros are padding.
 
     Raises `ValueError` if the matrix is not square, if `nodes` does not fit it, or if mirrored
     entries differ. Needs the extra `scipy`. O(n + m log m).
@@ -107,6 +108,8 @@ def from_scipy(
         raise GraphValueError(
             f"an adjacency matrix is square, and this one has the shape {entries.shape}"
         )
+    if getattr(matrix, "format", None) in ("bsr", "dia"):
+        entries.eliminate_zeros()
     entries.sum_duplicates()
     size = entries.shape[0]
     labels = dict(node_rows(range(size) if nodes is None else nodes))

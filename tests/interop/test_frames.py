@@ -1,7 +1,11 @@
 import io
+import itertools
+import math
 import random
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from decimal import Decimal
+from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 import narwhals as nw
 import networkx as nx
@@ -157,3 +161,45 @@ def test_what_a_table_would_blur_is_refused_or_warned_of():
         from_frames(
             pd.DataFrame({"source": ["1"], "target": ["2"]}), nodes=pd.DataFrame({"id": [1]})
         )
+
+
+OSLO, PLUS_TWO = ZoneInfo("Europe/Oslo"), timezone(timedelta(hours=2))
+CELLS = [
+    *(None, 1, 2**62 + 1, 2**70, 0.5, True, "a", b"b", Fraction(1, 3), Decimal("1.25")),
+    *([0, 0], [1.75, 2.5], [1, "a"], [1.0, math.nan], [], {"a": 1}, {"b": 2.5}, {1: 2}),
+    *(date(2020, 1, 1), datetime(2020, 1, 1, 5), time(9), time(9, tzinfo=PLUS_TWO)),
+    *(datetime(2020, 1, 1, tzinfo=zone) for zone in (UTC, OSLO, PLUS_TWO)),
+    *(timedelta(hours=1), pd.Timedelta(1), pd.Timestamp("2020-01-01 00:00:00.000000001")),
+]
+
+
+@every_backend
+def test_any_two_cells_come_back_or_are_refused(backend):
+    def seen(label):
+        cell = label and label["x"]
+        return label, isinstance(cell, bool), cell.isoformat() if isinstance(cell, date) else None
+
+    kept = 0
+    for cells in itertools.product(CELLS, repeat=2):
+        labels = [cell if cell is None else {"x": cell} for cell in cells]
+        g = pg.DiGraph([(0, 1, labels[0]), (1, 2, labels[1])])
+        try:
+            back = from_frames(to_frames(g, backend=backend)[1])
+        except pg.GraphError:
+            assert backend != "pandas", cells
+            continue
+        kept += 1
+        assert back.map_edges(seen) == g.map_edges(seen), cells
+    assert kept > 2 * len(CELLS)
+
+
+def test_nanoseconds_are_kept_or_refused():
+    ends = {"source": [1], "target": [2]}
+    moment = pl.Series([1]).cast(pl.Datetime("ns"))
+    assert from_frames(pl.DataFrame({**ends, "x": moment})).edges[1, 2]["x"] == pd.Timestamp(1)
+    for table in (
+        pl.DataFrame({**ends, "x": pl.Series([1]).cast(pl.Time)}),
+        pa.table({**ends, "x": pa.array([1], pa.time64("ns"))}),
+    ):
+        with pytest.raises(ValueError, match=r"column 'x'.*nanosecond"):
+            from_frames(table)

@@ -1,5 +1,7 @@
 import multiprocessing
 import os
+import subprocess
+import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -85,3 +87,27 @@ def test_bad_arguments():
         map_versions(len, BASE, VERSIONS, None)
     with pytest.raises(TypeError, match="convert it"):
         map_versions(len, BASE, [pg.Graph()], None)
+
+
+ON_JOBLIB = """
+from dataclasses import dataclass, make_dataclass
+from joblib.externals.loky import get_reusable_executor
+import persistgraph as pg
+from persistgraph.interop import map_versions
+
+@dataclass(frozen=True)
+class Road:
+    km: float
+
+plain = pg.Graph([(1, 2)])
+with get_reusable_executor(1) as pool:
+    for label in Road(1), make_dataclass("Nameless", [])():
+        labelled = plain.set_label(label)
+        for base in plain, labelled:
+            found = map_versions(lambda g: g.label, base, [labelled, plain, labelled], pool)
+            assert found == [label, None, label], found
+"""
+
+
+def test_labels_that_only_the_executors_own_pickler_can_send():
+    subprocess.run([sys.executable, "-c", ON_JOBLIB], check=True)

@@ -53,3 +53,9 @@ def test_bad_arguments():
     ]:
         with pytest.raises(pg.GraphError, match=text):
             attempt()
+
+
+def test_the_padding_of_blocks_is_no_edges_though_a_stored_zero_is():
+    dense = [[1, 0], [2, 0]]
+    assert from_scipy(sparse.bsr_array(dense, blocksize=(2, 2))) == from_scipy(dense)
+    assert list(from_scipy(sparse.coo_array(([0], ([0], [1])), shape=(2, 2))).edges) == [(0, 1)]

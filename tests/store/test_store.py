@@ -108,15 +108,15 @@ def test_a_writer_that_has_diverged_overwrites_nothing(path):
 
 
 def test_codecs_and_a_save_that_fails_half_way(path):
-    codecs = [Codec(PurePosixPath, "path", str, PurePosixPath)]
+    codecs = [Codec(range, "range", len, range)]
     good = adding(pg.History(pg.Graph()), "a")
     with Store(path) as store:
         store.save(good)
         with pytest.raises(pg.FormatError, match="codecs="):
-            store.save(adding(adding(good, "b"), PurePosixPath("a/b")))
+            store.save(adding(adding(good, "b"), range(3)))
         assert same_history(loaded(path), good)
         store.save(good := adding(good, "c"))
-    h = saved(path, adding(good, PurePosixPath("a/b")), codecs=codecs)
+    h = saved(path, adding(good, range(3)), codecs=codecs)
     assert same_history(loaded(path, codecs=codecs), h)
 
 

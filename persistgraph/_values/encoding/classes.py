@@ -26,27 +26,36 @@ def short_name(cls: type) -> str:
     return cls.__qualname__.rpartition("<locals>.")[2]
 
 
-def _full_name(cls: type) -> str:
+def full_name(cls: type) -> str:
     return f"{cls.__module__}.{short_name(cls)}"
 
 
 class KnownClasses:
     def __init__(self, given: Iterable[type], former_names: Mapping[str, type]) -> None:
-        self._former_names = former_names
-        classes = _with_mentioned(list(dict.fromkeys(given)))
+        self._given, self._former_names = list(dict.fromkeys(given)), former_names
+        classes = _with_mentioned(self._given)
         self._by_name: dict[str, list[type]] = {}
         self._by_last_name: dict[str, list[type]] = {}
         for cls in classes:
             self._by_name.setdefault(short_name(cls), []).append(cls)
-            self._by_name.setdefault(_full_name(cls), []).append(cls)
+            self._by_name.setdefault(full_name(cls), []).append(cls)
             self._by_last_name.setdefault(cls.__name__, []).append(cls)
         self._names = {
-            cls: short_name(cls) if self._owns_name(cls) else _full_name(cls) for cls in classes
+            cls: short_name(cls) if self._owns_name(cls) else full_name(cls) for cls in classes
         }
 
     def _owns_name(self, cls: type) -> bool:
         name = short_name(cls)
         return len(self._by_name[name]) == 1 and self._former_names.get(name, cls) is cls
+
+    def refreshed(self) -> KnownClasses:
+        """Read the annotations again: a class may have been changed in place since."""
+        return KnownClasses(self._given, self._former_names)
+
+    def namesake(self, cls: type) -> type | None:
+        """Return the known class that a notebook, say, has defined in the place of this one."""
+        found = self._by_name.get(full_name(cls), ())
+        return found[0] if len(found) == 1 else None
 
     def name_of(self, cls: type) -> str | None:
         """Return the name to store a class under, or `None` if it is not known."""
@@ -71,7 +80,7 @@ class KnownClasses:
             )
         if len(found) > 1:
             raise FormatError(
-                f"the name {name} fits several classes ({', '.join(map(_full_name, found))}): "
+                f"the name {name} fits several classes ({', '.join(map(full_name, found))}): "
                 "rename one, or give it a Codec"
             )
         return found[0]

@@ -14,11 +14,28 @@ from pyrsistent import PMap, pmap
 from pyrsistent._pvector import PythonPVector
 
 from persistgraph._values.c_vectors import without_c_vectors
-from persistgraph._values.encoding.classes import KnownClasses, is_describable, short_name
+from persistgraph._values.comparing import equal
+from persistgraph._values.encoding.classes import (
+    KnownClasses,
+    full_name,
+    is_describable,
+    short_name,
+)
 from persistgraph._values.encoding.codec import Codec, Codecs, Unsavable, Upgrade, needs_codec
 from persistgraph._values.encoding.scientific import SCIENTIFIC_DECODERS, scientific_data
-from persistgraph._values.encoding.standard import EXACT_INTS, STANDARD_CODECS
-from persistgraph._values.encoding.upgrades import converted, member_of, record_of
+from persistgraph._values.encoding.standard import (
+    EXACT_INTS,
+    STANDARD_CODECS,
+    integer_data,
+    integer_of,
+)
+from persistgraph._values.encoding.upgrades import (
+    converted,
+    flag_names,
+    flags_of,
+    member_of,
+    record_of,
+)
 from persistgraph._values.freezing import Attrs, attrs_of, freeze, stored_form
 from persistgraph._values.records import record_class
 from persistgraph._values.vector import C_VECTOR, Vector, sealed_vector_of
@@ -81,6 +98,7 @@ class Encoder:
         ]
         self._classes = KnownClasses(classes, dict(former_names))
         self._max_depth = max_depth
+        self.has_codecs = bool(given)
 
     @contextmanager
     def naming_culprit(self, places: Iterable[tuple[str, Any]]) -> Iterator[None]:
@@ -91,11 +109,32 @@ class Encoder:
             cause = error.args[0]
             for place, value in places:
                 try:
-                    self.encode(value)
+                    self.encode_checked(value)
                 except Unsavable as found:
                     cause = f"{place}: {found.args[0]}"
                     break
             raise FormatError(cause) from None
+
+    def encode_checked(self, value: Any) -> Any:
+        """Encode a value, and refuse one that the user's classes would not give back equal.
+
+        What a `Codec` gives back is its author's affair, so it need only load.
+        """
+        data = self.encode(value)
+        if not (self.has_codecs and type(data) in (dict, list)):
+            return data
+        try:
+            copy = self.decode(data)
+        except Exception as error:  # The user's classes and codecs may fail in any way.
+            raise Unsavable(
+                f"{brief(value)} would not load again, so nothing was saved: {error}"
+            ) from error
+        if equal(value, copy) or '"$custom"' in json.dumps(data) or self.encode(copy) == data:
+            return data
+        raise Unsavable(
+            f"{brief(value)} would load again as {brief(copy)}, so nothing was saved: "
+            "give its class a Codec, from persistgraph.io"
+        )
 
     def encode(self, value: Any, depth: int = 0, in_record: bool = False) -> Any:
         kind: Any = type(value)
@@ -108,7 +147,7 @@ class Encoder:
         ):
             return value
         if codec := self._by_type.get(kind):
-            return {"$custom": [codec.name, self._encode_all([codec.encode(value)], depth)[0]]}
+            return self._encode_by(codec, value, depth)
         if codec := _BY_TYPE.get(kind):
             return {codec.name: codec.encode(value)}
         if in_record and kind in _FROZEN_CONTAINERS:
@@ -131,34 +170,61 @@ class Encoder:
         if kind is PMap:
             pairs = [self._encode_all(item, depth, in_record) for item in value.items()]
             return {"$pmap": sorted(pairs, key=lambda pair: json.dumps(pair[0]))}
-        if is_describable(kind):
-            return self._encode_instance(value, depth)
-        if data := scientific_data(value):
-            return data
-        raise needs_codec(value)
+        if is_describable(kind) and (name := self._classes.name_of(kind)):
+            return self._encode_instance(value, name, depth)
+        return scientific_data(value) or self._encode_unknown(value, depth)
 
     def _encode_all(self, values: Iterable[Any], depth: int, in_record: bool = False) -> list[Any]:
         if depth >= self._max_depth:
             raise too_deep(self._max_depth)
         return [self.encode(value, depth + 1, in_record) for value in values]
 
-    def _encode_instance(self, value: Any, depth: int) -> Any:
+    def _encode_by(self, codec: Codec[Any], value: Any, depth: int) -> Any:
+        return {"$custom": [codec.name, self._encode_all([codec.encode(value)], depth)[0]]}
+
+    def _encode_instance(self, value: Any, name: str, depth: int) -> Any:
+        if isinstance(value, enum.Enum):
+            if type(value).__members__.get(value.name) is value:
+                return {"$enum": [name, value.name]}
+            if isinstance(value, enum.Flag):
+                names, unnamed = flag_names(value)
+                return {"$flags": [name, names, integer_data(unnamed)]}
+            return {"$enum": [name, [self.encode(value.value, depth)]]}
+        described = record_class(type(value))
+        assert described is not None
+        fields, unset = described.values(value), described.unset(value)
+        encoded = dict(zip(fields, self._encode_all(fields.values(), depth, True), strict=True))
+        return {"$record": [name, encoded, unset] if unset else [name, encoded]}
+
+    def _encode_unknown(self, value: Any, depth: int) -> Any:
+        """Encode a value whose class has changed or been defined again, or else refuse it."""
         kind = type(value)
-        name = self._classes.name_of(kind)
-        if name is None:
+        codec = next(
+            (c for c in self._by_type.values() if full_name(c.cls) == full_name(kind)), None
+        )
+        if codec is None and not is_describable(kind):
+            raise needs_codec(value)
+        if codec is None and not self._classes.namesake(kind):
+            self._classes = self._classes.refreshed()
+        today = self._classes.namesake(kind)
+        name = today and self._classes.name_of(today)
+        if not (codec or name):
             raise Unsavable(
                 f"the {kind.__name__} {brief(value)} cannot be stored: "
                 f"pass codecs=[{short_name(kind)}], to reading as well"
             )
-        if isinstance(value, enum.Enum):
-            is_named = value._name_ in kind.__members__ and kind[value._name_] is value
-            key = value._name_ if is_named else [self.encode(value._value_, depth)]
-            return {"$enum": [name, key]}
-        described = record_class(kind)
-        assert described is not None
-        fields = described.values(value)
-        encoded = self._encode_all(fields.values(), depth, True)
-        return {"$record": [name, dict(zip(fields, encoded, strict=True))]}
+        try:
+            if codec:
+                return self._encode_by(codec, value, depth)
+            as_today = self.decode(self._encode_instance(value, str(name), depth), depth)
+        except Unsavable:
+            raise
+        except Exception as error:  # The class or the codec is the user's.
+            raise Unsavable(
+                f"the class {kind.__name__} was redefined, and {brief(value)} does not fit the "
+                f"definition that codecs= has: {error}"
+            ) from error
+        return self.encode(as_today, depth)
 
     def decode(self, data: Any, depth: int = 0, in_record: bool = False) -> Any:
         """Return the value, frozen unless it lies in a record."""
@@ -208,16 +274,25 @@ class Encoder:
                 return value if in_record else freeze(value)
             case "$enum", [str(name), key]:
                 cls = self._classes.named(name)
-                if type(key) is list:  # Flags together, which have no name.
+                if type(key) is list:
                     return member_of(cls, self._decode_all(key, depth))
                 return member_of(cls, converted(cls, self._converters.get(cls), key))
-            case "$record", [str(name), dict(fields)]:
+            case "$flags", [str(name), list(names), unnamed]:
                 cls = self._classes.named(name)
-                named = dict(
-                    zip(fields, self._decode_all(fields.values(), depth, True), strict=True)
-                )
-                return record_of(cls, converted(cls, self._converters.get(cls), named))
+                names = [converted(cls, self._converters.get(cls), each) for each in names]
+                return flags_of(cls, names, integer_of(unnamed))
+            case "$record", [str(name), dict(fields)]:
+                return self._record(name, fields, [], depth)
+            case "$record", [str(name), dict(fields), list(unset)]:
+                return self._record(name, fields, unset, depth)
         raise ValueError("the tag is unknown, or is not followed by the list that it takes")
+
+    def _record(self, name: str, fields: dict[str, Any], unset: list[str], depth: int) -> Any:
+        cls = self._classes.named(name)
+        stored = dict(zip(fields, self._decode_all(fields.values(), depth, True), strict=True))
+        values = converted(cls, self._converters.get(cls), stored)
+        still_unset = [field for field in unset if values.get(field) is stored.get(field)]
+        return record_of(cls, values, still_unset)
 
 
 def _dict_of(keys: Iterable[Any], values: list[Any], in_record: bool) -> dict[Any, Any]:

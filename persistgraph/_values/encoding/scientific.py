@@ -18,10 +18,9 @@ from persistgraph._values.encoding.standard import (
     integer_of,
     moment_data,
     moment_of,
-    zone_key,
-    zone_of,
 )
 from persistgraph._values.numbers import is_numpy_scalar, library_of
+from persistgraph._values.zones import zone_named
 from persistgraph.errors import FormatError
 
 _PLAIN_DTYPE = re.compile(r"[<>|](?:[biufcSUV]\d{1,9}|[mM]8(?:\[\d{0,9}[a-zA-Z]{1,2}\])?|[qQ])")
@@ -121,11 +120,11 @@ def _ticks_of(kind: str, ticks: Any, unit: Any) -> Any:
 
 def _timestamp_data(moment: Any) -> list[Any]:
     """The zone is a name, or a fixed offset in the form of a `time`, or null."""
-    # Before its version 3, pandas makes its named zones with pytz.
-    zone: Any = getattr(moment.tzinfo, "zone", None) or zone_key(moment)
-    if zone is None and moment.tzinfo is not None:
-        zone = moment_data(time(tzinfo=moment.tzinfo))
-    return [*_ticks_data(moment), zone]
+    ticks = _ticks_data(moment)
+    if moment.tzinfo is None:
+        return [*ticks, None]
+    _, name, _, *offset_name = moment_data(moment.to_pydatetime(warn=False))
+    return [*ticks, name or moment_data(time(tzinfo=timezone(moment.utcoffset(), *offset_name)))]
 
 
 def _timestamp_of(parts: list[Any]) -> Any:
@@ -133,7 +132,7 @@ def _timestamp_of(parts: list[Any]) -> Any:
     moment = _library("pandas").Timestamp(_ticks_of("datetime64", ticks, unit))
     if zone is None:
         return moment
-    found = zone_of(zone) if type(zone) is str else moment_of(time, zone).tzinfo
+    found = zone_named(zone) if type(zone) is str else moment_of(time, zone).tzinfo
     if type(zone) is not str and type(found) is not timezone:
         raise ValueError("the time zone has no offset")
     return moment.tz_localize(UTC).tz_convert(found)

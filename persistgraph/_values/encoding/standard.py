@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import base64
-import re
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from typing import Any, Final
 from uuid import UUID
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from persistgraph._values.encoding.codec import Codec, needs_codec, only
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
 from persistgraph._values.key_names import KeyName
+from persistgraph._values.zones import moment_parts, zone_named
 from persistgraph.errors import brief
 
 EXACT_INTS: Final = range(-(2**53), 2**53)
 """The integers that every JSON reader keeps."""
 
-_ZONE = re.compile(r"[\w+-]+(?:/[\w+-]+){0,3}", re.ASCII)
+_PATHS: Final = {kind.__name__: kind for kind in (PurePosixPath, PureWindowsPath, type(Path()))}
 
 
 def integer_data(number: int) -> int | str:
@@ -38,30 +38,11 @@ def bytes_of(text: str) -> bytes:
     return base64.b64decode(text, validate=True)
 
 
-def zone_key(moment: Any) -> str | None:
-    """Name a moment's time zone, or return `None` if it has none or a fixed offset."""
-    zone = moment.tzinfo
-    key: str | None = getattr(zone, "key", None)
-    if zone is not None and type(zone) is not timezone and not key:
-        why = f", as the time zone {brief(zone)} is neither a ZoneInfo nor a fixed offset"
+def moment_data(moment: Any) -> list[Any]:
+    parts = moment_parts(moment)
+    if parts is None:
+        why = f", as the time zone {brief(moment.tzinfo)} has neither a name nor a fixed offset"
         raise needs_codec(moment, why)
-    return key
-
-
-def zone_of(key: str) -> tzinfo:
-    if not _ZONE.fullmatch(key):
-        raise ValueError(f"{key!r} is no time zone")
-    try:
-        return ZoneInfo(key)
-    except (ZoneInfoNotFoundError, OSError):
-        raise ValueError(f"this machine lacks the time zone {key}: install tzdata") from None
-
-
-def moment_data(moment: datetime | time) -> list[Any]:
-    parts = [moment.isoformat(), zone_key(moment), moment.fold]
-    zone = moment.tzinfo
-    if type(zone) is timezone and zone.tzname(None) != timezone(zone.utcoffset(None)).tzname(None):
-        parts.append(zone.tzname(None))
     return parts
 
 
@@ -70,7 +51,7 @@ def moment_of(kind: Any, parts: list[Any]) -> Any:
     moment = kind.fromisoformat(text).replace(fold=fold)
     if name:
         return moment.replace(tzinfo=timezone(moment.utcoffset(), *name))
-    return moment if key is None else moment.replace(tzinfo=zone_of(key))
+    return moment if key is None else moment.replace(tzinfo=zone_named(key))
 
 
 def _timedelta_of(parts: list[Any]) -> timedelta:
@@ -88,15 +69,30 @@ def _fraction_of(parts: list[Any]) -> Fraction:
     return Fraction(numerator, denominator)
 
 
+def _text_data(text: str) -> str:
+    return text.encode("utf-8", "surrogatepass").hex()
+
+
+def _text_of(data: str) -> str:
+    return bytes.fromhex(data).decode("utf-8", "surrogatepass")
+
+
+def _path_data(path: PurePath) -> list[Any]:
+    text = str(path)
+    return [type(path).__name__, text if text.isprintable() else [_text_data(text)]]
+
+
+def _path_of(parts: list[Any]) -> Any:
+    """Another system's paths cannot be used on this one, and come back as pure paths."""
+    name, text = parts
+    kind = _PATHS.get(name) or _PATHS[f"Pure{name}"]
+    return kind(text if type(text) is str else _text_of(*text))
+
+
 STANDARD_CODECS: Final[list[Codec[Any]]] = [
     Codec(int, "$int", hex, only(str, integer_of)),
     Codec(float, "$float", repr, only(str, float)),
-    Codec(
-        str,
-        "$str",
-        lambda text: text.encode("utf-8", "surrogatepass").hex(),
-        lambda text: bytes.fromhex(text).decode("utf-8", "surrogatepass"),
-    ),
+    Codec(str, "$str", _text_data, _text_of),
     Codec(bytes, "$bytes", bytes_data, bytes_of),
     Codec(date, "$date", date.isoformat, date.fromisoformat),
     Codec(datetime, "$datetime", moment_data, only(list, lambda p: moment_of(datetime, p))),
@@ -116,6 +112,7 @@ STANDARD_CODECS: Final[list[Codec[Any]]] = [
     ),
     Codec(Decimal, "$decimal", str, only(str, Decimal)),
     Codec(UUID, "$uuid", str, only(str, UUID)),
+    *(Codec(kind, "$path", _path_data, only(list, _path_of)) for kind in _PATHS.values()),
     Codec(KeyName, "$key", str, only(str, KeyName)),
     Codec(NodeId, "$node", lambda node: node._number, only(int, node_id)),
     Codec(EdgeId, "$edge", lambda edge: edge._number, only(int, edge_id)),

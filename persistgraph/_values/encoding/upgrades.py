@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from persistgraph._values.records import record_class
@@ -44,7 +46,7 @@ def _other_sort(cls: type, sort: str) -> FormatError:
 
 
 def member_of(cls: Any, key: Any) -> Any:
-    """`key` is a name, or a list with the value of flags that have none."""
+    """`key` is a name, or a list with the value of a member that has none."""
     if not issubclass(cls, enum.Enum):
         raise _other_sort(cls, "an enum's member")
     if type(key) is list:
@@ -56,7 +58,24 @@ def member_of(cls: Any, key: Any) -> Any:
     return cls[key]
 
 
-def record_of(cls: type, values: Mapping[str, Any]) -> Any:
+def flag_names(flags: enum.Flag) -> tuple[list[str], int]:
+    """Name the members that flags hold together. Also return the bits that no member covers."""
+    names, unnamed = [], flags.value
+    members = type(flags).__members__.items()
+    for name, member in sorted(members, key=lambda item: item[1].value.bit_count()):
+        if member in flags and member.value & unnamed:
+            names.append(name)
+            unnamed &= ~member.value
+    return names, unnamed
+
+
+def flags_of(cls: Any, names: list[str], unnamed: int) -> Any:
+    if not issubclass(cls, enum.Flag):
+        raise _other_sort(cls, "a set of flags")
+    return cls(reduce(or_, [member_of(cls, name).value for name in names], unnamed))
+
+
+def record_of(cls: type, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
     described, name = record_class(cls), cls.__name__
     if described is None:
         raise _other_sort(cls, "a record")
@@ -70,7 +89,7 @@ def record_of(cls: type, values: Mapping[str, Any]) -> Any:
         result = f"{{{defaults}**{kept}}}" if missing else kept
         raise _misfit(cls, f"a stored {name} {', and '.join(faults)}", f"lambda fields: {result}")
     try:
-        return described.restored(values)
+        return described.restored(values, unset)
     except Exception as error:  # The class is the user's, and may refuse in any way.
         fault = f"{name} refuses the stored fields {brief(values)} ({error})"
         raise _misfit(cls, fault, "lambda fields: <the fields, mended>") from error

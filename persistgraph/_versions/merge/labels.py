@@ -11,7 +11,7 @@ from typing import Any, Final
 from persistgraph._utilities.public import public
 from persistgraph._values.comparing import same_data
 from persistgraph._values.freezing import attrs_of, freeze, mapping_like
-from persistgraph._values.labels import independent_fields, with_fields
+from persistgraph._values.labels import with_fields
 from persistgraph._values.records import RecordClass, record_class_of
 from persistgraph._values.shapes import Shape, shape_of
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve, Subject
@@ -142,7 +142,7 @@ class FieldMerger(LabelMerger):
         ):
             return self.unmergeable(base, ours, theirs, path)
         try:
-            fields = [independent_fields(described, each) for each in (base, ours, theirs)]
+            fields = [described.independent(each, same_data) for each in (base, ours, theirs)]
         except Exception:  # The class is the user's, and may refuse in any way.
             fields = [described.values(each) for each in (base, ours, theirs)]
         # A field that one of them set by hand is merged, even if the others' was worked out.

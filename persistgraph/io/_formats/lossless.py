@@ -16,6 +16,7 @@ from persistgraph._rotations.euler import embedding_fault
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.encoding.codec import Codecs
 from persistgraph._values.encoding.encoder import MAX_DEPTH, Encoder, recursion_refused
+from persistgraph._values.encoding.names import check_names
 from persistgraph._values.ids import NodeId
 from persistgraph._values.kinds import KINDS, Kind
 from persistgraph.errors import FormatError, GraphValueError, brief
@@ -62,12 +63,13 @@ def _write(
     max_depth: int = MAX_DEPTH,
 ) -> Iterator[bytes]:
     encoder = Encoder(codecs, max_depth)
-    encode = encoder.encode
+    encode = encoder.encode_checked
     places = patch_places(content._change) if isinstance(content, Patch) else graph_places(content)
     with recursion_refused(), encoder.naming_culprit(places):
         if isinstance(content, Patch):
             document = {"format": _PATCH, **_patch_values(content.__getstate__(), encode)}
         else:
+            check_names(encoder, content.names(), content.names)
             document = {"format": _GRAPH, **_graph_values(to_plain(content), encode)}
         lines = [
             f'"{key}": {json.dumps(value, ensure_ascii=False, separators=(",", ":"))}'

@@ -1,0 +1,136 @@
+"""What is known of one class of records, whichever library made it."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property, partialmethod, singledispatchmethod
+from typing import Any, Final
+
+Same = Callable[[Any, Any], bool]
+"""Tells whether one value could be a copy of another."""
+
+_UNSET: Final = object()
+_METHODS: Final = classmethod, partialmethod, singledispatchmethod
+
+
+class RecordClass:
+    """How to read and make the instances of one class."""
+
+    fields: tuple[str, ...]
+    required: Collection[str]  # The fields that have no default.
+    arguments: Mapping[str, str]  # For each field that the constructor takes, its keyword.
+    uncompared: Collection[str] = ()  # The fields that `==` leaves out.
+    own_equality = False  # Its author wrote a `==`, which may not go field by field.
+    frozen = True
+    takes_any_field = False
+
+    def __init__(self, cls: Any) -> None:
+        self.cls = cls
+
+    def values(self, record: Any) -> dict[str, Any]:
+        """Return the fields that are set, by name and in order."""
+        return {
+            name: value
+            for name in self.fields
+            if (value := getattr(record, name, _UNSET)) is not _UNSET
+        }
+
+    def unset(self, record: Any) -> list[str]:
+        """List the fields that the record knows to have been left to their defaults."""
+        return []
+
+    @cached_property
+    def properties(self) -> frozenset[str]:
+        """The names, beside the fields, that the class works out when they are read."""
+        attributes: dict[str, Any] = {}
+        for base in reversed(self.cls.__mro__[:-1]):
+            attributes.update(vars(base))
+        return frozenset(
+            name
+            for name, found in attributes.items()
+            if hasattr(type(found), "__get__")
+            and not (callable(found) or isinstance(found, _METHODS) or name in self.fields)
+        )
+
+    def independent(self, record: Any, same: Same) -> dict[str, Any]:
+        """Return a record's fields, without those that its class works out from the others."""
+        values = self.values(record)
+        if values.keys() <= self.arguments.keys():
+            return values
+        rebuilt = self.values(self.replaced(record, {}, same))
+        return {
+            name: value
+            for name, value in values.items()
+            if name in self.arguments or name not in rebuilt or not same(rebuilt[name], value)
+        }
+
+    def annotations(self) -> list[tuple[type, Any]]:
+        """List the fields' annotations, each with the class in whose body it stands."""
+        return [
+            (base, annotation)
+            for base in self.cls.__mro__
+            for name, annotation in inspect.get_annotations(base).items()
+            if name in self.fields
+        ]
+
+    def overwritten(self, record: Any, values: Mapping[str, Any]) -> Any:
+        """Return a copy with other values in some fields, without the class's checks."""
+        return with_fields_set(self.without_caches(copy.copy(record)), values)
+
+    def without_caches(self, record: Any) -> Any:
+        """Clear a copy's cached properties, which were worked out from the old fields."""
+        held = getattr(record, "__dict__", {})
+        for name in self.properties.intersection(held):
+            del held[name]
+        return record
+
+    def replaced(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
+        """Return a new record with other values in some fields. The class may refuse them.
+
+        Fields that the constructor does not take get the values that it gives them.
+        """
+        if not self._constructible:
+            return self.overwritten(record, values)
+        return self._constructed({**self.values(record), **values})
+
+    def restored(self, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
+        """Make a record that holds exactly these values, and defaults for the rest."""
+        if self._constructible:
+            return with_fields_set(self._constructed(values), values)
+        return with_fields_set(object.__new__(self.cls), {**self._defaults(), **values})
+
+    def _defaults(self) -> dict[str, Any]:
+        return {}
+
+    def _constructed(self, values: Mapping[str, Any]) -> Any:
+        arguments = self.arguments
+        return self.cls(**{arguments[name]: values[name] for name in values if name in arguments})
+
+    @cached_property
+    def _constructible(self) -> bool:
+        """Whether the fields are enough to call the class. With an `InitVar` they are not."""
+        try:
+            inspect.signature(self.cls).bind(**dict.fromkeys(self.arguments.values()))
+        except (TypeError, ValueError):
+            return False
+        return True
+
+
+def with_fields_set(record: Any, values: Mapping[str, Any]) -> Any:
+    for name, value in values.items():
+        object.__setattr__(record, name, value)
+    return record
+
+
+def has_own_equality(cls: Any) -> bool:
+    """Tell a `==` that someone wrote from `object`'s, and from those that the libraries make."""
+    code = getattr(cls.__eq__, "__code__", None)
+    if code is None:
+        return cls.__eq__ is not object.__eq__
+    return not (
+        code.co_qualname.startswith("__create_fn__.")
+        or code.co_filename.startswith("<attrs generated")
+        or cls.__eq__.__module__ == "pydantic.main"
+    )

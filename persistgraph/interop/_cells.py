@@ -1,0 +1,142 @@
+"""Python's values to and from one column of pandas, polars or pyarrow, with none changed.
+
+Each library converts what does not fit a column's type, often in silence. So a column that has been
+made is read back, and compared with what went in.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import date, datetime, time
+from importlib import import_module
+from typing import Any, Final
+
+from persistgraph._values.comparing import equal
+from persistgraph._values.numbers import is_missing, library_of
+from persistgraph._values.zones import in_standard_zone
+from persistgraph.errors import brief
+
+_PLAIN: Final = frozenset({str, int, bool, bytes, date, type(None)})
+_NONE: Final = type(None)
+
+
+def cells_of(column: Any) -> list[Any]:
+    """List a column's values, with `None` for missing ones. Raises `ValueError` if one is lost."""
+    cells = _listed(column)
+    kinds = set(map(type, cells))
+    if kinds <= _PLAIN or (kinds == {float} and not math.isnan(sum(cells))):
+        return cells
+    return [None if is_missing(cell) else plain(cell) for cell in cells]
+
+
+def _listed(column: Any) -> list[Any]:
+    """Python's times end at microseconds, and so may what a library makes of its own."""
+    cells: list[Any]
+    library = library_of(type(column))
+    if library == "pyarrow":
+        cells = column.to_pylist()
+        if "time64[ns]" not in str(column.type):
+            return cells
+        if column.equals(import_module("pyarrow").chunked_array([cells], column.type)):
+            return cells
+    elif library == "polars":
+        cells = column.to_list()
+        if "'ns'" not in str(column.dtype) and "Time" not in str(column.dtype):
+            return cells
+        if column.equals(type(column)(cells, dtype=column.dtype)):
+            return cells
+        with suppress(ImportError):
+            return _listed(import_module("pyarrow").chunked_array([column.to_arrow()]))
+    else:
+        return list(column.tolist())
+    raise ValueError("it has nanoseconds, which Python's times cannot hold: round them first")
+
+
+def plain(cell: Any) -> Any:
+    """Turn one of numpy's or pandas' values into Python's, where Python has one for it."""
+    kind = type(cell)
+    if kind in _PLAIN or kind is float:
+        return cell
+    if is_missing(cell):
+        return math.nan if isinstance(cell, float) else None
+    if kind is dict:
+        return {key: plain(part) for key, part in cell.items()}
+    if kind is list or kind is tuple:
+        return kind(map(plain, cell))
+    if issubclass(kind, datetime):
+        moment = cell.to_pydatetime() if getattr(cell, "nanosecond", None) == 0 else cell
+        return (type(moment) is datetime and in_standard_zone(moment)) or moment
+    if library_of(kind) == "numpy":
+        if cell.dtype.kind in "mM":
+            return cell
+        return plain(cell.tolist()) if cell.ndim else cell.item()
+    of_pandas = kind.__name__ if library_of(kind) == "pandas" else None
+    if of_pandas == "Timedelta" and not cell.nanoseconds:
+        return cell.to_pytimedelta()
+    return str(cell) if of_pandas in ("Period", "Interval") else cell
+
+
+def column_of(library: Any, cells: list[Any]) -> Any:
+    """Make a column that holds these values. Raises `ValueError`, with the cause, if none can."""
+    kinds = set(map(type, cells)) - {_NONE}
+    if kinds == {int, float} and all(_fits_a_float(cell) for cell in cells if type(cell) is int):
+        cells, kinds = [cell if cell is None else float(cell) for cell in cells], {float}
+    # polars' own panics are no `Exception`s.
+    panic = getattr(getattr(library, "exceptions", None), "PanicException", Exception)
+    faults = []
+    for make in _ways_to_make(library, kinds, has_gaps=any(cell is None for cell in cells)):
+        try:
+            column = make(cells)
+            if kinds not in ({str}, {float}, {bool}):
+                _check(cells, cells_of(column), kinds)
+            return column
+        except (Exception, panic) as error:  # Each library has errors of its own.
+            faults.append(error)
+    raise ValueError(str(faults[0]).partition("\n")[0]) from faults[0]
+
+
+def _fits_a_float(number: int) -> bool:
+    return abs(number) < 2**1000 and float(number) == number
+
+
+def _ways_to_make(library: Any, kinds: set[type], has_gaps: bool) -> Iterator[Callable[..., Any]]:
+    if library.__name__ == "pyarrow":
+        yield lambda cells: library.chunked_array([library.array(cells)])
+    elif library.__name__ == "polars":
+        yield library.Series
+        yield lambda cells: library.Series(cells, strict=False)
+    else:
+        if has_gaps and kinds in ({int}, {bool}):
+            dtype = "Int64" if int in kinds else "boolean"
+            yield lambda cells: library.Series(cells, dtype=object).astype(dtype)
+        else:
+            yield library.Series
+        yield lambda cells: library.Series(cells, dtype=object)
+
+
+def _check(given: list[Any], found: list[Any], kinds: set[type]) -> None:
+    if kinds == {int} and given == found:
+        return
+    for old, new in zip(given, found, strict=True):
+        if old is not new and not _is_kept(None if is_missing(old) else plain(old), new):
+            raise ValueError(f"{brief(old)} would become {brief(new)}")
+
+
+def _is_kept(old: Any, new: Any) -> bool:
+    """A tuple may become a list, and an integer the float that equals it."""
+    if isinstance(old, list | tuple) and isinstance(new, list | tuple):
+        return len(old) == len(new) and all(map(_is_kept, old, new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old.keys() == new.keys() and all(_is_kept(old[key], new[key]) for key in old)
+    if isinstance(old, datetime | time) and isinstance(new, datetime | time):
+        return _clock_and_zone(old) == _clock_and_zone(new)
+    if library_of(type(old)) == "numpy" and not old.ndim:  # A time, which has a unit.
+        return bool(old == getattr(new, "asm8", new))
+    return isinstance(old, bool) == isinstance(new, bool) and equal(old, new)
+
+
+def _clock_and_zone(moment: datetime | time) -> tuple[str, Any]:
+    name = getattr(moment.tzinfo, "key", None)
+    return moment.isoformat(), None if name == "UTC" else name
