@@ -62,7 +62,7 @@ class User:
             self.history, _ = self.store.sync(self.history, later_edit_wins)
         except (TwoParents, pg.CycleError) as refusal:
             print(f"{self.name} takes back the last edit: {refusal}")
-            self.history = self.history.undo_by(self.name)
+            self.history = self.history.drop(self.history.version)
             self.sync()
 
     def add(self, card: str, parent: str) -> None:

@@ -48,6 +48,8 @@ def apply(editor: Editor, change: PatchData) -> None:
             )
 
     for half in filter(new.faces.__contains__, old.faces):
+        if half not in editor.rotations.following:
+            raise _misfit(f"{edge_id(half)}, whose face it labels, is missing")
         if not equal(label := editor.rotations.faces.label(half), old.faces[half].label):
             raise _other_label(f"the face of {edge_id(half)}", label, old.faces[half].label)
 

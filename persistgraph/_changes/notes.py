@@ -70,7 +70,8 @@ def noted(core: Core, subject: Subject[T], *, may_borrow: bool = True) -> T:
         value = subject.update(note.value, core, note.nodes, note.edges)
     else:
         value = subject.work_out(core)
-        core.family[NEXT_BASE] = None
+    if note is None or note.touched > _FEW:
+        core.family[NEXT_BASE] = None  # The next question may be about a sibling of this version.
     notes = {key: each for key, each in notes.items() if each.touched <= size_of(core) // 2}
     core.keep_notes({**notes, subject: _Note(value, core.extra)})
     core.family[subject] = weakref.ref(core)

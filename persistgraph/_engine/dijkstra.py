@@ -33,7 +33,10 @@ def steps_in(core: Core, weights: Weights, *, leaving: bool) -> Steps:
             if column is not None:
                 yield other, column[2 * number + is_twin if minted else number], number
             elif weigh:
-                yield other, python_number(weigh(twin_label if is_twin else label)), number
+                weight = python_number(weigh(twin_label if is_twin else label))
+                if not weight >= 0:
+                    raise ValueError("a weight is negative or NaN")
+                yield other, weight, number
             else:
                 yield other, 1, number
 
@@ -119,18 +122,19 @@ class _Repair:
         self,
         core: Core,
         weights: Weights,
-        sources: Sequence[Any],
+        is_source: Callable[[Any], bool],
         earlier: Column | None,
         reverse: bool,
     ) -> None:
         self._onwards = steps_in(core, weights, leaving=not reverse)
         self._back = steps_in(core, weights, leaving=reverse)
-        self._sources = set(sources)
+        self._is_source = is_source
         self.lengths = _Lengths(core, earlier)
         self._lost: dict[Any, None] = {}
         self._sound: set[Any] = set()
         self._queue: list[tuple[Any, int, Any]] = []
         self._turns = count()
+        self._checked = 0
 
     def _supports(self, tail: Any, weight: Any, head: Any) -> bool:
         before, after = self.lengths[tail], self.lengths[head]
@@ -143,7 +147,8 @@ class _Repair:
         """
         level, gathered = [name], {name}
         for head in level:
-            if head in self._sources:
+            self._checked += 1
+            if self._is_source(head):
                 return []
             for tail, weight, _ in self._back(head):
                 if tail in self._lost or not self._supports(tail, weight, head):
@@ -156,7 +161,7 @@ class _Repair:
         return level
 
     def forget_what_is_lost(self, suspects: Sequence[Any], most: int) -> bool:
-        """Return false, and give up, if more than so many distances are lost."""
+        """Return false, and give up, once more than so many nodes have been checked."""
         queued: set[Any] = set()
 
         def suspect(name: Any) -> None:
@@ -178,7 +183,7 @@ class _Repair:
                 for head, weight, _ in self._onwards(tail):
                     if self._supports(tail, weight, head):
                         suspect(head)
-            if len(self._lost) > most:
+            if self._checked > most:
                 return False
         self.lengths.update(self._lost)
         return True
@@ -194,7 +199,7 @@ class _Repair:
                 heappush(queue, (length, next(self._turns), name))
 
         for name in chain(suspects, self._lost):
-            if name in self._sources:
+            if self._is_source(name):
                 offer(name, 0)
                 continue
             for tail, weight, _ in self._back(name):
@@ -217,24 +222,16 @@ def distances(
     core: Core, weights: Weights, sources: Sequence[Any], cutoff: Any, reverse: bool, /
 ) -> dict[Any, Any]:
     sources = _own_names(core, sources)
-    return _Repair(core, weights, sources, None, reverse).settle(sources, cutoff)
+    return _Repair(core, weights, set(sources).__contains__, None, reverse).settle(sources, cutoff)
 
 
 def repaired(
-    core: Core,
-    weights: Weights,
-    sources: Sequence[Any],
-    earlier: Column,
-    suspects: Sequence[Any],
-    /,
-) -> Column:
-    sources, suspects = _own_names(core, sources), _own_names(core, suspects)
-    repair = _Repair(core, weights, sources, earlier, False)
-    if repair.forget_what_is_lost(suspects, len(earlier) // 4 + 64):
-        repair.settle(suspects, None)
-        found = {core.node(name).number: length for name, length in repair.lengths.items()}
-    else:
-        lengths = distances(core, weights, sources, None, False)
-        found = dict.fromkeys(earlier)
-        found.update({core.node(name).number: length for name, length in lengths.items()})
+    core: Core, weights: Weights, sources: Column, earlier: Column, suspects: Sequence[Any], /
+) -> Column | None:
+    suspects = _own_names(core, suspects)
+    repair = _Repair(core, weights, lambda name: core.node(name).number in sources, earlier, False)
+    if not repair.forget_what_is_lost(suspects, len(suspects) + len(earlier) // 4 + 64):
+        return None
+    repair.settle(suspects, None)
+    found = {core.node(name).number: length for name, length in repair.lengths.items()}
     return earlier.update({n: length for n, length in found.items() if earlier.get(n) != length})

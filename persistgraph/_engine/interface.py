@@ -380,15 +380,16 @@ class Engine(Protocol):
         self,
         core: Core,
         weights: Weights,
-        sources: Sequence[Any],
+        sources: Column,
         earlier: Column,
         suspects: Sequence[Any],
         /,
-    ) -> Column:
+    ) -> Column | None:
         """Return the distances by nodes' numbers, given those from before some edits.
 
-        `suspects` must have each node that has become a source, has lost an edge that gave it its
-        distance, or has gained one that gives it less. Costs the nodes whose distance changes.
+        `sources` has 0 under their numbers. `suspects` must have each node that has become a
+        source, has lost an edge that gave it its distance, or has gained one that gives it less.
+        Costs the nodes whose distance changes. Returns `None` if a fresh search is quicker.
         """
 
     def shortcut(

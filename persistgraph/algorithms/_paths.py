@@ -20,7 +20,7 @@ from persistgraph._utilities.public import public
 from persistgraph._values.names import check_name, same_name
 from persistgraph._values.numbers import is_missing, python_number
 from persistgraph.algorithms._traversal import bfs
-from persistgraph.algorithms._weights import Weigh, Weigher, weights_for
+from persistgraph.algorithms._weights import Weigh, Weigher, search_by
 from persistgraph.errors import GraphTypeError, GraphValueError, NoPathError, brief
 
 W = TypeVar("W", default=Any)
@@ -76,7 +76,7 @@ def shortest_path(
         if names := core.path(source, target):
             numbers = [core.edges_between(u, v)[0].number for u, v in pairwise(names)]
             return path_along(graph, source, numbers, len(numbers))
-    elif found := engine.route(core, weights_for(core, weight), source, target):
+    elif found := search_by(core, weight, lambda by: engine.route(core, by, source, target)):
         return path_along(graph, source, found[0], sum(found[1]))
     raise _no_path(source, target)
 
@@ -150,13 +150,19 @@ def distances(
     out. With `reverse`, edges are followed backwards. O(edges reached * log n), after the weighing.
     """
     core, cutoff = core_of(graph), python_number(cutoff)
+    check_sources(sources)
     names = [existing_node(core, source).name for source in sources]
     if cutoff is not None:
         if not isinstance(cutoff, Real | Decimal):
             raise GraphTypeError(f"cutoff= is a number, not {brief(cutoff)}")
         if is_missing(cutoff) or cutoff < 0:
             raise GraphValueError(f"cutoff= cannot be negative or NaN, as {brief(cutoff)} is")
-    return engine.distances(core, weights_for(core, weight), names, cutoff, reverse)
+    return search_by(core, weight, lambda by: engine.distances(core, by, names, cutoff, reverse))
+
+
+def check_sources(sources: tuple[Any, ...]) -> None:
+    if len(sources) == 1 and isinstance(sources[0], list | set):
+        raise GraphTypeError(f"each source is an argument of its own: pass *{brief(sources[0])}")
 
 
 def has_path(graph: Searched[N, Any], source: N, target: N) -> bool:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from decimal import InvalidOperation
 from itertools import repeat
 from operator import attrgetter, itemgetter, le
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeVar
 
 from persistgraph._changes.notes import noted
 from persistgraph._engine import engine
@@ -17,9 +18,11 @@ from persistgraph._values.numbers import python_number
 from persistgraph._values.records import record_class
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 
+T = TypeVar("T")
+
 Weigh = Callable[[Any], Any]
 
-_NO_NUMBER: Final = LookupError, TypeError, ValueError
+_NO_NUMBER: Final = LookupError, TypeError, ValueError, InvalidOperation
 
 
 class Weighing(NamedTuple):
@@ -70,6 +73,8 @@ class Weigher(NamedTuple):
             fault = f"the weight {brief(weight)}, and none may be negative or NaN"
         except _NO_NUMBER as error:
             cause, fault = error, f"the label {brief(label)}, which gives no number as weight"
+            if isinstance(self.weight, str):
+                fault += f" {self.weight!r}"
         raise GraphValueError(f"edge {brief(ends)} has {fault}") from cause
 
     def refuse_bad_edges(self, core: Core, weighing: Weighing) -> None:
@@ -121,14 +126,18 @@ def _python_numbers(values: Sequence[Any]) -> Sequence[Any]:
     )
 
 
-def weights_for(core: Core, weight: str | Weigh | None) -> Weights:
-    """Raises `ValueError` if any edge's weight is missing, negative or NaN."""
+def search_by(core: Core, weight: str | Weigh | None, search: Callable[[Weights], T]) -> T:
+    """Run a search. Raises `ValueError` if any edge's weight is missing, negative or NaN."""
     if weight is None:
-        return None
+        return search(None)
     weigher = Weigher.of(weight)
     is_named = isinstance(weight, str)  # A function may answer differently next time.
     weighing = noted(core, weigher) if is_named else weigher.work_out(core)
     weigher.refuse_bad_edges(core, weighing)
-    if is_named and not all(map(weigher.cannot_change, weighing.classes)):
-        return weigher.reader(weighing.classes)  # Such a label may have been changed in place.
-    return weighing.column
+    if not is_named or all(map(weigher.cannot_change, weighing.classes)):
+        return search(weighing.column)
+    try:  # These labels may have been changed in place, so the search reads them itself.
+        return search(weigher.reader(weighing.classes))
+    except (*_NO_NUMBER, AttributeError):
+        weigher.refuse_bad_edges(core, weigher.work_out(core))
+        raise

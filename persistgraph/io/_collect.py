@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Final
 
 from persistgraph._edits.loader import Loader, columns_of, numbered_edges, numbered_nodes
@@ -43,8 +43,8 @@ class Collector:
         self._limits = limits
         self._names: dict[Any, Any] = {}  # By text, in order. Edges share these objects.
         self._labels: dict[Any, Any] = {}  # By name, of the nodes that have one.
-        self._sources: list[Any] = []
-        self._targets: list[Any] = []
+        self.sources: list[Any] = []
+        self.targets: list[Any] = []
 
     def _name(self, line: Line, text: Any) -> Any:
         if self._node_type is None or text in self._names:
@@ -62,7 +62,7 @@ class Collector:
     def _check_size(self) -> None:
         if self._limits:
             self._limits.check("nodes", len(self._names))
-            self._limits.check("edges", len(self._sources))
+            self._limits.check("edges", len(self.sources))
 
     def node_count(self) -> int:
         return len(self._names)
@@ -96,9 +96,18 @@ class Collector:
 
     def add_columns(self, sources: list[Any], targets: list[Any], labels: Iterable[Any]) -> None:
         """Add edges whose ends are names already. No node may be added after them."""
-        self._sources += sources
-        self._targets += targets
+        self.sources += sources
+        self.targets += targets
         self.edge_labels += labels
+
+    def part_ends(self, source_group: str, target_group: str) -> None:
+        """Name each end as a pair with its side's group. A node without edges stays as it is."""
+        ends = {*self.sources, *self.targets}
+        lone = [name for name in self._names.values() if name not in ends]
+        self.sources = [(source_group, name) for name in self.sources]
+        self.targets = [(target_group, name) for name in self.targets]
+        in_order = chain.from_iterable(zip(self.sources, self.targets, strict=True))
+        self._names = {name: name for name in chain(in_order, lone)}
 
     def _nodes(self, warn: Warn) -> dict[Any, Any]:
         nodes = dict.fromkeys(self._names.values())
@@ -121,7 +130,7 @@ class Collector:
         chosen = asked if asked and not asked.minted and asked.directed <= self.directed else None
         kind = chosen or (with_parallels if multi else simple)
         nodes = numbered_nodes(self._nodes(warn))
-        edges = numbered_edges(self._sources, self._targets, self.edge_labels)
+        edges = numbered_edges(self.sources, self.targets, self.edge_labels)
         loader = Loader(kind, nodes, edges)
         if loader.repeats and not chosen:
             del loader  # So that two graphs are not held at once.

@@ -61,3 +61,8 @@ class Limits:
         """Count towards a limit on the whole file."""
         self._totals[measure] += count
         self.check(measure, self._totals[measure])
+
+    def give_back(self, measure: Measure, count: int) -> None:
+        """Stop counting what has been read and let go, unless the caller has set this limit."""
+        if self.given.get(measure) is None:
+            self._totals[measure] -= count

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, ItemsView, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
+from functools import cached_property
+from operator import itemgetter
 from typing import Any, Final, NamedTuple
 
 from persistgraph._changes.notes import size_of
@@ -14,7 +16,7 @@ from persistgraph._engine.dijkstra import steps_in
 from persistgraph._engine.interface import Changes, Column, Core, EdgeRecord
 from persistgraph._utilities.public import public
 from persistgraph._values.names import check_name
-from persistgraph.algorithms._paths import Path, path_along
+from persistgraph.algorithms._paths import Path, check_sources, path_along
 from persistgraph.algorithms._weights import Weigher, Weighing
 from persistgraph.errors import GraphKeyError, GraphTypeError, NoPathError, brief
 from persistgraph.layers._lazy import LazyState, count_of
@@ -26,7 +28,8 @@ _NO_LENGTHS: Final = engine.new_column((), ())
 class _Answer(NamedTuple):
     core: Core
     weighing: Weighing | None
-    lengths: Column  # By the node's number.
+    sources: Column  # This has 0 for each, by the node's number.
+    lengths: Column  # By the node's number too.
 
     @property
     def weights(self) -> Column | None:
@@ -55,9 +58,6 @@ class Reach(LazyState[_Answer], Mapping[Any, Any]):
     __slots__ = ()
     _layer: Distances
 
-    def _sources(self, core: Core) -> list[Any]:
-        return list(filter(core.has_node, self._layer.sources))
-
     def _checked(self, core: Core, weigh: Callable[[Weigher], Weighing]) -> Weighing | None:
         if self._layer.weight is None:
             return None
@@ -66,22 +66,32 @@ class Reach(LazyState[_Answer], Mapping[Any, Any]):
         weigher.refuse_bad_edges(core, weighing)
         return weighing
 
-    def _searched(self, start: _Answer, suspects: list[Any]) -> _Answer:
-        core, sources = start.core, self._sources(start.core)
-        lengths = engine.repaired(core, start.weights, sources, start.lengths, suspects)
-        return start._replace(lengths=lengths)
-
     def _afresh(self, core: Core) -> _Answer:
-        weighing = self._checked(core, lambda weigher: weigher.work_out(core))
-        return self._searched(_Answer(core, weighing, _NO_LENGTHS), self._sources(core))
+        return self._from_nothing(core, self._checked(core, lambda each: each.work_out(core)))
+
+    def _from_nothing(self, core: Core, weighing: Weighing | None) -> _Answer:
+        nodes = [node for node in map(core.find_node, self._layer.sources) if node]
+        sources = engine.new_column([node.number for node in nodes], [0] * len(nodes))
+        start = _Answer(core, weighing, sources, _NO_LENGTHS)
+        return self._searched(start, [node.name for node in nodes])
+
+    def _searched(self, start: _Answer, suspects: list[Any]) -> _Answer:
+        lengths = engine.repaired(start.core, start.weights, start.sources, start.lengths, suspects)
+        if lengths is None:
+            return self._from_nothing(start.core, start.weighing)
+        return start._replace(lengths=lengths)
 
     def _repaired(self, earlier: _Answer, core: Core, changes: Changes) -> _Answer | None:
         if count_of(changes) > size_of(core) // _SIZE_TO_A_CHANGE + _SIZE_TO_A_CHANGE:
             return None
         old: Any = earlier.weighing
         weighing = self._checked(core, lambda w: w.update(old, core, (), changes.numbers))
-        start = _Answer(core, weighing, _renumbered(earlier, core, changes))
-        suspects = [name for name in self._sources(core) if not earlier.core.has_node(name)]
+        start = _renumbered(earlier, core, changes)._replace(weighing=weighing)
+        suspects = []
+        for name in self._layer._source_set.intersection(changes.names):
+            if not earlier.core.has_node(name) and (node := core.find_node(name)):
+                start = start._replace(sources=start.sources.update({node.number: 0}))
+                suspects.append(name)
         for number in changes.numbers:
             for head, length, offer in earlier.arcs(earlier.core.find_edge(number)):
                 if offer <= length and core.has_node(head):
@@ -109,20 +119,16 @@ class Reach(LazyState[_Answer], Mapping[Any, Any]):
         return len(self._read().lengths)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._as_dict())
-
-    def items(self) -> ItemsView[Any, Any]:
-        return self._as_dict().items()
+        answer = self._read()
+        for number in sorted(answer.lengths):
+            if node := answer.core.find_numbered_node(number):
+                yield node.name
 
     def values(self) -> ValuesView[Any]:
-        return self._as_dict().values()
+        return dict(sorted(self._read().lengths.items(), key=itemgetter(0))).values()
 
-    def _as_dict(self) -> dict[Any, Any]:
-        core, _, lengths = self._read()
-        nodes = [
-            (core.find_numbered_node(number), length) for number, length in sorted(lengths.items())
-        ]
-        return {node.name: length for node, length in nodes if node}
+    def items(self) -> ItemsView[Any, Any]:
+        return dict(zip(self, self.values(), strict=True)).items()
 
     def path(self, node: Any) -> Path[Any, Any]:
         """Return some shortest path from a source to a node.
@@ -134,11 +140,10 @@ class Reach(LazyState[_Answer], Mapping[Any, Any]):
         target = existing_node(answer.core, node).name
         if answer.length(target) is None:
             raise NoPathError(f"no path leads from a source to {brief(target)}")
-        sources = set(self._sources(answer.core))
         steps_back = steps_in(answer.core, answer.weights, leaving=False)
         onward: dict[Any, tuple[Any, int] | None] = {target: None}  # The next node, and the edge.
         stack = [target]
-        while (head := stack.pop()) not in sources:
+        while (head := stack.pop()) not in self._layer._source_set:
             for tail, weight, number in steps_back(head):
                 length = answer.length(tail)
                 if (
@@ -173,17 +178,21 @@ class Reach(LazyState[_Answer], Mapping[Any, Any]):
         return f"<distances from {brief(list(self._layer.sources))}>"
 
 
-def _renumbered(earlier: _Answer, core: Core, changes: Changes) -> Column:
-    """Put the earlier distances under the numbers that their nodes have in a version."""
-    gone: dict[int, Any] = {}
-    moved: dict[int, Any] = {}
+def _renumbered(earlier: _Answer, core: Core, changes: Changes) -> _Answer:
+    """Put an earlier answer under the numbers that its nodes have in a version."""
+    moves: dict[int, int | None] = {}
     for name in changes.names:
         was, now = earlier.core.find_node(name), core.find_node(name)
         if was and (now is None or now.number != was.number):
-            gone[was.number] = None
-            if now:
-                moved[now.number] = earlier.lengths.get(was.number)
-    return earlier.lengths.update({**gone, **moved})
+            moves[was.number] = now.number if now else None
+    if not moves:
+        return earlier._replace(core=core)
+
+    def moved(column: Column) -> Column:
+        arrivals = {new: column.get(old) for old, new in moves.items() if new is not None}
+        return column.update({**dict.fromkeys(moves), **arrivals})
+
+    return _Answer(core, earlier.weighing, moved(earlier.sources), moved(earlier.lengths))
 
 
 @public("persistgraph.layers")
@@ -192,8 +201,9 @@ class Distances:
     """A layer that gives each node its distance from the nearest source, as `distances` would.
 
     Its state is a mapping, which also has `path(node)` and `changes(earlier)`. `weight` is as in
-    `shortest_path`; a function must depend on the label alone. A source that is not in the graph
-    counts for nothing. No edit is refused: a bad weight is raised to whoever reads that version.
+    `shortest_path`; a function must depend on the label alone. Each label is weighed once, so
+    change a weight by an edit, and never in place. A source that is not in the graph counts for
+    nothing. No edit is refused: a bad weight is raised to whoever reads that version.
 
     An edit searches nothing. A read repairs the answer of the nearest version that has one, at the
     cost of the nodes whose distance changes and their edges, and at most twice a fresh search.
@@ -205,10 +215,15 @@ class Distances:
     def __init__(
         self, *sources: Hashable, weight: str | Callable[[Any], Any] | None = None
     ) -> None:
+        check_sources(sources)
         for source in sources:
             check_name(source)
         object.__setattr__(self, "sources", tuple(dict.fromkeys(sources)))
         object.__setattr__(self, "weight", None if weight is None else Weigher.of(weight).weight)
+
+    @cached_property
+    def _source_set(self) -> frozenset[Hashable]:
+        return frozenset(self.sources)
 
     def start(self, graph: Any, /) -> Reach:
         """Begin with nothing worked out. O(1)."""

@@ -6,6 +6,7 @@ import copy
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from operator import methodcaller
 from typing import Any, Final, Generic, Protocol, Self, TypeVar
 
@@ -45,17 +46,35 @@ class LazyState(ABC, Generic[A]):
     Threads take no lock. If two read it at once, both may work the answer out, and they agree.
     """
 
-    __slots__ = ("__weakref__", "_answer", "_earlier", "_graph", "_kin", "_layer", "_parent")
+    __slots__ = (
+        "__weakref__",
+        "_answer",
+        "_earlier",
+        "_fork",
+        "_graph",
+        "_has_child",
+        "_kin",
+        "_layer",
+        "_parent",
+    )
 
     def __init__(self, layer: Any, graph: Any, parent: Self | None = None) -> None:
         self._layer, self._graph = layer, graph
         self._answer: A | None = None
         self._earlier: A | None = None
+        self._has_child = False
         self._parent: Reference = _nothing
+        self._fork: Reference = _nothing  # The last unread ancestor that was edited more than once.
         self._kin: _Kin = _Kin(weakref.ref(self)) if parent is None else parent._kin
-        if parent is not None:
-            self._parent = weakref.ref(parent)
-            self._borrow(parent._held())
+        if parent is None:
+            return
+        self._parent = weakref.ref(parent)
+        if parent._answer is None:
+            self._fork = self._parent if parent._has_child else parent._fork
+        parent._has_child = True
+        held = parent._held()
+        if held and are_of_like_size(held.core, graph._core):
+            self._earlier = held
 
     @abstractmethod
     def _afresh(self, core: Core) -> A: ...
@@ -67,10 +86,6 @@ class LazyState(ABC, Generic[A]):
     def _held(self) -> A | None:
         earlier = self._earlier  # Read first, as another thread may be putting the answer in.
         return self._answer or earlier
-
-    def _borrow(self, answer: A | None) -> None:
-        if answer and are_of_like_size(answer.core, self._graph._core):
-            self._earlier = answer
 
     def _relatives(self) -> Iterator[Self]:
         for reference in self._parent, self._kin.last_read, self._kin.first:
@@ -91,17 +106,23 @@ class LazyState(ABC, Generic[A]):
         return best
 
     def _read(self) -> A:
-        if self._answer is not None:
-            return self._answer
+        answer = self._answer
+        if answer is None:
+            answer = self._work_out(self._fork())
+            self._kin.last_read = weakref.ref(self)
+        return answer
+
+    def _work_out(self, fork: Self | None) -> A:
         core: Core = self._graph._core
         nearest = self._nearest(core)
+        if fork is not None and are_of_like_size(fork._graph._core, core):
+            # Answer a version that many cases start from once, so that each pays only for itself.
+            changes = core.changes(fork._graph._core)
+            if nearest is None or count_of(changes) <= count_of(nearest[1]):
+                with suppress(Exception):  # A bad weight there is for its own reader to hear of.
+                    nearest = fork._answer or fork._work_out(None), changes
         answer = (nearest and self._repaired(nearest[0], core, nearest[1])) or self._afresh(core)
         self._answer, self._earlier = answer, None
-        self._kin.last_read = weakref.ref(self)
-        if nearest is None:  # Further edits of an unread version need not start afresh too.
-            for state in self._relatives():
-                if state._held() is None:
-                    state._borrow(answer)
         return answer
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """Distances, paths and cuts against networkx, on versions that are asked in any order."""
 
 import gc
+import math
 import random
 import threading
 import time
@@ -86,6 +87,7 @@ def test_sums_keep_their_type_and_stay_exact():
         (lambda g: alg.has_path(g, 0, 9), pg.NodeNotFoundError, "9"),
         (lambda g: alg.distances(g, 0, cutoff="far"), TypeError, "cutoff"),
         (lambda g: alg.distances(g, 0, cutoff=-1), ValueError, "negative"),
+        (lambda g: alg.distances(g, [0, 1]), TypeError, r"pass \*\[0, 1\]"),
         (lambda g: alg.distances(g, 0, weight=3), TypeError, "weight"),
         (lambda g: alg.distances(g, 0, weight="km"), ValueError, r"edge \(0, 1\)"),
         (lambda g: alg.reachable(g.successors, 0, reverse=True), TypeError, "backwards"),
@@ -108,6 +110,10 @@ def test_a_label_that_was_changed_in_place_is_read_again():
     g.edges[0, 1].km = 5
     assert alg.shortest_path(g, 0, 1, "km").nodes == (0, 2, 1)
     assert alg.distances(g, 0, weight="km")[1] == 2
+    for bad in -1, math.nan, None:
+        label.km = bad
+        with pytest.raises(ValueError, match=r"edge \(0, 1\) has the"):
+            alg.distances(g, 0, weight="km")
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,10 @@ def test_near_descendants_of_a_hashed_version_hash_few_labels():
     gc.collect()
     hash(later.remove_node(8).set_node(9, Counted()))
     assert Counted.calls == 1
+    unhashed = later.map_nodes(lambda label: Counted())
+    Counted.calls = 0
+    assert len({hash(unhashed.add_edge(1, n)) for n in range(10, 30)}) == 20
+    assert Counted.calls < 3 * len(unhashed)
 
 
 def test_what_a_patch_shows():

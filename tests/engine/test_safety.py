@@ -57,9 +57,9 @@ def operations(g, names, label):
     numbers = chosen_engine.new_number_map(dict.fromkeys(range(-9, 900, 7), label))
     columns, rebuilt = named_columns(g._core), type(g)(g.edges)._core
     weights = chosen_engine.new_column(range(-9, 99), [1.5, 2, 0] * 36)
-    lengths = chosen_engine.repaired(
-        g._core, weights, [hub], chosen_engine.new_column([], []), [hub]
-    )
+    sources = chosen_engine.new_column([g._core.node(hub).number], [0])
+    no_lengths = chosen_engine.new_column([], [])
+    lengths = chosen_engine.repaired(g._core, weights, sources, no_lengths, [hub])
     noted = g.add_node("noted")
     noted._core.keep_notes([label])
     noted = noted.set_node(hub, 1)
@@ -85,7 +85,7 @@ def operations(g, names, label):
         lambda: g._core.smaller_side(hub, other),
         lambda: chosen_engine.route(g._core, weights, names[4], names[2]),
         lambda: chosen_engine.distances(g._core, weights, [hub], 9, False),
-        lambda: chosen_engine.repaired(g._core, weights, [names[4]], lengths, [hub]),
+        lambda: chosen_engine.repaired(g._core, weights, no_lengths, lengths, [hub]),
         lambda: (
             weights.update({1: label, 2: None, 3: 0.5}).changed_keys(weights),
             weights.items(),

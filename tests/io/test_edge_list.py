@@ -147,7 +147,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("g.txt", "A B ref:1|ref:2\n", 1),
         ("g.csv", "a,b,1\nb,c,2,5\nc,d,3\n", 2),
         ("g.csv", "a,b\nb,c\n\nsource,target\nc,d\n", 4),
-        ("g.csv", ",a,b\n0,x,y\n1,y,z\n", 1),
+        ("g.csv", ",name,size\n0,x,1\n1,y,2\n", 1),
         ("g.csv", 'from,to\n"a\nb",c\n"d,e\n', 4),
         ("g.csv", 'from,to\n"a"b,c\n', 2),
         ("g.csv", "from,to\na,b,c\n", 2),

@@ -239,3 +239,9 @@ def test_bad_input(read, name, text, cause, line):
 def test_these_formats_are_not_written(tmp_path):
     with pytest.raises(pg.FormatError, match=r"gexf is only read.*'graphml'"):
         pg.write(pg.Graph(), tmp_path / "g.gexf")
+
+
+def test_a_pajek_vertex_may_have_its_place_after_its_keywords(read):
+    graph = read('*Vertices 1\n1 "Kiel" bc Blue 0.5 0.75 circle\n*Arcs\n1 1 c Red 3\n', "g.net")
+    assert graph.nodes["Kiel"] == {"bc": "Blue", "x": 0.5, "y": 0.75, "shape": "circle"}
+    assert graph.edges["Kiel", "Kiel"] == {"c": "Red", "weight": 3}

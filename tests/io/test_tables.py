@@ -1,6 +1,8 @@
 """Matrices, tables of nodes, the types of columns, and files longer than one batch."""
 
+import gzip
 import io
+import itertools
 import random
 from datetime import date
 
@@ -9,6 +11,7 @@ import pandas as pd
 import pytest
 
 import persistgraph as pg
+from persistgraph.io import _limits
 from tests.io.samples import MATRIX
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -145,3 +148,47 @@ def test_a_fault_far_down_has_its_line(read):
         read(rows + b"a,b,c\n")
     with pytest.raises(pg.FormatError, match=r"line 2: .*encoding="):
         read(b"from,to\n\xe9,b\n" + rows + "é,b\n".encode())
+
+
+@pytest.mark.parametrize("names", [["node1", "node2", "node3"], ["to", "x", "from"]])
+def test_a_matrix_whatever_its_nodes_are_called(read, names):
+    text = pd.DataFrame([[0, 1, 0], [0, 0, 2], [0, 0, 0]], names, names).to_csv()
+    assert list(read(text).edges) == list(itertools.pairwise(names))
+
+
+def test_the_zeros_of_a_packed_matrix_do_not_count_against_the_limits(read, monkeypatch):
+    monkeypatch.setitem(_limits._PER_MEGABYTE, "cells", 1_700_000)
+    monkeypatch.setitem(_limits._PER_MEGABYTE, "bytes", 3_400_000)
+    rows = (b"0," * at + b"1" + b",0" * (1499 - at) for at in range(1500))
+    packed = gzip.compress(b"\n".join(rows), 1)
+    assert len(read(packed, "g.csv.gz", format="matrix").edges) == 1500
+    with pytest.raises(pg.FormatError, match="max_cells="):
+        read(packed, "g.csv.gz", format="matrix", max_cells=1_700_000)
+
+
+@pytest.mark.parametrize("table", ["name,code\nKiel,k\nOslo,o\n", "id,code\n1,k\n2,o\n"])
+def test_the_ids_of_nodes_are_the_column_that_the_edges_refer_to(read, table):
+    assert list(read("from,to\no,k\n", nodes=io.StringIO(table))) == ["k", "o"]
+
+
+def test_neo4js_groups_of_ids_stay_apart(read):
+    header = ":START_ID(Port),:END_ID(Ship)\n"
+    assert list(read(header + "p1,s1\n").edges) == [("p1", "s1")]
+    with pytest.warns(pg.FormatWarning, match="ids in common"):
+        assert list(read(header + "1,1\n").edges) == [(("Port", "1"), ("Ship", "1"))]
+
+
+@pytest.mark.parametrize(("rows", "into"), [("1 2\n2 3\n", "Graph"), ("1 2\n2 1\n", "MultiGraph")])
+def test_the_class_that_is_advised_keeps_every_row(read, rows, into):
+    with pytest.warns(pg.FormatWarning, match=f"into={into}$"):
+        read("# undirected\n" + rows, "g.txt")
+    assert len(read("# undirected\n" + rows, "g.txt", into=getattr(pg, into)).edges) == 2
+
+
+@pytest.mark.parametrize("header", ["", "from,to,tag\n"])
+def test_ragged_rows_are_read_once_the_options_are_given(read, header):
+    text = header + "a,b,x\nb,c,y,z\nc,d,x\n"
+    with pytest.raises(pg.FormatError, match="pass delimiter=, source= and target="):
+        read(text)
+    with pytest.warns(pg.FormatWarning, match="has 4 cells"):
+        assert read(text, delimiter=",", source=0, target=1).edges["b", "c"]["column4"] == "z"

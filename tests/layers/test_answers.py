@@ -29,6 +29,7 @@ REACH, PARTS = Distances(CORNER, weight="km"), Components()
 def check_distances(graph, layer):
     state, expected = graph.layer(layer), true_distances(graph, layer.sources, layer.weight)
     assert dict(state) == expected
+    assert dict(state.items()) == expected
     assert len(state) == len(expected)
     for node in graph:
         if node not in expected:
@@ -154,6 +155,23 @@ def test_the_work_is_that_of_the_nodes_whose_distance_changes():
     assert sums_in(doubled.layer(REACH).__len__) <= 2 * fresh
 
 
+def test_cases_from_an_unread_version_pay_once_for_what_they_share():
+    base = grid(30, label=lambda km: {"km": Counted(round(1000 * km))}).with_layers(REACH)
+    fresh = sums_in(base.layer(REACH).__len__)
+    for unread in base.remove_node((0, 1)), base.without_layers().with_layers(REACH):
+        cases = (unread.remove_node((29, y)).add_node("note") for y in range(10, 30))
+        assert sum(sums_in(case.layer(REACH).__len__) for case in cases) < 5 * fresh
+
+
+def test_a_long_run_of_zero_weights_is_not_walked_again_and_again():
+    edges = [(n, n + 1) for n in range(400)] + [(0, "short cut")]
+    edges += [(via, end) for via in (400, "short cut") for end in range(-1, -21, -1)]
+    layer = Distances(0, weight="km")
+    base = pg.DiGraph((u, v, {"km": Counted(0)}) for u, v in edges).with_layers(layer)
+    fresh = sums_in(base.layer(layer).__len__)
+    assert sums_in(base.remove_node("short cut").layer(layer).__len__) < 3 * fresh
+
+
 def test_unread_edits_hold_no_memory_and_answers_die_with_their_versions():
     class Label:
         pass
@@ -164,6 +182,8 @@ def test_unread_edits_hold_no_memory_and_answers_die_with_their_versions():
     graph = graph.remove_node("note")
     assert len(graph.layer(REACH)) == 100
     assert len(graph.layer(PARTS)) == 1
+    unread = grid(10).with_layers(REACH)
+    assert len(unread.add_node("note", label).layer(REACH)) == 100
     del label
     gc.collect()
     assert gone() is None

@@ -285,3 +285,16 @@ TORUS = [
 def test_rings_that_make_no_planar_surface(rings, message):
     with pytest.raises(pg.NotPlanarError, match=message):
         PlanarGraph.from_faces(rings)
+
+
+def test_a_cleared_label_beside_a_join():
+    plan, remap = PlanarGraph.from_faces({"hall": [1, 2, 5, 4], "kitchen": [2, 3, 6, 5]})
+
+    def half(u, v):
+        return plan.edges_between(remap.node(u), remap.node(v))[0].id
+
+    cleared, opened = plan.set_face(half(2, 5), None), plan.remove_edge(half(1, 2))
+    assert pg.merge3(plan, cleared, opened)[0] == cleared.remove_edge(half(1, 2))
+    for first, wall in (opened, half(4, 1)), (plan.set_face(half(2, 1), "garden"), half(2, 1)):
+        h = pg.History(plan).commit(first).commit(first.remove_edge(wall))
+        assert h.revert(1).current == plan.remove_edge(wall)

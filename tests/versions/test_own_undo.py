@@ -214,3 +214,41 @@ def test_a_cherry_pick_that_needs_an_earlier_change_is_a_conflict():
     assert h.cherry_pick(2, lambda conflict: conflict.theirs).current.nodes == {"a": 1}
     with pytest.raises(pg.HistoryError, match="version 0 cannot be picked"):
         h.cherry_pick(0)
+
+
+@pytest.mark.parametrize("last", range(2, 11))
+def test_a_gesture_whose_start_is_not_loaded_is_not_undone_in_part(last, tmp_path):
+    h = pg.History(pg.DiGraph(nodes={"card": 0, "other": 0}))
+    for x in range(1, 6):
+        h = h.commit(h.current.set_node("card", x), author="left", coalesce="drag")
+        h = h.commit(h.current.set_node("other", x), author="right")
+    with Store(tmp_path / "s.db") as store:
+        store.save(h)
+        part = store.load(last=last)
+    assert part.next_undo("left") is None
+    with pytest.raises(pg.HistoryError, match="not loaded"):
+        part.undo_by("left")
+    later = part.commit(part.current.set_node("card", 9), author="left", coalesce="second drag")
+    assert later.undo_by("left").current == part.current
+
+
+def test_commits_that_a_limit_has_joined_are_not_undone_as_one_authors(tmp_path):
+    with Store(tmp_path / "s.db") as store:
+        store.save(pg.History(pg.DiGraph(), limit=2))
+        h = store.load()
+        store.update(lambda g: g.add_node("other"))
+        for author in "abcd":
+            h = h.commit(h.current.add_node(author), author=author)
+        store.sync(h)
+        with pytest.raises(pg.HistoryError, match="dropped by a limit"):
+            store.load().undo_by("c")
+
+
+def test_one_redo_answers_an_undo_that_two_tabs_made(tmp_path):
+    h = pg.History(pg.DiGraph())
+    with Store(tmp_path / "s.db") as store:
+        store.save(h.commit(h.current.add_node("x"), author="left"))
+        one, other = store.load(), store.load()
+        store.sync(one.undo_by("left"))
+        other, _ = store.sync(other.undo_by("left"))
+    assert list(other.redo_by("left").current) == ["x"]

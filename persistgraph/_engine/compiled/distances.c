@@ -5,8 +5,8 @@
 #include "heap.h"
 #include "weights.h"
 
-/* A status beside those of weights.h: so much is lost that starting afresh is quicker. */
-#define TOO_MUCH_LOST (-3)
+/* A status beside those of weights.h: starting afresh is quicker. */
+#define TOO_MUCH_WORK (-3)
 
 typedef struct {
     Slot slot;
@@ -19,6 +19,7 @@ typedef struct {
     Pace pace;
     Weights weights;
     const Trie *earlier; /* From a node's number to its distance before. */
+    const Trie *sources; /* Has their numbers as keys. A search from scratch marks its own. */
     bool reverse;
     double cutoff;
     Visits visits;
@@ -36,7 +37,9 @@ static Node *node_at(const Repair *repair, Place place) {
 static inline Place place_of(Repair *repair, Slot slot) {
     Place place = visits_find(&repair->visits, slot);
     if (place >= 0 || (place = visits_add(&repair->visits, slot, sizeof(Node))) < 0) return place;
-    const Value *before = trie_find(repair->earlier, number_at(repair->tables, slot));
+    int64_t number = number_at(repair->tables, slot);
+    const Value *before = trie_find(repair->earlier, number);
+    node_at(repair, place)->is_source = trie_find(repair->sources, number) != NULL;
     if (before) {
         node_at(repair, place)->is_reached = true;
         node_at(repair, place)->length = amount_in(*before);
@@ -125,7 +128,7 @@ static int lose(Repair *repair, Place place) {
 
 /* Goes through the suspects, nearest first, and forgets each distance that has no support. */
 static int forget_what_is_lost(Repair *repair) {
-    Py_ssize_t most = repair->doubtful.count + trie_size(repair->earlier) / 4 + 64;
+    Py_ssize_t allowance = repair->doubtful.count + trie_size(repair->earlier) / 4 + 64;
     int status = 0;
     while (!status && heap_size(&repair->queue)) {
         Place place = heap_pop(&repair->queue).place;
@@ -137,8 +140,9 @@ static int forget_what_is_lost(Repair *repair) {
             node_at(repair, place_at(&repair->level, at))->is_gathered = false;
             if (!is_supported) status = lose(repair, place_at(&repair->level, at));
         }
+        allowance -= repair->level.count;
         repair->level.count = 0;
-        if (!status && repair->doubtful.count > most) status = TOO_MUCH_LOST;
+        if (!status && allowance < 0) status = TOO_MUCH_WORK;
     }
     for (Py_ssize_t at = 0; at < repair->doubtful.count; at++) {
         Node *node = node_at(repair, place_at(&repair->doubtful, at));
@@ -185,20 +189,15 @@ static int settle(Repair *repair) {
     return status;
 }
 
-static int run(Repair *repair, PyObject *weights, PyObject *sources, PyObject *suspects) {
+static int run(Repair *repair, PyObject *weights, PyObject *suspects, bool are_sources) {
     List slots = {0};
-    int status = read_slots(repair->tables, sources, &slots);
-    Py_ssize_t source_count = slots.count;
-    if (!status) status = read_slots(repair->tables, suspects, &slots);
+    int status = read_slots(repair->tables, suspects, &slots);
     for (Py_ssize_t at = 0; !status && at < slots.count; at++) {
         Place place = place_of(repair, ((Slot *)slots.items)[at]);
-        if (place < 0) {
-            status = -1;
-        } else if (at < source_count) {
-            node_at(repair, place)->is_source = true;
-        } else if (!(status = push_place(&repair->doubtful, place))) {
-            status = suspect(repair, place);
-        }
+        status = place < 0 ? -1 : push_place(&repair->doubtful, place);
+        if (status) break;
+        if (are_sources) node_at(repair, place)->is_source = true;
+        status = suspect(repair, place);
     }
     list_free(&slots);
     if (!status) status = read_weights(&repair->weights, repair->tables, weights, &repair->pace);
@@ -237,7 +236,7 @@ PyObject *find_distances(PyObject *Py_UNUSED(module), PyObject *args) {
     Amount limit = {INFINITY, true};
     if (cutoff != Py_None && !read_amount(cutoff, &limit)) return without_result(NEEDS_PYTHON);
     Repair repair = {.tables = &((Graph *)core)->tables, .reverse = reverse, .cutoff = limit.value};
-    int status = run(&repair, weights, sources, sources);
+    int status = run(&repair, weights, sources, true);
     return finish(&repair, status ? without_result(status) : as_dict(&repair));
 }
 
@@ -264,18 +263,14 @@ static PyObject *as_column(Repair *repair) {
 
 PyObject *repair_distances(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *core, *weights, *sources, *earlier, *suspects;
-    if (!PyArg_ParseTuple(args, "O!OOO!O", &CoreType, &core, &weights, &sources, &ColumnType,
-                          &earlier, &suspects))
+    if (!PyArg_ParseTuple(args, "O!OO!O!O", &CoreType, &core, &weights, &ColumnType, &sources,
+                          &ColumnType, &earlier, &suspects))
         return NULL;
-    const Repair fresh = {.tables = &((Graph *)core)->tables, .cutoff = INFINITY};
-    Repair repair = fresh;
-    if (!plain_amounts(earlier, EXACT_INTEGERS / 2, &repair.earlier))
+    Repair repair = {.tables = &((Graph *)core)->tables, .cutoff = INFINITY};
+    if (!plain_amounts(earlier, EXACT_INTEGERS / 2, &repair.earlier) ||
+        !plain_amounts(sources, EXACT_INTEGERS / 2, &repair.sources))
         return without_result(NEEDS_PYTHON);
-    int status = run(&repair, weights, sources, suspects);
-    if (status == TOO_MUCH_LOST) {
-        finish(&repair, NULL);
-        repair = fresh;
-        status = run(&repair, weights, sources, sources);
-    }
+    int status = run(&repair, weights, suspects, false);
+    if (status == TOO_MUCH_WORK) return finish(&repair, Py_NewRef(Py_None));
     return finish(&repair, status ? without_result(status) : as_column(&repair));
 }

@@ -126,8 +126,10 @@ class History(HistoryReads[G]):
         if coalesce is not None:
             last = self._step
             if own_undo.continues(last.details, details) and self._is_replaceable():
-                links = {key: getattr(last.details, key) for key in ("merged", "direct", "lost")}
+                kept = "merged", "direct", "lost", "continued"
+                links = {key: getattr(last.details, key) for key in kept}
                 return self._replacing(step._replace(parent=last.parent).with_details(**links))
+            step = step.with_details(continued=own_undo.continues_last_commit(state, details))
         return self._append(step)
 
     def amend(self, graph: G, message: str | None = None) -> Self:

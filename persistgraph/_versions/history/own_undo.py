@@ -62,6 +62,11 @@ def _own_versions(state: State, author: str | None) -> Iterator[tuple[int, Step,
                 undone_whole.add(details.reverts)
 
 
+def continues_last_commit(state: State, details: Details) -> bool:
+    _, last, _ = next(_own_versions(state, details.author), (None, None, None))
+    return last is not None and continues(last.details, details)
+
+
 def _undoable(state: State, author: str | None) -> Iterator[Action]:
     """Yield an author's actions that nobody has reverted, newest first. A redo is an action."""
     numbers: list[int] = []
@@ -79,7 +84,8 @@ def _undoable(state: State, author: str | None) -> Iterator[Action]:
         else:
             numbers.append(number)
             newer = details
-    if newer is not None:
+    # If the author's oldest version here continues another, the start of this action is gone.
+    if newer is not None and not details.continued:
         yield Action(numbers, newer.coalesce)
 
 
@@ -142,8 +148,8 @@ def choose(
             if skip_blocked:
                 continue
             return Choice(action, error)
-        if graph is start and role == "undo" and not conflicts:
-            continue  # Others have undone it by hand.
+        if graph is start and not conflicts:
+            continue  # Others have taken it back by hand.
         try:
             return Choice(action, current._adopt(graph._core) if skip_blocked else graph)
         except Exception:  # A layer may refuse in any way.

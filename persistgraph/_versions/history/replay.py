@@ -74,7 +74,9 @@ class Replay:
             elif number in on_line:
                 shown = self._merges.on_the_way(own.steps[number].graph)
             if shown is not None:
-                tip = self._add_commit(number, shown, tip, direct=True)
+                # It may also hold the work of commits that the writer's limit has dropped.
+                alone = own.steps[number].details.direct or number - 1 == self._base.moment.number
+                tip = self._add_commit(number, shown, tip, direct=alone)
             elif number not in on_line or number in own.tags.counts:
                 self._add_to_a_branch(number)
         self._settle(tip, [number for number in self.new if number not in on_line])

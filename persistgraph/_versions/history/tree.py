@@ -20,6 +20,7 @@ class Details(NamedTuple):
     author: str | None = None
     meta: Any = None
     coalesce: Any = None  # On an undo, it means that all the commits with this key were undone.
+    continued: bool = False  # Its author's commit before it had the same key.
     reverts: int | None = None  # The version whose change it takes back.
     role: Literal["undo", "redo"] | None = None  # If `undo_by` or `redo_by` made it.
     merged: tuple[int, ...] = ()  # Further parents.

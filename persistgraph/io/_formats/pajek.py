@@ -17,23 +17,12 @@ from persistgraph.io._source import Source
 
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*+"(?!\S)|"[^"]*+"|\[[^\]\[]*+\]|\S+')
 _SHAPES = frozenset({"ellipse", "box", "diamond", "triangle", "cross", "empty", "house"})
-_SHAPES |= {"man", "woman"}
+_SHAPES |= {"man", "woman", "circle", "star"}
 _START = re.compile(r"^[ \t]*\*vertices[ \t]+\d", re.IGNORECASE | re.MULTILINE)
 
 
 def _unquoted(word: str) -> str:
     return word[1:-1].replace('\\"', '"') if len(word) > 1 and word[0] == '"' == word[-1] else word
-
-
-def _take_numbers(words: list[str], names: tuple[str, ...]) -> Attributes:
-    """Take as many numbers from the front as there are, and names for them."""
-    found = {}
-    for name in names:
-        if not words or isinstance(value := number_or_text(words[0]), str):
-            break
-        found[name] = value
-        del words[0]
-    return found
 
 
 class _Network:
@@ -93,17 +82,24 @@ class _Network:
             raise ValueError(f"{brief(word)} is not the number of one of the {self.size} vertices")
         return int(word) - self.first
 
-    def _parameters(self, words: list[str]) -> Attributes:
-        """Read the rest of a line: a shape, and pairs of a name and a value."""
+    def _parameters(self, words: list[str], numbers: tuple[str, ...]) -> Attributes:
+        """Read the rest of a line: a shape, pairs of a name and a value, and bare numbers.
+
+        Those get the names `numbers`, wherever they stand.
+        """
         found: Attributes = {}
-        rest = iter(words)
+        rest, unused = iter(words), iter(numbers)
         for word in rest:
+            is_number = not isinstance(number := number_or_text(word), str)
+            is_shape = word.lower() in _SHAPES
             if word.startswith("["):
                 self.source.warn("times were left out")
-            elif word.lower() in _SHAPES and "shape" not in found:
+            elif is_number and (name := next(unused, None)):
+                found[name] = number
+            elif is_shape and "shape" not in found:
                 found["shape"] = word
-            elif (value := next(rest, None)) is None:
-                self.source.warn("words that stand alone at the end of a line were left out")
+            elif is_number or is_shape or (value := next(rest, None)) is None:
+                self.source.warn("words or numbers that stand alone in a line were left out")
             else:
                 found[_unquoted(word)] = _unquoted(value) if '"' in value else number_or_text(value)
         return found
@@ -117,7 +113,7 @@ class _Network:
         if label and label[0].startswith('"') and not label[0][1:].endswith('"'):
             raise ValueError("a quote is opened and never closed")
         found = {"label": _unquoted(label[0])} if label else {}
-        self.vertices[place] = _take_numbers(rest, ("x", "y", "z")) | self._parameters(rest) | found
+        self.vertices[place] = self._parameters(rest, ("x", "y", "z")) | found
 
     def _add(self, line: int, u: int, v: int, attributes: Attributes) -> None:
         ends = self.names[u], self.names[v]
@@ -130,7 +126,7 @@ class _Network:
         if len(words) < 2:
             raise ValueError("an edge needs two ends")
         u, v, *rest = words
-        found |= _take_numbers(rest, ("weight",)) | self._parameters(rest)
+        found |= self._parameters(rest, ("weight",))
         self._add(line, self._place(u), self._place(v), found)
 
     def _list(self, line: int, words: list[str]) -> None:

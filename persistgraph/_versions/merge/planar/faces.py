@@ -35,6 +35,9 @@ class _Part(NamedTuple):
     def is_changed_by(self, side: int) -> bool:
         return not same_data(self.base, self[side], exactly=True)
 
+    def is_cleared_by(self, side: int) -> bool:
+        return self[side] is None and self.base is not None
+
     def has_lost_a_join(self, side: int, parts: list[_Part]) -> bool:
         """Tell whether a side has given it the label that another part had, and has still."""
         return self.is_changed_by(side) and any(
@@ -42,10 +45,11 @@ class _Part(NamedTuple):
         )
 
 
-def _standing(parts: list[_Part]) -> Iterator[_Part]:
+def _standing(parts: list[_Part], clearing: list[int]) -> Iterator[_Part]:
     """Leave out what a join has replaced, so that it follows what happened to the winner."""
     for part in parts:
         lost = [side for side in (OURS, THEIRS) if part.has_lost_a_join(side, parts)]
+        lost = [side for side in lost if not (side in clearing and part.is_cleared_by(side))]
         if len(lost) != 1:
             yield part
         elif part.is_changed_by(_OTHER_SIDE[lost[0]]):
@@ -71,9 +75,29 @@ class FaceMerger:
 
     def label_for(self, walk: list[int]) -> Any:
         parts = self._parts(walk)
+        clearing = [side for side in (OURS, THEIRS) if self._has_cleared(walk, self.layouts[side])]
+        label = self._merged(walk, parts, clearing)
+        if label is not None:
+            return None if label is ABSENT else label
+        # If a side has cleared one part, then as in any join, another's label wins over `None`.
+        return first_label(
+            part[side]
+            for side in clearing
+            for part in parts
+            if not (part.is_changed_by(side) or part.is_cleared_by(_OTHER_SIDE[side]))
+        )
+
+    def _has_cleared(self, walk: list[int], side: Layout) -> bool:
+        return any(
+            side.face_label(half) is None and self.layouts[0].face_label(half) is not None
+            for half, _ in self._old_halves(walk)
+            if self._is_unmoved(half, side)
+        )
+
+    def _merged(self, walk: list[int], parts: list[_Part], clearing: list[int]) -> Any:
         # A flip parts again what it has joined, so there a label cannot simply follow the winner.
         if all(self._is_in_all(half) or not self.layouts[0].edge(half) for half in walk):
-            parts = list(_standing(parts)) or parts
+            parts = list(_standing(parts, clearing)) or parts
         changed = [part for part in parts if part.is_changed_by(OURS) or part.is_changed_by(THEIRS)]
         if not changed:
             return first_label(part.ours for part in parts)
@@ -91,7 +115,7 @@ class FaceMerger:
             label = first_label(rivals)
             if len(rivals) > 1:
                 label = self.referee.settle(Conflict("face", key, base, rivals[0], rivals[-1]))
-        return None if label is ABSENT else label
+        return label
 
     def _is_unmoved(self, half: int, side: Layout) -> bool:
         was, now = self.layouts[0].edge(half), side.edge(half)

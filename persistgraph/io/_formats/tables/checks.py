@@ -36,7 +36,10 @@ def refuse_notation(rows: list[Row]) -> None:
     if not rows:
         return
     if all(_SIGN.fullmatch(cells[1]) if cells[2:] else False for _, cells in rows):
-        cause = f"{' and '.join(sorted(set(seconds)))} is no node: pass source=0 and target=2"
+        cause = (
+            f"{' and '.join(sorted(set(seconds)))} is no node: pass source=0 and target=2, "
+            "or the other way round if the arrows point left"
+        )
     elif all(map(_is_unclosed, firsts)):
         cause = "the rows are pairs in parentheses or brackets: remove those"
     elif all(cell.endswith(":") for cell in firsts) or (len(rows) > 1 and set(firsts) == {"-"}):
@@ -53,9 +56,16 @@ def _is_unclosed(cell: str) -> bool:
 
 
 class Squarer:
-    """Gives the rows of each batch one width. A `sheet` is a file that is called CSV or TSV."""
+    """Gives the rows of each batch one width. A `sheet` is a file that is called CSV or TSV.
 
-    def __init__(self, file: Source, layout: Layout, delimiter: str, sheet: bool) -> None:
+    A row with too many cells may have been split wrongly. It is taken only if the reader `is_told`
+    the delimiter and both ends.
+    """
+
+    def __init__(
+        self, file: Source, layout: Layout, delimiter: str, sheet: bool, is_told: bool
+    ) -> None:
+        self._is_told = is_told
         self._file, self._layout, self._delimiter, self._sheet = file, layout, delimiter, sheet
         self._needed = max(layout.source, layout.target) + 1
         self._usual = len(layout.names or ())
@@ -71,7 +81,7 @@ class Squarer:
         for line, cells in zip(*batch, strict=True):
             self._check(line, cells)
         width = max(self._needed, *map(len, batch[1]))
-        width = min(width, self._usual) if self._layout.names else width
+        width = min(width, self._usual) if self._layout.names and not self._is_told else width
         self._file.limits.add("cells", width * len(batch[1]))
         for cells in batch[1]:
             cells[:] = cells[:width] + [""] * (width - len(cells))
@@ -90,12 +100,13 @@ class Squarer:
                 )
             self._file.warn("a row with a single cell was read as a node without edges")
         spare = [cell for cell in cells[usual:] if cell]
-        if spare and (names or usual > 2 or not all(map(is_number, spare))):
+        if spare and not self._is_told and (names or usual > 2 or not all(map(is_number, spare))):
             raise FormatError(
                 f"the row {brief(cells)} has {len(cells)} cells, not {usual}: quote a value "
-                "that contains the delimiter, or see delimiter= and skip_lines=",
+                "that contains the delimiter, or see skip_lines=; or to keep further cells as "
+                "attributes, pass delimiter=, source= and target=",
                 line=line,
             )
-        if not names and len(cells) != usual and not self._warned:
+        if (spare if names else len(cells) != usual) and not self._warned:
             self._warned = True
             self._file.warn(f"line {line} has {len(cells)} cells where most have {usual}")

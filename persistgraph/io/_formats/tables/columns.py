@@ -54,9 +54,10 @@ class Columns:
         for at in sorted(self._cells):
             cells = self._padded(at)
             del self._cells[at]
-            if lone and all(cell[:1] in "{" for cell in cells):
+            if lone and "column3" not in types and all(cell[:1] in "{" for cell in cells):
                 return self._literals(cells)
-            name = (self._names[at] if self._names else "") or f"column{at + 1}"
+            heading = self._names[at] if self._names and at < len(self._names) else ""
+            name = heading or f"column{at + 1}"
             name = "weight" if lone and "weight" in types else name
             if name in types:
                 values = self._converted(cells, name, types[name], decimal)

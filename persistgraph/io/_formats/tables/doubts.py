@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from persistgraph.errors import brief
 from persistgraph.io._formats.tables.headings import (
@@ -15,9 +16,9 @@ from persistgraph.io._formats.tables.headings import (
     is_pair,
     word_of,
 )
-from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout
-from persistgraph.io._formats.tables.numbers import is_word
-from persistgraph.io._formats.tables.rows import SPACE, Lines, Row
+from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout, are_words, overlap
+from persistgraph.io._formats.tables.numbers import counts_up, is_word
+from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in
 
 _HEADING = re.compile(r"[^\W\d]{2,}\d?(?: \w+)?")
 _SIF_RELATIONS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"})
@@ -25,7 +26,6 @@ _SAYS_UNDIRECTED = re.compile(r"\bundirected\b|^% sym\b|\bdirected\W+(?:false|no
 _SAYS_DIRECTED = re.compile(r"\bdirected\b(?!\W+(?:false|no)\b)|\btwice\b|\bboth\b", re.I)
 _UNDIRECTED_CELLS = {"type": {"undirected"}, "directed": {"false", "0", "no"}}
 _UNDIRECTED_CELLS |= {"direction": {"undirected"}, "undirected": {"true", "1", "yes"}}
-_INTO = "the file says that edges are undirected, and they were read as directed: pass into=Graph"
 
 
 def of_skipped_lines(
@@ -52,17 +52,23 @@ def of_skipped_lines(
 
 def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
     """Doubt that the right columns were taken as the ends."""
-    table = [cells for _, cells in rows if len(cells) > max(layout.source, layout.target)]
-    if not table:
+    rows = [row for row in rows if len(row[1]) > max(layout.source, layout.target)]
+    if not rows:
         return
-    sources, targets = ({cells[at] for cells in table} for at in (layout.source, layout.target))
+    sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
     if layout.names:
-        yield from _of_named_ends(layout, layout.names, sources, targets, len(table))
-    else:
-        yield from _of_further_names(table, sources, targets)
+        yield from _of_named_ends(layout, layout.names, sources, targets, len(rows))
+    elif layout.source == 0:
+        yield from _of_further_names([cells for _, cells in rows], sources, targets)
     whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
     if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
-        yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda text: int(float(text))"
+        yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
+
+
+def of_row_numbers(rows: list[Row]) -> Iterator[str]:
+    is_count = len(rows) > 2 and counts_up(column_in(rows, 0))
+    if is_count and (are_words(rows) or overlap(rows, 1) > max(overlap(rows, 0), 0.4)):
+        yield "the first column may only number the rows: if so, pass source=1 and target=2"
 
 
 def _of_named_ends(
@@ -71,12 +77,12 @@ def _of_named_ends(
     ends = [names[at] for at in (layout.source, layout.target)]
     taken = f"{brief(ends)} were taken as the ends: see source= and target="
     if not layout.guessed:
-        if is_pair(*ends) and not layout.commented and (sources | targets).issuperset(ends):
+        if is_pair(ends) and not layout.commented and (sources | targets).issuperset(ends):
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
     elif len(sources) == count and sources.isdisjoint(targets) and word_of(ends[0]) in NODE_IDS:
         yield f"{taken}; or if this is a table of nodes, {NODES_REMEDY}"
     elif (
-        len(list(filter(None, names))) > 2
+        any(names[max(layout.source, layout.target) + 1 :])
         or hints_in(ends[0]) & TARGETS
         or hints_in(ends[1]) & SOURCES
     ):
@@ -102,40 +108,56 @@ def _of_further_names(
         )
 
 
-def heads_fractions(rows: list[Row]) -> bool:
-    """Tell whether the first row is pandas' `0,1,2`, above edges whose weights all have a point."""
-    numbered = len(rows) > 2 and rows[0][1] == ["0", "1", "2"]
-    return numbered and all("." in cells[-1] for _, cells in rows[1:])
-
-
-def may_be_header(rows: list[Row], delimiter: str) -> bool:
-    """Tell whether the first row could be a header, if its cells turn out to name no other ends."""
-    if len(rows) < 2 or len(first := rows[0][1]) < 2:
+def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], spaced: bool) -> bool:
+    """Tell whether the first row, which was read as the first of these edges, may be a header."""
+    if len(rows) < 2 or len(sources) < 2:
         return False
-    below = [cell for _, cells in rows[1:] for cell in cells[:2]]
-    words = all(map(is_word, filter(None, first)))
-    paired = words and len(first[0]) > 1 and not first[0].isupper() and is_pair(*first[:2])
-    if paired or are_default_names(first):
-        return not set(map(_shape, below)) & set(map(_shape, first[:2]))
-    if words and any(map(hints_in, first[:2])) and not any(map(hints_in, below)):
-        return True
-    return delimiter != SPACE and len(rows) > 2 and all(map(_HEADING.fullmatch, first))
+    first, below = rows[0][1], rows[1:]
+    if first == ["0", "1", "2"] and len(below) > 1 and all("." in cells[-1] for _, cells in below):
+        return True  # These are the headings that pandas gives, above weights.
+    if any(end in column[1:] for end in (sources[0], targets[0]) for column in (sources, targets)):
+        return False
+    other_ends = column_in(below, 0) + column_in(below, 1)
+    is_unlike = not {*map(_shape, first[:2])} & {*map(_shape, other_ends)}
+    if len({*sources[1:], *targets[1:]}) < 2 * (len(sources) - 1):  # The other rows' ends recur.
+        counts_edges = str(len(sources) - 1) in first
+        return is_unlike or counts_edges or are_default_names(first) or not first[0].isdigit()
+    # No end recurs, so only the look of the row can tell.
+    if not all(map(is_word, filter(None, first))):
+        return is_unlike and are_default_names(first)
+    go_together = is_pair(first) or (len(first[0]) > 4 and first[0][:4] == first[1][:4])
+    return is_unlike and (
+        (go_together and len(first[0]) > 1 and not first[0].isupper())
+        or are_default_names(first)
+        or (any(map(hints_in, first[:2])) and not any(map(hints_in, other_ends)))
+        or (not spaced and len(below) > 1 and all(map(_HEADING.fullmatch, first[:2])))
+    )
 
 
 def _shape(cell: str) -> str:
     return re.sub(r"\d+", "0", cell.casefold())
 
 
-def of_direction_in_comments(lines: Lines, rows: list[Row]) -> Iterator[str]:
-    above = "\n".join(lines.lines[: rows[0][0] - 1] if rows else ())
-    if _SAYS_UNDIRECTED.search(above) and not _SAYS_DIRECTED.search(above):
-        yield _INTO
-    if above.startswith("% bip "):
-        yield "the file numbers each of its two sides from 1, and equal numbers were made one node"
+def comments_above(lines: Lines, rows: list[Row]) -> str:
+    return "\n".join(lines.lines[: rows[0][0] - 1] if rows else ())
 
 
-def of_direction_in_columns(names: list[str], columns: Sequence[Sequence[str]]) -> Iterator[str]:
-    for name, cells in zip(names, columns, strict=False):
-        words = _UNDIRECTED_CELLS.get(name.casefold())
-        if words and not words.isdisjoint(map(str.casefold, set(cells))):
-            yield _INTO
+def text_says_undirected(text: str) -> bool:
+    return bool(_SAYS_UNDIRECTED.search(text)) and not _SAYS_DIRECTED.search(text)
+
+
+def cells_say_undirected(names: list[str], columns: Sequence[Sequence[str]]) -> bool:
+    return any(
+        not words.isdisjoint(map(str.casefold, set(cells)))
+        for name, cells in zip(names, columns, strict=False)
+        if (words := _UNDIRECTED_CELLS.get(name.casefold()))
+    )
+
+
+def of_direction(sources: list[Any], targets: list[Any]) -> str:
+    """Name the undirected class that would keep every row."""
+    pairs = set(map(frozenset, zip(sources, targets, strict=True)))
+    into = "Graph" if len(pairs) == len(sources) else "MultiGraph"
+    return (
+        f"the file says that edges are undirected, and they were read as directed: pass into={into}"
+    )

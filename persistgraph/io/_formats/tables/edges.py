@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
@@ -14,12 +15,14 @@ from persistgraph.io._collect import Collector, NodeType
 from persistgraph.io._formats.tables import checks, doubts, matrix
 from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
 from persistgraph.io._formats.tables.delimiters import find_delimiter
-from persistgraph.io._formats.tables.headings import OWN_HEADER, Column, is_header
+from persistgraph.io._formats.tables.headings import OWN_HEADER, Column
 from persistgraph.io._formats.tables.layout import Layout, find_layout
 from persistgraph.io._formats.tables.nodes import add_node_table
 from persistgraph.io._formats.tables.options import check_options
-from persistgraph.io._formats.tables.rows import SPACE, Batch, Lines, Row
+from persistgraph.io._formats.tables.rows import SPACE, Batch, Lines, Row, column_in
 from persistgraph.io._source import File, Source
+
+_ID_GROUP = re.compile(r":(?:START|END)_ID\((.+)\)")
 
 
 def read(
@@ -45,33 +48,47 @@ def read(
     mark, types = "#" if comments is KEEP else comments, column_types or {}
     check_options(header, (source, target, node_id), delimiter, decimal, mark, skip_lines, types)
     collector = Collector(kind, node_type=node_type, limits=file.limits)
-    known_columns: list[str] = []
-    if nodes is not None:
-        known_columns = add_node_table(collector, nodes, file, node_id, decimal, encoding, types)
-    declared = collector.node_count()
-
     lines = Lines.of(file.lines(encoding), mark, skip_lines)
     if lines.lines == [""]:
         file.warn("the file is empty")
+    is_told = None not in (source, target, delimiter)
     delimiter = lines.skip_preamble(delimiter) or find_delimiter(lines, usual, source, target)
     sample = lines.sample(delimiter)
-    guessing = source is target is None and not lines.lines[0].startswith(OWN_HEADER)
-    if guessing and not any(is_header(cells, None, None) for _, cells in sample[:1]):
-        if header is not False and matrix.names_both_axes(lines, sample):
-            matrix.add_cells(collector, file, lines, delimiter, True, decimal)
-            return collector.finish(None, file.warn)
-        matrix.refuse_grid(lines, sample)
 
-    table = _EdgeTable(
-        file, lines, delimiter, find_layout(lines, delimiter, header, source, target)
-    )
-    if table.has_header and comments is KEEP and delimiter != SPACE:
-        lines.table_from = table.layout.start
+    def add_nodes(ends: Iterable[str]) -> list[str]:
+        if nodes is None:
+            return []
+        return add_node_table(collector, nodes, file, node_id, set(ends), decimal, encoding, types)
+
+    guessing = source is target is None and not lines.lines[0].startswith(OWN_HEADER)
+    if guessing and header is not False and matrix.names_both_axes(lines, sample):
+        add_nodes(column_in(sample, 0))
+        matrix.add_cells(collector, file, lines, delimiter, True, decimal)
+        return collector.finish(None, file.warn)
     if guessing:
-        table.question(only_if_plain, header_unknown=header is None)
-    table.read_into(collector, sheet=usual is not None, class_unknown=kind is None)
+        matrix.question_grid(lines, sample, file.warn)
+
+    layout = find_layout(lines, delimiter, header, source, target)
+    table = _EdgeTable(file, lines, delimiter, layout)
+    rows = table.first_rows
+    known_columns = add_nodes(column_in(rows, layout.source) + column_in(rows, layout.target))
+    declared = collector.node_count()
+    if table.has_header and comments is KEEP and delimiter != SPACE:
+        lines.table_from = layout.start
+    if guessing:
+        table.question(only_if_plain)
+    table.read_into(collector, sheet=usual is not None, is_told=is_told, class_unknown=kind is None)
+    ends, is_spaced = (collector.sources, collector.targets), delimiter == SPACE
+    is_unsure = guessing and header is None and layout.names is None and layout.source == 0
+    if (
+        is_unsure
+        and collector.node_count() > declared
+        and doubts.may_be_header(rows, *ends, is_spaced)
+    ):
+        file.warn(f"{brief(rows[0][1])} was read as an edge but may be a header: see header=")
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
     table.check_types(types, known_columns)
+    table.mind_id_groups(collector, has_nodes=nodes is not None)
     del table  # With its line numbers, before the peak of memory.
     if nodes is not None and collector.node_count() > declared:
         file.warn(f"{collector.node_count() - declared} ends are not in nodes=, and were added")
@@ -89,32 +106,29 @@ class _EdgeTable:
             self.arrow = None  # The caller has stepped over the dashes.
         if self.arrow is not None:
             self.first_rows = [(line, [cells[0], *cells[2:]]) for line, cells in self.first_rows]
-        self.suspect: Row | None = None  # A first row that is an edge only if its ends recur.
 
-    def question(self, only_if_plain: bool, *, header_unknown: bool) -> None:
+    def question(self, only_if_plain: bool) -> None:
         """Refuse, or warn of, what the first rows make doubtful."""
         rows, headless = self.first_rows, self.layout.names is None
         if headless:
             checks.refuse_notation(rows)
-        if headless and header_unknown and doubts.may_be_header(rows, self.delimiter):
-            self.suspect = rows[0]
-        if headless and header_unknown and doubts.heads_fractions(rows):
-            self.file.warn("0, 1, 2 was read as an edge but may be a header: see header=")
         found = list(doubts.of_ends(self.layout, rows))
         if only_if_plain and headless:
             widths = {len(cells) for _, cells in rows}
             if found or (len(widths) > 1 and max(widths) > 3):
                 raise FormatError(found[0] if found else "the rows differ in length")
+        if headless and self.layout.source == 0:
+            found += doubts.of_row_numbers(rows)
         self._warn(found)
 
     def _warn(self, messages: Iterable[str]) -> None:
         for message in messages:
             self.file.warn(message)
 
-    def _batches(self, sheet: bool) -> Iterator[Batch]:
+    def _batches(self, sheet: bool, is_told: bool) -> Iterator[Batch]:
         layout, lines = self.layout, self.lines
         header_line = lines.lines[layout.start - 2] if self.has_header else None
-        squarer = checks.Squarer(self.file, layout, self.delimiter, sheet)
+        squarer = checks.Squarer(self.file, layout, self.delimiter, sheet, is_told)
         for batch in lines.batches(
             self.delimiter, layout.start, guarded=sheet or self.has_header, header_line=header_line
         ):
@@ -123,28 +137,40 @@ class _EdgeTable:
             squarer.square(batch)
             yield batch
 
-    def read_into(self, collector: Collector, *, sheet: bool, class_unknown: bool) -> None:
+    def read_into(
+        self, collector: Collector, *, sheet: bool, is_told: bool, class_unknown: bool
+    ) -> None:
         """Add the ends to the collector, and keep the other cells."""
-        layout = self.layout
+        layout, above = self.layout, doubts.comments_above(self.lines, self.first_rows)
         collector.directed = self.arrow is not False
-        if class_unknown and collector.directed:
-            self._warn(doubts.of_direction_in_comments(self.lines, self.first_rows))
-        for numbers, rows in self._batches(sheet):
+        says_undirected = collector.directed and doubts.text_says_undirected(above)
+        for numbers, rows in self._batches(sheet, is_told):
             columns = list(zip(*rows, strict=True))
-            if class_unknown and layout.names:
-                self._warn(doubts.of_direction_in_columns(layout.names, columns))
-            if self.suspect:
-                below = int(numbers[0] == self.suspect[0])
-                if not {*self.suspect[1][:2]}.isdisjoint(columns[0][below:] + columns[1][below:]):
-                    self.suspect = None
+            says_undirected |= doubts.cells_say_undirected(layout.names or [], columns)
             if all(columns[layout.source]) and all(columns[layout.target]):
                 self._add_edges(collector, numbers, columns)
             else:
                 self._add_edges_and_nodes(collector, zip(numbers, rows, strict=True))
+        if class_unknown and says_undirected:
+            self.file.warn(doubts.of_direction(collector.sources, collector.targets))
+        if class_unknown and above.startswith("% bip "):
+            self.file.warn(
+                "the file numbers each of its sides from 1, and equal numbers were made one node"
+            )
         self._warn(doubts.of_skipped_lines(self.lines, layout, self.first_rows, self.delimiter))
-        if self.suspect:
-            cells = brief(self.suspect[1])
-            self.file.warn(f"{cells} was read as an edge but may be a header: see header=")
+
+    def mind_id_groups(self, collector: Collector, *, has_nodes: bool) -> None:
+        """In Neo4j's tables, `:START_ID(Person)` and `:END_ID(Film)` each have ids of their own."""
+        names, columns = self.layout.names or [], (self.layout.source, self.layout.target)
+        groups = [found[1] for at in columns if names and (found := _ID_GROUP.search(names[at]))]
+        if len(set(groups)) < 2:
+            return
+        shared = f"{groups[0]} and {groups[1]} may have ids in common"
+        if has_nodes:
+            self.file.warn(f"{shared}, and with nodes= an id is one node")
+        elif not set(collector.sources).isdisjoint(collector.targets):
+            collector.part_ends(*groups)
+            self.file.warn(f"{shared}, so each node was named as a pair of its group and its id")
 
     def _add_edges(self, collector: Collector, numbers: list[int], columns: list[Any]) -> None:
         collector.add_ends(numbers, columns[self.layout.source], columns[self.layout.target])

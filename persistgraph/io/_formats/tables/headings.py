@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from itertools import permutations
 from typing import Final
 
 Column = str | int | None
@@ -19,15 +20,10 @@ TARGETS: Final = frozenset(
     {"target", "tgt", "trg", "to", "destination", "dest", "dst", "recipient", "receiver"}
     | {"node2", "vertex2", "id2", ":end"}
 )
-PERHAPS_ENDS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
+USUAL_PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
 """These head columns, but they name nodes about as often."""
 
-ROW_NUMBERS: Final = frozenset({"", "id", "index", "no", "edge"})
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
-NODE_DETAILS: Final = frozenset(
-    {"label", "name", "title", "type", "group", "category", "class", "color", "colour", "size"}
-    | {"x", "y", "lat", "latitude", "lon", "longitude", "age", "gender", "description"}
-)
 
 
 @lru_cache(maxsize=1024)
@@ -66,13 +62,33 @@ def hints_in(cell: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", cell[:80].casefold())) & (SOURCES | TARGETS)
 
 
-def is_pair(first: str, second: str) -> bool:
-    """Tell whether two headings go together, as `gene_a` and `gene_b`, or `V1` and `V2`, do."""
-    if {word_of(first), word_of(second)} in PERHAPS_ENDS:
+def columns_hinted(cells: list[str]) -> tuple[int, int] | None:
+    """Find the first two headings that differ only in naming the source and the target."""
+    hinted = [at for at, cell in enumerate(cells) if hints_in(cell)]
+    for u, v in permutations(hinted[:2], 2):
+        first, second = (set(re.findall(r"[^\W_]+", cells[at].casefold())) for at in (u, v))
+        if first - second <= SOURCES and second - first <= TARGETS and first != second:
+            return u, v
+    return None
+
+
+def is_pair(cells: list[str]) -> bool:
+    """Tell whether the first two headings go together, as `gene_a` and `gene_b` do.
+
+    `V1` and `V2` do too, unless they only begin a series.
+    """
+    if {word_of(cell) for cell in cells[:2]} in USUAL_PAIRS:
         return True
-    a, b = first.casefold(), second.casefold()
+    if len(cells) < 2 or begins_a_series(cells):
+        return False
+    a, b = cells[0].casefold(), cells[1].casefold()
     unlike = [x + y for x, y in zip(a, b, strict=False) if x != y]
     return len(a) == len(b) and unlike in (["12"], ["01"], ["ab"], ["ij"], ["uv"])
+
+
+def begins_a_series(cells: list[str]) -> bool:
+    second = cells[1] if len(cells) > 2 else ""
+    return second[-1:].isdigit() and any(cell[:-1] == second[:-1] for cell in cells[2:])
 
 
 def are_default_names(cells: list[str]) -> bool:

@@ -1,31 +1,45 @@
-"""Works out an edge list's header and end columns from its first rows."""
+"""Works out an edge list's header and end columns from its first rows.
+
+The rules apply in this order, and an option that the caller gives overrules the rule about it.
+
+1. A matrix is no edge list, whatever its nodes are called. `matrix.py` has tested for that already.
+2. A row that names both ends is the header, and the rows above it are titles.
+3. Otherwise the first row is the header if it is words above numbers, or heads a column of ids.
+4. Otherwise a comment just above the rows is the header, if it names both ends.
+5. The ends are the columns that the header names. Otherwise they are the first two, not counting
+   a leading column of row numbers.
+
+Where the evidence is thin, `doubts.py` says so.
+"""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import product
 
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables.headings import (
-    NODE_DETAILS,
     NODE_IDS,
     OWN_HEADER,
-    PERHAPS_ENDS,
-    ROW_NUMBERS,
     SOURCES,
     TARGETS,
     TITLE_ROWS,
+    USUAL_PAIRS,
     Column,
     are_default_names,
+    columns_hinted,
     columns_named,
     is_header,
     is_pair,
     word_of,
 )
-from persistgraph.io._formats.tables.numbers import is_number, is_word
-from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, unguard
+from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
+from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in, unguard
 
 NODES_REMEDY = "pass it as nodes= beside a table of edges"
+_NO_HEADING = "", "unnamed0"
+_ROW_NUMBERS = *_NO_HEADING, "id", "index", "no", "edge"
 
 
 @dataclass(frozen=True)
@@ -44,73 +58,34 @@ def find_layout(
 ) -> Layout:
     rows = lines.sample(delimiter)
     ours = header is None and lines.lines[0].startswith(OWN_HEADER) and bool(lines.comments)
-    found = None if ours or header is False else _find_header(rows, header, source, target)
-    if found is not None:
-        line, names = found = _with_row_numbers(found, rows, lines)
+    found = None
+    if not ours and header is not False:
+        found = _row_that_names_ends(rows, header, source, target) or _first_row(rows, header)
+    if found:
+        below = [row for row in rows if row[0] > found[0]]
+        line, names = found = _with_heading_for_row_numbers(found, below, lines)
         titles = tuple(row for row in rows if row[0] < line and _filled(row[1]) == _filled(names))
-        ends = _ends(found, source, target)
-        guessed = not (_are_a_pair(names, ends) or is_header(names, source, target))
-        return Layout(line + 1, list(map(unguard, names)), *ends, False, titles, guessed)
-    if rows and header is None:
-        above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
-        widest = max(len(cells) for _, cells in rows)
-        # One or two rows above a commented header may be a title. More are a joined file.
-        among = [each for each in lines.comments if rows[0][0] < each[0] < rows[:3][-1][0]]
-        for line, text in above[-1:] + ([] if ours else among):
-            named = _header_in(text, delimiter, widest, source, target)
-            if named and line > rows[0][0]:
-                raise FormatError(
-                    f"{brief(rows[0][1])} may be a title or an edge, as the comment on line {line} "
-                    f"is a header: pass skip_lines={line - 1} or header=False",
-                    line=rows[0][0],
-                )
-            if named:
-                return Layout(0, named, *_ends((line, named), source, target), True)
+        u, v, guessed = _ends(found, below, source, target)
+        return Layout(line + 1, list(map(unguard, names)), u, v, False, titles, guessed)
+    if (
+        rows
+        and header is None
+        and (found := _comment(lines, rows, delimiter, ours, source, target))
+    ):
+        return Layout(0, found[1], *_ends(found, rows, source, target)[:2], commented=True)
     for wanted in source, target:
         if isinstance(wanted, str):
             raise FormatError(f"no header has a column named {wanted!r}")
+    if source is target is None and not ours and _only_numbers_the_rows(rows):
+        return Layout(0, None, 1, 2)
     return Layout(0, None, *_distinct(source, target))
-
-
-def _with_row_numbers(header: Row, rows: list[Row], lines: Lines) -> Row:
-    """R's `write.table` begins each row with its quoted number, and gives that no heading."""
-    line, names = header
-    below = [row for row in rows if row[0] > line]
-    numbered = bool(below) and all(
-        len(cells) == len(names) + 1 and re.match(r'"\d+"', lines.lines[at - 1])
-        for at, cells in below
-    )
-    return (line, ["", *names]) if numbered else header
-
-
-def _are_a_pair(names: list[str], ends: tuple[int, int]) -> bool:
-    """`V1` and `V2` go together, unless they only begin a series."""
-    first, second = sorted(ends)
-    if second >= len(names) or not is_pair(names[first], names[second]):
-        return False
-    return not (
-        names[second][-1:].isdigit()
-        and any(name[:-1] == names[second][:-1] for name in names[second + 1 :])
-    )
-
-
-def _header_in(
-    comment: str, delimiter: str, width: int, source: Column, target: Column
-) -> list[str] | None:
-    for split in delimiter, SPACE:
-        for _, names in Lines([comment.lstrip(" ")], None).sample(split):
-            # Prose may have "from" and "to" too, but not as its first two words.
-            naming = names if isinstance(source or target, str) else names[:2]
-            if len(names) == width and is_header(naming, source, target):
-                return names
-    return None
 
 
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
 
-def _find_header(
+def _row_that_names_ends(
     rows: list[Row], header: bool | None, source: Column, target: Column
 ) -> Row | None:
     for at, (line, cells) in enumerate(rows[:TITLE_ROWS]):
@@ -123,21 +98,33 @@ def _find_header(
                     line=line,
                 )
             return line, cells
+    return None
+
+
+def _first_row(rows: list[Row], header: bool | None) -> Row | None:
+    """Return the first row of several cells, if it is a header."""
     table = [row for row in rows if _filled(row[1]) > 1]
     if not table:
         return None
-    (line, cells), rest = table[0], [cells for _, cells in table[1:]]
-    if source is target is None and _heads_nodes(cells, rest, surely=bool(header)):
-        raise FormatError(
-            f"{brief(cells)} heads a table of nodes: {NODES_REMEDY}; "
-            "or if its rows are edges, pass source= and target=",
-            line=line,
-        )
-    if header or _heads_numbers(cells, rest) or _is_unnamed_frame(cells):
+    (line, cells), below = table[0], table[1:]
+    if header or (word_of(cells[0]) in _NO_HEADING and are_default_names(cells[1:])):
+        return line, cells
+    if not all(map(is_word, filter(None, cells))):
+        return None
+    columns = [list(filter(None, column_in(below, at))) for at in range(len(cells))]
+    numeric = [bool(column) and all(map(is_number, column)) for column in columns]
+    if any(is_numeric and cell for is_numeric, cell in zip(numeric[2:], cells[2:], strict=True)):
+        return line, cells
+    if numeric[0] and word_of(cells[0]) in _ROW_NUMBERS:
+        return line, cells
+    if not below or not {*cells[:2]}.isdisjoint(columns[0] + columns[1]):
+        return None
+    if len(below) > 1 and (numeric[0] or (numeric[1] and cells[1])):
+        return line, cells
+    if _heads_ids(cells, below, 0) or columns_hinted(cells):
         return line, cells
     words = {word_of(cell) for cell in cells[:2]}
-    reappears = any(cell in later[:2] for cell in cells[:2] for later in rest)
-    if rest and not reappears and (words in PERHAPS_ENDS or words & (SOURCES | TARGETS)):
+    if words in USUAL_PAIRS or words & (SOURCES | TARGETS):
         raise FormatError(
             f"{brief(cells)} may be a header or an edge: pass header=True or header=False",
             line=line,
@@ -145,52 +132,94 @@ def _find_header(
     return None
 
 
-def _is_unnamed_frame(cells: list[str]) -> bool:
-    """Tell whether this heads the row numbers and the nameless columns of a data frame."""
-    return cells[0] in ("", "Unnamed: 0") and are_default_names(cells[1:])
+def _comment(
+    lines: Lines, rows: list[Row], delimiter: str, ours: bool, source: Column, target: Column
+) -> Row | None:
+    """Return the header that a comment holds, if one does."""
+    above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
+    # One or two rows above a commented header may be a title. More are a joined file.
+    among = [each for each in lines.comments if rows[0][0] < each[0] < rows[:3][-1][0]]
+    width = max(len(cells) for _, cells in rows)
+    for (line, text), split in product(above[-1:] + ([] if ours else among), (delimiter, SPACE)):
+        for _, names in Lines([text.lstrip(" ")], None).sample(split):
+            # Prose may have "from" and "to" too, but not as its first two words.
+            naming = names if isinstance(source or target, str) else names[:2]
+            if len(names) != width or not is_header(naming, source, target):
+                continue
+            if line > rows[0][0]:
+                raise FormatError(
+                    f"{brief(rows[0][1])} may be a title or an edge, as the comment on line {line} "
+                    f"is a header: pass skip_lines={line - 1} or header=False",
+                    line=rows[0][0],
+                )
+            return line, names
+    return None
 
 
-def _heads_nodes(cells: list[str], rest: list[list[str]], surely: bool) -> bool:
-    """Tell whether a row heads a column of ids, each of which comes once, and their details."""
-    at = int(not cells[0])  # R puts the rows' numbers first.
-    details = {cell.casefold() for cell in cells[at + 1 :]}
-    ids = [row[at] for row in rest]
-    others = {row[at + 1] for row in rest if row[at + 1 :] and row[at + 1] != row[at]}
-    return (
-        word_of(cells[at]) in NODE_IDS
-        and not details.isdisjoint({"label", "name"} if surely else NODE_DETAILS)
-        and len(set(ids)) == len(ids)
-        and (others.isdisjoint(ids) or "label" in details)
+def _with_heading_for_row_numbers(header: Row, below: list[Row], lines: Lines) -> Row:
+    """R's `write.table` begins each row with its quoted number, and gives that no heading."""
+    line, names = header
+    numbered = bool(below) and all(
+        len(cells) == len(names) + 1 and re.match(r'"\d+"', lines.lines[at - 1])
+        for at, cells in below
     )
+    return (line, ["", *names]) if numbered else header
 
 
-def _heads_numbers(cells: list[str], rest: list[list[str]]) -> bool:
-    """Tell whether a row is all words, over columns of numbers."""
-    if not all(map(is_word, filter(None, cells))):
-        return False
-    numeric = []
-    for at, cell in enumerate(cells):
-        below = [row[at] for row in rest if at < len(row) and row[at]]
-        numeric.append(bool(below) and bool(cell or not at) and all(map(is_number, below)))
-    counts_rows = numeric[0] and word_of(cells[0]) in ROW_NUMBERS
-    apart = len(rest) > 1 and not any(cell in row[:2] for cell in cells[:2] for row in rest)
-    return counts_rows or any(numeric[2:]) or (any(numeric[:2]) and apart)
+def overlap(rows: list[Row], first: int) -> float:
+    """Tell what share of their values a column and the next have in common, as ends do."""
+    one, other = ({*column_in(rows, at)} - {""} for at in (first, first + 1))
+    return len(one & other) / (len(one | other) or 1)
 
 
-def _ends(header: Row, source: Column, target: Column) -> tuple[int, int]:
+def are_words(rows: list[Row]) -> bool:
+    """Tell whether the second and third columns hold no numbers."""
+    return all(map(is_word, column_in(rows, 1) + column_in(rows, 2)))
+
+
+def _only_numbers_the_rows(rows: list[Row]) -> bool:
+    is_count = len(rows) > 1 and counts_up(column_in(rows, 0))
+    return is_count and are_words(rows) and overlap(rows, 1) > 0
+
+
+def _heads_ids(names: list[str], below: list[Row], at: int) -> bool:
+    """Tell whether a column is headed as ids, has each once, and the next refers to none."""
+    ids = column_in(below, at)
+    refers = overlap(below, at) and "label" not in map(str.casefold, names)
+    return word_of(names[at]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
+
+
+def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tuple[int, int, bool]:
+    """Return the two columns, and whether they are a guess."""
     line, names = header
     sources, targets = columns_named(names, source, SOURCES), columns_named(names, target, TARGETS)
     if sources and targets and {sources[0], targets[0]} == {0, 1}:
-        return sources[0], targets[0]
+        return sources[0], targets[0], False
     if len(sources) == len(targets) == 1:
-        return _distinct(sources[0], targets[0])
-    if source is target is None and _is_unnamed_frame(names):
-        return 1, 2
-    named = isinstance(source, str), isinstance(target, str)
-    missing = (named[0] and not sources) or (named[1] and not targets)
-    numbered = len(names) > 2 and word_of(names[0]) in ROW_NUMBERS
+        return *_distinct(sources[0], targets[0]), False
+    free = source is target is None
+    if free and (hinted := columns_hinted(names)):
+        return *hinted, False
+    numbered = len(names) > 2 and (
+        word_of(names[0]) in _ROW_NUMBERS or _only_numbers_the_rows(below)
+    )
+    first = int(numbered and free)
+    paired = is_pair(names[first:])
+    describes = numbered or not {"label", "name"}.isdisjoint(map(str.casefold, names[1:]))
+    if free and describes and _heads_ids(names, below, first):
+        raise FormatError(
+            f"{brief(names)} heads a table of nodes: {NODES_REMEDY}; "
+            "or if its rows are edges, pass source= and target=",
+            line=line,
+        )
+    share_nodes = overlap(below, 1) and (are_words(below) or word_of(names[0]) in _NO_HEADING)
+    look_like_ends = paired or are_default_names(names[1:]) or share_nodes
+    if first and look_like_ends and sources in ([], [1]) and targets in ([], [2]):
+        return 1, 2, not paired
+    missing = (isinstance(source, str) and not sources) or (isinstance(target, str) and not targets)
     if not (missing or numbered) and sources + targets in ([], [0], [1]):
-        return (1, 0) if sources == [1] or targets == [0] else (0, 1)
+        guessed = not (paired or is_header(names, source, target))
+        return (1, 0, guessed) if sources == [1] or targets == [0] else (0, 1, guessed)
     raise FormatError(
         f"cannot tell which of the columns {brief(names)} hold the ends: pass source= and target="
         + (f"; or if this is a table of nodes, {NODES_REMEDY}" if numbered and not missing else ""),

@@ -15,7 +15,9 @@ from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._collect import Collector, NodeType
 from persistgraph.io._formats.tables.delimiters import find_delimiter, usual_delimiter
+from persistgraph.io._formats.tables.headings import begins_a_series, is_header
 from persistgraph.io._formats.tables.numbers import (
+    counts_up,
     is_blank,
     is_number,
     is_word,
@@ -25,6 +27,7 @@ from persistgraph.io._formats.tables.numbers import (
 from persistgraph.io._formats.tables.options import check_options
 from persistgraph.io._formats.tables.rows import SAMPLE, Lines, Row, unguard
 from persistgraph.io._source import Source
+from persistgraph.io._text import Warn
 
 _ZEROS = frozenset({"", "0", "0.0", "False", "FALSE", "false"})
 _ONES = dict.fromkeys(["True", "TRUE", "true"], "1")
@@ -101,26 +104,30 @@ def looks_like_grid(rows: list[list[str]], whole: bool) -> bool:
     return binary or hollow or fractions or symmetric or width > 9 or 2 * zeros >= len(cells)
 
 
-def refuse_grid(lines: Lines, sample: list[Row]) -> None:
-    """Refuse as an edge list what may be a matrix, with names on one axis or on none."""
+def question_grid(lines: Lines, sample: list[Row], warn: Warn) -> None:
+    """Refuse as an edge list what may be a matrix, with names on one axis or on none.
+
+    Under a header that names the ends, the numbers alone are too little evidence to refuse it by.
+    """
     rows, whole = [cells for _, cells in _table(sample)], _is_whole(lines, sample)
-    if rows and len(rows[0]) == 3 and rows[0][2].casefold() in ("weight", "cost", "value", "w"):
-        return
-    counts = bool(rows) and _counts_up(rows[0][not rows[0][0] :])
-    below = rows[1:] if rows and (counts or any(map(is_word, rows[0][1:]))) else rows
-    named = all(is_word(cells[0]) for cells in below) or (below is not rows and not rows[0][0])
-    inner = [cells[named:] for cells in below]
-    if (
-        looks_like_grid(rows, whole)
-        or looks_like_grid(inner, whole)
-        or _echoes_its_header(rows)
-        or _is_crosstab(rows)
+    if not rows or (
+        len(rows[0]) == 3 and rows[0][2].casefold() in ("weight", "cost", "value", "w")
     ):
-        raise FormatError(
-            "this looks like an adjacency matrix: pass format='matrix'; "
-            "or if its rows are edges, source=0 and target=1",
-            line=sample[0][0],
-        )
+        return
+    top = rows[0]
+    below = rows[1:] if counts_up(top[not top[0] :]) or any(map(is_word, top[1:])) else rows
+    named = all(is_word(cells[0]) for cells in below) or (below is not rows and not top[0])
+    inner = [cells[named:] for cells in below]
+    is_grid = looks_like_grid(rows, whole) or looks_like_grid(inner, whole) or _is_crosstab(rows)
+    names_ends = is_header(sample[0][1], None, None)
+    doubt = (
+        "this looks like an adjacency matrix: pass format='matrix'; "
+        "or if its rows are edges, source=0 and target=1"
+    )
+    if _echoes_its_header(rows) or (is_grid and not names_ends):
+        raise FormatError(doubt, line=sample[0][0])
+    if is_grid and (begins_a_series(top) or not is_header(top[:2], None, None)):
+        warn(doubt)
 
 
 def _echoes_its_header(rows: list[list[str]]) -> bool:
@@ -142,17 +149,13 @@ def _is_crosstab(rows: list[list[str]]) -> bool:
     return all(cell.isdigit() for cell in (*rows[0][1:], *chain(*rows[1:_LOOKED_AT])))
 
 
-def _counts_up(cells: list[str]) -> bool:
-    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-
-
 def _axes(lines: Lines, sample: list[Row], header: bool | None) -> tuple[list[str] | None, bool]:
     """Return the columns' names if there are any, and whether each row begins with a name."""
     top, *rest = (cells for _, cells in _table(sample))
     cornerless = bool(rest) and all(len(cells) == len(top) + 1 for cells in rest)
     blank_corner = not top[0] and len(set(top)) == len(top)
     if header is None:
-        one_more = len(rest) == len(top) if _is_whole(lines, sample) else _counts_up(top)
+        one_more = len(rest) == len(top) if _is_whole(lines, sample) else counts_up(top)
         words = not all(map(_is_value, top[1:]))
         header = words or cornerless or blank_corner or one_more or names_both_axes(lines, sample)
     below = rest if header else [top, *rest]
@@ -191,8 +194,13 @@ def add_cells(
                 raise FormatError(f"the row has {len(values)} values, not {width}", line=line)
             row_names.append(cells[0] if named_rows else row)
             filled = compress(enumerate(values), map(not_, map(_ZEROS.__contains__, values)))
-            found += ((line, row, at, cell) for at, cell in filled if not _is_nothing(cell))
+            kept = [(line, row, at, cell) for at, cell in filled if not _is_nothing(cell)]
+            found += kept
             file.limits.check("edges", len(found))
+            # Zeros take no memory, and so many are usual that a matrix packs very tightly.
+            zeros, text_kept = len(values) - len(kept), sum(len(each[3]) for each in kept)
+            file.limits.give_back("cells", zeros)
+            file.limits.give_back("bytes", zeros + len("".join(values)) - text_kept)
 
     if not (names is not None and named_rows) and len(row_names) != width:
         raise FormatError(

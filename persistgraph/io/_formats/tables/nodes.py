@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 
 from persistgraph.errors import FormatError, GraphTypeError, brief
 from persistgraph.io._collect import Collector
@@ -21,11 +22,15 @@ def add_node_table(
     table: File,
     edges: Source,
     node_id: Column,
+    ends: set[str],
     decimal: str | None,
     encoding: str | None,
     types: ColumnTypes,
 ) -> list[str]:
-    """Add the nodes with their labels, and return the names of the table's columns."""
+    """Add the nodes with their labels, and return the names of the table's columns.
+
+    `ends` has some of the names that the edges refer to.
+    """
     if not (isinstance(table, str | os.PathLike) or hasattr(table, "read")):
         raise GraphTypeError(f"nodes= is a path or an open file, not {brief(table)}")
     with opened(table, Limits(edges.limits.given)) as file:
@@ -34,12 +39,15 @@ def add_node_table(
         delimiter = lines.skip_preamble(None) or _delimiter(lines, file)
         line, names, at = _header(lines.sample(delimiter), node_id)
         lines.table_from = line + 1
-        row_numbers = [0] * (not names[0])  # As R and pandas write them.
-        columns = Columns(file, names, (at, *row_numbers))
+        header_line = lines.lines[line - 1]
+        batches = list(lines.batches(delimiter, line + 1, guarded=True, header_line=header_line))
+        if node_id is None:
+            whole = [cells[: len(names)] for _, rows in batches for cells in rows]
+            at = _column_referred_to(whole, ends, at)
+        # A first column without a heading numbers the rows, as R and pandas write them.
+        columns = Columns(file, names, (at,) if names[0] else (at, 0))
         ids: dict[str, int] = {}
-        for numbers, rows in lines.batches(
-            delimiter, line + 1, guarded=True, header_line=lines.lines[line - 1]
-        ):
+        for numbers, rows in batches:
             width = min(len(names), max(at + 1, *map(len, rows)))
             file.limits.add("cells", width * len(rows))
             for number, cells in zip(numbers, rows, strict=True):
@@ -54,6 +62,16 @@ def add_node_table(
     for message in file.warnings:
         edges.warn(f"in nodes=, {message}")
     return columns.named
+
+
+def _column_referred_to(rows: list[list[str]], ends: set[str], likely: int) -> int:
+    """Keep to the likely column, unless another of distinct values has far more of the ends."""
+    found = Counter(at for cells in rows for at, cell in enumerate(cells) if cell and cell in ends)
+    for at, count in found.most_common():
+        is_distinct = len({cells[at] for cells in rows if at < len(cells)}) == len(rows)
+        if is_distinct and count > 2 * found[likely]:
+            return at
+    return likely
 
 
 def _delimiter(lines: Lines, file: Source) -> str:

@@ -58,6 +58,10 @@ def is_word(text: str) -> bool:
     )
 
 
+def counts_up(cells: list[str]) -> bool:
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+
+
 def usual_decimal(delimiter: str) -> str:
     return "," if delimiter == ";" else "."
 

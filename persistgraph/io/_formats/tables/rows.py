@@ -46,6 +46,11 @@ def unguard(text: str) -> str:
     return text[1:] if text[:1] == "'" and _GUARDED.match(text) else text
 
 
+def column_in(rows: list[Row], at: int) -> list[str]:
+    """List one column's cells. A row that is too short has a blank there."""
+    return [cells[at] if at < len(cells) else "" for _, cells in rows]
+
+
 @cache
 def _cell_pattern(delimiter: str) -> re.Pattern[str]:
     """Match a quoted or a bare cell, and then the delimiter (group 3) or the end."""
