@@ -9,13 +9,13 @@ from typing_extensions import TypeVar
 
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._graphs.common import Common
 from persistgraph._graphs.layering import Stack
 from persistgraph._graphs.values import EL, NL, N
-from persistgraph._graphs.version import Version
 
 T = TypeVar("T")
-G = TypeVar("G", bound=Version[Any, Any, Any], default=Any)
+G = TypeVar("G", bound=BaseGraph[Any, Any, Any], default=Any)
 
 _MOST_PENDING = 1024
 

@@ -2,9 +2,9 @@
 
 from persistgraph._changes.make_patch import between
 from persistgraph._changes.patch import Patch
+from persistgraph._graphs.base_graph import cores_of
 from persistgraph._graphs.typing_aids import K, Labelled
 from persistgraph._graphs.values import EL, NL, N
-from persistgraph._graphs.version import cores_of
 
 
 def diff(old: Labelled[N, NL, EL, K], new: Labelled[N, NL, EL, K]) -> Patch[N, NL, EL, K]:

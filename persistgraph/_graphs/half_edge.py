@@ -10,11 +10,11 @@ from persistgraph._edits import transform
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.loader import Loader, columns_of, loaded, named_columns, numbered_edges
 from persistgraph._engine.interface import Counters
+from persistgraph._graphs.base_graph import BaseGraph, T, core_of
 from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.half_edge_edits import HalfEdgeEdits
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import EL, NL, N, Remap, remap_of
-from persistgraph._graphs.version import T, Version, core_of
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, NodeId, edge_id
@@ -29,12 +29,12 @@ class MintedBuilder(HalfEdgeEdits[NL, EL], BaseBuilder[NodeId, NL, EL, G], Gener
         return self._make(Editor.new_node, freeze(label))
 
 
-class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
+class MintedGraph(HalfEdgeEdits[NL, EL], BaseGraph[NodeId, NL, EL]):
     """The base of the classes that give out every id."""
 
     __slots__ = ()
 
-    def __init__(self, graph: Version[Any, NL, EL] | None = None, *, label: Any = None) -> None:
+    def __init__(self, graph: BaseGraph[Any, NL, EL] | None = None, *, label: Any = None) -> None:
         """Make an empty graph, or convert one as `from_graph` does but without the remap."""
         if graph is None:
             made = self._of(loaded(self._kind).finish(None))
@@ -46,7 +46,7 @@ class MintedGraph(HalfEdgeEdits[NL, EL], Version[NodeId, NL, EL]):
 
     @classmethod
     @abstractmethod
-    def _converted(cls, graph: Version[Any, NL, EL]) -> Self:
+    def _converted(cls, graph: BaseGraph[Any, NL, EL]) -> Self:
         """Convert a graph of another class."""
 
     def new_node(self, label: NL | None = None) -> tuple[Self, NodeId]:
@@ -99,7 +99,7 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
         def map_edges(self, func: Callable[[EL], T]) -> HalfEdgeGraph[NL, T]: ...
 
     @classmethod
-    def _converted(cls, graph: Version[Any, NL, EL]) -> Self:
+    def _converted(cls, graph: BaseGraph[Any, NL, EL]) -> Self:
         core = graph._core
         if not core.kind.minted:
             return cls.from_graph(graph)[0]
@@ -107,7 +107,7 @@ class HalfEdgeGraph(MintedGraph[NL, EL]):
         return cls._of(loader.finish(core.label, Counters.of(core)))
 
     @classmethod
-    def from_graph(cls, graph: Version[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
+    def from_graph(cls, graph: BaseGraph[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
         """Convert a graph, and return the remap from its nodes and edge ids. O(n + m).
 
         A directed edge becomes a primary half with its label and a twin with `None`. An undirected

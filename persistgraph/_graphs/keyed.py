@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Generic, Self, overload
 from persistgraph._edits import transform
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.loader import Loader, numbered_nodes
+from persistgraph._graphs.base_graph import BaseGraph, T
 from persistgraph._graphs.builder import BaseBuilder, G
 from persistgraph._graphs.inputs import edge_columns, node_rows
 from persistgraph._graphs.keyed_edits import Edges, KeyedEdits
 from persistgraph._graphs.operators import Operators
 from persistgraph._graphs.shortcuts import take_shortcuts
 from persistgraph._graphs.values import EL, NL, M, N
-from persistgraph._graphs.version import T, Version
 from persistgraph._utilities.public import public
 from persistgraph._values.freezing import freeze
 from persistgraph._values.ids import EdgeId, edge_id
@@ -43,7 +43,7 @@ class Builder(KeyedEdits[N, NL, EL], BaseBuilder[N, NL, EL, G], Generic[N, NL, E
         return edge_id(2 * self._make(Editor.add_edge, u, v, freeze(label)))
 
 
-class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
+class KeyedGraph(KeyedEdits[N, NL, EL], BaseGraph[N, NL, EL]):
     """The base of the four keyed classes."""
 
     __slots__ = ()
@@ -51,7 +51,7 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
     @overload
     def __init__(
         self,
-        edges: Edges[N, EL] | Version[N, NL, EL] = ...,
+        edges: Edges[N, EL] | BaseGraph[N, NL, EL] = ...,
         *,
         nodes: Mapping[N, NL],
         label: Any = ...,
@@ -59,14 +59,14 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
     @overload
     def __init__(
         self,
-        edges: Edges[N, EL] | Version[N, NL, EL] = ...,
+        edges: Edges[N, EL] | BaseGraph[N, NL, EL] = ...,
         *,
         nodes: Iterable[N] = ...,
         label: Any = ...,
     ) -> None: ...
     def __init__(
         self,
-        edges: Edges[N, EL] | Version[N, NL, EL] = (),
+        edges: Edges[N, EL] | BaseGraph[N, NL, EL] = (),
         *,
         nodes: Iterable[N] | Mapping[N, NL] = (),
         label: Any = None,
@@ -77,7 +77,7 @@ class KeyedGraph(KeyedEdits[N, NL, EL], Version[N, NL, EL]):
         undirected edge becomes two directed ones, and edges that fall together keep the last
         label. Raises `TypeError` or `ValueError` for a malformed edge. O(n + m).
         """
-        if isinstance(edges, Version):
+        if isinstance(edges, BaseGraph):
             graph = self._of(transform.convert(edges._core, self._kind))
             first = type(self)(nodes=nodes)
             graph = first.merge(graph, lambda given, _: given)[0] if first else graph

@@ -6,8 +6,8 @@ from typing import Final, Self
 
 from persistgraph._edits import transform
 from persistgraph._edits.editor import Editor
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._graphs.values import EL, NL, N
-from persistgraph._graphs.version import Version
 from persistgraph.errors import TooLargeError
 
 MAX_EDGES: Final = 50_000_000
@@ -20,7 +20,7 @@ def check_size(edges: int, max_edges: int) -> None:
         )
 
 
-class Operators(Version[N, NL, EL]):
+class Operators(BaseGraph[N, NL, EL]):
     __slots__ = ()
 
     def __add__(self, other: Self) -> Self:
@@ -30,7 +30,7 @@ class Operators(Version[N, NL, EL]):
         ids of its own, which may be either side's; `merge` keeps and reports them. O(size of the
         smaller side * log n).
         """
-        if not isinstance(other, Version):
+        if not isinstance(other, BaseGraph):
             return NotImplemented
         return self._adopt(transform.overlay(self._core, self._peer(other, "overlay")))
 
@@ -39,7 +39,7 @@ class Operators(Version[N, NL, EL]):
 
         Raises `TooLargeError` past 50 million edges. O(edges added * log n).
         """
-        if not isinstance(other, Version):
+        if not isinstance(other, BaseGraph):
             return NotImplemented
         right = self._peer(other, "connect")
         check_size(len(self) * len(other), MAX_EDGES)
@@ -51,7 +51,7 @@ class Operators(Version[N, NL, EL]):
 
     def __le__(self, other: Self) -> bool:
         """Tell whether the other has all these nodes and edges, whatever the labels. O(n + m)."""
-        if not isinstance(other, Version):
+        if not isinstance(other, BaseGraph):
             return NotImplemented
         core, larger = self._core, self._peer(other, "compare")
         return all(map(larger.has_node, core.names(ordered=False))) and all(

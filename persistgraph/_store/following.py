@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from typing import Any, Final, Generic, NamedTuple, NoReturn
 
 from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.base_graph import BaseGraph, G, graph_of
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import G, Version, graph_of
 from persistgraph._store.database import Database, Mark, Table
 from persistgraph._store.parts import Parts
 from persistgraph._store.reader import Reader, fetched
@@ -48,9 +48,11 @@ class Follower(Generic[G]):
         self._seen = _Seen(None, None, Recent(_REMEMBERED))
         self._seen, graph = self._look(self._first)
         assert graph is not None
-        self._graph: Version = graph.with_layers(*self._layers)
+        self._graph: BaseGraph = graph.with_layers(*self._layers)
         self._ref: Ref[Any] = Ref(self._graph)
-        self._waiting: Version | None = None  # A graph that was read, and that a layer has refused.
+        self._waiting: BaseGraph | None = (
+            None  # A graph that was read, and that a layer has refused.
+        )
         self._start()
         _RUNNING.add(self)
         return self._ref
@@ -71,7 +73,7 @@ class Follower(Generic[G]):
     def __reduce__(self) -> NoReturn:
         raise GraphTypeError("a follower cannot be pickled or copied: call follow again")
 
-    def _look(self, database: Database) -> tuple[_Seen, Version | None]:
+    def _look(self, database: Database) -> tuple[_Seen, BaseGraph | None]:
         """Also return the current graph, unless that is the one that was seen last."""
         seen = self._seen
 
@@ -100,7 +102,7 @@ class Follower(Generic[G]):
             reader.parts.mark, head["id"], recent
         ), None if core is seen.recent.last else graph
 
-    def _publish(self, seen: _Seen, found: Version | None) -> None:
+    def _publish(self, seen: _Seen, found: BaseGraph | None) -> None:
         with self._publishing:
             self._seen, self._waiting = seen, self._waiting if found is None else found
             if (graph := self._waiting) is None:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from itertools import starmap
 from typing import Any
 
-from persistgraph._changes.stored_steps import advance_by_names
+from persistgraph._changes.deltas import advance_by_names
 from persistgraph._edits.births import origin_from, with_births
 from persistgraph._edits.loader import loaded
 from persistgraph._engine.interface import Counters
-from persistgraph._graphs.version import graph_of
+from persistgraph._graphs.base_graph import graph_of
 from persistgraph._store.bodies import crc, damaged
 from persistgraph._store.database import Mark, MemoryTable, Row
 from persistgraph._store.parts import Parts

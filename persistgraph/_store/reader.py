@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Final
 
-from persistgraph._changes.stored_steps import advance, as_relative
+from persistgraph._changes.deltas import advance, as_relative
 from persistgraph._edits.births import origin_from
 from persistgraph._edits.editor import with_rotations
 from persistgraph._edits.plain import Plain
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Core
-from persistgraph._graphs.version import graph_of
+from persistgraph._graphs.base_graph import graph_of
 from persistgraph._rotations.face_labels import set_label
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any, Final, NamedTuple
 
 from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.base_graph import BaseGraph, graph_of
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import Version, graph_of
 from persistgraph._store.database import HIGHEST
 from persistgraph._store.reader import Reader
 from persistgraph._versions.history.shared_layers import SharedLayers
@@ -53,12 +53,12 @@ class Newest:
 
     def __init__(self) -> None:
         self.recent = Recent(_REMEMBERED)
-        self._layered: Version | None = None  # The last one that had layers put on it.
+        self._layered: BaseGraph | None = None  # The last one that had layers put on it.
 
     def note(self, number: int, step: Step) -> None:
         self.recent = self.recent.adding(number, stamp_text(step.stamp), step.graph._core)
 
-    def graph_of(self, reader: Reader, number: int, core: Core) -> Version:
+    def graph_of(self, reader: Reader, number: int, core: Core) -> BaseGraph:
         """Wrap a graph that has just been read, and remember it if it is the current one."""
         if number == reader.head["current"]:
             self.recent = self.recent.adding(number, reader.needed_row(number)["stamp"], core)
@@ -69,7 +69,7 @@ class Newest:
         held = () if self._layered is None else self._layered.layers
         return bool(self.recent.cores) and all(layer in held for layer in layers)
 
-    def with_layers(self, graph: Version, layers: tuple[Layer[Any], ...]) -> Version:
+    def with_layers(self, graph: BaseGraph, layers: tuple[Layer[Any], ...]) -> BaseGraph:
         if not layers:
             return graph
         last = self._layered

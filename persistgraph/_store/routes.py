@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, Final
 
-from persistgraph._changes.stored_steps import FACE, HALF, NODE, Kept
+from persistgraph._changes.deltas import FACE, HALF, NODE, Kept
 from persistgraph._edits.plain import Plain
 from persistgraph._store.values import Undecoded, kept_in
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, chain, groupby, pairwise
 from typing import Any
 
+from persistgraph._changes.deltas import HALF, NODE
 from persistgraph._changes.equality import edges_numbered
-from persistgraph._changes.stored_steps import HALF, NODE
 from persistgraph._edits.births import runs_of, with_births
 from persistgraph._edits.loader import Loader, columns_of
 from persistgraph._edits.lookups import edges_at

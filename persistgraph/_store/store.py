@@ -13,9 +13,9 @@ from typing import Any, Generic, NamedTuple, NoReturn, Self, cast
 from typing_extensions import TypeVar
 
 from persistgraph._engine.interface import Core
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.values import Remap
-from persistgraph._graphs.version import Version
 from persistgraph._store.database import DEFAULT_NAME, Database, Mark, T, Table
 from persistgraph._store.following import Follower
 from persistgraph._store.parts import Parts
@@ -53,7 +53,7 @@ from persistgraph.errors import (
     brief,
 )
 
-H = TypeVar("H", bound=Version[Any, Any, Any])
+H = TypeVar("H", bound=BaseGraph[Any, Any, Any])
 
 
 class _Known(NamedTuple):
@@ -142,7 +142,7 @@ class Store(Generic[G]):
         """
         return cast(G, self._read(version))
 
-    def _read(self, version: Which | None, patience: Patience | None = None) -> Version:
+    def _read(self, version: Which | None, patience: Patience | None = None) -> BaseGraph:
         recent = self._newest.recent
 
         def work(reader: Reader) -> tuple[Reader, int, Core]:

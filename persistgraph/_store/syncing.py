@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._changes.stored_steps import as_relative, delta
+from persistgraph._changes.deltas import as_relative, delta
 from persistgraph._edits.plain import Plain
 from persistgraph._graphs.values import Remap
 from persistgraph._store.catching_up import caught_up

@@ -10,8 +10,8 @@ from typing import Any, Final
 
 from persistgraph._changes.make_patch import exact
 from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import Version
 from persistgraph._store.database import Database, Table, UnansweredCommit
 from persistgraph._store.parts import Parts
 from persistgraph._store.patience import Patience
@@ -55,7 +55,7 @@ class Update:
 
     def run(
         self, database: Database, values: Values, newest: Newest, patience: Patience
-    ) -> Version:
+    ) -> BaseGraph:
         def work(table: Table) -> None:
             self._write(Reader(Parts(table), values), newest)
 
@@ -89,9 +89,9 @@ class Update:
         self._number = number
 
     @staticmethod
-    def _checked(graph: Version, current: Version, reader: Reader) -> Version:
+    def _checked(graph: BaseGraph, current: BaseGraph, reader: Reader) -> BaseGraph:
         """Check the function's result as `commit` would. Return `current` if nothing differs."""
-        if not isinstance(refuse_coroutine(graph, _NO_ASYNC), Version):
+        if not isinstance(refuse_coroutine(graph, _NO_ASYNC), BaseGraph):
             raise GraphTypeError(f"update's function must return the graph, not {brief(graph)}")
         core = current._peer(graph, "keep in one history")
         _, before, after = exact(current._core, core, partial(same_data, exactly=True))

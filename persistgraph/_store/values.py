@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from persistgraph._changes.stored_steps import Kept
+from persistgraph._changes.deltas import Kept
 from persistgraph._edits.loader import freeze_all
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import Encoder

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Final, NamedTuple
 
-from persistgraph._changes.stored_steps import delta
+from persistgraph._changes.deltas import delta
 from persistgraph._changes.value_places import graph_places
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core, Counters

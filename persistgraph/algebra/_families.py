@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 from itertools import pairwise, product
 from typing import Any, TypeVar, cast, overload
 
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.inputs import Widened, items_of
 from persistgraph._graphs.operators import MAX_EDGES, check_size
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import freeze
 from persistgraph._values.numbers import python_number
@@ -179,7 +179,7 @@ def connect(x: Expr[W], y: Expr[W], label: Any = None, semiring: Any = None) -> 
     return Connect(x, y, label, semiring)
 
 
-def from_graph(graph: Version[W, Any, Any], semiring: Semiring[Any] | None = None) -> Expr[W]:
+def from_graph(graph: BaseGraph[W, Any, Any], semiring: Semiring[Any] | None = None) -> Expr[W]:
     """Return an expression with one biclique for all the nodes that have the same successors.
 
     An undirected edge goes both ways. Edge labels are kept if their `semiring` is given, and node

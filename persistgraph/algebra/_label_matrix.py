@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._values.numbers import python_number
 from persistgraph._values.records import record_class_of
 from persistgraph.algebra._expr import Expr
@@ -16,7 +16,7 @@ from persistgraph.errors import GraphTypeError, brief
 
 T = TypeVar("T")
 
-Labelled: TypeAlias = Version[N, Any, Any] | Expr[N]
+Labelled: TypeAlias = BaseGraph[N, Any, Any] | Expr[N]
 
 
 def _is_misfit(label: object, semiring: Semiring[Any]) -> bool:
@@ -30,7 +30,7 @@ def _is_misfit(label: object, semiring: Semiring[Any]) -> bool:
 class LabelMatrix(Generic[T, N]):
     def __init__(self, graph: Labelled[N], semiring: Semiring[T]) -> None:
         self._semiring, self._zero = semiring, semiring.zero
-        self._source: Version[N, Any, Any] = (
+        self._source: BaseGraph[N, Any, Any] = (
             graph._as_labelled(semiring) if isinstance(graph, Expr) else graph
         )
         self.rows: dict[N, dict[N, T]] = {node: {} for node in core_of(self._source).names()}

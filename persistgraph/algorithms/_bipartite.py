@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.values import EL, Edge, N, as_edge
-from persistgraph._graphs.version import Version, core_of
 from persistgraph.algorithms._walks import breadth_first, either_way, tree_cycle
 from persistgraph.errors import OddCycleError
 
 
-def two_coloring(graph: Version[N, Any, Any]) -> dict[N, int]:
+def two_coloring(graph: BaseGraph[N, Any, Any]) -> dict[N, int]:
     """Give each node 0 or 1 so that every edge joins the two. A component's oldest node gets 0.
 
     Raises `OddCycleError`, with a cycle, if that cannot be done. O(n + m).
@@ -31,7 +31,7 @@ def two_coloring(graph: Version[N, Any, Any]) -> dict[N, int]:
 class _Matching:
     """Hopcroft and Karp's method: in each phase, augment along many shortest paths."""
 
-    def __init__(self, graph: Version[Any, Any, Any]) -> None:
+    def __init__(self, graph: BaseGraph[Any, Any, Any]) -> None:
         self.colors = two_coloring(graph)
         step = either_way(graph._core)
         self.options = {node: list(step(node)) for node, color in self.colors.items() if not color}
@@ -80,7 +80,7 @@ class _Matching:
         return node not in self.depth
 
 
-def maximum_bipartite_matching(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
+def maximum_bipartite_matching(graph: BaseGraph[N, Any, EL]) -> list[Edge[N, EL]]:
     """List as many edges as possible of which no two share an end.
 
     Raises `OddCycleError` if the graph is not bipartite. O(m * sqrt(n)).
@@ -90,12 +90,12 @@ def maximum_bipartite_matching(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
     return [as_edge((core.edges_between(u, v) or core.edges_between(v, u))[0]) for u, v in pairs]
 
 
-def minimum_vertex_cover(graph: Version[N, Any, Any]) -> list[N]:
+def minimum_vertex_cover(graph: BaseGraph[N, Any, Any]) -> list[N]:
     """List as few nodes as possible that touch every edge. As `maximum_bipartite_matching`."""
     return list(filter(_Matching(graph).covers, graph))
 
 
-def maximum_independent_set(graph: Version[N, Any, Any]) -> list[N]:
+def maximum_independent_set(graph: BaseGraph[N, Any, Any]) -> list[N]:
     """List as many nodes as possible with no edge among them. As `maximum_bipartite_matching`."""
     covers = _Matching(graph).covers
     return [node for node in graph if not covers(node)]

@@ -6,20 +6,20 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from persistgraph._edits import transform
+from persistgraph._graphs.base_graph import BaseGraph, G, core_of
 from persistgraph._graphs.keyed import DiGraph, KeyedGraph
 from persistgraph._graphs.values import EL, Edge, N, as_edge
-from persistgraph._graphs.version import G, Version, core_of
 from persistgraph.errors import GraphTypeError
 
 K = TypeVar("K", bound=KeyedGraph[Any, Any, Any])
 
 
-def connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
+def connected_components(graph: BaseGraph[N, Any, Any]) -> list[list[N]]:
     """List the components, ignoring direction, each breadth first from its first node. O(n + m)."""
     return core_of(graph).search(None, either_way=True)
 
 
-def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
+def strongly_connected_components(graph: BaseGraph[N, Any, Any]) -> list[list[N]]:
     """List the largest sets of nodes that all reach each other. None is empty. O(n + m).
 
     Edges between them lead from earlier to later ones.
@@ -27,7 +27,7 @@ def strongly_connected_components(graph: Version[N, Any, Any]) -> list[list[N]]:
     return core_of(graph).strong_components()
 
 
-def bridges(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
+def bridges(graph: BaseGraph[N, Any, EL]) -> list[Edge[N, EL]]:
     """List, in order, the edges whose removal would part a component. Directions are ignored.
 
     An edge that has a parallel is no bridge. O(n + m).
@@ -36,7 +36,7 @@ def bridges(graph: Version[N, Any, EL]) -> list[Edge[N, EL]]:
     return [as_edge(core.edge(number)) for number in sorted(core.cuts()[0])]
 
 
-def articulation_points(graph: Version[N, Any, Any]) -> list[N]:
+def articulation_points(graph: BaseGraph[N, Any, Any]) -> list[N]:
     """List, in order, the nodes whose removal would part a component.
 
     Directions are ignored. O(n + m).

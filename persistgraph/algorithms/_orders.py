@@ -8,8 +8,8 @@ from typing import Any
 
 from persistgraph._edits import transform
 from persistgraph._engine.interface import Core
+from persistgraph._graphs.base_graph import BaseGraph, G, core_of
 from persistgraph._graphs.values import N
-from persistgraph._graphs.version import G, Version, core_of
 from persistgraph._values.names import same_name
 from persistgraph.algorithms._walks import breadth_first, tree_cycle
 from persistgraph.errors import CycleError, GraphTypeError
@@ -52,7 +52,7 @@ def _undirected_cycle(core: Core, roots: Iterable[Any]) -> list[Any] | None:
     return None
 
 
-def find_cycle(graph: Version[N, Any, Any]) -> list[N] | None:
+def find_cycle(graph: BaseGraph[N, Any, Any]) -> list[N] | None:
     """Return the nodes of some cycle in order, or `None` if there is none. O(n + m).
 
     A loop is a cycle. So are two parallel undirected edges, but one is not.
@@ -61,7 +61,7 @@ def find_cycle(graph: Version[N, Any, Any]) -> list[N] | None:
     return cycle_from(core, core.names())
 
 
-def is_acyclic(graph: Version[Any, Any, Any]) -> bool:
+def is_acyclic(graph: BaseGraph[Any, Any, Any]) -> bool:
     """Tell whether `find_cycle` finds none: for an undirected graph, whether it is a forest.
 
     O(n + m).
@@ -69,7 +69,9 @@ def is_acyclic(graph: Version[Any, Any, Any]) -> bool:
     return find_cycle(graph) is None
 
 
-def topological_sort(graph: Version[N, Any, Any], key: Callable[[N], Any] | None = None) -> list[N]:
+def topological_sort(
+    graph: BaseGraph[N, Any, Any], key: Callable[[N], Any] | None = None
+) -> list[N]:
     """List the nodes so that every edge leads forwards.
 
     Of all such orders this is the smallest by `key`, and then by insertion order. Raises

@@ -14,8 +14,8 @@ from typing_extensions import TypeVar
 
 from persistgraph._edits.lookups import existing_node
 from persistgraph._engine import dijkstra, engine
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.values import EL, Edge, N
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.public import public
 from persistgraph._values.names import check_name, same_name
 from persistgraph._values.numbers import is_missing, python_number
@@ -25,7 +25,7 @@ from persistgraph.errors import GraphTypeError, GraphValueError, NoPathError, br
 
 W = TypeVar("W", default=Any)
 
-Searched = Version[N, Any, EL] | Callable[[N], Iterable[N] | Mapping[N, EL]]
+Searched = BaseGraph[N, Any, EL] | Callable[[N], Iterable[N] | Mapping[N, EL]]
 
 _target_of = attrgetter("target")
 
@@ -82,7 +82,7 @@ def shortest_path(
 
 
 def path_along(
-    graph: Version[N, Any, EL], source: N, numbers: list[int], length: W
+    graph: BaseGraph[N, Any, EL], source: N, numbers: list[int], length: W
 ) -> Path[N, EL, W]:
     edges = graph._edges_along(source, numbers)
     return Path((source, *map(_target_of, edges)), tuple(edges), length)
@@ -115,7 +115,7 @@ def _implicit_path(
 
 @overload
 def distances(
-    graph: Version[N, Any, Any],
+    graph: BaseGraph[N, Any, Any],
     *sources: N,
     weight: None = None,
     cutoff: float | None = None,
@@ -123,7 +123,7 @@ def distances(
 ) -> dict[N, int]: ...
 @overload
 def distances(
-    graph: Version[N, Any, EL],
+    graph: BaseGraph[N, Any, EL],
     *sources: N,
     weight: Callable[[EL], W],
     cutoff: Any = None,
@@ -131,14 +131,14 @@ def distances(
 ) -> dict[N, W]: ...
 @overload
 def distances(
-    graph: Version[N, Any, Any],
+    graph: BaseGraph[N, Any, Any],
     *sources: N,
     weight: str,
     cutoff: float | None = None,
     reverse: bool = False,
 ) -> dict[N, float]: ...
 def distances(
-    graph: Version[N, Any, EL],
+    graph: BaseGraph[N, Any, EL],
     *sources: N,
     weight: str | Callable[[EL], Any] | None = None,
     cutoff: Any = None,

@@ -7,9 +7,9 @@ from itertools import chain, groupby
 from typing import Any, overload
 
 from persistgraph._edits.lookups import existing_node
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.keyed import DiGraph
 from persistgraph._graphs.values import N
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.labels import LeftOut
 from persistgraph._values.names import check_name
@@ -18,7 +18,7 @@ from persistgraph.errors import GraphTypeError
 
 _NO_SOURCE: Any = LeftOut("no source")
 
-Walkable = Version[N, Any, Any] | Callable[[N], Iterable[N]]
+Walkable = BaseGraph[N, Any, Any] | Callable[[N], Iterable[N]]
 
 
 def _start(graph: Walkable[N], sources: tuple[N, ...]) -> tuple[Step, Iterable[Any]]:
@@ -98,7 +98,7 @@ def dfs_forest(graph: Walkable[N], *sources: N) -> DiGraph[N, None, None]:
 
 @overload
 def reachable(
-    graph: Version[N, Any, Any], source: N = ..., /, *more: N, reverse: bool = False
+    graph: BaseGraph[N, Any, Any], source: N = ..., /, *more: N, reverse: bool = False
 ) -> list[N]: ...
 @overload
 def reachable(graph: Callable[[N], Iterable[N]], source: N = ..., /, *more: N) -> Iterator[N]: ...

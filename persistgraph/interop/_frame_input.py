@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, overload
 
 from persistgraph._edits.loader import freeze_all
-from persistgraph._graphs.version import G
+from persistgraph._graphs.base_graph import G
 from persistgraph._utilities.extras import require
 from persistgraph._values.freezing import freeze
 from persistgraph._values.labels import KEEP

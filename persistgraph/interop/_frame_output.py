@@ -11,7 +11,7 @@ from persistgraph._changes.patch_as_dict import entries_of
 from persistgraph._changes.patch_data import PatchData
 from persistgraph._edits.loader import named_columns
 from persistgraph._engine.interface import Core
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.ids import EdgeId, NodeId
 from persistgraph._values.numbers import python_number
@@ -24,7 +24,7 @@ Backend = Literal["pandas", "polars", "pyarrow"]
 
 
 def to_frames(
-    subject: Version[Any, Any, Any] | Patch, *, backend: Backend = "pandas"
+    subject: BaseGraph[Any, Any, Any] | Patch, *, backend: Backend = "pandas"
 ) -> tuple[Any, Any]:
     """Return a table of the nodes and a table of the edges, of a graph or of a patch.
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from persistgraph._graphs.base_graph import BaseGraph, core_of, graph_of
 from persistgraph._graphs.keyed import DiGraph, Graph, MultiDiGraph, MultiGraph
-from persistgraph._graphs.version import Version, core_of, graph_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.ids import NodeId
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
@@ -23,7 +23,7 @@ from persistgraph.planar import PlanarGraph
 _TURNS = "cw", "ccw"  # The attributes in which a PlanarEmbedding keeps its rotations.
 
 
-def to_networkx(graph: Version[Any, Any, Any]) -> Any:
+def to_networkx(graph: BaseGraph[Any, Any, Any]) -> Any:
     """Return a mutable networkx copy, with plain dicts and lists. Otherwise as `as_networkx`.
 
     A `PlanarGraph` becomes a `PlanarEmbedding`, and raises `ValueError` if it has a loop or

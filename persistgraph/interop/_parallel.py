@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from persistgraph._changes.deltas import advance, delta
 from persistgraph._changes.patch import Patch
-from persistgraph._changes.stored_steps import advance, delta
-from persistgraph._graphs.version import G, core_of
+from persistgraph._graphs.base_graph import G, core_of
 from persistgraph._utilities.extras import require
 from persistgraph.errors import GraphTypeError, brief
 from persistgraph.interop._same_nodes import anchors_among, dumps, loads, places_of

@@ -7,7 +7,7 @@ from typing import Any
 
 from persistgraph._changes.make_patch import between
 from persistgraph._engine.interface import Core, EdgeRecord
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._values.comparing import equal
 from persistgraph._versions.history.history import History
 from persistgraph.algebra import Expr
@@ -18,7 +18,7 @@ from persistgraph.interop._sketch import Sketch, caption
 from persistgraph.planar import PlanarGraph
 from persistgraph.terms import Branch, Ptr, Term
 
-Drawable = Version[Any, Any, Any] | Expr[Any] | Term | History[Any]
+Drawable = BaseGraph[Any, Any, Any] | Expr[Any] | Term | History[Any]
 
 _IN_A_NOTEBOOK = 200  # The most nodes and edges together that are drawn unasked.
 _MARKS: dict[str, dict[str, Any]] = {
@@ -29,7 +29,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 _ADDED, _REMOVED, _CHANGED = _MARKS
 
 
-def to_svg(subject: Drawable, *, since: Version[Any, Any, Any] | None = None) -> str:
+def to_svg(subject: Drawable, *, since: BaseGraph[Any, Any, Any] | None = None) -> str:
     """Return an SVG picture of a graph, an expression, a term or a history's tree.
 
     With `since`, an older graph, it shows the diff: what was added is green, bold and marked +;
@@ -39,7 +39,7 @@ def to_svg(subject: Drawable, *, since: Version[Any, Any, Any] | None = None) ->
     Needs the extra `graphviz`. Raises `TypeError` for anything else. Layout takes seconds from a
     few thousand edges.
     """
-    if isinstance(subject, Version):
+    if isinstance(subject, BaseGraph):
         if since is None and isinstance(subject, PlanarGraph):
             return planar_svg(subject)
         old = subject._core if since is None else subject._peer(since, "compare")

@@ -9,8 +9,8 @@ from typing import Any, overload
 
 from persistgraph._edits.loader import columns_of, freeze_all
 from persistgraph._engine.interface import Core
+from persistgraph._graphs.base_graph import BaseGraph, G, core_of
 from persistgraph._graphs.inputs import node_rows
-from persistgraph._graphs.version import G, Version, core_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import Attrs
@@ -23,7 +23,7 @@ from persistgraph.io._into import converted, kind_of
 Weight = Hashable | Callable[[Any], Any] | None
 
 
-def to_scipy(graph: Version[Any, Any, Any], *, weight: Weight = None) -> Any:
+def to_scipy(graph: BaseGraph[Any, Any, Any], *, weight: Weight = None) -> Any:
     """Return the adjacency matrix as a `csr_array`, with rows and columns in the order of `nodes`.
 
     `weight` names a key or a field, or is a function of the label; without it each edge counts 1.

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from persistgraph._engine.interface import Core, EdgeRecord
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._utilities.extras import require
 from persistgraph._values.freezing import Attrs, ReadOnlyDict
 from persistgraph._values.key_names import KeyName
@@ -173,7 +173,7 @@ class _MultiRow(_Row):
         return {node: self[node] for node in self}
 
 
-def as_networkx(graph: Version[Any, Any, Any]) -> Any:
+def as_networkx(graph: BaseGraph[Any, Any, Any]) -> Any:
     """Return a frozen networkx graph that reads this one directly. O(1).
 
     A mapping is the attribute dict, `None` is an empty one, and any other label is under `"label"`.

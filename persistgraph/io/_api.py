@@ -11,7 +11,7 @@ from typing import Any, TypeVar, overload
 
 from persistgraph._changes.patch import Patch
 from persistgraph._engine.interface import Core
-from persistgraph._graphs.version import Version, core_of
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._rotations.face_labels import has_face_labels
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.numbers import python_number
@@ -26,7 +26,7 @@ from persistgraph.io._sink import save
 from persistgraph.io._source import File, name_of, opened
 from persistgraph.io._text import Warn
 
-G = TypeVar("G", bound=Version[Any, Any, Any])
+G = TypeVar("G", bound=BaseGraph[Any, Any, Any])
 
 
 @overload
@@ -87,7 +87,7 @@ def read_all(
     file: File,
     *,
     format: str | None = None,
-    into: type[Version[Any, Any, Any]] | None = None,
+    into: type[BaseGraph[Any, Any, Any]] | None = None,
     max_bytes: int = MAX_BYTES,
     max_nodes: int | None = None,
     max_edges: int | None = None,
@@ -134,7 +134,11 @@ def _read(
 
 
 def write(
-    graph: Version[Any, Any, Any] | Patch, file: File, *, format: str | None = None, **options: Any
+    graph: BaseGraph[Any, Any, Any] | Patch,
+    file: File,
+    *,
+    format: str | None = None,
+    **options: Any,
 ) -> None:
     """Write a graph, or a patch, to a path or an open file. Its extension or `format` says how.
 
@@ -157,7 +161,7 @@ def write(
 
 
 def write_all(
-    graphs: Iterable[Version[Any, Any, Any]],
+    graphs: Iterable[BaseGraph[Any, Any, Any]],
     file: File,
     *,
     format: str | None = None,
@@ -175,7 +179,7 @@ def write_all(
             count += 1
             yield core_of(graph)
 
-    if isinstance(graphs, Version):
+    if isinstance(graphs, BaseGraph):
         raise GraphTypeError("write_all takes an iterable of graphs: for one graph, use write")
     chosen, chunks = _encoded(cores(), file, format, _Warner(file, 2), options)
     save(chunks, file, chosen)

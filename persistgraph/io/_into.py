@@ -7,7 +7,7 @@ from typing import Any
 from persistgraph._changes.patch import Patch
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core
-from persistgraph._graphs.version import Version, graph_of
+from persistgraph._graphs.base_graph import BaseGraph, graph_of
 from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, GraphTypeError, brief
 from persistgraph.io._text import Warn
@@ -16,7 +16,7 @@ from persistgraph.io._text import Warn
 def kind_of(into: object) -> Kind | None:
     if into is None:
         return None
-    if not (isinstance(into, type) and issubclass(into, Version)):
+    if not (isinstance(into, type) and issubclass(into, BaseGraph)):
         raise GraphTypeError(f"into= takes a persistgraph class, such as Graph, not {brief(into)}")
     return into._kind
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from persistgraph._edits import transform
 from persistgraph._engine.interface import Core, EdgeRecord
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.values import Remap, remap_of
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._rotations.euler import embedding_fault
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.extras import require
@@ -66,7 +66,7 @@ class _Test:
         return [self.records[self.halves[u][v][0] >> 1] for u, v in pairs]
 
 
-def is_planar(graph: Version[Any, Any, Any]) -> bool:
+def is_planar(graph: BaseGraph[Any, Any, Any]) -> bool:
     """Tell whether a graph of any class can be drawn without crossings.
 
     Needs the extra `planarity`. O(n + m log m).
@@ -75,7 +75,7 @@ def is_planar(graph: Version[Any, Any, Any]) -> bool:
     return core.kind.planar or bool(_Test(core).planar)
 
 
-def embedded(graph: Version[Any, Any, Any]) -> tuple[Core, Remap]:
+def embedded(graph: BaseGraph[Any, Any, Any]) -> tuple[Core, Remap]:
     core = core_of(graph)
     if core.kind.planar:
         place = {record.number: at for at, record in enumerate(core.edges())}

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from persistgraph._edits import transform
 from persistgraph._edits.loader import Loader, named_columns
+from persistgraph._graphs.base_graph import BaseGraph, T, core_of
 from persistgraph._graphs.builder import G
 from persistgraph._graphs.half_edge import MintedBuilder, MintedGraph
 from persistgraph._graphs.values import EL, NL, Context, Edge, N, Remap
-from persistgraph._graphs.version import T, Version, core_of
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._values.comparing import identical
@@ -70,18 +70,18 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         def map_edges(self, func: Callable[[EL], T]) -> PlanarGraph[NL, T]: ...
 
     @classmethod
-    def _converted(cls, graph: Version[Any, NL, EL]) -> Self:
+    def _converted(cls, graph: BaseGraph[Any, NL, EL]) -> Self:
         return cls.from_graph(graph)[0]
 
     @classmethod
-    def from_graph(cls, graph: Version[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
+    def from_graph(cls, graph: BaseGraph[N, NL, EL]) -> tuple[Self, Remap[N, NodeId]]:
         """The same as `embed(graph)`."""
         core, remap = _embed.embedded(graph)
         return cls._of(core), remap
 
     @classmethod
     def from_positions(
-        cls, graph: Version[N, NL, EL], positions: Mapping[N, Sequence[float]]
+        cls, graph: BaseGraph[N, NL, EL], positions: Mapping[N, Sequence[float]]
     ) -> tuple[Self, Remap[N, NodeId]]:
         """Embed a graph as a straight-line drawing has it, with y upwards. Return it and the remap.
 
@@ -316,7 +316,7 @@ class PlanarGraph(PlanarEdits[NL, EL], MintedGraph[NL, EL]):
         return all(_canonical.compare(coder.code(rival, True, []), own) >= 0 for rival in rivals)
 
 
-def embed(graph: Version[N, NL, EL]) -> tuple[PlanarGraph[NL, EL], Remap[N, NodeId]]:
+def embed(graph: BaseGraph[N, NL, EL]) -> tuple[PlanarGraph[NL, EL], Remap[N, NodeId]]:
     """Return a planar embedding of a graph of any class, and the remap from its nodes and edge ids.
 
     Labels go as in `HalfEdgeGraph.from_graph`. Needs the extra `planarity`. Raises

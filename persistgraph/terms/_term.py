@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from persistgraph._edits.lookups import existing_node
+from persistgraph._graphs.base_graph import BaseGraph, core_of
 from persistgraph._graphs.keyed import MultiDiGraph
 from persistgraph._graphs.values import N
-from persistgraph._graphs.version import Version, core_of
 from persistgraph._utilities.extras import require
 from persistgraph._utilities.iterators import single_pass
 from persistgraph._utilities.notebook import Pictured
@@ -92,7 +92,7 @@ class Term(Pictured):
         return number
 
     @classmethod
-    def from_graph(cls, graph: Version[N, Any, Any], root: N) -> Self:
+    def from_graph(cls, graph: BaseGraph[N, Any, Any], root: N) -> Self:
         """Return the one term for all that a node reaches, with its edges in insertion order.
 
         In a planar graph they go clockwise. Node labels are kept, and edge labels are not. Raises

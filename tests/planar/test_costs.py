@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 import persistgraph as pg
-from persistgraph._changes.stored_steps import advance, delta
+from persistgraph._changes.deltas import advance, delta
 from persistgraph.planar import PlanarGraph, after
 from tests.support.steps import steps
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._values.freezing import freeze
 from persistgraph._values.numbers import python_number
 from persistgraph._versions.history.stamps import new_stamp
@@ -55,7 +55,7 @@ def checked_message(message: str) -> str:
 
 
 def new_step(
-    graph: Version[Any, Any, Any],
+    graph: BaseGraph[Any, Any, Any],
     message: str,
     parent: int | None,
     time: datetime | None,

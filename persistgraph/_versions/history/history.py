@@ -7,8 +7,8 @@ from itertools import takewhile
 from typing import Any, Self
 
 from persistgraph._engine.interface import Counters
+from persistgraph._graphs.base_graph import core_of
 from persistgraph._graphs.layering import Layer
-from persistgraph._graphs.version import core_of
 from persistgraph._utilities.public import public
 from persistgraph._versions.history import log, own_undo
 from persistgraph._versions.history.ancestors import common_ancestors, line_of_parents

@@ -5,11 +5,11 @@ from __future__ import annotations
 from bisect import bisect
 from typing import Final, NamedTuple
 
-from persistgraph._changes.stored_steps import advance, as_it_is, delta, with_new_ids
+from persistgraph._changes.deltas import advance, as_it_is, delta, with_new_ids
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters
+from persistgraph._graphs.base_graph import G
 from persistgraph._graphs.values import Remap
-from persistgraph._graphs.version import G
 from persistgraph._values.ids import node_id
 from persistgraph._values.kinds import Kind
 from persistgraph._versions.merge.identity import THEIRS

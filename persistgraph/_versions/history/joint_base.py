@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, Final
 
 from persistgraph._engine.interface import Counters
-from persistgraph._graphs.version import G
+from persistgraph._graphs.base_graph import G
 from persistgraph._values.freezing import attrs_of
 from persistgraph._values.records import RecordClass, record_class_of
 from persistgraph._versions.history.ancestors import common_ancestors

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
-from persistgraph._graphs.version import G, Version
+from persistgraph._graphs.base_graph import BaseGraph, G
 from persistgraph._values.comparing import equal
 from persistgraph._versions.history.ancestors import ancestors
 from persistgraph._versions.history.joint_base import merged_through
@@ -35,7 +35,7 @@ class Choice(NamedTuple):
     """An action to take back, and the graph without it or else the conflicts that stay open."""
 
     action: Action
-    outcome: Version[Any, Any, Any] | MergeConflictError
+    outcome: BaseGraph[Any, Any, Any] | MergeConflictError
 
 
 def continues(earlier: Details, later: Details) -> bool:
@@ -123,7 +123,7 @@ def _without(state: State, current: G, action: Action, resolve: Resolve | None) 
 
 def choose(
     state: State,
-    current: Version[Any, Any, Any],
+    current: BaseGraph[Any, Any, Any],
     role: Role,
     author: str | None,
     resolve: Resolve | None,

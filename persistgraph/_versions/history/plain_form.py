@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Final
 
-from persistgraph._changes.stored_steps import advance, advance_by_names, delta
+from persistgraph._changes.deltas import advance, advance_by_names, delta
 from persistgraph._edits.births import births_of, origin_from, with_births
 from persistgraph._edits.plain import Plain, check_version, from_plain, to_plain
 from persistgraph._engine.interface import Core, Counters
-from persistgraph._graphs.version import graph_of
+from persistgraph._graphs.base_graph import graph_of
 from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._versions.history.plain_trail import packed_trail, with_trail

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._changes.stored_steps import advance, delta
+from persistgraph._changes.deltas import advance, delta
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core, Counters
-from persistgraph._graphs.version import graph_of
+from persistgraph._graphs.base_graph import graph_of
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.trail import (

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self
 from typing_extensions import TypeVar
 
 from persistgraph._edits.plain import Plain
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._utilities.notebook import Pictured
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import ReadOnlyDict
@@ -29,7 +29,7 @@ from persistgraph._versions.history.tree import Step
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph.errors import HistoryError
 
-G = TypeVar("G", bound=Version[Any, Any, Any], default=Any)
+G = TypeVar("G", bound=BaseGraph[Any, Any, Any], default=Any)
 
 
 class HistoryReads(Generic[G], Pictured):

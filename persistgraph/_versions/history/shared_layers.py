@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from persistgraph._graphs.base_graph import BaseGraph, G
 from persistgraph._graphs.layering import Layer, follow
-from persistgraph._graphs.version import G, Version
 from persistgraph._versions.history.tree import Step, Tree
 
 
@@ -19,17 +19,17 @@ class SharedLayers:
     def forget(self, stamp: int) -> None:
         self._graphs.pop(stamp, None)
 
-    def remember(self, step: Step, graph: Version[Any, Any, Any]) -> None:
+    def remember(self, step: Step, graph: BaseGraph[Any, Any, Any]) -> None:
         self._graphs[step.stamp] = graph
 
     def _known(self, step: Step) -> Any:
         return self._graphs.get(step.stamp, step.graph)
 
-    def _has_all(self, graph: Version[Any, Any, Any]) -> bool:
+    def _has_all(self, graph: BaseGraph[Any, Any, Any]) -> bool:
         held = graph.layers
         return all(layer in held for layer in self.layers)
 
-    def on_version(self, tree: Tree, number: int, fallback: Version[Any, Any, Any] | None) -> Any:
+    def on_version(self, tree: Tree, number: int, fallback: BaseGraph[Any, Any, Any] | None) -> Any:
         """Return a version's graph, with states brought from a neighbour's or from `fallback`."""
         step = tree.steps[number]
         graph = self._known(step)
@@ -39,7 +39,7 @@ class SharedLayers:
             graph = self._graphs[step.stamp] = self.on_graph(graph, source)
         return graph
 
-    def on_graph(self, graph: G, source: Version[Any, Any, Any] | None) -> G:
+    def on_graph(self, graph: G, source: BaseGraph[Any, Any, Any] | None) -> G:
         """Add the layers that a graph lacks, by the patch from a relative that has them."""
         lacking = [layer for layer in self.layers if layer not in graph.layers]
         if lacking and source is not None:

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from persistgraph._engine.interface import Core, Counters
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import Stamps, new_stamp
 from persistgraph._versions.history.tags import NO_TAGS, Tags
@@ -94,7 +94,7 @@ class State(NamedTuple):
         return self._replace(trail=self.moment_with(id or new_stamp(), spared, self.trail))
 
     def continued(
-        self, graph: Version[Any, Any, Any], message: str, time: int, details: Details
+        self, graph: BaseGraph[Any, Any, Any], message: str, time: int, details: Details
     ) -> State:
         """Add a child to the newest version, from a graph whose ids need no check."""
         tree, parent, number, issued, tags, keeping, past, layers, trail = self

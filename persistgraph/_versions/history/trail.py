@@ -11,10 +11,10 @@ import hashlib
 from typing import Any, Final, NamedTuple
 
 from persistgraph._engine.interface import Counters
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._versions.history.tags import Tags
 
-AnyGraph = Version[Any, Any, Any]
+AnyGraph = BaseGraph[Any, Any, Any]
 
 NOT_KEPT: Final[Any] = None
 """In place of a moment's graph. A sync looks for the version that has the moment's stamp."""

@@ -8,7 +8,7 @@ from typing import Any, Final, Literal, NamedTuple
 
 from persistgraph._engine import engine
 from persistgraph._engine.interface import Map, NumberMap
-from persistgraph._graphs.version import Version
+from persistgraph._graphs.base_graph import BaseGraph
 
 _MOST_LOST = 16
 _EMPTY: Final[NumberMap[Any]] = engine.new_number_map({})
@@ -36,7 +36,7 @@ PLAIN: Final = Details()
 class Step(NamedTuple):
     """One version. Its parents have lower numbers than it has."""
 
-    graph: Version[Any, Any, Any]
+    graph: BaseGraph[Any, Any, Any]
     message: str
     parent: int | None  # Where undo goes.
     stamp: int  # Random, and new with each commit or amendment: see stamps.py.

@@ -8,7 +8,7 @@ from typing import Final
 from persistgraph._edits.editor import Editor
 from persistgraph._edits.transform import renumbered
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
-from persistgraph._graphs.version import G
+from persistgraph._graphs.base_graph import G
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id, node_id
 from persistgraph._versions.merge.identity import is_known_by_number, lined_up, mark_of

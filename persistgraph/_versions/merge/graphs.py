@@ -10,9 +10,9 @@ from persistgraph._changes.edge_pairing import same_edge
 from persistgraph._changes.patch_data import edge_key
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
+from persistgraph._graphs.base_graph import G, cores_of
 from persistgraph._graphs.typing_aids import GraphOf
 from persistgraph._graphs.values import N, Remap
-from persistgraph._graphs.version import G, cores_of
 from persistgraph._values.comparing import same_data
 from persistgraph._values.ids import edge_id
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve

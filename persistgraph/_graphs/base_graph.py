@@ -29,7 +29,7 @@ from persistgraph._values.labels import Combine
 from persistgraph.errors import GraphTypeError, NodeNotFoundError, brief
 
 T = TypeVar("T")
-G = TypeVar("G", bound="Version[Any, Any, Any]")
+G = TypeVar("G", bound="BaseGraph[Any, Any, Any]")
 
 _new = object.__new__
 
@@ -46,7 +46,7 @@ class _MergeAll:
         return bound
 
 
-class Version(Common[N, NL, EL], Pictured):
+class BaseGraph(Common[N, NL, EL], Pictured):
     """The base of the graph classes."""
 
     __slots__ = ("__weakref__", "_core", "_layers")
@@ -95,14 +95,14 @@ class Version(Common[N, NL, EL], Pictured):
 
     def _peer(self, other: object, verb: str) -> Core:
         """Return the core of a graph of the same class as this one."""
-        if isinstance(other, Version) and other._kind is self._kind:
+        if isinstance(other, BaseGraph) and other._kind is self._kind:
             return other._core
         name = self._kind.name
-        hint = f": convert it with {name}(graph)" if isinstance(other, Version) else ""
+        hint = f": convert it with {name}(graph)" if isinstance(other, BaseGraph) else ""
         raise GraphTypeError(f"cannot {verb} a {name} and {brief(other)}{hint}")
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Version):
+        if not isinstance(other, BaseGraph):
             return NotImplemented
         return same_value(self._core, other._core)
 
@@ -119,7 +119,7 @@ class Version(Common[N, NL, EL], Pictured):
         made._layers = made._with_layers_of(self, memo)._layers
         return made
 
-    def _with_layers_of(self, original: Version[Any, Any, Any], memo: dict[int, Any]) -> Self:
+    def _with_layers_of(self, original: BaseGraph[Any, Any, Any], memo: dict[int, Any]) -> Self:
         """Give this deep copy the layers of its original."""
         return self._of(self._core, copied(original._layers, self._of(self._core), memo))
 
@@ -174,11 +174,11 @@ class Version(Common[N, NL, EL], Pictured):
         doomed = [record for record in self._core.edges() if not keep(as_edge(record))]
         return self._adopt(transform.without_edges(self._core, doomed))
 
-    def map_nodes(self, func: Callable[[NL], Any]) -> Version[N, Any, EL]:
+    def map_nodes(self, func: Callable[[NL], Any]) -> BaseGraph[N, Any, EL]:
         """Return the graph with `func(label)` in place of each node's label. O(n log n)."""
         return self._adopt(transform.map_node_labels(self._core, func))
 
-    def map_edges(self, func: Callable[[EL], Any]) -> Version[N, NL, Any]:
+    def map_edges(self, func: Callable[[EL], Any]) -> BaseGraph[N, NL, Any]:
         """Return the graph with `func(label)` in place of each edge's label. O(m log n).
 
         Where half-edges have labels of their own, both are mapped.
@@ -249,19 +249,19 @@ class Version(Common[N, NL, EL], Pictured):
         return result
 
 
-take_shortcuts(Version, "nodes", "successors", "neighbors", "predecessors", "_edges_along")
-take_shortcuts(Version, "degree", "out_degree", "in_degree", "out_edges", "in_edges")
+take_shortcuts(BaseGraph, "nodes", "successors", "neighbors", "predecessors", "_edges_along")
+take_shortcuts(BaseGraph, "degree", "out_degree", "in_degree", "out_edges", "in_edges")
 
 
-def graph_of(core: Core) -> Version:
+def graph_of(core: Core) -> BaseGraph:
     """Wrap a core in the class of its kind."""
-    cls: type[Version] = GRAPH_CLASSES[core.kind]
+    cls: type[BaseGraph] = GRAPH_CLASSES[core.kind]
     return cls._of(core)
 
 
 def core_of(graph: object) -> Core:
     """Return the core of an argument that must be one of our graphs."""
-    if not isinstance(graph, Version):
+    if not isinstance(graph, BaseGraph):
         raise GraphTypeError(f"expected a persistgraph graph, not {brief(graph)}")
     return graph._core
 
@@ -269,4 +269,4 @@ def core_of(graph: object) -> Core:
 def cores_of(verb: str, first: object, *others: object) -> list[Core]:
     """Return the cores of arguments that must be graphs of one class."""
     core = core_of(first)
-    return [core, *(cast(Version, first)._peer(other, verb) for other in others)]
+    return [core, *(cast(BaseGraph, first)._peer(other, verb) for other in others)]
