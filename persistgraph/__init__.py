@@ -37,6 +37,8 @@ from persistgraph.errors import (
 )
 from persistgraph.io import read, write
 
+__version__ = "0.3.0"
+
 
 def _paint(subject: object) -> str | None:
     from persistgraph.interop._pictures import for_notebook  # Only a notebook pays for this.

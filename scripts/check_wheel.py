@@ -37,13 +37,39 @@ def run_examples(home: Path, engine: str, names: list[str]) -> None:
     print(f"From {home.name}, on the {engine} engine: {', '.join(names)}.")
 
 
+def tool(*command: object) -> str:
+    """Run a module of this environment, with its programs, such as patchelf, on the path."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    arguments = [sys.executable, "-m", *map(str, command)]
+    return subprocess.check_output(arguments, cwd=ROOT, env={**os.environ, "PATH": path}, text=True)
+
+
+def check_build_identifiers() -> None:
+    for platform in "linux", "macos", "windows":
+        builds = tool("cibuildwheel", "--print-build-identifiers", "--platform", platform).split()
+        if {build.partition("-")[0] for build in builds} != {"cp311", "cp312", "cp313", "cp314"}:
+            sys.exit(f"cibuildwheel would build the wrong wheels for {platform}: {builds}")
+        print(f"cibuildwheel would build {len(builds)} wheels for {platform}.")
+
+
+def repaired(wheel: Path) -> Path:
+    """On Linux, give the wheel the manylinux tag that it is fit for."""
+    if sys.platform != "linux":
+        return wheel
+    tool("auditwheel", "repair", "--wheel-dir", wheel.parent / "repaired", wheel)
+    (found,) = wheel.parent.glob("repaired/*.whl")
+    return found
+
+
 def main() -> None:
+    check_build_identifiers()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # With no option, `build` makes the wheel from the sdist, which checks both.
-        build = [sys.executable, "-m", "build", "--outdir", folder, ROOT]
-        subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
+        tool("build", "--outdir", folder, ROOT)
         (wheel,), (sdist,) = folder.glob("*.whl"), folder.glob("*.tar.gz")
+        wheel = repaired(wheel)
+        tool("twine", "check", "--strict", wheel, sdist)
         with zipfile.ZipFile(wheel) as archive:
             if "persistgraph/py.typed" not in archive.namelist():
                 sys.exit("The wheel lacks py.typed")

@@ -1,6 +1,7 @@
 """Installs the project in a virtual environment, which it makes or reuses, and runs one job there.
 
-python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | lint | c | bench [PYTEST ARGS] | wheel
+python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | bench [PYTEST ARGS]
+python3 scripts/run.py lint | c | docs | wheel
 """
 
 import hashlib
@@ -17,7 +18,11 @@ ENGINE = ROOT / "persistgraph/_engine/compiled"
 # For each job: the extras that it needs, and its commands. Arguments go to the last command.
 JOBS = {
     "tour": ("", [["python", str(ROOT / "docs/examples/tour.py")]]),
-    "wheel": ("lint", [["python", "scripts/check_wheel.py"]]),
+    "docs": (
+        "docs",
+        [["sphinx-build", "-q", "-W", "--keep-going", "-E", "docs", "build/docs"]],
+    ),
+    "wheel": ("wheel", [["python", "scripts/check_wheel.py"]]),
     "c": ("lint,test", [["python", "scripts/check_c.py"]]),
     "test": ("test", [["pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
     "lint": (

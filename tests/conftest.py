@@ -13,8 +13,6 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 @pytest.fixture
 def real_files():
     """A folder of other people's files, with their counts in EXPECTED.tsv."""
-    beside = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("PERSISTGRAPH_DATA", beside))
-    if not (folder / "EXPECTED.tsv").exists():
+    if not (folder := os.environ.get("PERSISTGRAPH_DATA")):
         pytest.skip("no folder of real files: set PERSISTGRAPH_DATA")
-    return folder
+    return Path(folder)

@@ -1,5 +1,8 @@
 """Every example in the README and docs/ runs."""
 
+import ast
+import doctest
+import importlib
 import os
 import re
 import subprocess
@@ -7,6 +10,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import persistgraph as pg
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -47,6 +52,26 @@ def test_links_lead_somewhere(page):
 def test_an_example_program_runs(path, tmp_path):
     result = run(path, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "") and result.stdout
+
+
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for path in sorted(ROOT.glob("persistgraph/**/*.py"))
+    if "    >>> " in path.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_the_examples_in_docstrings(name, tmp_path, monkeypatch):
+    """They are taken from the source, since `doctest` passes over a class of another module."""
+    monkeypatch.chdir(tmp_path)
+    module, runner = importlib.import_module(name), doctest.DocTestRunner()
+    for node in ast.walk(ast.parse(Path(module.__file__).read_text("utf-8"))):
+        if isinstance(node, ast.ClassDef | ast.FunctionDef):
+            text, names = ast.get_docstring(node) or "", {**vars(module), "pg": pg}
+            runner.run(doctest.DocTestParser().get_doctest(text, names, node.name, name, 0))
+    assert runner.tries > 0
+    assert runner.failures == 0
 
 
 def test_the_tour_reads_a_file(tmp_path):

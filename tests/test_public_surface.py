@@ -1,13 +1,20 @@
 """The public names are a promise. public_surface.txt pins them: only ever add to it."""
 
+import ast
 import dataclasses
 import importlib
 import inspect
+import pickle
 import pkgutil
 import re
 import subprocess
 import sys
+import tomllib
+import typing
 from pathlib import Path
+
+import pydantic
+import pytest
 
 import persistgraph
 
@@ -65,6 +72,59 @@ def test_every_public_name_has_a_docstring():
                 callable(each) or isinstance(each, property)
             )
             assert is_field or each.__doc__, f"{name}.{member}"
+
+
+CLASSES = {name: value for name, value in exported() if inspect.isclass(value)}
+
+
+@pytest.mark.parametrize("cls", CLASSES.values(), ids=CLASSES)
+def test_pythons_tools_can_look_into_a_class(cls):
+    source = inspect.getsource(cls)
+    (definition,) = ast.parse(source).body
+    assert definition.name == cls.__name__
+    assert cls.__doc__.splitlines()[0] in source
+    assert typing.get_type_hints(cls).keys() >= set(getattr(cls, "_fields", ()))
+    for _, member in members(cls):
+        if inspect.isfunction(member):
+            assert "return" in typing.get_type_hints(member)
+    assert b"._" not in pickle.dumps(cls)
+
+
+def test_pydantic_can_check_our_records():
+    assert pydantic.TypeAdapter(persistgraph.Change[int]).validate_python(["1", 2]) == (1, 2)
+    fields = {"kind": "node", "key": 1, "base": 0, "ours": 1, "theirs": 2}
+    found = pydantic.TypeAdapter(persistgraph.Conflict).validate_python(fields)
+    assert found == persistgraph.Conflict(**fields)
+
+
+def test_the_version_is_the_packages():
+    project = tomllib.loads((HERE.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    assert persistgraph.__version__ == project["version"]
+
+
+OTHER_PROJECT = """
+import sys
+
+def test_the_plugin_has_imported_nothing():
+    assert "persistgraph" not in sys.modules
+
+def test_graphs():
+    import persistgraph as pg
+    assert pg.Graph([(1, 2, "old")]) == pg.Graph([(1, 2, "new")])
+
+def test_classes():
+    import persistgraph as pg
+    assert pg.Graph() == pg.DiGraph()
+"""
+
+
+def test_pytest_shows_the_diff_of_two_graphs(tmp_path):
+    (tmp_path / "test_other.py").write_text(OTHER_PROJECT)
+    command = [sys.executable, "-m", "pytest", "--tb=short"]
+    output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "2 failed, 1 passed" in output
+    assert re.search(r"^E +~ edge \(1, 2\).*'old'.*'new'", output, re.M)
+    assert re.search(r"^E +cannot .* a Graph and <DiGraph", output, re.M)
 
 
 def test_packages_export_nothing_by_accident():

@@ -139,6 +139,11 @@ class BaseGraph(Common[N, NL, EL], Pictured):
 
         Raises `TypeError` for what is no layer, and whatever a layer raises to refuse this graph.
         Costs what the layers' `start` does.
+
+        >>> by_label = pg.layers.NodeIndex()
+        >>> g = pg.Graph().with_layers(by_label).add_node("a", "red")
+        >>> list(g.layer(by_label)["red"])
+        ['a']
         """
         stack = extended(self._layers, layers, self._of(self._core))
         return self if len(stack) == len(self._layers) else self._of(self._core, stack)

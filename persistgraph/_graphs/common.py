@@ -187,6 +187,9 @@ class Common(Generic[N, NL, EL]):
         """Return the graph without a node and its edges.
 
         Raises `NodeNotFoundError`, unless `missing_ok`. O(degree * log n), but see `PlanarGraph`.
+
+        >>> list(pg.Graph([(1, 2), (2, 3)]).remove_node(1).edges)
+        [(2, 3)]
         """
         return self._edit(_remove_nodes, (node,), missing_ok)
 
@@ -207,6 +210,9 @@ class Common(Generic[N, NL, EL]):
         A dict sets a mapping's keys or a record's fields. Raises `NodeNotFoundError`, or
         `TypeError` for an unknown field or a label that has no attributes. O(log n), plus the
         number of attributes and the size of the new values.
+
+        >>> pg.Graph(nodes={"a": 1}).update_node("a", lambda count: count + 1).nodes["a"]
+        2
         """
         label = updated(existing_node(self._core, node).label, change)
         return self._edit(Editor.set_node, node, label)

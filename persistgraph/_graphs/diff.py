@@ -15,5 +15,12 @@ def diff(old: Labelled[N, NL, EL, K], new: Labelled[N, NL, EL, K]) -> Patch[N, N
 
         diff(a, b).apply(a) == b
         bool(diff(a, b)) == (a != b)
+
+    >>> old = pg.DiGraph([("a", "b", 1)])
+    >>> patch = pg.diff(old, old.set_edge("a", "b", 2))
+    >>> dict(patch.changed_edges)
+    {('a', 'b'): Change(old=1, new=2)}
+    >>> patch.apply(old).edges["a", "b"]
+    2
     """
     return Patch._of(between(*cores_of("compare", old, new)))

@@ -83,7 +83,7 @@ class HalfEdgeEdits(Common[NodeId, NL, EL]):
             rows.append((u, v, freeze(label), freeze(twin_label)))
         return self._edit(_add_edges, self._connect, rows)
 
-    _connect: ClassVar[staticmethod[..., int]] = staticmethod(Editor.add_edge)
+    _connect: ClassVar[Callable[..., int]] = staticmethod(Editor.add_edge)
 
     def remove_edge(self, edge: EdgeId, *, missing_ok: bool = False) -> Self:
         """Return the graph without a half-edge and its twin.

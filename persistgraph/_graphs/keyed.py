@@ -88,7 +88,14 @@ class KeyedGraph(KeyedEdits[N, NL, EL], BaseGraph[N, NL, EL]):
         self._become(loader.finish(freeze(label)))
 
     def builder(self) -> Builder[N, NL, EL, Self]:
-        """Return a private draft that takes the same edits in place. O(1)."""
+        """Return a private draft that takes the same edits in place. O(1).
+
+        >>> builder = pg.DiGraph().builder()
+        >>> for n in range(3):
+        ...     builder = builder.add_edge(n, n + 1)
+        >>> list(builder.build().edges)
+        [(0, 1), (1, 2), (2, 3)]
+        """
         return Builder(self)
 
     def new_edge(self, u: N, v: N, label: EL = KEEP) -> tuple[Self, EdgeId]:
@@ -121,7 +128,11 @@ take_shortcuts(KeyedGraph, "set_node", "set_edge", "update_node", "update_edge")
 
 @public()
 class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
-    """An immutable undirected graph, with loops and without parallel edges."""
+    """An immutable undirected graph, with loops and without parallel edges.
+
+    >>> pg.Graph([("a", "b")]).has_edge("b", "a")
+    True
+    """
 
     __slots__ = ()
     _kind = GRAPH
@@ -139,7 +150,12 @@ class Graph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
 
 @public()
 class DiGraph(KeyedGraph[N, NL, EL], Operators[N, NL, EL]):
-    """An immutable directed graph, with loops and without parallel edges."""
+    """An immutable directed graph, with loops and without parallel edges.
+
+    >>> g = pg.DiGraph([("a", "b"), ("b", "c", {"km": 4})], nodes={"a": "home"})
+    >>> g.nodes["a"], g.edges["b", "c"]["km"], list(g.successors("b"))
+    ('home', 4, ['c'])
+    """
 
     __slots__ = ()
     _kind = DIGRAPH

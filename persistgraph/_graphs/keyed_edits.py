@@ -51,6 +51,9 @@ class KeyedEdits(Common[N, NL, EL]):
         """Return the graph with a node. One that exists keeps its label unless one is given.
 
         Raises `ValueError` for `None`. O(log n).
+
+        >>> pg.Graph().add_node("a", "home").nodes["a"]
+        'home'
         """
         return self._edit(Editor.add_node, node, freeze(label))
 
@@ -66,6 +69,11 @@ class KeyedEdits(Common[N, NL, EL]):
 
         A multigraph gains a parallel. Elsewhere an edge that exists keeps its label unless one is
         given. Raises `ValueError` if an end is `None`. O(log n).
+
+        >>> old = pg.DiGraph()
+        >>> new = old.add_edge("a", "b", {"km": 4})
+        >>> list(old.edges), list(new.edges)
+        ([], [('a', 'b')])
         """
         return self._edit(Editor.add_edge, u, v, label if label is KEEP else freeze(label))
 
@@ -84,6 +92,9 @@ class KeyedEdits(Common[N, NL, EL]):
 
         Raises `EdgeNotFoundError`, unless `missing_ok`, and `AmbiguousEdgeError` among parallels
         if there is no `id`. O(log n).
+
+        >>> list(pg.Graph([(1, 2), (2, 3)]).remove_edge(2, 1).edges)
+        [(2, 3)]
         """
         return self._edit(_remove_edges, [(u, v, id)], missing_ok)
 
@@ -119,6 +130,10 @@ class KeyedEdits(Common[N, NL, EL]):
         """Return the graph with a function applied to an edge's label, or a dict merged into it.
 
         Raises as `set_edge` and `update_node` do, and costs as `update_node`.
+
+        >>> g = pg.Graph([(1, 2, {"km": 4, "open": True})])
+        >>> dict(g.update_edge(1, 2, {"open": False}).edges[1, 2])
+        {'km': 4, 'open': False}
         """
         label = updated(existing_edge(self._core, u, v, id).label, change)
         return self._edit(_set_edge, u, v, id, label)

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
-from functools import total_ordering
-from typing import TYPE_CHECKING, Any, NoReturn, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from typing_extensions import TypeVar
 
@@ -18,6 +16,7 @@ from persistgraph.algebra._edge_index import EdgeIndex, walk_for_edge
 from persistgraph.algebra._evaluate import check_expansion, evaluate
 from persistgraph.algebra._plan import Plan, plan_of
 from persistgraph.algebra._semirings import Semiring
+from persistgraph.algebra._sort_key import ByEdges
 from persistgraph.algebra._sparse import sparse_edges
 from persistgraph.algebra._structure import Structure, V
 from persistgraph.algorithms._walks import breadth_first
@@ -160,29 +159,8 @@ class DenotedGraph(Structure[V]):
         """Return a key for a total order in which no graph comes after one that contains it.
 
         It goes by vertex count, sorted vertices, edge count, and only then by sorted edges, which
-        expands them. Vertices must be comparable. Costs as `edge_count`.
+        expands them, and by their labels. Vertices must be comparable, and labels need not be.
+        Costs as `edge_count`.
         """
         vertices: list[Any] = self.vertices()
-        return len(vertices), sorted(vertices), self.edge_count(), _ByEdges(self)
-
-
-@total_ordering
-@dataclass(frozen=True, eq=False)
-class _ByEdges:
-    """The last part of a sort key. It lists the edges only if a comparison comes to it."""
-
-    expression: DenotedGraph[Any]
-
-    def __eq__(self, other: Any) -> bool:
-        return sorted(self.expression.edges()) == sorted(other.expression.edges())
-
-    def __lt__(self, other: _ByEdges) -> bool:
-        return sorted(self.expression.edges()) < sorted(other.expression.edges())
-
-    def __deepcopy__(self, memo: object = None) -> _ByEdges:
-        return self
-
-    __copy__ = __deepcopy__
-
-    def __reduce__(self) -> NoReturn:
-        raise GraphTypeError("a sort key cannot be pickled: pickle its expression")
+        return len(vertices), sorted(vertices), self.edge_count(), ByEdges(self)

@@ -137,8 +137,15 @@ class Expr(DenotedGraph[V], Pictured):
         """Rename a vertex. If the new name is in use, the two become one. O(s)."""
         return self.merge_vertices([old], new)
 
-    def merge_vertices(self, vertices: Iterable[Hashable], into: W) -> Expr[V | W]:
-        """Make these vertices one. An edge between two of them becomes a loop. O(s)."""
+    def merge_vertices(
+        self, vertices: Iterable[Hashable] | Callable[[V], object], into: W
+    ) -> Expr[V | W]:
+        """Make these vertices one, or those for which `vertices(vertex)` is true.
+
+        An edge between two of them becomes a loop. O(s).
+        """
+        if not isinstance(vertices, Iterable):
+            vertices = [vertex for vertex in self.vertices() if vertices(vertex)]
         result: Expr[V | W] = self._rebuilt(dict.fromkeys(vertices, Vertex(into)).get)
         return result
 
@@ -248,7 +255,9 @@ if TYPE_CHECKING:
         def map(self, func: Callable[[V], W]) -> NonEmpty[W]: ...
         def transpose(self) -> NonEmpty[V]: ...
         def replace_vertex(self, old: Hashable, new: W) -> NonEmpty[V | W]: ...
-        def merge_vertices(self, vertices: Iterable[Hashable], into: W) -> NonEmpty[V | W]: ...
+        def merge_vertices(
+            self, vertices: Iterable[Hashable] | Callable[[V], object], into: W
+        ) -> NonEmpty[V | W]: ...
         def remove_edge(self, u: Hashable, v: Hashable) -> NonEmpty[V]: ...
 
     _Leaf = NonEmpty

@@ -76,6 +76,9 @@ def topological_sort(
 
     Of all such orders this is the smallest by `key`, and then by insertion order. Raises
     `CycleError` with a cycle, or `TypeError` for an undirected graph. O(n log n + m).
+
+    >>> topological_sort(pg.DiGraph([("test", "ship"), ("build", "test")]))
+    ['build', 'test', 'ship']
     """
     core = core_of(graph)
     if not core.kind.directed:

@@ -67,6 +67,11 @@ def shortest_path(
     Raises `NoPathError`, `NodeNotFoundError`, or `ValueError` if any edge's weight is missing,
     negative or NaN. O(edges nearer than the target * log n), after an O(m) weighing of the edges.
     By an attribute, a version is weighed once, and a related one only in the edges that differ.
+
+    >>> g = pg.DiGraph([(1, 2, {"km": 4}), (2, 3, {"km": 1}), (1, 3, {"km": 9})])
+    >>> path = shortest_path(g, 1, 3, weight="km")
+    >>> path.nodes, path.length
+    ((1, 2, 3), 5)
     """
     if callable(graph):
         return _implicit_path(graph, source, target, weight)
@@ -148,6 +153,9 @@ def distances(
 
     `weight` is as in `shortest_path`, and so are the errors. Nodes further than `cutoff` are left
     out. With `reverse`, edges are followed backwards. O(edges reached * log n), after the weighing.
+
+    >>> distances(pg.Graph([("a", "b"), ("b", "c")]), "a")
+    {'a': 0, 'b': 1, 'c': 2}
     """
     core, cutoff = core_of(graph), python_number(cutoff)
     check_sources(sources)

@@ -207,6 +207,11 @@ class Distances:
 
     An edit searches nothing. A read repairs the answer of the nearest version that has one, at the
     cost of the nodes whose distance changes and their edges, and at most twice a fresh search.
+
+    >>> reach = Distances("a")
+    >>> g = pg.Graph([("a", "b"), ("b", "c"), ("a", "c")]).with_layers(reach)
+    >>> g.remove_edge("a", "c").layer(reach).changes(g.layer(reach))
+    {'c': Change(old=1, new=2)}
     """
 
     sources: tuple[Hashable, ...]

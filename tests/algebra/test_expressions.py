@@ -1,5 +1,5 @@
 import pickle
-from itertools import product
+from itertools import combinations, product
 from unittest import mock
 
 import networkx as nx
@@ -179,3 +179,17 @@ def test_bad_arguments():
     ]:  # fmt: skip
         with pytest.raises(pg.GraphError):
             attempt()
+
+
+def test_merging_the_vertices_that_a_predicate_picks():
+    assert ga.path(range(4)).merge_vertices(lambda v: v > 1, "m") == ga.path([0, 1, "m", "m"])
+
+
+def test_the_sort_key_orders_labels_of_any_types():
+    anything = mock.Mock(zero="zero", one="one")
+    labels = [None, 1, 1.0, 2.5, "a", (1, "b"), (1, 2), {"km": 1}, frozenset({1}), frozenset({2})]
+    expressions = [ga.connect(vertex(1), vertex(2), label, anything) for label in labels]
+    in_order = sorted([edge(1, 2), *expressions], key=lambda x: x.sort_key())
+    for x, y in combinations(in_order, 2):
+        assert x.sort_key() <= y.sort_key()
+        assert (x.sort_key() == y.sort_key()) == (x == y)
