@@ -120,7 +120,7 @@ def test_read(table: Table, name: str, size: int) -> None:
 def test_build(table: Table, size: int, labels: bool) -> None:
     edges = weighted(pairs(size)[0]) if labels else pairs(size)[0]
     table.time(
-        f"Building, {size:,} edges{' with a weight each' * labels}; networkx",
+        f"Building, {size:,} edges{' with a weight each' if labels else ''}; networkx",
         Timed(lambda: pg.DiGraph(edges)),
         Timed(lambda: nx.DiGraph(edges)),
         rounds(size),

@@ -44,7 +44,7 @@ def test_from_frames(table: Table, columns: list[str]) -> None:
     frame = pd.DataFrame(rows, columns=["source", "target", "km"])[columns]
     attributes = columns[2:] or None
     table.time(
-        f"`from_frames`, 100,000 edges{' with a weight' * bool(attributes)}; networkx",
+        f"`from_frames`, 100,000 edges{' with a weight' if attributes else ''}; networkx",
         Timed(lambda: from_frames(frame)),
         Timed(
             lambda: nx.from_pandas_edgelist(frame, edge_attr=attributes, create_using=nx.DiGraph)

@@ -1,6 +1,7 @@
 """Builds the site from the README, these pages and the docstrings. See `scripts/run.py docs`."""
 
 import re
+from types import BuiltinFunctionType, MethodDescriptorType
 from typing import Any
 
 import persistgraph
@@ -64,7 +65,7 @@ def _as_restructured_text(*arguments: Any) -> None:
 
 def _is_foreign(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool:
     """Leave out what a class has from `tuple`, `dict` or `Exception`."""
-    return skip or hasattr(member, "__objclass__") or type(member).__name__.startswith("builtin")
+    return skip or isinstance(member, BuiltinFunctionType | MethodDescriptorType)
 
 
 def setup(app: Any) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 __all__ = [
@@ -35,6 +35,12 @@ def brief(value: object) -> str:
         return _short.repr(value)
     except ValueError:  # It has an integer of thousands of digits.
         return f"<a large {type(value).__name__}>"
+
+
+def first_few(items: Sequence[Any], most: int, show: Callable[[Any], str]) -> list[str]:
+    """Show so many items at most, and then three dots if there are more."""
+    shown = [show(item) for item in items[:most]]
+    return [*shown, "..."] if len(items) > most else shown
 
 
 class GraphError(Exception):
@@ -95,7 +101,7 @@ class CycleError(GraphError, ValueError):
         self.cycle = list(cycle)
 
     def __str__(self) -> str:
-        shown = [*map(brief, self.cycle[:8]), *["..."] * (len(self.cycle) > 8)]
+        shown = first_few(self.cycle, 8, brief)
         return f"there is {self._what}: {' -> '.join([*shown, shown[0]])}{self._origin}"
 
 
@@ -142,8 +148,8 @@ class MergeConflictError(GraphError, ValueError):
 
     def __str__(self) -> str:
         count = len(self.conflicts)
-        shown = [*map(str, self.conflicts[:5]), *["..."] * (count > 5)]
-        return "\n  ".join([f"{count} conflict{'s' * (count != 1)}; see resolve=", *shown])
+        noun = "conflict" if count == 1 else "conflicts"
+        return "\n  ".join([f"{count} {noun}; see resolve=", *first_few(self.conflicts, 5, str)])
 
 
 class HistoryError(GraphKeyError, IndexError):

@@ -45,13 +45,16 @@ def test_the_examples_on_a_page_run_as_one_program(page, tmp_path):
 def test_links_lead_somewhere(page):
     for link, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
         target = page.parent / link if link else page
-        assert target.exists() and (not anchor or anchor in anchors(target)), (link, anchor)
+        assert target.exists(), link
+        if anchor:
+            assert anchor in anchors(target), link
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("docs/examples/*.py")), ids=lambda p: p.name)
 def test_an_example_program_runs(path, tmp_path):
     result = run(path, cwd=tmp_path)
-    assert (result.returncode, result.stderr) == (0, "") and result.stdout
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout
 
 
 WITH_EXAMPLES = [
@@ -79,13 +82,15 @@ def test_the_tour_reads_a_file(tmp_path):
     output = run(TOUR, "g.csv", cwd=tmp_path).stdout
     for expected in "3 nodes, 3 edges", "10,000 versions", "first is intact", "Memory per version":
         assert expected in output
-    assert "Equal to the start: True" in output and "+ edge ('a', 'a new node'" in output
+    assert "Equal to the start: True" in output
+    assert "+ edge ('a', 'a new node'" in output
 
 
 def test_the_tour_explains_a_bad_file(tmp_path):
     (tmp_path / "g.txt").write_text("a b\nc\n")
     result = run(TOUR, "g.txt", cwd=tmp_path)
-    assert result.returncode == 1 and "g.txt, line 2" in result.stderr
+    assert result.returncode == 1
+    assert "g.txt, line 2" in result.stderr
     assert "Traceback" not in result.stderr
 
 
@@ -124,5 +129,7 @@ def test_the_floor_plan_knows_each_rooms_neighbours(tmp_path):
     split, joined, undone = (
         sorted(part.splitlines()) for part in re.split(r"(?m)^\w.*\n", output)[1:]
     )
-    assert split == undone and "  study: hall, lounge, outside" in split
-    assert "  kitchen: hall, outside, study" in joined and len(joined) == 3
+    assert split == undone
+    assert "  study: hall, lounge, outside" in split
+    assert "  kitchen: hall, outside, study" in joined
+    assert len(joined) == 3

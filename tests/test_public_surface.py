@@ -31,6 +31,8 @@ def exported():
 
 def members(cls):
     """The public attributes that our own classes define."""
+    if not inspect.isclass(cls):
+        return []
     own = [base for base in cls.__mro__ if base.__module__.startswith("persistgraph")]
     names = {name for base in own for name in vars(base) if name[0] != "_"}
     return [(name, getattr(cls, name)) for name in sorted(names)]
@@ -55,7 +57,7 @@ def surface():
             if getattr(value, "_is_protocol", False) or name.endswith("NonEmpty")
             else signature(value)
         )
-        for member, each in members(value) if inspect.isclass(value) else ():
+        for member, each in members(value):
             yield f"{name}.{member}{signature(each)}"
 
 
@@ -66,12 +68,14 @@ def test_names_and_signatures_are_as_pinned():
 def test_every_public_name_has_a_docstring():
     for name, value in exported():
         if inspect.isclass(value) or inspect.isfunction(value):
-            assert value.__doc__ and not re.match(r"\w+\(", value.__doc__), name
-        for member, each in members(value) if inspect.isclass(value) else ():
+            assert value.__doc__, name
+            assert not re.match(r"\w+\(", value.__doc__), name
+        for member, each in members(value):
             is_field = dataclasses.is_dataclass(value) and not (
                 callable(each) or isinstance(each, property)
             )
-            assert is_field or each.__doc__, f"{name}.{member}"
+            if not is_field:
+                assert each.__doc__, f"{name}.{member}"
 
 
 CLASSES = {name: value for name, value in exported() if inspect.isclass(value)}

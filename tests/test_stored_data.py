@@ -47,7 +47,8 @@ def other_values():
 @pytest.mark.parametrize("graph", GRAPHS, ids=repr)
 def test_lossless_json(graph):
     loaded = pg.read(FORM_1 / f"{type(graph).__name__}.pg.json")
-    assert loaded == graph and exactly(loaded) == exactly(graph)
+    assert loaded == graph
+    assert exactly(loaded) == exactly(graph)
 
 
 def test_a_patch_in_lossless_json():
@@ -69,8 +70,10 @@ def test_a_store_opens_and_takes_more(tmp_path):
 
 def test_pickles():
     graphs, history, others = pickle.loads((FORM_1 / "values.pickle").read_bytes())
-    assert list(map(exactly, graphs)) == list(map(exactly, GRAPHS)) and graphs == GRAPHS
-    assert same_history(history, sample_history()) and others == other_values()
+    assert list(map(exactly, graphs)) == list(map(exactly, GRAPHS))
+    assert graphs == GRAPHS
+    assert same_history(history, sample_history())
+    assert others == other_values()
 
 
 def test_a_pickle_names_no_private_module():
@@ -94,7 +97,8 @@ def test_a_synced_and_trimmed_store_in_format_2(tmp_path):
     """`unsynced.pickle` is the history of a writer that never heard that its sync had landed."""
     with Store(shutil.copy(FORM_2 / "synced.db", tmp_path), name="planar") as store:
         h = store.sync(pickle.loads((FORM_2 / "unsynced.pickle").read_bytes()))[0]
-        assert list(h) == [1, 2] and list(h.current.nodes.values())[-2:] == ["first", "second"]
+        assert list(h) == [1, 2]
+        assert list(h.current.nodes.values())[-2:] == ["first", "second"]
         assert h.current.subgraph(GRAPHS[-1]) == GRAPHS[-1]
 
 

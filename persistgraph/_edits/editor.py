@@ -96,8 +96,9 @@ class Editor:
     def remove_node(self, name: Any) -> None:
         """Remove a node and its edges, in time proportional to its degree."""
         name = existing_node(self.draft, name).name
-        for record in self.draft.out_edges(name) if self.kind.planar else ():
-            self._splice(record, 0 if record.source is name else 1)
+        if self.kind.planar:
+            for record in self.draft.out_edges(name):
+                self._splice(record, 0 if record.source is name else 1)
         self.draft.remove_node(name)
 
     # Edges

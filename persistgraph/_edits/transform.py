@@ -163,8 +163,9 @@ def contract(core: Core, edge: EdgeRecord, kept: Any, combine: Combine | None, l
         else:
             editor.set_edge(held, joined(held.label, label))
     editor.remove_node(gone)
-    for name in (kept, gone) if core.kind.planar else ():
-        editor.rotations.restart(editor.draft, name)
+    if core.kind.planar:
+        for name in kept, gone:
+            editor.rotations.restart(editor.draft, name)
     return editor.finish()
 
 

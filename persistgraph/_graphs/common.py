@@ -223,7 +223,8 @@ class Common(Generic[N, NL, EL]):
 
     def _counts(self) -> str:
         nodes, edges = self._core.node_count(), self._core.edge_count()
-        return f"{nodes:,} node{'s' * (nodes != 1)} and {edges:,} edge{'s' * (edges != 1)}"
+        node_noun, edge_noun = "node" if nodes == 1 else "nodes", "edge" if edges == 1 else "edges"
+        return f"{nodes:,} {node_noun} and {edges:,} {edge_noun}"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {self._counts()}>"

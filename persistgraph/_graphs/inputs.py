@@ -64,7 +64,8 @@ def edge_columns(edges: Iterable[Any]) -> EdgeColumns:
         else list(map(_row, edges))
     )
     widths = set(map(len, rows))
-    for edge in (edge for edge in rows if len(edge) not in (2, 3)) if widths - {2, 3} else ():
+    if widths - {2, 3}:
+        edge = next(edge for edge in rows if len(edge) not in (2, 3))
         raise GraphValueError(f"an edge is (u, v) or (u, v, label), not {brief(edge)}")
     if widths == {3}:
         sources, targets, labels = columns_of(rows, 3)

@@ -59,10 +59,11 @@ def corners_on_one_face(
         seen: set[int] = set()
         last = rotations.preceding[rotations.starts[name._number]]
         for corner in corners or rotations.ring_from(last, clockwise=False):
-            for half in () if corner in seen else rotations.face_from(corner):
-                seen.add(half)
-                found = half in wanted if wanted else source(graph, half) == other
-                yield (corner, half) if found else None
+            if corner not in seen:
+                for half in rotations.face_from(corner):
+                    seen.add(half)
+                    found = half in wanted if wanted else source(graph, half) == other
+                    yield (corner, half) if found else None
 
     for here, there in zip(meetings(u, at_u, v, at_v), meetings(v, at_v, u, at_u), strict=False):
         if here or there:

@@ -85,9 +85,10 @@ class Rotations:
         first = ring[0] if ring else None
         if first != self.start(name):
             self.set_start(name, first)
+        successions = _successions(ring) if ring else ()
         turns = {
             half: after
-            for half, after in (_successions(ring) if ring else ())
+            for half, after in successions
             if self.following.get(half) != after or self.preceding.get(after) != half
         }
         if turns:

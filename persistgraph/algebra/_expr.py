@@ -172,11 +172,9 @@ class Expr(DenotedGraph[V], Pictured):
         before = [Vertex(each) for each in self.predecessors(u) if not same_name(each, u)]
         own: Expr[Any] = Vertex(u)
         outgoing = own * balanced(Overlay, after) if after else own
-        parts = [
-            outgoing,
-            self.remove_vertex(u),
-            *([balanced(Overlay, before) * own] * bool(before)),
-        ]
+        parts = [outgoing, self.remove_vertex(u)]
+        if before:
+            parts.append(balanced(Overlay, before) * own)
         return balanced(Overlay, filter(None, parts))
 
     def simplify(self) -> Self:

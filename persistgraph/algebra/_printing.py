@@ -32,7 +32,7 @@ def expression_text(root: Any) -> str:
             stack += part.right, " + ", part.left
         else:
             stack += *_operand(part.right), " * ", *_operand(part.left)
-    return "".join(pieces) + " ..." * bool(stack)
+    return "".join(pieces) + (" ..." if stack else "")
 
 
 def _operand(part: Any) -> tuple[Any, ...]:

@@ -72,12 +72,13 @@ def edge_pairs(plan: Plan) -> Iterator[tuple[int, int]]:
     """Yield each edge once, as places in `vertices`, in the order of the connects."""
     successors: dict[int, set[int]] = {}
     for _, lefts, rights in bicliques(plan):
-        for u in sorted(lefts) if rights else ():
-            known = successors.setdefault(u, set())
-            new = rights - known
-            known |= new
-            for v in sorted(new):
-                yield u, v
+        if rights:
+            for u in sorted(lefts):
+                known = successors.setdefault(u, set())
+                new = rights - known
+                known |= new
+                for v in sorted(new):
+                    yield u, v
 
 
 def is_sparse(plan: Plan) -> bool:

@@ -113,7 +113,7 @@ class Regex:
                 )
                 sign = {"or": " | ", "then": " + ", "star": ".star()"}[item._op]
                 stack += reversed([*first, sign, *(rest[0] if rest else ())])
-        return "".join(pieces) + "..." * bool(stack)
+        return "".join(pieces) + ("..." if stack else "")
 
     def __getstate__(self) -> Plain:
         parts, place = self._postorder()

@@ -74,6 +74,7 @@ def shrink(graph: K, key: Callable[[Any], Any] | None = None) -> K:
     home = {node: least for part in components for least in [min(part, key=key)] for node in part}
     merged = graph.filter_edges(lambda edge: home[edge.source] is not home[edge.target])
     for part in components:
-        for node in part if len(part) > 1 else ():
-            merged = merged.set_node(node, graph.nodes[home[node]])
+        if len(part) > 1:
+            for node in part:
+                merged = merged.set_node(node, graph.nodes[home[node]])
     return cast(K, merged.rename_nodes(home, combine=lambda earlier, later: earlier))

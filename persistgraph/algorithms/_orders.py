@@ -108,7 +108,8 @@ def transitive_reduction(graph: G) -> G:
 
         reached: dict[Any, Any] = {}
         for child in children:
-            doomed += core.edges_between(node, child)[child not in reached :]
+            parallels = core.edges_between(node, child)
+            doomed += parallels if child in reached else parallels[1:]
             if place[child] < last:
                 list(breadth_first(step, [child], reached))
     return graph._adopt(transform.without_edges(core, doomed))

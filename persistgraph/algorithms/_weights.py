@@ -78,8 +78,8 @@ class Weigher(NamedTuple):
         raise GraphValueError(f"edge {brief(ends)} has {fault}") from cause
 
     def refuse_bad_edges(self, core: Core, weighing: Weighing) -> None:
-        """Any counts: one that a search does not come to could still make its answer wrong."""
-        for number in sorted(weighing.bad) if weighing.bad else ():
+        """Any edge counts, since one that a search does not come to could make its answer wrong."""
+        for number in sorted(weighing.bad):
             edge = core.edge(number)
             self.check(edge.ends, edge.label)
             if core.kind.minted:

@@ -91,5 +91,7 @@ def mutable_copy(core: Core) -> Any:
 
 
 def empty_like(core: Core) -> Any:
-    name = "Multi" * core.kind.multi + "Di" * core.kind.directed + "Graph"
+    name = "DiGraph" if core.kind.directed else "Graph"
+    if core.kind.multi:
+        name = f"Multi{name}"
     return getattr(require("networkx", "networkx"), name)()

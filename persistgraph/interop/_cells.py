@@ -67,7 +67,9 @@ def plain(cell: Any) -> Any:
         return kind(map(plain, cell))
     if issubclass(kind, datetime):
         moment = cell.to_pydatetime() if getattr(cell, "nanosecond", None) == 0 else cell
-        return (type(moment) is datetime and in_standard_zone(moment)) or moment
+        if type(moment) is not datetime:  # A pandas timestamp with nanoseconds, say.
+            return moment
+        return in_standard_zone(moment) or moment
     if library_of(kind) == "numpy":
         if cell.dtype.kind in "mM":
             return cell

@@ -125,7 +125,8 @@ def _of_graph(core: Core) -> tuple[_Columns, _Columns]:
 
 def _of_patch(change: PatchData) -> tuple[_Columns, _Columns]:
     whole, tables = entries_of(change), []
-    for what, keys in ("node", ["id"]), ("edge", ["source", "target", *["id"] * change.kind.multi]):
+    edge_keys = ["source", "target", "id"] if change.kind.multi else ["source", "target"]
+    for what, keys in ("node", ["id"]), ("edge", edge_keys):
         rows = [
             {**entry, "change": how}
             for how, entries in whole[f"{what}s"].items()

@@ -12,7 +12,7 @@ from persistgraph._values.comparing import equal
 from persistgraph._versions.history.history import History
 from persistgraph.algebra import Expr
 from persistgraph.algebra._plan import OVERLAY, VERTEX, plan_of
-from persistgraph.errors import GraphTypeError, MissingExtraError, brief
+from persistgraph.errors import GraphTypeError, MissingExtraError, brief, first_few
 from persistgraph.interop._planar_picture import planar_svg
 from persistgraph.interop._sketch import Sketch, caption
 from persistgraph.planar import PlanarGraph
@@ -82,9 +82,10 @@ def _change(old: Any, new: Any) -> str:
         keys = [
             k for k in {**old, **new} if k not in old or k not in new or not equal(old[k], new[k])
         ]
-        return "\n".join(
-            f"{caption(key)}: {_change(old.get(key), new.get(key))}" for key in keys[:6]
-        ) + "\n..." * (len(keys) > 6)
+        lines = first_few(
+            keys, 6, lambda key: f"{caption(key)}: {_change(old.get(key), new.get(key))}"
+        )
+        return "\n".join(lines)
     texts = [caption(each) or "none" for each in (old, new)]
     return " \u2192 ".join(
         texts if texts[0] != texts[1] else [caption(brief(old)), caption(brief(new))]

@@ -53,9 +53,10 @@ def _inside(corners: list[complex], margin: float) -> complex:
 def planar_svg(graph: PlanarGraph) -> str:
     points, lines = layout(graph)
     segments = [pair for line in lines.values() for pair in pairwise(line)]
+    measured = points.values() if len(points) <= _MEASURED else ()
     gaps = (
         _distance(point, *segment)
-        for point in (points.values() if len(points) <= _MEASURED else ())
+        for point in measured
         for segment in segments
         if point not in segment
     )

@@ -21,7 +21,8 @@ def caption(*values: Any) -> str:
     for value in values:
         if isinstance(value, Mapping):
             lines += [f"{_short(key)}: {_short(each)}" for key, each in list(value.items())[:6]]
-            lines += ["..."] * (len(value) > 6)
+            if len(value) > 6:
+                lines.append("...")
         elif value is not None:
             lines.append(_short(value))
     return _UNPRINTABLE.sub("\ufffd", "\n".join(lines))

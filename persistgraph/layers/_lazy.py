@@ -121,7 +121,8 @@ class LazyState(ABC, Generic[A]):
             if nearest is None or count_of(changes) <= count_of(nearest[1]):
                 with suppress(Exception):  # A bad weight there is for its own reader to hear of.
                     nearest = fork._answer or fork._work_out(None), changes
-        answer = (nearest and self._repaired(nearest[0], core, nearest[1])) or self._afresh(core)
+        repaired = None if nearest is None else self._repaired(nearest[0], core, nearest[1])
+        answer = self._afresh(core) if repaired is None else repaired
         self._answer, self._earlier = answer, None
         return answer
 

@@ -55,9 +55,10 @@ class Coder:
         self.labels: tuple[_Label, ...] = ()
         nodes = list(core.nodes())
         node_labels = {node.name: _Label(node.label) for node in nodes if labels}
+        labelled = core.edges(ordered=False) if labels else ()
         half_labels = {
             2 * record.number + side: _Label(record.label_of(side))
-            for record in (core.edges(ordered=False) if labels else ())
+            for record in labelled
             for side in (0, 1)
         }
         faces = Rotations.of(core).faces

@@ -158,7 +158,8 @@ class Term(Pictured):
         for arity, _ in self.root._tokens():
             left[-1] -= 1
             pieces.append("(" if arity > 0 else "P" if arity else "L")
-            left += [arity] * (arity > 0)
+            if arity > 0:
+                left.append(arity)
             while len(left) > 1 and not left[-1]:
                 left.pop()
                 pieces.append(")")

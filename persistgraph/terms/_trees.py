@@ -62,7 +62,7 @@ class _Part:
             if open_branches:
                 open_branches[-1][0] -= 1
                 text += ", "
-        return text + "..." * bool(open_branches)
+        return f"{text}..." if open_branches else text
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Branch._load, ({"version": VERSION, "tokens": stored_form(tuple(self._tokens()))},)

@@ -68,7 +68,8 @@ def test_asking_again_for_an_edge_does_not_walk_the_expression():
     def ask():
         return x.has_edge(5, 6), y.has_edge(6, 5)
 
-    assert ask() == ask() == (True, False) and steps(ask) < 100
+    assert ask() == ask() == (True, False)
+    assert steps(ask) < 100
 
 
 @given(WEIGHTED)
@@ -94,7 +95,8 @@ def test_mapping_edge_labels(weights):
     assert dict(x.map_edges(lambda km: 2 * km).to_graph().edges) == doubled
     short = x.map_edges(lambda km: km < 3, ga.BOOLEAN)
     assert set(short.edges()) == {pair for pair, weight in weights.items() if weight < 3}
-    assert short.vertices() == x.vertices() and x.map_edges(lambda km: km).same_structure(x)
+    assert short.vertices() == x.vertices()
+    assert x.map_edges(lambda km: km).same_structure(x)
 
 
 def test_mapping_edges_that_have_no_label():
@@ -120,14 +122,17 @@ def test_regexes_with_shared_parts_are_compared_and_matched_once_for_each_part()
     for _ in range(60):
         spread, factored = (spread + a) | (spread + b), factored + (b | a)
         squared, again = squared + squared, again + again
-    assert spread == factored != factored + a and squared == again
-    assert spread.matches("x" + "ab" * 30) and not squared.matches("xxxx")
+    assert spread == factored != factored + a
+    assert squared == again
+    assert spread.matches("x" + "ab" * 30)
+    assert not squared.matches("xxxx")
 
 
 def test_long_regexes_do_not_recurse():
     word = reduce(Regex.__add__, map(Regex, range(5000)))
     choice = reduce(Regex.__or__, map(Regex, range(5000)))
-    assert word == Regex(*range(5000)) and choice.star().matches(range(0, 5000, 100))
+    assert word == Regex(*range(5000))
+    assert choice.star().matches(range(0, 5000, 100))
 
 
 def test_a_record_is_no_distance():

@@ -34,9 +34,11 @@ def test_queries_agree_with_the_expanded_graph(x):
     assert isinstance(x, ga.NonEmpty) == bool(x)
     assert x.to_graph(pg.MultiGraph) == pg.MultiGraph(x.to_graph(pg.Graph))
     sparse = oracle(x.sparsify())
-    assert len(sparse) <= len(g) + x.size() and len(sparse.edges) <= 3 * x.size()
+    assert len(sparse) <= len(g) + x.size()
+    assert len(sparse.edges) <= 3 * x.size()
     for u in g:
-        assert set(x.successors(u)) == set(g.succ[u]) and set(x.predecessors(u)) == set(g.pred[u])
+        assert set(x.successors(u)) == set(g.succ[u])
+        assert set(x.predecessors(u)) == set(g.pred[u])
         assert set(x.reachable(u)) == {u} | nx.descendants(g, u)
         assert nx.descendants(sparse, u) & set(g) == nx.descendants(g, u)
     for u, v in product([*g, -1], repeat=2):
@@ -70,7 +72,8 @@ def test_edits_agree_with_the_expanded_graph(x, u, v):
 @given(EXPRESSIONS, EXPRESSIONS)
 def test_two_expressions(x, y):
     (a, e), (b, f) = meaning(x), meaning(y)
-    assert (x == y) == ((a, e) == (b, f)) and (x <= y) == (a <= b and e <= f)
+    assert (x == y) == ((a, e) == (b, f))
+    assert (x <= y) == (a <= b and e <= f)
     assert meaning(ga.box(x, y)) == sets(nx.cartesian_product(oracle(x), oracle(y)))
     composed = {(u, w) for u, v in e for v2, w in f if v == v2}
     assert meaning(ga.compose(x, y)) == ({end for pair in composed for end in pair}, composed)
@@ -96,7 +99,8 @@ def test_simplify(listed, x):
 
 @given(EXPRESSIONS)
 def test_round_trips(x):
-    assert x.size() > 50 or eval(repr(x), vars(ga).copy()) == x
+    if x.size() <= 50:
+        assert eval(repr(x), vars(ga).copy()) == x
     assert ga.from_graph(x.to_graph()) == x
     assert pickle.loads(pickle.dumps(x)).same_structure(x)
     assert x.size() == x.fold(1, lambda _: 1, int.__add__, int.__add__)
@@ -105,7 +109,8 @@ def test_round_trips(x):
 def test_structure_is_apart_from_equality():
     x = vertex(1) * (vertex(2) + vertex(3))
     assert repr(x) == "vertex(1) * (vertex(2) + vertex(3))"
-    assert x == ga.star(1, [3, 2]) and not x.same_structure(ga.star(1, [3, 2]))
+    assert x == ga.star(1, [3, 2])
+    assert not x.same_structure(ga.star(1, [3, 2]))
     assert x.remove_vertex(9) is x.remove_edge(2, 3) is x.simplify() is x
     with pytest.raises(AttributeError):
         x.left = x
@@ -138,7 +143,8 @@ def test_larger_families():
         expected = pg.Graph(list(nx.grid_2d_graph(3, 4, periodic).edges))
         assert family(range(3), range(4)).to_graph(pg.Graph) == expected
     words, edges = meaning(ga.de_bruijn(3, "aba"))
-    assert len(words) == 8 and edges == {(u, v) for u in words for v in words if u[1:] == v[:-1]}
+    assert len(words) == 8
+    assert edges == {(u, v) for u in words for v in words if u[1:] == v[:-1]}
 
 
 def test_a_deep_expression_does_not_recurse():
@@ -146,7 +152,9 @@ def test_a_deep_expression_does_not_recurse():
     for n in range(100_000):
         x = x + edge(n, n + 1)
     again = pickle.loads(pickle.dumps(x))
-    assert again == x and hash(x) == hash(again) and len(repr(x)) < 10_000
+    assert again == x
+    assert hash(x) == hash(again)
+    assert len(repr(x)) < 10_000
 
 
 def test_shared_parts_are_visited_once():
@@ -154,16 +162,26 @@ def test_shared_parts_are_visited_once():
     y = vertex(1)
     for _ in range(100):
         x, y = x + x, y * y
-    assert x.size() == 5 * 2**100 and x.edge_count() == 10 and x.to_graph() == start.to_graph()
-    assert x == start and hash(x) == hash(start) and x.simplify() is start and y == edge(1, 1)
-    assert x.transpose().map(str).has_edge("4", "0") and x.reachable(3) == [3, 4] and repr(x)
-    assert pickle.loads(pickle.dumps(x)).same_structure(x) and x.remove_edge(0, 1) < x
-    assert ga.box(x, y).edge_count() == 15 and ga.compose(x, x).edge_count() == 6
+    assert x.size() == 5 * 2**100
+    assert x.edge_count() == 10
+    assert x.to_graph() == start.to_graph()
+    assert x == start
+    assert hash(x) == hash(start)
+    assert x.simplify() is start
+    assert y == edge(1, 1)
+    assert x.transpose().map(str).has_edge("4", "0")
+    assert x.reachable(3) == [3, 4]
+    assert repr(x)
+    assert pickle.loads(pickle.dumps(x)).same_structure(x)
+    assert x.remove_edge(0, 1) < x
+    assert ga.box(x, y).edge_count() == 15
+    assert ga.compose(x, x).edge_count() == 6
 
 
 def test_a_large_expansion_is_refused():
     big = ga.clique(range(20_000))
-    assert big.edge_count() == 199_990_000 and (big + edge(5, 0)).edge_count() == 199_990_001
+    assert big.edge_count() == 199_990_000
+    assert (big + edge(5, 0)).edge_count() == 199_990_001
     assert len(big.reachable(10_000)) == 10_000
     for attempt in big.to_graph, big.edges, lambda: ga.clique("abc").to_graph(max_edges=2):
         with pytest.raises(pg.TooLargeError, match="max_edges"):

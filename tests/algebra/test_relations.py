@@ -28,7 +28,8 @@ def test_overlay_has_the_order_and_labels_of_a_merge_whichever_side_is_larger(cl
     for left, right in (small, big), (big, small), (other, small + big):
         total, merged = left + right, left.merge(right)[0]
         total.validate()
-        assert total == merged and list(total) == list(merged)
+        assert total == merged
+        assert list(total) == list(merged)
         assert list(map(frozenset, total.edges)) == list(map(frozenset, merged.edges))
         assert exactly(pickle.loads(pickle.dumps(total))) == exactly(total)
         multi = pg.MultiDiGraph(total)
@@ -76,15 +77,19 @@ def labelled(edges, semiring):
 
 def test_labels_add_up_and_zero_is_no_edge():
     x = labelled([(1, 2, 5), (1, 2, 3), (2, 3, math.inf), (3, 1, 0)], ga.DISTANCE)
-    assert dict(x.to_graph().edges) == {(1, 2): 3, (3, 1): 0} and not x.has_edge(2, 3)
+    assert dict(x.to_graph().edges) == {(1, 2): 3, (3, 1): 0}
+    assert not x.has_edge(2, 3)
     assert x + x == x == pickle.loads(pickle.dumps(x)) == ga.from_graph(x.to_graph(), ga.DISTANCE)
     assert dict(x.remove_edge(3, 1).transpose().map(str).to_graph().edges) == {("2", "1"): 3}
     assert x.fold(0, lambda _: 0, max, max, lambda a, b, label: label) == 5
     y = start = labelled([(1, 2, 3)], ga.COUNT) + ga.edge(2, 1)
     for _ in range(100):
         y = y + y
-    assert y != start and y.simplify() == y and y.to_graph().edges[1, 2] == 3 * 2**100
-    assert start.to_graph(pg.Graph).edges[1, 2] == 4 and eval(repr(start), vars(ga).copy()) == start
+    assert y != start
+    assert y.simplify() == y
+    assert y.to_graph().edges[1, 2] == 3 * 2**100
+    assert start.to_graph(pg.Graph).edges[1, 2] == 4
+    assert eval(repr(start), vars(ga).copy()) == start
     assert ga.edge(2, 1) + start == start
     with pytest.raises(ValueError, match="cannot mix"):
         x + y

@@ -53,7 +53,8 @@ def test_cycles_and_components(cls, edges):
     assert alg.is_acyclic(g) == acyclic
     if cycle := alg.find_cycle(g):
         assert_cycle(cycle, oracle)
-        assert g.directed or len(cycle) != 2 or len(g.edges_between(*cycle)) > 1
+        if len(cycle) == 2 and not g.directed:
+            assert len(g.edges_between(*cycle)) > 1
     for ours, theirs in [
         (alg.connected_components(g), nx.connected_components(oracle.to_undirected())),
         (
@@ -66,7 +67,8 @@ def test_cycles_and_components(cls, edges):
     home = {node: at for at, part in condensed.nodes.items() for node in part}
     assert all(part == g.subgraph(part) and len(part) for part in condensed.nodes.values())
     between = {(home[u], home[v]) for u, v in oracle.edges() if home[u] != home[v]}
-    assert set(condensed.edges) == between and all(a < b for a, b in between)
+    assert set(condensed.edges) == between
+    assert all(a < b for a, b in between)
 
 
 @directed
@@ -156,7 +158,8 @@ def test_bipartite_graphs(cls, edges, split):
     cover, free = alg.minimum_vertex_cover(g), alg.maximum_independent_set(g)
     assert all(colors[u] != colors[v] and (u in cover or v in cover) for u, v in oracle.edges)
     assert len({end for edge in matching for end in edge[:2]}) == 2 * len(matching)
-    assert set(matching) <= set(g.all_edges()) and sorted(cover + free) == sorted(g)
+    assert set(matching) <= set(g.all_edges())
+    assert sorted(cover + free) == sorted(g)
     assert len(matching) == len(cover) == len(nx.max_weight_matching(oracle, weight=None))
 
 
@@ -165,10 +168,10 @@ def test_nothing_recurses_on_a_long_path():
     g = pg.DiGraph(((i, i + 1) for i in reversed(range(n))), nodes=range(1, n, 2))
     ring = g.add_edge(n, 0)
     assert len(list(alg.dfs(g, 0))) == len(alg.find_cycle(ring)) == n + 1
-    assert len(alg.strongly_connected_components(ring)) == 1 and alg.transitive_reduction(g) is g
-    assert (
-        len(alg.maximum_bipartite_matching(g)) == n // 2 and alg.shortest_path(g, 0, n).length == n
-    )
+    assert len(alg.strongly_connected_components(ring)) == 1
+    assert alg.transitive_reduction(g) is g
+    assert len(alg.maximum_bipartite_matching(g)) == n // 2
+    assert alg.shortest_path(g, 0, n).length == n
 
 
 def test_nothing_is_reachable_from_no_source():

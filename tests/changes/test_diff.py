@@ -44,7 +44,9 @@ def test_the_journal_gives_the_answers_of_a_scan(cls, stretch, rng):
         versions.append(edited(rng.choice(versions), rng))
     for a, b in (rng.sample(versions, 2) for _ in range(8)):
         patch, scanned = pg.diff(a, b), pg.diff(stranger(a), stranger(b))
-        assert patch == scanned and str(patch) == str(scanned) and hash(patch) == hash(scanned)
+        assert patch == scanned
+        assert str(patch) == str(scanned)
+        assert hash(patch) == hash(scanned)
         assert (not patch) == (len(patch) == 0) == (a == b) == (value(a) == value(b))
         assert hash(a) == hash(stranger(a))
 
@@ -57,10 +59,13 @@ def test_apply_invert_and_compose(cls, rng):
     ab, bc, cd = pg.diff(a, b), pg.diff(ab_end := rebuilt(b, rng), c), pg.diff(c, d)
     ab.apply(a).validate()
     assert value(ab.apply(a)) == value(b) == value(ab_end)
-    assert ab.invert().apply(ab.apply(a)) == a and ab.invert() == pg.diff(b, a)
-    assert ab.then(bc) == pg.diff(a, c) and ab.then(bc).apply(rebuilt(a, rng)) == c
+    assert ab.invert().apply(ab.apply(a)) == a
+    assert ab.invert() == pg.diff(b, a)
+    assert ab.then(bc) == pg.diff(a, c)
+    assert ab.then(bc).apply(rebuilt(a, rng)) == c
     assert ab.then(bc).then(cd) == ab.then(bc.then(cd))
-    assert not ab.then(ab.invert()) and pg.diff(a, a).apply(b) is b
+    assert not ab.then(ab.invert())
+    assert pg.diff(a, a).apply(b) is b
     assert pickle.loads(pickle.dumps(ab)).apply(a) == b
 
 
@@ -83,7 +88,8 @@ def test_a_patch_fits_and_can_be_undone_or_raises(cls, rng):
         except pg.PatchError:
             continue
         result.validate()
-        assert pg.diff(other, result) == patch and patch.invert().apply(result) == other
+        assert pg.diff(other, result) == patch
+        assert patch.invert().apply(result) == other
 
 
 def test_near_descendants_of_a_hashed_version_hash_few_labels():
@@ -114,10 +120,13 @@ def test_what_a_patch_shows():
     new = old.update_node(1, {"x": 2}).remove_node(3).add_edge(4, 1, 5).set_edge(2, 1, "b")
     patch = pg.diff(old, new.set_label("L"))
     assert (patch.added_nodes, patch.removed_nodes) == ({4: None}, {3: None})
-    assert patch.changed_nodes[1].new == {"x": 2, "y": 1} and patch.changed_label == (None, "L")
+    assert patch.changed_nodes[1].new == {"x": 2, "y": 1}
+    assert patch.changed_label == (None, "L")
     assert (patch.added_edges, patch.removed_edges) == ({(4, 1): 5}, {(2, 3): None})
-    assert patch.changed_edges[2, 1] == ("a", "b") and (1, 4) in patch.added_edges
-    assert len(patch) == 7 and repr(patch) == "<Patch of 7 changes to a Graph>"
+    assert patch.changed_edges[2, 1] == ("a", "b")
+    assert (1, 4) in patch.added_edges
+    assert len(patch) == 7
+    assert repr(patch) == "<Patch of 7 changes to a Graph>"
     assert "~ edge (1, 2): 'a' -> 'b'" in str(patch).splitlines()
     assert len(pg.diff(old, old.update_node(1, {"x": 2}))) == 1
     assert len(str(pg.diff(pg.Graph(), pg.Graph(nodes=range(999)))).splitlines()) < 50
@@ -134,7 +143,8 @@ def test_a_change_to_a_twin_is_listed_under_the_twin():
 def test_two_files_of_one_multigraph_differ_by_their_extra_line():
     text = "a b 1\na b 1\na b 2\nb c 1\n"
     patch = pg.diff(pg.read(io.StringIO(text)), pg.read(io.StringIO("a b 2\n" + text)))
-    assert len(patch) == 1 and list(patch.added_edges.values()) == [{"weight": 2}]
+    assert len(patch) == 1
+    assert list(patch.added_edges.values()) == [{"weight": 2}]
 
 
 BASE = pg.DiGraph([(1, 2, "a")], nodes=[3])

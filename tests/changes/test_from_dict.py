@@ -46,8 +46,10 @@ def test_a_patch_comes_back_from_json(cls):
         old, new = random_pair(cls, rng)
         sent = pg.diff(old, new)
         patch = pg.Patch.from_dict(json.loads(json.dumps(sent.to_dict())), cls)
-        assert patch == sent and patch.to_dict() == sent.to_dict()
-        assert patch.apply(old) == new and patch.invert().apply(new) == old
+        assert patch == sent
+        assert patch.to_dict() == sent.to_dict()
+        assert patch.apply(old) == new
+        assert patch.invert().apply(new) == old
         patch.apply(old).validate()
 
 

@@ -21,7 +21,8 @@ def run(engine, *arguments):
 def test_programs_show_the_same_and_each_engine_opens_what_the_other_saved(engines, tmp_path):
     pytest.importorskip("persistgraph._engine.compiled", exc_type=ImportError)
     first, second = (run(engine, "-m", "tests.support.transcript", tmp_path) for engine in engines)
-    assert (first.stderr, second.stderr) == ("", "") and first.stdout.count("\n") > 5000
+    assert (first.stderr, second.stderr) == ("", "")
+    assert first.stdout.count("\n") > 5000
     for one, other in zip(first.stdout.splitlines(), second.stdout.splitlines(), strict=True):
         assert one == other
 

@@ -41,7 +41,8 @@ def chain(engine, size):
 def check_changes(first, second):
     (core, model), (other, other_model) = first, second
     names, numbers = core.changes(other)
-    assert len(set(names)) == len(names) and len(set(numbers)) == len(numbers)
+    assert len(set(names)) == len(names)
+    assert len(set(numbers)) == len(numbers)
     for name in set(NAMES) - set(names):
         assert same([model.nodes.get(name)], [other_model.nodes.get(name)])
     for end in 20, 2**62:
@@ -116,7 +117,8 @@ def test_a_key_that_raises_leaves_the_version_whole(engine, kind):
         finally:
             fuse.left = float("inf")
             assert (list(core.nodes()), list(core.edges())) == before
-    assert uses > 3 and core.fault() is None
+    assert uses > 3
+    assert core.fault() is None
 
 
 def test_what_is_missing_raises_key_error(engine):
@@ -199,9 +201,11 @@ def test_maps_act_as_dicts(engine, numbers, seed):
             table, model = table.set(key, step), {**model, key: step}
         versions.append((table, model))
         assert dict(table.items()) == model == {key: table[key] for key in table}
-        assert len(table) == len(model) and list(table.values()) == [table[key] for key in table]
+        assert len(table) == len(model)
+        assert list(table.values()) == [table[key] for key in table]
         for key in [*rng.sample(keys, 5), "absent"]:
-            assert (key in table) == (key in model) and table.get(key, 0) == model.get(key, 0)
+            assert (key in table) == (key in model)
+            assert table.get(key, 0) == model.get(key, 0)
         if numbers:
             other, other_model = rng.choice(versions)
             changed = {key for key in keys if model.get(key) != other_model.get(key)}

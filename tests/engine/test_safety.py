@@ -109,7 +109,8 @@ def test_no_operation_leaks_a_reference_or_a_block(cls, quick_collections):
             counts.append(
                 [sys.getallocatedblocks(), *map(sys.getrefcount, [label, g._core, *names[:6]])]
             )
-        assert counts[0][1:] == counts[1][1:] and counts[1][0] - counts[0][0] < 40
+        assert counts[0][1:] == counts[1][1:]
+        assert counts[1][0] - counts[0][0] < 40
 
 
 @compiled_only
@@ -221,7 +222,8 @@ def test_a_draft_refuses_to_be_entered_from_its_own_call():
     draft.put_node(0, 1, Doomed())
     draft.put_node(0, 1, None)
     draft.put_node(1, Meddler(), None)
-    assert len(refusals) == 6 and draft.finish().node_count() == 2
+    assert len(refusals) == 6
+    assert draft.finish().node_count() == 2
     with pytest.raises(RuntimeError, match="spent"):
         draft.node_count()
 
@@ -284,9 +286,13 @@ def test_wrong_arguments_raise_and_never_crash():
                 RuntimeError,
             ):
                 raised += 1
-        with suppress(AttributeError, RuntimeError):
-            assert target.finish().fault() is None
-    assert 0 < raised < 12_000 and core.fault() is None
+        try:
+            finished = target.finish()
+        except (AttributeError, RuntimeError):  # It is no draft, or one that an error has spent.
+            continue
+        assert finished.fault() is None
+    assert 0 < raised < 12_000
+    assert core.fault() is None
 
 
 @needs_timers

@@ -68,7 +68,8 @@ def test_a_key_that_raises_at_any_moment_spoils_nothing(cls, edit):
             fuse.left = float("inf")
         assert builder.build().all_edges() == expected.all_edges()
         builder.build().validate()
-    assert uses > 2 and builder.build() == edit(expected, key)
+    assert uses > 2
+    assert builder.build() == edit(expected, key)
     assert g.all_edges() == before
     g.validate()
 

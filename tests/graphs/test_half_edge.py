@@ -15,8 +15,10 @@ def test_twins(pair):
     h, a, b, e = pair
     twin = h.twin(e)
     assert (h.source(twin), h.target(twin), h.twin(twin)) == (b, a, e)
-    assert dict(h.edges) == {e: "there"} and dict(h.half_edges) == {e: "there", twin: "back"}
-    assert twin not in h.edges and h.edge(twin) == (b, a, "back", twin)
+    assert dict(h.edges) == {e: "there"}
+    assert dict(h.half_edges) == {e: "there", twin: "back"}
+    assert twin not in h.edges
+    assert h.edge(twin) == (b, a, "back", twin)
     assert not h.remove_edge(twin).half_edges
 
 
@@ -31,7 +33,10 @@ def test_only_the_right_kind_of_id_will_do(pair):
     ]:  # fmt: skip
         with pytest.raises(TypeError):
             attempt()
-    assert a != e and a != 0 and 0 not in h and a < b
+    assert a != e
+    assert a != 0
+    assert 0 not in h
+    assert a < b
 
 
 def test_a_removed_node_stays_unknown(pair):
@@ -45,7 +50,9 @@ def test_a_removed_node_stays_unknown(pair):
 def test_ids_count_for_equality(pair):
     h, a, b, e = pair
     again = h.remove_edge(e).add_edge(a, b, "there", "back")
-    assert again != h and again.renumber()[0] == h and h.renumber()[0] is h
+    assert again != h
+    assert again.renumber()[0] == h
+    assert h.renumber()[0] is h
 
 
 def test_merge_all_on_the_class_and_on_a_graph(pair):

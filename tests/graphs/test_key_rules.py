@@ -23,8 +23,11 @@ def key(number):
 def test_numpy_integers_beside_tuples(cls):
     edges = [(np.int64(n), (n,)) for n in range(200)] + [(np.int64(0), (n, 1)) for n in range(50)]
     built, grown = cls(edges), cls().add_edges(edges)
-    assert len(built) == len(grown) == len(nx.Graph(edges)) == 450 and built == grown
-    assert (0, 0) not in built and 7 in built and not built.has_edge(0, (0, 0))
+    assert len(built) == len(grown) == len(nx.Graph(edges)) == 450
+    assert built == grown
+    assert (0, 0) not in built
+    assert 7 in built
+    assert not built.has_edge(0, (0, 0))
 
 
 @pytest.mark.parametrize("cls", KEYED)
@@ -35,15 +38,18 @@ def test_no_operation_compares_nodes_whose_hashes_differ(cls):
     by_node, by_edge = NodeIndex(), EdgeIndex()
     g = base.with_layers(by_node, by_edge).add_edge(key(60), key(0)).remove_node(key(3))
     g = g.contract_edge(key(0), key(5), g.edges_between(key(0), key(5))[0].id)
-    assert g.layer(by_node)[key(2)] == {key(2)} and not g.layer(by_edge)[key(70)]
+    assert g.layer(by_node)[key(2)] == {key(2)}
+    assert not g.layer(by_edge)[key(70)]
     context, rest = g.match(key(7))
     assert rest.add_context(context) == g == pickle.loads(pickle.dumps(g))
     other = cls(reversed(base.all_edges()), nodes=base.nodes).add_edge(key(61), key(62))
     patch = pg.diff(base, g)
-    assert patch.apply(base) == g and patch.then(pg.diff(g, other)) == pg.diff(base, other)
+    assert patch.apply(base) == g
+    assert patch.then(pg.diff(g, other)) == pg.diff(base, other)
     assert key(61) in pg.merge3(base, g, other)[0]
     assert pickle.loads(pickle.dumps(pg.History(base).commit(other).commit(g))).current == g
-    assert algorithms.find_cycle(g) and len(algorithms.connected_components(other)) == 2
+    assert algorithms.find_cycle(g)
+    assert len(algorithms.connected_components(other)) == 2
     assert len(algorithms.shortest_path(g, key(60), key(9)).edges) == 2
     with pytest.raises(pg.OddCycleError):
         algorithms.two_coloring(base)

@@ -21,7 +21,8 @@ def random_edges(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_reads_agree_with_networkx(cls, seed):
     g, oracle = cls(random_edges(seed)), getattr(nx, cls.__name__)(random_edges(seed))
-    assert list(g) == list(oracle) and len(g.edges) == oracle.number_of_edges()
+    assert list(g) == list(oracle)
+    assert len(g.edges) == oracle.number_of_edges()
     for node in g:
         assert list(g.neighbors(node)) == list(oracle.neighbors(node))
         assert g.degree(node) == oracle.degree(node)
@@ -50,7 +51,8 @@ def test_edges_in_every_accepted_form(cls):
     g = cls([(1, 2, "a"), [2, 3], (3, 1, {"k": 1})])
     assert cls(g.edges) == cls(g.all_edges()) == cls().add_edges(g.edges) == g
     assert cls(g.edges.items(), nodes=g.nodes.items()) == g
-    assert not g.remove_edges(g.edges).edges and not g.remove_edges(g.all_edges()).edges
+    assert not g.remove_edges(g.edges).edges
+    assert not g.remove_edges(g.all_edges()).edges
 
 
 @pytest.mark.parametrize(
@@ -104,7 +106,8 @@ def test_errors_name_the_culprit_and_survive_pickling():
 def test_adding_and_removing_an_edge_gives_the_start(cls):
     path = cls([(1, 2), (2, 3)])
     again = path.add_edge(3, 1).remove_edge(3, 1)
-    assert again == path and hash(again) == hash(path)
+    assert again == path
+    assert hash(again) == hash(path)
 
 
 def test_direction_and_each_parallel_count_for_equality():
@@ -135,7 +138,8 @@ def test_removing_nodes_fed_by_a_generator_over_the_same_graph_or_builder(cls):
     assert builder.build() == g.remove_nodes(n for n in g if g.degree(n) == 1)
     for node in builder:
         builder.remove_node(node)
-    assert len(builder) == 0 and len(g) == 10
+    assert len(builder) == 0
+    assert len(g) == 10
 
 
 def test_a_long_batch_survives_failed_edits():
@@ -171,7 +175,8 @@ def test_renaming_with_combine_joins_nodes_and_edges():
 def test_a_context_with_a_loop_and_parallels_goes_back(cls):
     g = cls([(1, 1, "loop"), (1, 2, "a"), (1, 2, "b"), (2, 1, "c")], nodes={1: "one"})
     context, rest = g.match(1)
-    assert rest == cls(nodes=[2]) and rest.add_context(context) == g
+    assert rest == cls(nodes=[2])
+    assert rest.add_context(context) == g
     with pytest.raises(ValueError, match="already"):
         g.add_context(context)
     with pytest.raises(pg.NodeNotFoundError):
@@ -190,7 +195,10 @@ def test_an_old_version_is_freed_without_the_collector():
 
     label = Label()
     g = pg.DiGraph([(0, n, label if n == 1 else None) for n in range(50)])
-    assert list(g.successors(0)) and list(g.nodes) and hash(g) and g.edges
+    assert list(g.successors(0))
+    assert list(g.nodes)
+    assert hash(g)
+    assert g.edges
     refs = weakref.ref(g), weakref.ref(label)
     gc.disable()
     try:
@@ -203,9 +211,11 @@ def test_an_old_version_is_freed_without_the_collector():
 def test_a_long_path_compares_hashes_prints_and_pickles():
     g = pg.DiGraph((n, n + 1) for n in range(50_000))
     again = pickle.loads(pickle.dumps(g))
-    assert again == g and hash(again) == hash(g)
+    assert again == g
+    assert hash(again) == hash(g)
     assert repr(g) == "<DiGraph with 50,001 nodes and 50,000 edges>"
-    assert len(repr(g.edges)) < 200 and len(repr(g.nodes)) < 200
+    assert len(repr(g.edges)) < 200
+    assert len(repr(g.nodes)) < 200
 
 
 def test_building_leaves_the_collector_as_it_was():

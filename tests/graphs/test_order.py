@@ -31,4 +31,5 @@ def test_order_and_bytes_do_not_depend_on_the_hash_seed():
         )
         for seed in "123"
     }
-    assert len(outputs) == 1 and b"['s0', (0, 't'), 1," in outputs.pop()
+    assert len(outputs) == 1
+    assert b"['s0', (0, 't'), 1," in outputs.pop()

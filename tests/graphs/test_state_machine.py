@@ -249,7 +249,8 @@ class Versions(RuleBasedStateMachine):
         for other_model, other in self.pool:
             equal = model.value() == other_model.value()
             assert (graph == other) == equal
-            assert not equal or hash(graph) == hash(other)
+            if equal:
+                assert hash(graph) == hash(other)
         if len(model.links) < 200:
             self.pool = [*self.pool[-7:], (model, graph)]
 
@@ -341,7 +342,8 @@ class Versions(RuleBasedStateMachine):
         model.check(rest)
         again = rest.add_context(context)
         again.validate()
-        assert again == graph and hash(again) == hash(graph)
+        assert again == graph
+        assert hash(again) == hash(graph)
         if node_at is not None:
             self.keep(model, rest)
 

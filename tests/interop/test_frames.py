@@ -55,7 +55,8 @@ def test_values_come_back_exact_plain_and_fit_to_save(backend):
     g = pg.DiGraph([((0, 1), (0, 2), full), ((0, 2), (0, 1))], nodes={(9, 9): {"size": 3}})
     nodes, edges = to_frames(g, backend=backend)
     back = from_frames(edges, nodes=nodes)
-    assert exactly(back) == exactly(g) and isinstance(edges, type(MAKERS[backend]({"a": [1]})))
+    assert exactly(back) == exactly(g)
+    assert isinstance(edges, type(MAKERS[backend]({"a": [1]})))
     pg.write(back, io.BytesIO(), format="pg.json")
 
 

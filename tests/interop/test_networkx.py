@@ -127,13 +127,15 @@ def test_lists_in_labels_reach_writers_as_lists():
 def test_the_view_is_frozen_and_the_copy_is_not(cls):
     ours, theirs = version_and_copy(cls)
     view, real, before = as_networkx(ours), to_networkx(ours), exactly(ours)
-    assert type(view) is type(real) is type(theirs) and plain(view) == plain(real) == plain(theirs)
+    assert type(view) is type(real) is type(theirs)
+    assert plain(view) == plain(real) == plain(theirs)
     with pytest.raises(nx.NetworkXError):
         view.add_edge(1, 9)
     with pytest.raises(TypeError):
         view.nodes[0]["colour"] = "red"
     view.graph["name"] = real.nodes[0]["colour"] = view.copy().nodes[0]["colour"] = "red"
-    assert exactly(ours) == before and from_networkx(view).label == {"name": "red"}
+    assert exactly(ours) == before
+    assert from_networkx(view).label == {"name": "red"}
 
 
 @every_class
@@ -152,7 +154,8 @@ def test_planar_embeddings():
     theirs = nx.check_planarity(nx.dodecahedral_graph())[1]
     ours = from_networkx(theirs)
     ours = ours.set_edge(next(iter(ours.edges)), {"km": 1})
-    assert list(ours.nodes.values()) == list(theirs) and len(ours.faces()) == 12
+    assert list(ours.nodes.values()) == list(theirs)
+    assert len(ours.faces()) == 12
     back = to_networkx(ours)
     back.check_structure()
     for half in ours.half_edges:
@@ -198,7 +201,9 @@ def test_a_copy_of_a_view_is_an_ordinary_graph(cls, clone):
         nx.set_edge_attributes(graph, 7, "weight")
         graph.add_edge(0, "new")
         graph.remove_node(3)
-    assert plain(made) == plain(theirs) and not nx.is_frozen(made) and 3 in ours
+    assert plain(made) == plain(theirs)
+    assert not nx.is_frozen(made)
+    assert 3 in ours
 
 
 @pytest.mark.parametrize("record", LINKS)
@@ -223,7 +228,8 @@ def test_the_view_finds_a_records_properties():
 
     ours = pg.Graph([(1, 2, Road("A1"))])
     assert nx.shortest_path_length(as_networkx(ours), 1, 2, "cost") == 5
-    assert to_networkx(ours)[1][2]["label"] == "A1" and from_networkx(to_networkx(ours)) == ours
+    assert to_networkx(ours)[1][2]["label"] == "A1"
+    assert from_networkx(to_networkx(ours)) == ours
 
 
 def test_an_embeddings_nodes_keep_their_names_beside_their_attributes():

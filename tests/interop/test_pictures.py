@@ -40,7 +40,8 @@ def test_users_text_stays_text(subject):
     assert {element.tag.partition("}")[2] for element in tree.iter()} <= {
         *("svg", "g", "text", "path", "polygon", "ellipse"),
     }
-    assert HOSTILE in "".join(tree.itertext()) and subject._repr_svg_() == to_svg(subject)
+    assert HOSTILE in "".join(tree.itertext())
+    assert subject._repr_svg_() == to_svg(subject)
 
 
 @pytest.mark.parametrize("graph", every_class_with_every_value(), ids=repr)

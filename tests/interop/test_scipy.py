@@ -21,7 +21,8 @@ def test_a_matrix_counts_loops_and_parallels_as_networkx_does(cls, weight):
         to_scipy(g, weight=weight),
         nx.to_scipy_sparse_array(to_networkx(g), weight=weight),
     )
-    assert type(ours) is sparse.csr_array and ours.dtype == theirs.dtype
+    assert type(ours) is sparse.csr_array
+    assert ours.dtype == theirs.dtype
     assert ours.toarray().tolist() == theirs.toarray().tolist()
 
 
@@ -35,12 +36,14 @@ def test_a_graph_from_a_matrix_is_the_one_that_networkx_makes(cls):
 def test_weights_of_every_sort_and_round_trips():
     g = pg.DiGraph([("a", "b", FrozenLink(km=np.uint8(200))), ("b", "a", {"km": 0})], nodes=["z"])
     matrix = to_scipy(g, weight="km")
-    assert (matrix + matrix)[1, 2] == 400 and to_scipy(g, weight=lambda label: True).sum() == 2
+    assert (matrix + matrix)[1, 2] == 400
+    assert to_scipy(g, weight=lambda label: True).sum() == 2
     assert from_scipy(matrix, nodes=g, weight="km") == g.set_edge("a", "b", {"km": 200})
     assert from_scipy(to_scipy(g), nodes=g, weight=None) == g.map_edges(lambda _: None)
     assert from_scipy(to_scipy(pg.Graph())) == pg.DiGraph()
     twice = sparse.coo_array(([1, 2], ([0, 0], [1, 1])), shape=(2, 2))
-    assert dict(from_scipy(twice).edges) == {(0, 1): {"weight": 3}} and twice.nnz == 2
+    assert dict(from_scipy(twice).edges) == {(0, 1): {"weight": 3}}
+    assert twice.nnz == 2
 
 
 def test_bad_arguments():

@@ -57,7 +57,8 @@ def from_theirs(theirs):
 def test_node_link_both_ways_with_networkx(graph):
     text = text_of(graph, "node_link")
     theirs = nx.node_link_graph(json.loads(text), edges="edges")
-    assert read(text) == graph and from_theirs(theirs) == graph.set_label(None)
+    assert read(text) == graph
+    assert from_theirs(theirs) == graph.set_label(None)
     for key in "links", "edges":
         assert read(json.dumps(nx.node_link_data(theirs, edges=key))) == graph
 
@@ -93,7 +94,8 @@ def test_dot_both_ways_with_graphviz(graph):
         assert "cannot spell" in str(error)
         return
     theirs = pygraphviz.AGraph(string=text)
-    assert read(text) == graph and list(theirs) == list(graph)
+    assert read(text) == graph
+    assert list(theirs) == list(graph)
     assert theirs.number_of_edges() == len(graph.edges)
     plain = graph.rename_nodes(lambda node: node.encode().hex()).set_label(None)
     plain = plain.map_nodes(lambda _: None).map_edges(lambda label: label and {"label": "a\\"})
@@ -137,7 +139,8 @@ def test_dot_clusters_defaults_and_several_graphs():
     with pytest.warns(pg.FormatWarning, match="clusters"):
         first, second = pg.io.read_all(io.StringIO(text))
     assert dict(first.nodes) == {"x": {"color": "red", "label": "}"}, "y": {"color": "red"}}
-    assert first.edges["x", "y"] == {"tailport": "n"} and second == pg.Graph(nodes=["z"])
+    assert first.edges["x", "y"] == {"tailport": "n"}
+    assert second == pg.Graph(nodes=["z"])
 
 
 GRAPHML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -175,14 +178,16 @@ def test_graphml_defaults_unknown_types_groups_and_repeated_ids(data):
         "é": {"open": False, "parent": "group", "label": "Inner"},
     }
     assert graph == pg.MultiGraph([("é", "group", {"id": "same"})] * 2, nodes=nodes)
-    assert graph.nodes["group"]["open"] is False and "<hyperedge>" in str(caught[-1].message)
+    assert graph.nodes["group"]["open"] is False
+    assert "<hyperedge>" in str(caught[-1].message)
 
 
 def test_graphml_with_mixed_directions():
     edges = '<edge source="a" target="b"/><edge source="b" target="a" directed="false"/>'
     with pytest.warns(pg.FormatWarning) as caught:
         graph = read(f'<graphml><graph edgedefault="directed">{edges}</graph></graphml>')
-    assert graph == pg.DiGraph([("a", "b"), ("b", "a", {"directed": False})]) and len(caught) == 2
+    assert graph == pg.DiGraph([("a", "b"), ("b", "a", {"directed": False})])
+    assert len(caught) == 2
 
 
 @pytest.mark.parametrize(
@@ -231,7 +236,8 @@ def test_node_link_ends_that_could_be_either():
 def test_bad_input(format, text, cause, line, capfd):
     with pytest.raises(pg.FormatError, match=cause) as caught:
         read(text, format=format)
-    assert caught.value.line == line and capfd.readouterr().err == ""
+    assert caught.value.line == line
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("format", ["node_link", "graphml", "dot", "csv", "edgelist", "pg.json"])
@@ -257,7 +263,8 @@ def test_dot_keeps_records_and_blank_labels_and_warns_of_markup():
     graph = read(r'digraph { a [shape=record, label="x\|y"]; b [label=""]; c }')
     assert [label and label["label"] for label in graph.nodes.values()] == [r"x\|y", "", None]
     with warnings.catch_warnings(action="ignore"):
-        assert read(text_of(graph, "dot")) == graph and r'"x\|y"' in text_of(graph, "dot")
+        assert read(text_of(graph, "dot")) == graph
+        assert r'"x\|y"' in text_of(graph, "dot")
     for text in (
         "graph { a [label=<<b>x</b>>] }",
         "graph { {rank=same; a} }",

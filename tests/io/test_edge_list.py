@@ -54,7 +54,8 @@ def test_windows_1252_is_read_with_a_warning_and_other_code_pages_are_not_guesse
 def test_names_are_kept_as_typed(read):
     g = read('from,to,note\nC#,New York,"two\nlines"\n007,NA,\n" a ","#b",\nlone,,\n')
     assert list(g) == ["C#", "New York", "007", "NA", " a ", "#b", "lone"]
-    assert g.edges["C#", "New York"] == {"note": "two\nlines"} and g.edges["007", "NA"] is None
+    assert g.edges["C#", "New York"] == {"note": "two\nlines"}
+    assert g.edges["007", "NA"] is None
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,8 @@ def test_open_files_are_used_and_left_open(tmp_path, mode):
     with open(tmp_path / "g.csv", "w+" + mode, encoding=encoding) as file:
         pg.write(GRAPH, file)
         file.seek(0)
-        assert pg.read(file) == GRAPH and not file.closed
+        assert pg.read(file) == GRAPH
+        assert not file.closed
 
 
 def test_gzip(tmp_path):
@@ -62,7 +63,9 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     real.touch(0o600)
     link.symlink_to(real)
     pg.write(GRAPH, link)
-    assert link.is_symlink() and pg.read(real) == GRAPH and real.stat().st_mode & 0o777 == 0o600
+    assert link.is_symlink()
+    assert pg.read(real) == GRAPH
+    assert real.stat().st_mode & 0o777 == 0o600
 
 
 def test_bad_arguments_are_named(tmp_path):

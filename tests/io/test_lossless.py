@@ -47,7 +47,8 @@ def test_every_class_and_value_is_kept_exactly_in_strict_json(graph, tmp_path):
     (tmp_path / "renamed.json").write_text(text_of(graph), "utf-8")
     for loaded in again(graph), *map(pg.read, tmp_path.iterdir()):
         loaded.validate()
-        assert loaded == graph and exactly(loaded) == exactly(graph)
+        assert loaded == graph
+        assert exactly(loaded) == exactly(graph)
 
 
 @given(LABELS, KEYS.filter(lambda key: key is not None))
@@ -61,8 +62,10 @@ def test_labels_and_nodes(label, node):
 def test_versions_and_patches(cls, rng):
     a, b = rng.sample(family(cls, rng, 4), 2) if cls else [random_planar(rng)] * 2
     b = b if cls else planar_edited(a, rng)
-    assert exactly(again(b)) == exactly(b) and again(b) == b
-    assert again(pg.diff(a, b)) == pg.diff(a, b) and again(pg.diff(a, b)).apply(a) == b
+    assert exactly(again(b)) == exactly(b)
+    assert again(b) == b
+    assert again(pg.diff(a, b)) == pg.diff(a, b)
+    assert again(pg.diff(a, b)).apply(a) == b
 
 
 @pytest.mark.skipif("Europe/Paris" not in available_timezones(), reason="no time zone data")

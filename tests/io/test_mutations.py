@@ -70,11 +70,15 @@ def test_mutations(format):
     with warnings.catch_warnings(action="ignore"):
         originals = samples(format)
         for _ in range(ROUNDS):
-            data = mutated(rng.choice(originals), rng)
+            data, results = mutated(rng.choice(originals), rng), []
             try:
                 named = rng.choice([format.name, format.name, None])
-                for result in read_all(io.BytesIO(data), format=named, **options):
-                    assert str(result) if isinstance(result, pg.Patch) else not result.validate()
+                results.extend(read_all(io.BytesIO(data), format=named, **options))
             except pg.FormatError:
                 refused += 1
+            for result in results:
+                if isinstance(result, pg.Patch):
+                    assert str(result)
+                else:
+                    result.validate()
     assert 0 < refused < ROUNDS

@@ -94,4 +94,5 @@ def test_a_refusal_names_the_format_that_can(graph, format, other):
 def test_names_and_labels_are_warned_of():
     with pytest.warns(pg.FormatWarning) as caught:
         assert line(pg.Graph([("a", "b", 1)]), "graph6") == b"A_\n"
-    assert len(caught) == 2 and {each.filename for each in caught} == {__file__}
+    assert len(caught) == 2
+    assert {each.filename for each in caught} == {__file__}

@@ -64,7 +64,8 @@ def has_several_loops_at_a_node(graph):
 def test_neighbour_lists_read_as_the_edge_code_does(arguments, format):
     truth = parse(run("plantri", f"-E {arguments}"))
     graphs = parse(run("plantri", f"{FLAGS[format]} {arguments}"), format=format)
-    assert truth and len(set(forms(truth))) == len(truth)
+    assert truth
+    assert len(set(forms(truth))) == len(truth)
     for graph, expected in zip(graphs, truth, strict=True):
         if "-p" not in arguments or not has_several_loops_at_a_node(expected):
             assert graph.canonical_form() == expected.canonical_form()
@@ -96,7 +97,8 @@ def test_a_pipe():
         "import sys, persistgraph.io as io; print(sum(1 for _ in io.read_all(sys.stdin.buffer)))"
     )
     output = subprocess.check_output([sys.executable, "-c", script], input=run("plantri", "10"))
-    assert int(output) == 233 and parse(run("plantri", "13 -m5 -g")) == []
+    assert int(output) == 233
+    assert parse(run("plantri", "13 -m5 -g")) == []
 
 
 def test_an_endless_stream_is_read_as_it_comes():
@@ -123,7 +125,8 @@ def test_a_stream_is_written_as_it_comes_and_keeps_no_earlier_graph(format):
     assert len(set(sizes)) == 20
     earlier = []
     for each in read_all(io.BytesIO(out.getvalue()), format=format):
-        assert each == graph and not any(core() for core in earlier[:-1])
+        assert each == graph
+        assert not any(core() for core in earlier[:-1])
         earlier.append(weakref.ref(each._core))
     assert len(earlier) == 20
 
@@ -140,7 +143,8 @@ def test_round_trip_or_a_refusal_that_names_the_way_out(format, rng):
         try:
             data = written([graph, graph], format)
         except pg.FormatError as error:
-            assert has_several_loops_at_a_node(graph) and "write edge_code" in str(error)
+            assert has_several_loops_at_a_node(graph)
+            assert "write edge_code" in str(error)
             return
     assert forms(parse(data, format=format)) == forms([graph, graph])
 
@@ -158,13 +162,15 @@ def test_wide_records(size):
             written([graph], "planar_code", byte_order=order) == b">>planar_code%b<<" % mark + body
         )
         assert parse(b">>planar_code%b<<" % mark + body) == [graph]
-        assert width == 4 or parse(body, format="planar_code") == [graph]
+        if width != 4:
+            assert parse(body, format="planar_code") == [graph]
 
 
 def test_edge_code_with_wide_numbers():
     graph = PlanarGraph.from_rotations({n: [(n + 1) % 256, (n - 1) % 256] for n in range(256)})[0]
     data = written([graph], "edge_code", header=False)
-    assert data[:4] == bytes([0, 0x22, 4, 255]) and parse(data, format="edge_code") == [graph]
+    assert data[:4] == bytes([0, 0x22, 4, 255])
+    assert parse(data, format="edge_code") == [graph]
 
 
 @pytest.mark.parametrize(

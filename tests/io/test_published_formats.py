@@ -115,7 +115,8 @@ def test_what_scipy_writes(dense, shaped):
     scipy.io.mmwrite(out, matrix.toarray() if dense else matrix, precision=17)
     graph = pg.read(io.BytesIO(out.getvalue()), into=pg.DiGraph)
     cells = {(u + 1, v + 1): {"weight": cell} for (u, v), cell in matrix.todok().items()}
-    assert list(graph) == list(range(1, 10)) and dict(graph.edges) == cells
+    assert list(graph) == list(range(1, 10))
+    assert dict(graph.edges) == cells
 
 
 @pytest.mark.parametrize(
@@ -161,7 +162,8 @@ def test_shapes_of_files(read, text, graph):
 
 def test_networkx_writes_cytoscape_and_an_empty_canvas_is_an_empty_graph(read):
     graph = read(json.dumps(nx.cytoscape_data(nx.path_graph("abc"))), "g.json")
-    assert type(graph) is pg.Graph and list(graph.edges) == [("a", "b"), ("b", "c")]
+    assert type(graph) is pg.Graph
+    assert list(graph.edges) == [("a", "b"), ("b", "c")]
     numbered = nx.cytoscape_data(nx.Graph({1: [2], 3: []}))
     assert list(read(json.dumps(numbered), "g.json").edges) == [("1", "2")]
     assert list(read(json.dumps(numbered["elements"]), "g.json").edges) == [("1", "2")]

@@ -84,9 +84,11 @@ def test_a_value_comes_back_as_the_same_type(value, tmp_path):
     with Store(tmp_path / "s.db", codecs=codecs) as store:
         stored = store.load()
     patch = pg.diff(g, h.current)
-    assert stored == h and pg.read(io.StringIO(text_of(patch, codecs)), codecs=codecs) == patch
+    assert stored == h
+    assert pg.read(io.StringIO(text_of(patch, codecs)), codecs=codecs) == patch
     for found in again(value, codecs), stored[0].edges[1, 2], stored[1].nodes[3]:
-        assert type(found) is type(value) and repr(found) == repr(g.edges[1, 2])
+        assert type(found) is type(value)
+        assert repr(found) == repr(g.edges[1, 2])
         for detail in "dtype", "shape", "unit", "tzinfo", "fold":
             assert getattr(found, detail, None) == getattr(value, detail, None)
     # A merge sees no edit between a value and its stored copy.
@@ -203,7 +205,8 @@ def test_a_record_comes_back_as_it_was_whatever_its_constructor_does():
     labels = [Doubling(1), Scaled(1, 2), Parsed(text="[1]", more=2)]
     labels[0].notes.append("set later")
     found = again(labels, [Doubling, Scaled, Parsed])
-    assert found == labels and found[0].cache == {}
+    assert found == labels
+    assert found[0].cache == {}
 
 
 @pytest.mark.parametrize(
@@ -267,4 +270,5 @@ def test_a_script_and_its_importer_share_a_store_without_numpy(tmp_path):
     reader = "from model import *; print(store.load().current.label, 'numpy' in sys.modules)"
     subprocess.run([sys.executable, "model.py"], cwd=tmp_path, check=True)
     said = subprocess.check_output([sys.executable, "-c", reader], cwd=tmp_path, text=True)
-    assert said == "Box(size=1j) False\n" and Path(tmp_path, "s.db").exists()
+    assert said == "Box(size=1j) False\n"
+    assert Path(tmp_path, "s.db").exists()

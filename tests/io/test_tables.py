@@ -50,13 +50,16 @@ def test_the_matrices_that_pandas_writes(read, size, numbered, sep, header, inde
 )
 def test_a_matrix_as_people_save_it(read, text):
     graph = read(text)
-    assert graph == read(MATRIX) and graph.edges["Kiel", "Göteborg"] == {"weight": 14.5}
-    assert len(graph.edges) == 4 and graph.edges["Oslo", "Oslo"] == {"weight": 1}
+    assert graph == read(MATRIX)
+    assert graph.edges["Kiel", "Göteborg"] == {"weight": 14.5}
+    assert len(graph.edges) == 4
+    assert graph.edges["Oslo", "Oslo"] == {"weight": 1}
 
 
 def test_rows_and_columns_may_have_different_names(read):
     graph = read(",x,y,z\na,1,0,0\nb,0,0,2\n", format="matrix")
-    assert list(graph) == list("abxyz") and list(graph.edges) == [("a", "x"), ("b", "z")]
+    assert list(graph) == list("abxyz")
+    assert list(graph.edges) == [("a", "x"), ("b", "z")]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +88,8 @@ def test_a_bad_matrix(read, text, cause):
 def test_a_table_of_nodes(read, nodes, options):
     graph = read("Source,Target\n1,2\n", nodes=io.StringIO(nodes), node_type=int, **options)
     labels = {2: {"berths": 4, "Label": "Oslo"}, 1: {"Label": "Kiel"}, 3: None}
-    assert list(graph.nodes.items()) == list(labels.items()) and list(graph.edges) == [(1, 2)]
+    assert list(graph.nodes.items()) == list(labels.items())
+    assert list(graph.edges) == [(1, 2)]
 
 
 def test_a_table_of_nodes_that_does_not_fit(read, tmp_path):
@@ -101,7 +105,8 @@ def test_column_types(read):
     types = {"version": str, "open": bool, "since": date.fromisoformat, "zip": str}
     graph = read(text, column_types=types, nodes=io.StringIO("id,zip\na,24103\nb,\n"))
     assert graph.edges["a", "b"] == {"version": "1.10", "open": False, "since": date(2020, 1, 2)}
-    assert graph.edges["b", "a"] == {"open": True} and graph.nodes["a"] == {"zip": "24103"}
+    assert graph.edges["b", "a"] == {"open": True}
+    assert graph.nodes["a"] == {"zip": "24103"}
     for types, cause in [
         ({"since": int}, "line 2: column_types= refuses '2020-01-02'"),
         ({"Version": str}, "the columns are .*'version'"),

@@ -108,7 +108,9 @@ def test_a_long_value_in_dot_is_kept_or_refused(piece, end):
     try:
         text = written(graph, "dot")
     except pg.FormatError as error:
-        assert "cannot spell" in str(error) and (end or "\n" in piece)
+        assert "cannot spell" in str(error)
+        if not end:
+            assert "\n" in piece
     else:
         assert pg.read(io.StringIO(text)) == graph
 

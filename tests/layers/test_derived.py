@@ -69,10 +69,12 @@ def test_edits_of_earlier_versions_compute_just_what_has_other_inputs(cls, seed)
             dict(parent.layer(layer))
             calls.clear()
             (values, given), before = from_scratch(graph), from_scratch(parent)[1]
-            assert dict(graph.layer(layer)) == values and len(calls) == len(set(calls))
+            assert dict(graph.layer(layer)) == values
+            assert len(calls) == len(set(calls))
             assert all(given[node] != before.get(node) for node in calls)
             calls.clear()
-            assert dict(parent.layer(layer)) == from_scratch(parent)[0] and not calls
+            assert dict(parent.layer(layer)) == from_scratch(parent)[0]
+            assert not calls
         calls.clear()
         versions.append(graph)
     assert all(dict(each.layer(layer)) == from_scratch(each)[0] for each in versions)
@@ -83,7 +85,8 @@ def test_undo_computes_nothing_also_for_versions_from_before_the_layer():
     h = h.commit(h.current.set_node(1, 1)).with_layers(layer)
     assert dict(h.current.layer(layer)) == {1: 1, 2: 1, 3: 0, 4: 0}
     calls.clear()
-    assert dict(h.undo().current.layer(layer)) == dict.fromkeys(range(1, 5), 0) and calls == [1, 2]
+    assert dict(h.undo().current.layer(layer)) == dict.fromkeys(range(1, 5), 0)
+    assert calls == [1, 2]
     dict(h.undo().current.layer(layer)), dict(h.undo().redo().current.layer(layer))
     assert calls == [1, 2]
 
@@ -124,7 +127,8 @@ def test_threads_share_the_work_and_do_not_wait_for_what_they_do_not_need():
     )
     with ThreadPoolExecutor(8) as pool:
         slow = [pool.submit(values.get, "slow") for _ in range(2)]
-        assert started.wait(30) and list(pool.map(values.get, [3000] * 6)) == [3001] * 6
+        assert started.wait(30)
+        assert list(pool.map(values.get, [3000] * 6)) == [3001] * 6
         release.set()
         assert [each.result() for each in slow] == [1, 1]
     assert len(calls) == 3002
@@ -133,7 +137,8 @@ def test_threads_share_the_work_and_do_not_wait_for_what_they_do_not_need():
 def test_a_long_chain_does_not_recurse():
     layer = Derived(lambda node, label, inputs: inputs[0][1] + 1 if inputs else label)
     g = pg.DiGraph(((n, n + 1) for n in range(30_000)), nodes={0: 0}).with_layers(layer)
-    assert g.layer(layer)[30_000] == 30_000 and g.set_node(0, 5).layer(layer)[30_000] == 30_005
+    assert g.layer(layer)[30_000] == 30_000
+    assert g.set_node(0, 5).layer(layer)[30_000] == 30_005
 
 
 def test_an_exception_names_its_node_and_is_not_remembered():
@@ -143,7 +148,8 @@ def test_an_exception_names_its_node_and_is_not_remembered():
     with pytest.raises(KeyError, match="the value of node 'a'"):
         values.get("b")
     table.update(a=1, b=2)
-    assert values["b"] == 2 and values.get("c") is None
+    assert values["b"] == 2
+    assert values.get("c") is None
     with pytest.raises(pg.NodeNotFoundError):
         values["c"]
 
@@ -153,7 +159,8 @@ def test_a_cycle_and_an_undirected_graph_are_refused():
     g = pg.DiGraph([(1, 2), (2, 3), (3, 1), (3, 4)], nodes=[5]).with_layers(layer)
     with pytest.raises(pg.CycleError) as caught:
         g.layer(layer)[4]
-    assert caught.value.cycle == [1, 2, 3] and g.layer(layer)[5] == 0
+    assert caught.value.cycle == [1, 2, 3]
+    assert g.layer(layer)[5] == 0
     assert g.remove_edge(3, 1).layer(layer)[4] == 0
     with pytest.raises(TypeError, match="no direction"):
         pg.Graph().with_layers(layer)
@@ -225,7 +232,8 @@ def test_nothing_that_the_function_could_see_is_stale(make, read):
     g = pg.DiGraph([("made", "read")], nodes={"made": 0, "given": make(0)}).with_layers(layer)
     assert g.layer(layer)["read"] == g.layer(layer)["given"] == 0
     g = g.set_node("made", 1).set_node("given", make(1))
-    assert g.layer(layer)["read"] == 1 and g.layer(layer)["given"] == read(g.nodes["given"])
+    assert g.layer(layer)["read"] == 1
+    assert g.layer(layer)["given"] == read(g.nodes["given"])
 
 
 @pytest.mark.parametrize("make", [list, lambda: {"a": [1.5]}, Private, lambda: np.arange(3)])

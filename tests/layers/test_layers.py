@@ -68,7 +68,8 @@ def test_a_constraint_refuses_just_what_breaks_it(cls, layer, rng):
                 change(g)
         else:
             g = change(g)
-            assert g == expected and g.layers == (layer,)
+            assert g == expected
+            assert g.layers == (layer,)
             assert g.layer(layer) == (None if layer == Acyclic() else alg.two_coloring(g))
 
 
@@ -76,7 +77,8 @@ def test_a_builder_survives_a_refusal():
     builder = pg.DiGraph([(1, 2)]).with_layers(Acyclic(), NodeIndex()).builder().add_node(3, "x")
     with pytest.raises(pg.CycleError, match="1 -> 2 -> 1"):
         builder.add_edge(2, 1)
-    assert builder.layer(NodeIndex())["x"] == {3} and not builder.build().has_edge(2, 1)
+    assert builder.layer(NodeIndex())["x"] == {3}
+    assert not builder.build().has_edge(2, 1)
 
 
 def test_layers_do_not_show():
@@ -88,9 +90,8 @@ def test_layers_do_not_show():
         repr(bare),
         pickle.dumps(bare),
     )
-    assert (2, 1) in g.layer(g.layers[0])["x"] and g.without_layers(Acyclic()).layers == g.layers[
-        :1
-    ]
+    assert (2, 1) in g.layer(g.layers[0])["x"]
+    assert g.without_layers(Acyclic()).layers == g.layers[:1]
     with pytest.raises(KeyError, match="no layer"):
         bare.layer(Acyclic())
     with pytest.raises(TypeError, match="start and update"):

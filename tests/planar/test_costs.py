@@ -165,7 +165,8 @@ def test_merging_many_edges_in_one_gap_costs_the_same_for_each(far_end):
     def for_each(count):
         ours, theirs = grown(count), grown(count)
         merged = pg.merge3(base, ours, theirs)[0]
-        assert len(merged.edges) == 2 + 2 * count and not merged.validate()
+        assert len(merged.edges) == 2 + 2 * count
+        assert not merged.validate()
         return steps(lambda: pg.merge3(base, ours, theirs)) / count
 
     assert for_each(400) <= 1.2 * for_each(40)

@@ -118,14 +118,18 @@ def test_patches_files_and_contexts_carry_them(seed):
         c = planar_edited(b, rng, moves="neeEENcsfFFm")
         patch = pg.diff(a, b)
         for each in patch, through_json(patch), pickle.loads(pickle.dumps(patch)):
-            assert each == patch and labels(each.apply(a)) == labels(b)
+            assert each == patch
+            assert labels(each.apply(a)) == labels(b)
             assert each.changed_faces == patch.changed_faces
         patch.apply(a).validate()
-        assert patch.invert().apply(b) == a and bool(patch) == (a != b)
+        assert patch.invert().apply(b) == a
+        assert bool(patch) == (a != b)
         assert patch.then(pg.diff(b, c)) == pg.diff(a, c)
         assert pg.diff(b, a).then(pg.diff(a, c)) == pg.diff(b, c)
         for each in through_json(c), copy.deepcopy(c):
-            assert each == c and labels(each) == labels(c) and not pg.diff(each, c)
+            assert each == c
+            assert labels(each) == labels(c)
+            assert not pg.diff(each, c)
         form = c.canonical_form(labels=True, mirror=True)
         for each in c.renumber()[0], c.mirror(), PlanarGraph.from_graph(c)[0]:
             assert each.canonical_form(labels=True, mirror=True) == form
@@ -172,12 +176,15 @@ def test_a_stored_label_is_decoded_only_if_it_is_there_and_stays_as_it_was(tmp_p
 def test_they_count_as_labels():
     graph, wall = plan(), next(iter(plan().edges))
     renamed = graph.set_face(wall, {"name": "lobby"})
-    assert type(renamed.face(wall).label) is pg.Attrs and graph.set_face(wall, "hall") is graph
-    assert renamed != graph and hash(renamed) != hash(graph)
+    assert type(renamed.face(wall).label) is pg.Attrs
+    assert graph.set_face(wall, "hall") is graph
+    assert renamed != graph
+    assert hash(renamed) != hash(graph)
     assert renamed.canonical_form() == graph.canonical_form()
     assert renamed.canonical_form(labels=True) != graph.canonical_form(labels=True)
     patch = pg.diff(graph, renamed)
-    assert patch.changed_faces == {wall: ("hall", {"name": "lobby"})} and len(patch) == 1
+    assert patch.changed_faces == {wall: ("hall", {"name": "lobby"})}
+    assert len(patch) == 1
     assert patch.to_dict()["faces"]["changed"] == [
         {"id": 0, "old": "hall", "new": {"name": "lobby"}}
     ]
@@ -186,7 +193,8 @@ def test_they_count_as_labels():
         patch.apply(graph.set_face(wall, "porch"))
     assert list(graph.dual()[0].nodes.values()) == [face.label for face in graph.faces()]
     assert pickle.loads(pickle.dumps(graph.face(wall))).label == "hall"
-    assert "lobby" in to_svg(renamed) and "lobby" in to_svg(renamed, since=graph)
+    assert "lobby" in to_svg(renamed)
+    assert "lobby" in to_svg(renamed, since=graph)
 
 
 @pytest.mark.parametrize("format", ["planar_code", "graphml", "graph6"])

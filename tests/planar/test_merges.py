@@ -1,6 +1,7 @@
 """If both sides' edits can be made, a merge gives what making both would. Else it is a conflict."""
 
 import itertools
+import os
 import random
 from collections import Counter
 from contextlib import suppress
@@ -17,6 +18,7 @@ MESHES = {
     "hub": {"x": "oab", "y": "obc", "z": "oca"},
 }
 RUNS = 100
+IS_THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
 CANNOT = (KeyError, ValueError)
 
 
@@ -113,8 +115,14 @@ def outcomes(name, has_faces):
         ]
         for tag in ("ours", "theirs")
     ]
-    wrong, needless = [], []
-    for (a, first, ours), (b, second, theirs) in itertools.product(*sides):
+    wrong, needless, pairs = [], [], list(itertools.product(*sides))
+    if name != "room" and not IS_THOROUGH:  # Joins of labelled faces are the hardest, and all stay.
+        pairs = [
+            pair
+            for at, pair in enumerate(pairs)
+            if at % 5 == 0 or (has_faces and joins_faces(key for key, _, _ in pair))
+        ]
+    for (a, first, ours), (b, second, theirs) in pairs:
         if not has_faces and "name" in (a[0], b[0]):
             continue
         orders = [ways(second, ours), ways(first, theirs)]
@@ -207,7 +215,8 @@ def test_longer_runs_keep_each_sides_edges_in_their_faces(name, moves):
         ours, theirs = grown(base, rng, "ours", moves), grown(base, rng, "theirs", moves)
         merged = merged_or_none(base, ours, theirs)
         assert (merged is None) == (merged_or_none(base, theirs, ours) is None)
-        assert merged or "chord" in moves
+        if "chord" not in moves:
+            assert merged
         if merged:
             fitted += 1
             for own, other in (ours, "theirs"), (theirs, "ours"):
@@ -243,8 +252,10 @@ def outcomes_of_runs(count, seed):
 
 
 def test_longer_runs_of_any_edits_against_making_both():
-    found = outcomes_of_runs(RUNS * 2, 0)
-    assert found.keys() <= {"right", "conflict"} and found["conflict"] <= RUNS / 10
+    count = 1000 if IS_THOROUGH else 60
+    found = outcomes_of_runs(count, 0)
+    assert found.keys() <= {"right", "conflict"}
+    assert found["conflict"] <= count / 20
 
 
 @pytest.mark.parametrize("seed", range(4))

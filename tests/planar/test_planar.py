@@ -33,7 +33,8 @@ def test_a_drawing_gives_clockwise_rotations_and_faces_on_the_right():
     assert sorted(len(face.edges) for face in p.adjacent_faces(p.face(diagonal))) == [3, 4, 4]
     flipped = p.flip_edge(diagonal)
     flipped.validate()
-    assert flipped.has_edge(node(1), node(3)) and len(flipped.faces()) == 3
+    assert flipped.has_edge(node(1), node(3))
+    assert len(flipped.faces()) == 3
     with pytest.raises(ValueError, match="no face"):
         flipped.adjacent_faces(p.face(diagonal))
     with pytest.raises(pg.NotPlanarError):
@@ -81,7 +82,8 @@ def test_traversal_orders():
     ]:  # fmt: skip
         (whole,), (tree,) = p.traverse(root, **options), p.traverse(root, spanning=True, **options)
         assert "".join(str(name[node]) for node in whole.nodes) == order
-        assert len(whole.edges) == 8 and tuple(map(p.target, tree.edges)) == whole.nodes[1:]
+        assert len(whole.edges) == 8
+        assert tuple(map(p.target, tree.edges)) == whole.nodes[1:]
 
 
 @given(RANDOMS)
@@ -144,7 +146,8 @@ def test_embedding_agrees_with_networkx_and_each_witness_is_checked(cls, rng):
     if planar:
         p, remap = embed(g)
         p.validate()
-        assert len(p.edges) == len(g.edges) and embed(p)[0] == p == PlanarGraph(g)
+        assert len(p.edges) == len(g.edges)
+        assert embed(p)[0] == p == PlanarGraph(g)
         assert list(pg.HalfEdgeGraph(p).half_edges.items()) == list(p.half_edges.items())
         for u, v, label, id in g.all_edges():
             assert p.edge(remap.edge(id))[:3] == (remap.node(u), remap.node(v), label)
@@ -152,7 +155,8 @@ def test_embedding_agrees_with_networkx_and_each_witness_is_checked(cls, rng):
     with pytest.raises(pg.NotPlanarError) as caught:
         embed(g)
     witness = pickle.loads(pickle.dumps(caught.value)).witness
-    assert type(witness) is cls and set(witness.all_edges()) <= set(g.all_edges())
+    assert type(witness) is cls
+    assert set(witness.all_edges()) <= set(g.all_edges())
     smoothed = nx.MultiGraph([edge[:2] for edge in witness.all_edges()])
     for node in [node for node in witness if witness.degree(node) == 2]:
         smoothed.add_edge(*smoothed[node])
@@ -169,7 +173,8 @@ def test_conversion_to_the_keyed_classes_agrees_with_networkx(rng):
     assert len(pg.MultiDiGraph(p).edges) == len(p.half_edges)
     for cls, oracle in (pg.Graph, nx.Graph(plain)), (pg.DiGraph, nx.DiGraph(plain)):
         g = cls(p)
-        assert g.nodes == p.nodes and len(g.edges) == len(oracle.edges)
+        assert g.nodes == p.nodes
+        assert len(g.edges) == len(oracle.edges)
         assert all(g.has_edge(u, v) for u, v in oracle.edges)
 
 
@@ -186,12 +191,15 @@ def test_patches_histories_and_layers_keep_rotations(rng):
     b, c = (planar_edited(a, rng, moves="neeeENcsflm") for _ in range(2))
     far = pickle.loads(pickle.dumps(b))
     patch = pickle.loads(pickle.dumps(pg.diff(a, b)))
-    assert patch == pg.diff(a, far) and hash(b) == hash(far) and bool(len(patch)) == (a != b)
+    assert patch == pg.diff(a, far)
+    assert hash(b) == hash(far)
+    assert bool(len(patch)) == (a != b)
     for result, expected in [
         (patch.apply(a), b), (patch.invert().apply(b), a), (patch.then(pg.diff(b, c)).apply(a), c),
     ]:  # fmt: skip
         result.validate()
-        assert result == expected and result.layer(EdgeIndex()) == expected.layer(EdgeIndex())
+        assert result == expected
+        assert result.layer(EdgeIndex()) == expected.layer(EdgeIndex())
     try:
         patch.apply(c).validate()
     except pg.PatchError as error:
@@ -216,7 +224,8 @@ def test_a_merge_is_planar_or_a_conflict(rng):
         try:
             pg.merge3(base, ours, theirs, resolve)[0].validate()
         except pg.MergeConflictError as error:
-            assert resolve is None or {c.kind for c in error.conflicts} == {"embedding"}
+            if resolve is not None:
+                assert {c.kind for c in error.conflicts} == {"embedding"}
 
 
 def test_chords_that_cross_conflict_and_those_that_do_not_merge():

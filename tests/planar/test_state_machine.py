@@ -118,7 +118,7 @@ class Planar(RuleBasedStateMachine):
         for half, place in (edge, source), (self.g.twin(edge), target):
             if place:
                 beside = (self.g.next_edge if place.after else self.g.prev_edge)(place.edge)
-                assert beside == half or (u == v and beside == self.g.twin(half))
+                assert beside in ((half, self.g.twin(half)) if u == v else (half,))
         assert self.g.edge(edge)[:2] == (u, v)
         self.adopt()
 
@@ -161,7 +161,8 @@ class Planar(RuleBasedStateMachine):
     def split(self, at):
         half = pick(self.twins, at)
         split, node = self.g.split_edge(half, "middle")
-        assert split.target(half) == node and split.degree(node) == 2
+        assert split.target(half) == node
+        assert split.degree(node) == 2
         (onward,) = set(split.rotation(node)) - {split.twin(half)}
         assert split.contract_edge(split.twin(onward)).set_node(self.g.target(half), None) == (
             self.g.set_node(self.g.target(half), None)
@@ -200,7 +201,8 @@ class Planar(RuleBasedStateMachine):
     def round_trip(self):
         loaded = pickle.loads(pickle.dumps(self.g))
         assert loaded == self.g == PlanarGraph.deserialise(self.g.serialise())
-        assert hash(loaded) == hash(self.g) and loaded.serialise() == self.g.serialise()
+        assert hash(loaded) == hash(self.g)
+        assert loaded.serialise() == self.g.serialise()
         self.g = loaded
 
 

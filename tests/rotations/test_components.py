@@ -63,10 +63,12 @@ def test_checking_an_edit_agrees_with_checking_the_whole_graph(rng):
         h = h.commit(planar_edited(h[0], rng, 3, moves="eeeeeeENcsf"))
     for a, b in itertools.permutations(h, 2):
         editor = Editor(h[b]._core)
-        with suppress(pg.PatchError):
+        try:
             apply_patch.apply(editor, pg.diff(base, h[a])._change)
-            new = editor.finish()
-            assert bool(edit_fault(h[b]._core, new)) == bool(embedding_fault(new))
+        except pg.PatchError:
+            continue
+        new = editor.finish()
+        assert bool(edit_fault(h[b]._core, new)) == bool(embedding_fault(new))
 
 
 @given(RANDOMS)

@@ -50,7 +50,8 @@ def test_a_retry_after_the_server_stopped_in_a_sync_lands_once(
                 store.sync(mine)
         finally:
             server.ensure_postgres_running()
-        assert messages(store.sync(mine)[0]) == ["theirs", "mine"] and len(other.read().edges) == 2
+        assert messages(store.sync(mine)[0]) == ["theirs", "mine"]
+        assert len(other.read().edges) == 2
 
 
 def test_a_follower_is_woken_and_rides_out_a_restart(server, opener, caplog):
@@ -142,7 +143,9 @@ def test_a_follower_backs_off_while_the_server_is_away(tmp_path):
         with pytest.raises(pg.StoreError):
             database.run(len, writing=False)
         database.wait_for_news(0, Stop)
-    assert Stop.pauses[0] <= 0.1 and Stop.pauses[4] >= 0.8 and 5 <= Stop.pauses[-1] <= 10
+    assert Stop.pauses[0] <= 0.1
+    assert Stop.pauses[4] >= 0.8
+    assert 5 <= Stop.pauses[-1] <= 10
 
 
 def connections_of_a_polling_follower(url, name, monkeypatch):

@@ -36,7 +36,8 @@ def test_no_update_is_lost_among_threads_and_processes(opener):
         seen = [
             n for each in pool.map(count_on_threads, [opener] * 3, [3] * 3, [20] * 3) for n in each
         ]
-        assert sorted(seen) == list(range(1, 61)) and store.read().label == 60
+        assert sorted(seen) == list(range(1, 61))
+        assert store.read().label == 60
 
 
 @pytest.mark.parametrize("cls", [*CLASSES, PlanarGraph])
@@ -51,7 +52,8 @@ def test_an_update_is_a_commit_on_the_newest_graph_whatever_came_between(opener,
                 result = store.update(lambda graph, seed=seed: edit(graph, random.Random(seed)))
                 assert result == expected
                 later = other.load()
-                assert later.version == h.version or later.undo().redo().version == later.version
+                if later.version != h.version:
+                    assert later.undo().redo().version == later.version
                 assert exactly(later.current) == exactly(result)
             elif way == 4:
                 other.sync(h.checkout(rng.choice(list(h))))
@@ -77,7 +79,8 @@ def test_an_update_records_what_is_said_of_it_and_nothing_if_it_fails(pair):
     graph = store.update(link, "link", author="till", meta={"n": 1}, layers=layers)
     entry = other.load().log()[-1]
     assert (entry.message, entry.author, entry.meta) == ("link", "till", {"n": 1})
-    assert len(given) == 1 and graph.layers == tuple(layers)
+    assert len(given) == 1
+    assert graph.layers == tuple(layers)
     for func, error in [
         (lambda g: g.add_edge("b", "a"), pg.CycleError),
         (lambda g: pg.DiGraph([(1, 1)]), pg.CycleError),
@@ -202,7 +205,8 @@ def test_names_and_delete(opener):
         store.delete()
         store.delete()
         assert [name for name in store.names() if name.startswith(prefix)] == sorted(names[1:])
-        assert store.is_empty() and all(list(opener(name=n).read()) == [n] for n in names[1:])
+        assert store.is_empty()
+        assert all(list(opener(name=n).read()) == [n] for n in names[1:])
         for call in store.read, store.load, lambda: store.update(count_up):
             with pytest.raises(pg.StoreError, match="deleted"):
                 call()
@@ -212,7 +216,8 @@ def test_an_older_file_has_a_name_and_can_be_deleted(path):
     shutil.copy(Path(__file__).parents[1] / "fixtures" / "form1" / "history.db", path)
     assert Store(path).names() == Store(path, name="other").names() == ["default"]
     Store(path).delete()
-    assert Store(path).names() == [] and b"first" not in path.read_bytes()
+    assert Store(path).names() == []
+    assert b"first" not in path.read_bytes()
 
 
 def test_nobody_takes_a_later_history_for_one_that_was_deleted(opener, caplog, tmp_path):
@@ -230,7 +235,8 @@ def test_nobody_takes_a_later_history_for_one_that_was_deleted(opener, caplog, t
                     store.save(adding(pickle.loads(template), "new"))
             wait_until(lambda: "has been deleted" in caplog.text)
             time.sleep(0.05)
-            assert list(ref.value) == ["a"] and list(other.read()) == ["a", "new"]
+            assert list(ref.value) == ["a"]
+            assert list(other.read()) == ["a", "new"]
         Store(tmp_path / "rescued.db").save(h)
 
 
@@ -305,7 +311,8 @@ def test_a_backup_does_not_replace_a_history_in_the_same_file(path):
         south.save(pg.History(pg.Graph(nodes="s")))
         with pytest.raises(ValueError, match="the store itself"):
             north.backup(path, name="South")
-        assert list(south.read()) == ["s"] and north.names() == ["north", "South"]
+        assert list(south.read()) == ["s"]
+        assert north.names() == ["north", "South"]
 
 
 @pytest.mark.parametrize("text", ["sslpassword=x", "keepalives=1 host=h", "user=me", "a=/b c=d"])
@@ -321,4 +328,5 @@ def test_an_update_with_an_early_time_leaves_the_past(path):
         store.save(pg.History(pg.Graph(), time=early))
         store.update(count_up, time=late)
         store.update(count_up, time=early)
-        assert store.read(middle).label is None and store.load().log()[-1].time == early
+        assert store.read(middle).label is None
+        assert store.load().log()[-1].time == early

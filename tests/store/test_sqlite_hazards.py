@@ -58,7 +58,8 @@ def test_a_file_that_is_moved_or_replaced_loses_no_save(path, tmp_path):
                 call(adding(h, "c"))
         shutil.copy(moved, path)
         store.save(adding(h, "c"))
-        assert "c" in loaded(path).current and "c" not in loaded(moved).current
+        assert "c" in loaded(path).current
+        assert "c" not in loaded(moved).current
         store.save(h := store.load().commit(h.current.set_node("a", 1)))
 
         def unlinking(conflict):
@@ -128,15 +129,19 @@ def test_format_1_is_untouched_until_its_first_write(path, tmp_path):
     shutil.copy(FORMAT_1, path)
     with Store(path) as store, Store(path) as other:
         h, theirs = store.load(), other.load(last=2)
-        assert same_history(h, sample_history()) and {e.time for e in h.log()} == {None}
-        assert store.read("start") == h["start"] and not store.changed()
+        assert same_history(h, sample_history())
+        assert {e.time for e in h.log()} == {None}
+        assert store.read("start") == h["start"]
+        assert not store.changed()
         store.backup(tmp_path / "copy")
-        assert path.read_bytes() == FORMAT_1.read_bytes() and len(list(tmp_path.iterdir())) == 2
+        assert path.read_bytes() == FORMAT_1.read_bytes()
+        assert len(list(tmp_path.iterdir())) == 2
         with pytest.raises(pg.DivergedError):
             store.save(START)
         assert run_sql(path, "PRAGMA user_version") == [(1,)]
         store.save(h := adding(h, "mine"))
-        assert run_sql(path, "PRAGMA user_version") == [(3,)] and same_history(loaded(path), h)
+        assert run_sql(path, "PRAGMA user_version") == [(3,)]
+        assert same_history(loaded(path), h)
         assert list(other.sync(adding(theirs, "theirs"))[0].current)[-2:] == ["mine", "theirs"]
 
 
@@ -208,7 +213,8 @@ def test_a_process_killed_in_a_migration_save_sync_or_trim_loses_nothing_that_re
             child.kill()
             returned = [int(line) for line in child.stdout if line.endswith("\n")]
         h = loaded(path)
-        assert h.version >= max(returned, default=0) and h["start"] == first["start"]
+        assert h.version >= max(returned, default=0)
+        assert h["start"] == first["start"]
         assert len(h.current.edges) - len(first.current.edges) == max(0, h.version - 6)
 
 
@@ -235,7 +241,8 @@ def test_a_process_killed_at_any_point_of_the_first_write_to_format_2(path):
     for statements in range(2, 200, 2):
         done = output_of(KILLED_AT_A_STATEMENT, path, str(statements))
         h, ((format,),) = loaded(path), run_sql(path, "PRAGMA user_version")
-        assert format == (3 if "new" in h.current else 2) and h[41] == before.current
+        assert format == (3 if "new" in h.current else 2)
+        assert h[41] == before.current
         formats.add(format)
         if done or format == 3:
             break

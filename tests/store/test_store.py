@@ -82,7 +82,8 @@ def test_what_the_limit_dropped_leaves_the_file(path):
     with Store(path) as store:
         for label in "second secret", "kept", "kept too":
             store.save(h := h.commit(h.current.set_node("a", label)))
-    assert list(path.parent.iterdir()) == [path] and b"secret" not in path.read_bytes()
+    assert list(path.parent.iterdir()) == [path]
+    assert b"secret" not in path.read_bytes()
     assert "secret" not in repr(contents(path))
 
 
@@ -149,16 +150,19 @@ def test_flipped_bytes_never_give_another_history(path):
     for at in rng.sample(used, 150) + list(range(100)):
         path.write_bytes(original[:at] + bytes([original[at] ^ 1 << at % 8]) + original[at + 1 :])
         try:
-            assert same_history(loaded(path), h)
+            found = loaded(path)
         except (pg.FormatError, pg.StoreError) as error:
             assert "edits.db" in str(error)
+        else:
+            assert same_history(found, h)
 
 
 def test_an_empty_or_closed_store(path):
     with Store(path) as store:
         with pytest.raises(pg.StoreError, match="nothing has been saved"):
             store.load()
-        assert store.is_empty() and not path.exists()
+        assert store.is_empty()
+        assert not path.exists()
         store.save(pg.History(pg.Graph()))
         assert not store.is_empty()
     with pytest.raises(pg.StoreError, match="closed"):
@@ -226,7 +230,8 @@ def test_read_takes_a_number_a_tag_or_a_time(opener):
     h = line_of(60).tag("early", 7).undo()
     with opener() as store:
         store.save(h)
-        assert store.read() == h.current and store.read("early") == h[7] == store.read(day(7.5))
+        assert store.read() == h.current
+        assert store.read("early") == h[7] == store.read(day(7.5))
         assert [store.read(number) for number in h] == [h[number] for number in h]
         for version in 60, -1, 2**70, "late", day(-1):
             with pytest.raises(pg.HistoryError, match="there is no"):
@@ -280,9 +285,8 @@ def test_trim_forgets_untagged_versions_and_they_stay_forgotten(opener, before):
         for later in h, adding(h, "more"):
             store.save(later)
             rest = store.load()
-            assert (
-                list(rest) == [4, *range(30, len(later))] and rest.checkout(30).undo().version == 4
-            )
+            assert list(rest) == [4, *range(30, len(later))]
+            assert rest.checkout(30).undo().version == 4
             assert all(
                 exactly(rest[n]) == exactly(later[n]) == exactly(store.read(n)) for n in rest
             )
@@ -319,4 +323,5 @@ def test_names_keep_histories_apart(opener):
         with opener(name=name) as store:
             assert store.is_empty()
             store.save(pg.History(pg.Graph(label=name)))
-    assert [opener(name=name).read().label for name in names] == names and opener().is_empty()
+    assert [opener(name=name).read().label for name in names] == names
+    assert opener().is_empty()

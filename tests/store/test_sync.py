@@ -28,13 +28,18 @@ def keep_own(conflict):
 def test_commits_are_replayed_with_all_that_was_said_of_them(pair):
     left, a, right, b = pair
     a = left.sync(adding(a, "p", author="left"))[0]
-    assert right.changed() and not left.changed()
+    assert right.changed()
+    assert not left.changed()
     mine = adding(b, "q", "r", author="right", meta={"n": 1}).tag("mine")
     b = right.sync(mine)[0]
-    assert same_history(b, left.sync(a)[0]) and same_history(b, left.load()) and not right.changed()
-    assert list(b.current) == list("abpqr") and b.tags == {"mine": 3}
+    assert same_history(b, left.sync(a)[0])
+    assert same_history(b, left.load())
+    assert not right.changed()
+    assert list(b.current) == list("abpqr")
+    assert b.tags == {"mine": 3}
     said = [[(e.message, e.author, e.time, e.meta) for e in h.log()[-2:]] for h in (mine, b)]
-    assert said[0] == said[1] and "r" not in b.undo_by("right").current
+    assert said[0] == said[1]
+    assert "r" not in b.undo_by("right").current
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
@@ -88,7 +93,8 @@ def test_a_writer_takes_back_its_own_change_and_no_other(
     a = left.sync(regretted)[0]
     assert set(a.current) == {*"ab", *nodes, *"q" * others_move}
     assert same_history(left.sync(regretted)[0], a), "a retry changes nothing"
-    assert same_history(right.sync(b)[0], a) and same_history(left.sync(a)[0], right.load())
+    assert same_history(right.sync(b)[0], a)
+    assert same_history(left.sync(a)[0], right.load())
     if 1 in a:
         assert list(a[1]) == list("abp"), "a shared version is never changed"
     assert (1 in a) == (others_move or 1 in regretted)
@@ -100,7 +106,8 @@ def test_a_commit_on_a_dropped_version_lands_without_it(pair):
     b = adding(right.sync(b)[0], "q")
     left.sync(a.drop(1))
     b = right.sync(b)[0]
-    assert list(b.current) == list("abq") and messages(b) == ["add q"]
+    assert list(b.current) == list("abq")
+    assert messages(b) == ["add q"]
 
 
 def test_a_stale_history_may_go_on_after_a_sync_whose_answer_was_lost(opener):
@@ -113,9 +120,8 @@ def test_a_stale_history_may_go_on_after_a_sync_whose_answer_was_lost(opener):
         left.sync(a := a.commit(graph.set_node(node, "moved"), coalesce=1))
         a, remap = left.sync(a.commit(a.current.add_edge(node, node)))
         assert list(a.current.nodes.values()) == ["theirs", "moved"]
-        assert (
-            a.current.nodes[remap.node(node)] == "moved" and a.current.degree(remap.node(node)) == 2
-        )
+        assert a.current.nodes[remap.node(node)] == "moved"
+        assert a.current.degree(remap.node(node)) == 2
 
 
 def test_a_limit_is_one_writers_own(opener):
@@ -124,7 +130,8 @@ def test_a_limit_is_one_writers_own(opener):
         b = right.load()
         for step in range(8):
             a = left.sync(adding(a, step))[0]
-        assert len(a) == 2 and len(right.sync(b)[0]) == 9
+        assert len(a) == 2
+        assert len(right.sync(b)[0]) == 9
         left.save(a := adding(a, "saved"))
         assert list(left.sync(adding(a, *"wxyz"))[0].current)[-5:] == ["saved", *"wxyz"]
         assert len(right.load()) == 12
@@ -136,7 +143,8 @@ def test_a_writer_that_trim_has_left_behind_catches_up(pair):
     left.sync(adding(left.load(), *range(30)))
     left.trim(25)
     b = right.sync(adding(b, "q"))[0]
-    assert list(b.current) == ["a", "b", "once", *range(30), "q"] and list(b) == list(range(25, 33))
+    assert list(b.current) == ["a", "b", "once", *range(30), "q"]
+    assert list(b) == list(range(25, 33))
     assert same_history(left.sync(stale)[0], b)
 
 
@@ -239,7 +247,8 @@ def test_writers_that_do_anything_end_with_one_history(cls, seed, path):
             histories[at] = rng.choice(moves)(histories[at])
         for h in map(synced, histories):
             whole = store.load()
-            assert h.version == whole.version and set(h) <= set(whole)
+            assert h.version == whole.version
+            assert set(h) <= set(whole)
             assert all(exactly(h[n]) == exactly(whole[n]) for n in h)
         for number in whole:
             whole[number].validate()
@@ -282,7 +291,8 @@ def test_a_follower_hears_each_save_and_shares_memory(opener):
             ]:
                 store.save(h := change(h))
                 wait_until(lambda h=h: ref.value == h.current)
-                assert exactly(ref.value) == exactly(h.current) and unshared(first, ref.value) < 100
+                assert exactly(ref.value) == exactly(h.current)
+                assert unshared(first, ref.value) < 100
                 assert ref.value.layer(NodeIndex())["red"] == {"p"} & {
                     n for n in h.current if h.current.nodes[n]
                 }
@@ -309,7 +319,8 @@ def test_dropping_a_version_spares_what_others_built_on_it(pair, authors, pickle
     a = left.sync(a)[0].drop(1)
     a = left.sync(pickle.loads(pickle.dumps(a)) if pickled else a)[0]
     assert list(a.current) == list(right.sync(b)[0].current) == ["a", "b", "work"]
-    assert "add work" in messages(left.load()) and a.log()[-1].author == authors[0]
+    assert "add work" in messages(left.load())
+    assert a.log()[-1].author == authors[0]
 
 
 def test_discarding_a_redo_line_removes_no_version_of_another_writer(opener):
@@ -317,7 +328,8 @@ def test_discarding_a_redo_line_removes_no_version_of_another_writer(opener):
         a = left.sync(pg.History(pg.DiGraph(), branches=False))[0]
         right.sync(adding(right.load(), "work"))
         left.sync(adding(left.sync(a)[0].undo(), "mine"))
-        assert list(left.read()) == ["mine"] and "work" in left.read(1)
+        assert list(left.read()) == ["mine"]
+        assert "work" in left.read(1)
 
 
 def test_a_pickle_remembers_where_it_stood(pair):
@@ -338,7 +350,8 @@ def test_a_retry_after_the_limit_has_dropped_the_first_commits(opener, cls, pick
             a = a.commit(a.current.add_edge(node, node + 1))
         a = pickle.loads(pickle.dumps(a)) if pickled else a
         first = left.sync(a)[0]
-        assert left.sync(a)[0].current == first.current and len(first.current.edges) == 4
+        assert left.sync(a)[0].current == first.current
+        assert len(first.current.edges) == 4
 
 
 def test_an_undo_that_a_sync_adds_counts_as_its_authors_undo(pair):
@@ -372,7 +385,8 @@ def test_a_copy_in_another_store_knows_its_last_sync(pair, after_a_detour):
     h = store.sync(adding(store.sync(idle)[0].tag("t"), "y"))[0]
     assert list(h.current) == ["a", "b", "x", "y"]
     h = store.sync(after_a_detour(h.drop(h.version).untag("t")))[0]
-    assert list(other.read()) == ["a", "b", "x"] and not h.tags
+    assert list(other.read()) == ["a", "b", "x"]
+    assert not h.tags
 
 
 def test_a_copy_does_not_repeat_what_the_original_has_synced(pair, after_a_detour):

@@ -183,7 +183,8 @@ class Writer:
             tag = str(error).split("'")[1]
             self.h = h.untag(tag)
         else:
-            assert self.spared or len(asked) == conflicts
+            if not self.spared:
+                assert len(asked) == conflicts
             assert as_dict(result.current) == expected
             for id, (key, _) in labels_by_id(h.current).items():
                 if key in expected:
@@ -195,8 +196,11 @@ class Writer:
         team.check()
 
     def save(self):
-        with suppress(pg.DivergedError):
+        try:
             self.store.save(self.h)
+        except pg.DivergedError:
+            pass
+        else:
             assert self.team.shared == self.base, "it has written over another writer"
             self.team.shared = self.base = as_dict(self.h.current)
             self.spared = []
@@ -235,7 +239,8 @@ def test_a_commit_that_a_layer_refuses_is_joined_to_the_one_that_mends_it(pair):
     b = right.sync(
         adding(b.tag("kept", 1).commit(b.current.remove_edge("b", "a"), "mend"), "last")
     )[0]
-    assert list(b.current.edges) == [("a", "b")] and b["kept"].has_edge("b", "a")
+    assert list(b.current.edges) == [("a", "b")]
+    assert b["kept"].has_edge("b", "a")
     line = []
     while b.can_undo:
         line.append((b.log()[b.version].message, "between" in b.current))
@@ -248,7 +253,8 @@ def test_redo_leads_to_nothing_that_a_layer_refuses(pair):
     left.sync(a.commit(a.current.add_edge("a", "b")))
     b = adding(b.with_layers(Acyclic()), "mine")
     b = right.sync(b.commit(b.current.add_edge("b", "a"), "back").undo())[0]
-    assert not b.can_redo and b[messages(b).index("back") + 1].has_edge("b", "a")
+    assert not b.can_redo
+    assert b[messages(b).index("back") + 1].has_edge("b", "a")
 
 
 def test_many_commits_each_appear_and_only_the_net_change_is_asked_about(pair):
@@ -376,7 +382,8 @@ def test_a_late_commit_keeps_its_time_and_is_not_found_before_what_it_stands_on(
         h = store.sync(slow)[0]
         assert [entry.time.hour for entry in h.log()] == [8, 12, 9, 10]
         for read in store.read, h.__getitem__, pickle.loads(pickle.dumps(h)).__getitem__:
-            assert not read(at(11)) and list(read(at(12))) == ["noon", "nine", "ten"]
+            assert not read(at(11))
+            assert list(read(at(12))) == ["noon", "nine", "ten"]
 
 
 def test_many_commits_cost_a_sync_their_number(tmp_path):

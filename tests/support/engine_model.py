@@ -203,8 +203,10 @@ def _check_node(graph, model, name):
     ]:
         arcs = model.arcs(name, leaving)
         others = list(dict.fromkeys(other for other, _ in arcs))
-        assert same(neighbors(name), others) and same(edges(name), [edge for _, edge in arcs])
-        assert set(neighbors(name, ordered=False)) == set(others) and degree(name) == len(arcs)
+        assert same(neighbors(name), others)
+        assert same(edges(name), [edge for _, edge in arcs])
+        assert set(neighbors(name, ordered=False)) == set(others)
+        assert degree(name) == len(arcs)
     return others
 
 
@@ -213,7 +215,9 @@ def check_version(core, model, rng):
     assert core.fault() is None
     nodes = sorted(model.nodes.values(), key=lambda node: node[0])
     edges, names = [edge for _, edge in sorted(model.edges.items())], [node[1] for node in nodes]
-    assert same(core.nodes(), nodes) and same(core.edges(), edges) and same(core.names(), names)
+    assert same(core.nodes(), nodes)
+    assert same(core.edges(), edges)
+    assert same(core.names(), names)
     assert set(core.names(ordered=False)) == set(names)
     assert sorted(node.number for node in core.nodes(ordered=False)) == [n[0] for n in nodes]
     assert sorted(edge.number for edge in core.edges(ordered=False)) == sorted(model.edges)
@@ -228,7 +232,8 @@ def check_version(core, model, rng):
     assert same(*core.search(roots, either_way), model.search(roots, either_way, set()))
     trees = [model.search([name], either_way, seen) for name in names if name not in seen]
     found = core.search(None, either_way)
-    assert len(found) == len(trees) and all(map(same, found, trees))
+    assert len(found) == len(trees)
+    assert all(map(same, found, trees))
     most = 4 * len(edges) + 1
     assert core.search(None, either_way, most) == found
     assert core.search(roots, either_way, 0) in ([], [list(dict.fromkeys(roots))])
@@ -242,5 +247,6 @@ def _check_path(core, model, u, v):
     path = core.path(u, v)
     assert (path is None) == (v not in distances)
     if path:
-        assert same([path[0], path[-1]], [u, v]) and len(path) == distances[v] + 1
+        assert same([path[0], path[-1]], [u, v])
+        assert len(path) == distances[v] + 1
         assert all(model.between(a, b) for a, b in itertools.pairwise(path))

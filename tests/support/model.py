@@ -115,9 +115,11 @@ class Model:
         assert len(graph.edges) == len(self.links)
         for link, key in zip(self.links, graph.edges, strict=True):
             assert graph.edge(link.id) == (link.u, link.v, link.label, link.id)
-            assert key in graph.edges and graph.edges[key] == link.label
+            assert key in graph.edges
+            assert graph.edges[key] == link.label
             if self.minted:
-                assert key == link.id and graph.half_edges[graph.twin(key)] == link.twin
+                assert key == link.id
+                assert graph.half_edges[graph.twin(key)] == link.twin
             else:
                 assert key == (link.u, link.v, link.id)[: 2 + self.multi]
         for stale in self.issued - {link.id for link in self.links}:

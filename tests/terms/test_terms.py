@@ -16,20 +16,25 @@ EDGES = st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=10)
 def test_a_shared_leaf():
     term = Term(SHARED)
     graph, root = term.to_graph()
-    assert [edge[:2] for edge in graph.out_edges(4)] == [(4, 2), (4, 5)] and (len(graph), root) == (
+    assert [edge[:2] for edge in graph.out_edges(4)] == [(4, 2), (4, 5)]
+    assert (len(graph), root) == (
         6,
         0,
     )
-    assert term.is_acyclic() and term == AcyclicTerm(SHARED) and term.shape() == "((L L) (P L))"
+    assert term.is_acyclic()
+    assert term == AcyclicTerm(SHARED)
+    assert term.shape() == "((L L) (P L))"
     assert list(term.positions()) == [(), (0,), (0, 0), (0, 1), (1,), (1, 1)]
-    assert term.at((1, 0)) == Ptr(1, [0, 0]) and term.resolve((1, 0)) == (0, 0)
+    assert term.at((1, 0)) == Ptr(1, [0, 0])
+    assert term.resolve((1, 0)) == (0, 0)
     leaves = (lambda _: 1, lambda _, below: sum(below), lambda _: 0)
     assert (term.fold(*leaves), term.fold(*leaves, share=True)) == (3, 4)
 
 
 def test_a_cycle():
     term = Term(CYCLIC)
-    assert not term.is_acyclic() and term.equations() == "x0 = Branch(x1, x0)\nx1 = Leaf()"
+    assert not term.is_acyclic()
+    assert term.equations() == "x0 = Branch(x1, x0)\nx1 = Leaf()"
     assert term.fold(str, lambda _, below: below, repr, share=True) == ["None", "Ptr(0, ())"]
     with pytest.raises(ValueError, match="makes a cycle"):
         AcyclicTerm(CYCLIC)
@@ -60,7 +65,8 @@ def test_a_term_is_the_normal_form_of_a_rooted_ordered_graph(edges, names):
     term = Term.from_graph(graph, 0)
     regrouped = pg.MultiDiGraph(sorted(edges, key=lambda edge: edge[0]), nodes=graph.nodes)
     other = Term.from_graph(regrouped.rename_nodes(names.__getitem__), names[0])
-    assert term == other == Term.from_graph(*term.to_graph()) and hash(term) == hash(other)
+    assert term == other == Term.from_graph(*term.to_graph())
+    assert hash(term) == hash(other)
     assert term == eval(repr(term)) == pickle.loads(pickle.dumps(term))
 
     oracle = nx.MultiDiGraph(edges)
@@ -80,14 +86,19 @@ def test_same_graph_ignores_root_and_order():
     graph = pg.MultiDiGraph([(0, 1), (0, 2), (1, 0)], nodes={2: "end"})
     a, b = Term.from_graph(graph, 0), Term.from_graph(graph, 1)
     c = Term.from_graph(graph.set_node(2, "other"), 0)
-    assert a != b and a.same_graph(b) and not a.same_graph(c) and a.same_graph(c, labels=False)
+    assert a != b
+    assert a.same_graph(b)
+    assert not a.same_graph(c)
+    assert a.same_graph(c, labels=False)
     assert not a.same_graph(Term.from_graph(graph.add_edge(0, 1), 0))
 
 
 def test_a_deep_term_does_not_recurse():
     term = Term.from_graph(pg.DiGraph((n, (n + 1) % 30_000) for n in range(30_000)), 0)
     again = pickle.loads(pickle.dumps(term))
-    assert again == term and hash(again) == hash(term) and len(repr(term)) < 5000
+    assert again == term
+    assert hash(again) == hash(term)
+    assert len(repr(term)) < 5000
     assert (
         term.fold(len, lambda _, below: below[0] + 1, lambda _: 0)
         == 30_000

@@ -101,9 +101,12 @@ def test_a_missing_value_equals_only_a_missing_value(make):
         graphs = [graph(wrap(make(each))) for each in cells]
         for g in graphs:
             twin = pickle.loads(pickle.dumps(g))
-            assert g == twin and hash(g) == hash(twin) and not pg.diff(g, twin)
+            assert g == twin
+            assert hash(g) == hash(twin)
+            assert not pg.diff(g, twin)
         for a, b in itertools.permutations(graphs, 2):
-            assert a != b and len(pg.diff(a, b).changed_nodes) == 1
+            assert a != b
+            assert len(pg.diff(a, b).changed_nodes) == 1
         base, edited = graphs[:2]
         assert pg.merge3(base, edited, copy.deepcopy(base).add_node(3))[0] == edited.add_node(3)
         assert pg.merge3(base, base.add_node(3), edited)[0] == edited.add_node(3)
@@ -154,7 +157,8 @@ class Named:
     ],
 )
 def test_equal_labels_make_equal_graphs_that_hash_alike(a, b):
-    assert graph(a) == graph(b) and hash(graph(a)) == hash(graph(b))
+    assert graph(a) == graph(b)
+    assert hash(graph(a)) == hash(graph(b))
     many = [(1, 2, n) for n in range(10, 20)]  # Enough parallels to be matched by their hashes.
     assert pg.MultiGraph([(1, 2, a), *many]) == pg.MultiGraph([*many, (1, 2, b)])
 

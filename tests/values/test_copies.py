@@ -5,7 +5,7 @@ import io
 import pickle
 import pickletools
 import threading
-from collections.abc import Collection
+from collections.abc import Collection, ValuesView
 
 import pytest
 
@@ -48,7 +48,8 @@ def test_a_copy_holds_the_same(copier, value):
     twin = copier(value)
     if isinstance(value, Collection):
         assert list(twin) == list(value)
-    assert twin == value or type(value).__name__ == "_Values"
+    if not isinstance(value, ValuesView):
+        assert twin == value
 
 
 def test_their_pickles_name_no_private_module():
@@ -60,9 +61,11 @@ def test_their_pickles_name_no_private_module():
 
 @every_copier
 def test_copies_still_answer(copier):
-    assert ("d", "c") in copier(PATCH.added_edges) and copier(G.edges)["a", "b"] == [1]
+    assert ("d", "c") in copier(PATCH.added_edges)
+    assert copier(G.edges)["a", "b"] == [1]
     index = copier(G.layer(EdgeIndex()))
-    assert ("c", "b") in index[None] and index["nothing"] == set()
+    assert ("c", "b") in index[None]
+    assert index["nothing"] == set()
     _, remap = pg.merge3(G, G.add_node("x"), G.add_node("y"))
     edge = G.all_edges()[0].id
     assert copier(remap).node("y") == copier(remap.node)("y") == "y"
@@ -125,8 +128,11 @@ def test_a_deep_copy_keeps_the_layers_and_copies_the_labels():
     thing.graph = g
     for twin in copy.deepcopy(g), copy.deepcopy(g.builder()).build():
         own = twin.nodes["t"]["tags"]
-        assert twin.layers == g.layers and twin.layer(counting) == 1
-        assert own is not thing and own.graph is twin and twin.layer(LAYERS[0])[own] == {"t"}
+        assert twin.layers == g.layers
+        assert twin.layer(counting) == 1
+        assert own is not thing
+        assert own.graph is twin
+        assert twin.layer(LAYERS[0])[own] == {"t"}
         assert twin.add_edge("t", "a").layer(Bipartite())["t"] == 1
         with pytest.raises(pg.CycleError):
             twin.add_edge("a", "c")
@@ -135,5 +141,7 @@ def test_a_deep_copy_keeps_the_layers_and_copies_the_labels():
 def test_a_deep_copy_of_a_history_keeps_each_versions_layers():
     h = HISTORY.commit(HISTORY.current.without_layers()).commit(G.add_node("q", {"tags": 5}))
     twin = copy.deepcopy(h)
-    assert twin == h and [twin[v].layers for v in h] == [LAYERS, LAYERS, (), LAYERS]
-    assert twin.current.layer(LAYERS[0])[5] == {"q"} and "z" in twin[1].layer(Bipartite())
+    assert twin == h
+    assert [twin[v].layers for v in h] == [LAYERS, LAYERS, (), LAYERS]
+    assert twin.current.layer(LAYERS[0])[5] == {"q"}
+    assert "z" in twin[1].layer(Bipartite())

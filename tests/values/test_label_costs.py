@@ -77,11 +77,13 @@ def test_reordered_parallels_compare_in_linear_time(make):
         other = pg.MultiGraph([(0, 1, make(-n - 1)) for n in order])
 
         def run():
-            assert a == b and not pg.diff(a, b)
+            assert a == b
+            assert not pg.diff(a, b)
             assert (a == other) is (make is Hidden)
             merged, remap = pg.merge3(a, a.add_node(2), b)
             assert len({remap.edge(edge.id) for edge in b.all_edges()}) == len(merged.edges) == size
-            assert make is Opaque or len(pg.diff(a, other).apply(b).edges) == size
+            if make is not Opaque:
+                assert len(pg.diff(a, other).apply(b).edges) == size
 
         return steps(run)
 

@@ -29,7 +29,8 @@ def test_changing_what_was_passed_in_changes_no_version():
     label["new"] = 1
     for stored in g.label, g.nodes[1], g.edges[1, 2]:
         assert stored == {"tags": ["x"], "deep": ({"s": {1}, "b": b"z"},)}
-        assert isinstance(stored, pg.Attrs) and isinstance(stored["tags"], PVector)
+        assert isinstance(stored, pg.Attrs)
+        assert isinstance(stored["tags"], PVector)
         assert list(map(type, stored["deep"][0].values())) == [frozenset, bytes]
 
 
@@ -57,7 +58,8 @@ def test_assigning_into_a_label_raises(change):
 
 def test_attrs_are_ordered_hashable_and_copy_to_dicts():
     attrs = pg.Attrs({"b": [1], "a": np.zeros(2)})
-    assert list(attrs) == ["b", "a"] and {attrs: 1}[attrs] == 1
+    assert list(attrs) == ["b", "a"]
+    assert {attrs: 1}[attrs] == 1
     assert hash(pg.Attrs(a=1, b=2)) == hash(pg.Attrs(b=2.0, a=1)) != hash(pg.Attrs(a=2, b=1))
     assert type(attrs.copy()) is type(attrs | {}) is dict
     assert pickle.loads(pickle.dumps(pg.Attrs(a=[1]))) == {"a": [1]}
@@ -78,7 +80,8 @@ def test_deep_and_much_shared_labels_freeze_compare_and_hash():
             label = [{"a": label, "b": label}]
         return pg.Graph(label=label)
 
-    assert deep() == deep() and hash(deep()) == hash(deep())
+    assert deep() == deep()
+    assert hash(deep()) == hash(deep())
 
 
 @pytest.mark.parametrize(
@@ -90,7 +93,8 @@ def test_an_equal_but_different_label_is_stored(old, new):
     g = labelled(old)
     h = g.set_node(1, new).set_edge(1, 2, new).set_label(new)
     assert repr((h.label, h.nodes[1], h.edges[1, 2])) == repr((labelled(new).label,) * 3)
-    assert g == h and hash(g) == hash(h)
+    assert g == h
+    assert hash(g) == hash(h)
 
 
 @pytest.mark.parametrize(
@@ -113,8 +117,10 @@ def test_setting_the_same_label_returns_the_same_graph(make):
 )
 def test_awkward_labels(make):
     g = labelled(make())
-    assert g.has_edge(1, 2) and (1, 2) in g.edges
+    assert g.has_edge(1, 2)
+    assert (1, 2) in g.edges
     for same in g.add_node(3).remove_node(3), labelled(make()), pickle.loads(pickle.dumps(g)):
-        assert g == same and hash(g) == hash(same)
+        assert g == same
+        assert hash(g) == hash(same)
     for other in None, 1, np.arange(4), np.zeros((1, 3)), [0, 1, 2]:
         assert g != g.set_edge(1, 2, other)

@@ -53,7 +53,8 @@ HOLDERS = [
 @pytest.mark.parametrize("holder", HOLDERS)
 def test_no_label_holds_a_c_vector(holder):
     label = holder(pvector(range(40)))
-    assert reaches_c_vector(label) or not reaches_c_vector(pvector())
+    if reaches_c_vector(pvector()):
+        assert reaches_c_vector(label)
     g = pg.DiGraph([(1, 2, label)], label=label).add_node(3, label).update_node(1, lambda _: label)
     for each in g, pickle.loads(pickle.dumps(g)), copy.deepcopy(g), pg.History(g).tag("t"):
         assert not reaches_c_vector(each)
@@ -88,7 +89,8 @@ def test_a_list_label_follows_a_plain_list_through_its_methods(size):
     g = pg.Graph(nodes={0: model})
     for step in range(150):
         at, item, old, before = rng.randrange(len(model) or 1), [step], g.nodes[0], model[:]
-        move = rng.choice(["append", "extend", *["set", "mset", "evolve", "delete"] * bool(model)])
+        changes = ["set", "mset", "evolve", "delete"] if model else []
+        move = rng.choice(["append", "extend", *changes])
         if move in ("append", "extend"):
             new = old.append(item) if move == "append" else old + [item]  # noqa: RUF005
             model.append([step])
@@ -101,9 +103,12 @@ def test_a_list_label_follows_a_plain_list_through_its_methods(size):
             model[at] = [step]
         g = g.set_node(0, new)
         item.append("changed afterwards")
-        assert g.nodes[0] == model and old == before and isinstance(g.nodes[0], PVector)
+        assert g.nodes[0] == model
+        assert old == before
+        assert isinstance(g.nodes[0], PVector)
         assert not reaches_c_vector(pickle.loads(pickle.dumps(new)))
-    assert g == pg.Graph(nodes={0: model}) and hash(g) == hash(pg.Graph(nodes={0: model}))
+    assert g == pg.Graph(nodes={0: model})
+    assert hash(g) == hash(pg.Graph(nodes={0: model}))
 
 
 def test_a_list_label_hashes_as_any_equal_vector():
@@ -152,7 +157,8 @@ def test_any_mapping_is_attributes_and_its_lists_are_frozen(make):
     given = make({"weight": 9, "tags": tags})
     g = pg.DiGraph([("a", "b", given)])
     tags.append("new")
-    assert dict(g.edges["a", "b"]) == {"weight": 9, "tags": ["old"]} and given["tags"] is tags
+    assert dict(g.edges["a", "b"]) == {"weight": 9, "tags": ["old"]}
+    assert given["tags"] is tags
     assert g == pg.DiGraph([("a", "b", {"weight": 9, "tags": ["old"]})])
     assert hash(g) == hash(pg.DiGraph([("a", "b", {"tags": ["old"], "weight": 9})]))
     assert shortest_path(g, "a", "b", "weight").length == 9
@@ -161,17 +167,21 @@ def test_any_mapping_is_attributes_and_its_lists_are_frozen(make):
     assert pg.thaw(g.edges["a", "b"]) == {"weight": 9, "tags": ["old"]}
     ours = g.set_edge("a", "b", make({"weight": 1, "tags": ["old"]}))
     merged = pg.merge3(g, ours, g.update_edge("a", "b", {"tags": []}))[0].edges["a", "b"]
-    assert dict(merged) == {"weight": 1, "tags": []} and type(merged) is type(ours.edges["a", "b"])
+    assert dict(merged) == {"weight": 1, "tags": []}
+    assert type(merged) is type(ours.edges["a", "b"])
 
 
 def test_a_mapping_keeps_its_own_methods():
     g = pg.Graph(nodes={1: pmap({"tags": []}), 2: Settings(weight=2, tags=[])})
     label = g.update_node(1, lambda label: label.set("more", [1])).nodes[1]
-    assert type(label) is PMap and isinstance(label["more"], PVector) and g.nodes[2].doubled() == 4
+    assert type(label) is PMap
+    assert isinstance(label["more"], PVector)
+    assert g.nodes[2].doubled() == 4
 
 
 def test_a_mapping_with_nothing_to_freeze_or_in_a_cycle_is_accepted():
     flat, looped = Settings(weight=2), Settings()
     looped["self"] = looped
     g = pg.Graph(nodes={1: flat, 2: looped})
-    assert g.nodes[1] is flat and g.nodes[2] is looped
+    assert g.nodes[1] is flat
+    assert g.nodes[2] is looped

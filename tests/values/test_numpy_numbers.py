@@ -21,7 +21,8 @@ INTEGERS = pytest.mark.parametrize("number", [np.int64, np.uint8, np.int8])
 def test_versions_and_limits(number, tmp_path):
     h = pg.History(pg.Graph(), limit=number(3))
     h = h.commit(h.current.add_node("a")).commit(h.current.add_node("b"))
-    assert number(1) in h and "a" in h[number(1)]
+    assert number(1) in h
+    assert "a" in h[number(1)]
     h = h.tag("t", number(1)).revert(number(2)).checkout(number(1)).merge(number(3))
     assert {type(n) for n in (h.version, h.limit, h.tags["t"], *h.log()[-1].merged)} == {int}
     with Store(tmp_path / "s.db", timeout=np.float32(1), max_depth=number(9)) as store:
@@ -37,7 +38,8 @@ def test_path_lengths_do_not_overflow(number, weight):
     long_way = [(at, at + 1, {"w": number(101)}) for at in range(700)]
     g = pg.DiGraph([*long_way, (0, 3, {"w": 200})])
     length = shortest_path(g, 0, 700, weight).length
-    assert length == 200 + 697 * 101 and type(length) in (int, float)
+    assert length == 200 + 697 * 101
+    assert type(length) in (int, float)
 
 
 @pytest.mark.parametrize("semiring", [algebra.DISTANCE, algebra.COUNT, algebra.CAPACITY])
@@ -94,4 +96,5 @@ def test_durations_in_months_compare_and_hash():
     year, months, days = (
         pg.Graph(label=np.timedelta64(*each)) for each in [(1, "Y"), (12, "M"), (12, "D")]
     )
-    assert year == months != days and hash(year) == hash(months)
+    assert year == months != days
+    assert hash(year) == hash(months)

@@ -33,7 +33,9 @@ def test_updating_fields(Link):
     h = g.update_node(1, {"km": 2, "more": tags}).builder().update_edge(1, 2, {"km": 3}).build()
     tags.append("b")
     assert (h.nodes[1], h.edges[1, 2]) == (Link(km=2, more=["a"]), Link(km=3))
-    assert type(h.nodes[1].more) is list and g.nodes[1] is label and label == Link(km=1)
+    assert type(h.nodes[1].more) is list
+    assert g.nodes[1] is label
+    assert label == Link(km=1)
     assert h.update_node(1, {"km": 2, "more": ["a"]}).update_edge(1, 2, {}) is h
     assert g.update_node(1, {"km": True}).nodes[1].km is True
     half = pg.HalfEdgeGraph(g)
@@ -68,7 +70,8 @@ def test_by_field(Link):
 
     base, ours, theirs = link(a=0), link(km=1, inner=1, a=0), link(kind=Kind.RAIL, b=1)
     result = merged(base, ours, theirs)
-    assert result == link(km=1, kind=Kind.RAIL, inner=1, b=1) and type(result.more) is dict
+    assert result == link(km=1, kind=Kind.RAIL, inner=1, b=1)
+    assert type(result.more) is dict
     assert merged({"x": base}, {"x": ours}, {"x": theirs}) == {"x": result}
     with pytest.raises(pg.MergeConflictError, match="by_field"):
         pg.merge3(*(pg.Graph(label=label) for label in (base, ours, theirs)))
@@ -140,7 +143,8 @@ def test_fields_outside_the_constructor_are_worked_out_again_or_kept():
     base = Sheet(1, 1)
     wide, tall = updated(base, {"width": 2}), updated(base, {"height": 3})
     both = merged(base, wide, tall)
-    assert (wide.area, both.area) == (2, 6) and wide.serial == both.serial == base.serial
+    assert (wide.area, both.area) == (2, 6)
+    assert wide.serial == both.serial == base.serial
     g = pg.Graph(nodes={1: base, 2: wide}).with_layers(NodeIndex("square"))
     assert g.layer(NodeIndex("square"))[True] == {1}
 
@@ -192,13 +196,15 @@ def test_an_update_forgets_cached_properties():
             return 2 * self.km
 
     g = pg.Graph(nodes={"a": Toll(km=1)})
-    assert g.nodes["a"].cost == 2 and g.update_node("a", {"km": 50}).nodes["a"].cost == 100
+    assert g.nodes["a"].cost == 2
+    assert g.update_node("a", {"km": 50}).nodes["a"].cost == 100
 
 
 def test_the_order_of_an_ordered_dict_in_a_record_counts():
     g = pg.DiGraph(nodes={"n": FrozenLink(more=OrderedDict(a=1, b=2))})
     turned = g.update_node("n", {"more": OrderedDict(b=2, a=1)})
-    assert g != turned and list(pg.merge3(g, g.add_node(1), turned)[0].nodes["n"].more) == [
+    assert g != turned
+    assert list(pg.merge3(g, g.add_node(1), turned)[0].nodes["n"].more) == [
         "b",
         "a",
     ]

@@ -46,8 +46,10 @@ def test_every_way_to_commit_takes_an_author_a_time_and_meta(reload):
     assert [entry.author for entry in log] == ["root", "left", None, "right", "left"]
     assert [entry.meta for entry in log] == [[1], {"ticket": (7,)}, None, 0, None]
     assert [log[n].time for n in (0, 1, 3, 4)] == list(map(day, range(4)))
-    assert abs(log[2].time.timestamp() - time.time()) < 600 and log[3].time.tzinfo is UTC
-    assert log[3] == (3, 2, "merge 1", (), (1,)) and pg.LogEntry(*log[3]).author is None
+    assert abs(log[2].time.timestamp() - time.time()) < 600
+    assert log[3].time.tzinfo is UTC
+    assert log[3] == (3, 2, "merge 1", (), (1,))
+    assert pg.LogEntry(*log[3]).author is None
     assert pickle.loads(pickle.dumps(log[1])).meta == copy.deepcopy(log[1]).meta == log[1].meta
 
 
@@ -82,7 +84,8 @@ def test_a_time_means_the_first_parent_that_is_not_later(limit, reload):
             with pytest.raises(pg.HistoryError, match="at or before"):
                 h[moment]
         else:
-            assert h.checkout(moment).version == number and h[moment] == h[number]
+            assert h.checkout(moment).version == number
+            assert h[moment] == h[number]
 
 
 @pytest.mark.parametrize("cls", CLASSES)
@@ -135,7 +138,8 @@ def test_coalescing_needs_the_same_key_and_author_and_a_version_not_in_use(reloa
     same = {"coalesce": ("drag", 1), "author": "left"}
     folded = adding(start, 2, time=day(1), **same)
     assert (len(folded), list(folded.current), folded.log()[1].time) == (2, [1, 2], day(1))
-    assert not folded.undo().current and list(start.current) == [1]
+    assert not folded.undo().current
+    assert list(start.current) == [1]
     for h, options in [
         (start, {**same, "author": None}),
         (start, {**same, "coalesce": ("drag", 2)}),
@@ -155,7 +159,8 @@ def test_drop_removes_a_version_with_all_that_descends_from_it(reload):
     h = adding(h.checkout(0), "c").merge("b")
     rest = reload(h.drop(1))
     assert (list(rest), rest.version, dict(rest.tags), rest.can_redo) == ([0, 3], 3, {}, False)
-    assert h.checkout(2).drop(3).version == 2 and h.drop(3).redo().version == 1
+    assert h.checkout(2).drop(3).version == 2
+    assert h.drop(3).redo().version == 1
     assert adding(rest, "d").version == 5
     for attempt, text in (lambda: h.drop(0), "no parent"), (lambda: rest[1], "not kept"):
         with pytest.raises(pg.HistoryError, match=text):
@@ -167,9 +172,11 @@ def test_without_branches_a_commit_discards_the_redo_line(reload):
     for node in "abc":
         h = adding(h, node)
     h = adding(reload(h.undo().undo()), "d")
-    assert [entry.message for entry in h.log()] == ["", "add a", "add d"] and not h.can_redo
+    assert [entry.message for entry in h.log()] == ["", "add a", "add d"]
+    assert not h.can_redo
     h = adding(h.tag("kept").undo(), "e")
-    assert list(h["kept"]) == ["a", "d"] and list(h.undo().redo().current) == ["a", "e"]
+    assert list(h["kept"]) == ["a", "d"]
+    assert list(h.undo().redo().current) == ["a", "e"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -202,7 +209,8 @@ def test_an_own_undo_meets_the_work_of_others():
     with pytest.raises(pg.MergeConflictError):
         linked.undo_by("left")
     kept = linked.undo_by("left", lambda conflict: conflict.ours)
-    assert kept.current == linked.current and "a" not in kept.undo_by("left").current
+    assert kept.current == linked.current
+    assert "a" not in kept.undo_by("left").current
     for gone in h.revert(2, author="right"), h.commit(h.current.remove_node("b"), author="right"):
         assert not gone.undo_by("left").current
 
@@ -227,12 +235,14 @@ def test_every_version_carries_the_layers_and_none_is_rebuilt(reload):
     h = reload(h).with_layers(counting).with_layers(Acyclic())
     h = h.commit(h.current.without_layers().add_edge(0, 5))
     assert [h[n].layer(counting) for n in (3, 0, 10, 7)] == [3, 0, 10, 7]
-    assert h.revert(9).undo().undo().current.layer(counting) == 9 and counting.starts == 1
+    assert h.revert(9).undo().undo().current.layer(counting) == 9
+    assert counting.starts == 1
     with pytest.raises(pg.CycleError):
         h.undo().undo().current.add_edge(3, 0)
     with pytest.raises(pg.CycleError):
         h.commit(h.current.without_layers().add_edge(3, 0))
-    assert h.with_layers(counting) is h and copy.deepcopy(h)[2].layers == h.current.layers
+    assert h.with_layers(counting) is h
+    assert copy.deepcopy(h)[2].layers == h.current.layers
 
 
 def test_a_pickle_keeps_the_layers_that_it_can():

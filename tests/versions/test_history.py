@@ -96,7 +96,8 @@ class Histories(RuleBasedStateMachine):
         if children:
             self.h = self.h.redo()
             assert self.h.version in children
-            assert self.limit or self.h.version == max(children, key=self.seen.get)
+            if not self.limit:
+                assert self.h.version == max(children, key=self.seen.get)
             self.visit(self.h.version)
 
     @rule(at=PICKS)
@@ -118,7 +119,8 @@ class Histories(RuleBasedStateMachine):
         try:
             h = getattr(self.h, verb)(self.pick(at), lambda conflict: conflict.theirs)
         except pg.HistoryError:
-            assert self.limit or (verb, self.pick(at)) == ("revert", 0)
+            if not self.limit:
+                assert (verb, self.pick(at)) == ("revert", 0)
             return
         if h is not self.h:
             h.current.validate()
@@ -129,7 +131,8 @@ class Histories(RuleBasedStateMachine):
     @rule()
     def round_trip(self):
         loaded = pickle.loads(pickle.dumps(self.h))
-        assert loaded == self.h and hash(loaded) == hash(self.h)
+        assert loaded == self.h
+        assert hash(loaded) == hash(self.h)
         assert [exactly(loaded[v]) for v in loaded] == [exactly(self.h[v]) for v in self.h]
         self.h = loaded
 
@@ -154,7 +157,8 @@ def adding(h, node):
 def test_a_commit_after_an_undo_loses_nothing():
     b = adding(adding(pg.History(pg.Graph()), "A"), "B")
     c = adding(b.undo(), "C")
-    assert not c.can_redo and list(c.checkout(b.version).current) == ["A", "B"]
+    assert not c.can_redo
+    assert list(c.checkout(b.version).current) == ["A", "B"]
     assert [entry.message for entry in c.log()] == ["", "add A", "add B", "add C"]
     assert list(c.checkout(2).checkout(0).redo().redo().current) == ["A", "B"]
 
@@ -176,13 +180,15 @@ def test_edges_made_from_an_old_keyed_graph_are_renumbered():
     for h in pg.History(start).commit(graph), pg.History(start).commit(graph).undo():
         edges = h.commit(sibling).current.all_edges()
         assert [edge[:3] for edge in edges] == [edge[:3] for edge in sibling.all_edges()]
-        assert first not in [edge.id for edge in edges] and edges[0] == sibling.all_edges()[0]
+        assert first not in [edge.id for edge in edges]
+        assert edges[0] == sibling.all_edges()[0]
 
 
 def test_merge_goes_through_the_latest_common_ancestor():
     h = adding(pg.History(pg.Graph()), "side").tag("side")
     h = adding(h.undo(), "main").merge("side")
-    assert list(h.current) == ["main", "side"] and h.merge("side") is h
+    assert list(h.current) == ["main", "side"]
+    assert h.merge("side") is h
     h = h.commit(h.current.remove_node("side")).tag("main")
     h = adding(h.checkout("side"), "more").tag("side").checkout("main").merge("side")
     assert list(h.current) == ["main", "more"]
@@ -191,7 +197,8 @@ def test_merge_goes_through_the_latest_common_ancestor():
 def test_revert_keeps_later_changes_and_brings_ids_back():
     g, edge = pg.MultiGraph().new_edge(1, 2)
     h = adding(pg.History(g).commit(g.remove_edge(1, 2)), 3).revert(1)
-    assert h.current.edge(edge).source == 1 and 3 in h.current
+    assert h.current.edge(edge).source == 1
+    assert 3 in h.current
     h = h.commit(h.current.add_edge(3, 1))
     with pytest.raises(pg.MergeConflictError):
         h.revert(2)
@@ -230,7 +237,8 @@ def test_a_long_history_compares_prints_pickles_and_frees():
     h = pg.History(pg.Graph())
     for step in range(5000):
         h = h.commit(h.current.set_label(step))
-    assert pickle.loads(pickle.dumps(h)) == h != h.undo() and "5,001 versions" in repr(h)
+    assert pickle.loads(pickle.dumps(h)) == h != h.undo()
+    assert "5,001 versions" in repr(h)
 
 
 def test_bad_arguments():

@@ -67,7 +67,8 @@ def test_any_merge_is_valid_once_settled_and_its_remap_is_true(cls, side, rng):
         if not minted(base) or key not in base.edges:
             found = merged.edge(remap.edge(edge.id))
             assert set(found[:2]) == set(map(remap.node, edge[:2]))
-            assert not minted(base) or found.label == label
+            if minted(base):
+                assert found.label == label
 
 
 def test_different_attributes_combine_and_the_same_one_conflicts():
@@ -111,7 +112,8 @@ def test_ids_that_both_sides_gave_out_are_renumbered_on_theirs():
     (ours, a), (theirs, b) = base.new_node(), base.new_node()
     (ours, e), (theirs, f) = ours.new_edge(root, a), theirs.new_edge(root, b)
     merged, remap = pg.merge3(base, ours, theirs)
-    assert (a, e) == (b, f) and (len(merged), len(merged.edges)) == (3, 2)
+    assert (a, e) == (b, f)
+    assert (len(merged), len(merged.edges)) == (3, 2)
     assert merged.target(e) == a != remap.node(b) == merged.source(remap.edge(theirs.twin(f)))
     assert remap.node(root) == root
 
@@ -130,7 +132,8 @@ def test_a_lone_edge_of_unrelated_multigraphs_is_known_by_its_ends():
     ours = pg.MultiGraph([(7, 8), (1, 2, {"a": 1})])
     merged, remap = pg.merge3(base, ours, theirs := pg.MultiGraph([(1, 2, {"a": 0, "b": 1})]))
     (edge,) = merged.edges_between(1, 2)
-    assert edge.label == {"a": 1, "b": 1} and edge.id == ours.edges_between(1, 2)[0].id
+    assert edge.label == {"a": 1, "b": 1}
+    assert edge.id == ours.edges_between(1, 2)[0].id
     assert remap.edge(theirs.all_edges()[0].id) == edge.id
     assert len(conflicts(base, ours, pg.MultiGraph(nodes=[1, 2]))) == 1
 

@@ -205,7 +205,8 @@ def with_value(g, place, serial):
     if kind == "key":
         label = {**(g.nodes["hub"] or {}), n: stamp}
         return g.set_node("hub", {key: value for key, value in label.items() if value} or None)
-    for edge in g.edges_between("hub", ("end", n))[bool(stamp) :]:
+    parallels = g.edges_between("hub", ("end", n))
+    for edge in parallels[1:] if stamp else parallels:
         g = g.remove_edges([edge])
     edge = edge_at(g, n)
     if stamp and edge:
@@ -248,11 +249,13 @@ def test_whatever_only_one_side_did_is_in_the_result(cls, limit, seed):
                     assert value_at(g, place) == values[0]
                     checked += 1
                 else:  # Both sides wrote. The merge's choice is a write of its own.
-                    assert value_at(g, place) in values or cls().multigraph
+                    if not cls().multigraph:
+                        assert value_at(g, place) in values
                     serial = next(serials) if rng.random() < 0.5 else value_at(g, place)
                     g = with_value(g, place, serial) if serial else g
                     seen, contested = model.write(seen, place, serial), contested + 1
-            assert contested or not conflicts
+            if conflicts:
+                assert contested
             h = merged.amend(g)
         model.seen[h.version] = seen
         if rng.random() < 0.03:

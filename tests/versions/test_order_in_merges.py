@@ -44,7 +44,8 @@ def test_both_sides_moves_and_insertions_of_keys_are_made():
 @pytest.mark.parametrize("wrap", [dict, lambda keys: [keys]])
 def test_an_order_of_keys_never_conflicts(wrap):
     base, reordered = (pg.Graph(nodes={0: wrap(columns(keys))}) for keys in ("ab", "ba"))
-    assert base == reordered and not pg.diff(base, reordered)
+    assert base == reordered
+    assert not pg.diff(base, reordered)
     for rival in base.remove_node(0), base.set_node(0, "other"), base.set_node(0, [1]):
         assert pg.merge3(base, rival, reordered)[0] == rival == pg.merge3(base, reordered, rival)[0]
     merged, _ = pg.merge3(base, copy.deepcopy(base).add_node(1), reordered)
@@ -70,7 +71,8 @@ def test_an_edge_that_is_added_again_goes_last(cls):
         moved = put_last(base, child)
         for sides in itertools.permutations([moved, other]):
             merged, remap = pg.merge3(base, *sides)
-            assert merged == other and "".join(merged.successors("root")) == order
+            assert merged == other
+            assert "".join(merged.successors("root")) == order
             for edge in sides[1].all_edges():
                 if edge.target in order:
                     assert merged.edge(remap.edge(edge.id)).target == edge.target
@@ -116,7 +118,8 @@ def test_a_resolvers_answer_is_frozen():
     merged, _ = pg.merge3(base, ours, theirs, lambda conflict: answer)
     answer["items"].append(2)
     labels = [merged.nodes[1], merged.nodes[3], merged.edges[1, 2], merged.label["key"]]
-    assert labels == [{"items": [1]}] * 4 and all(type(each) is pg.Attrs for each in labels)
+    assert labels == [{"items": [1]}] * 4
+    assert all(type(each) is pg.Attrs for each in labels)
 
 
 def test_a_rebuilt_or_renamed_graph_keeps_its_order_of_nodes():

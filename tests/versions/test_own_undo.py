@@ -133,7 +133,8 @@ def test_the_resolver_hears_of_a_gesture_once():
 def test_a_commit_with_the_same_key_does_not_replace_an_undo():
     h = dragged(pg.History(pg.Graph(nodes={"a": 0})), "left", "a", [1, 2]).undo_by("left")
     h = dragged(h, "left", "a", [3])
-    assert len(h) == 5 and h.undo_by("left").next_undo("left") is None
+    assert len(h) == 5
+    assert h.undo_by("left").next_undo("left") is None
 
 
 def test_a_step_that_a_layer_refuses_can_be_skipped():
@@ -145,7 +146,8 @@ def test_a_step_that_a_layer_refuses_can_be_skipped():
     with pytest.raises(pg.CycleError):
         h.undo_by("left")
     h = h.undo_by("left", skip_blocked=True)
-    assert list(h.current) == ["a", "b"] and h.current.layers == (Acyclic(),)
+    assert list(h.current) == ["a", "b"]
+    assert h.current.layers == (Acyclic(),)
     with pytest.raises(pg.HistoryError, match="nothing to undo that is not blocked"):
         h.undo_by("left", skip_blocked=True)
     assert h.undo_by("right").undo_by("left").current == h[0]

@@ -46,7 +46,8 @@ def test_readers_see_whole_updates_and_none_is_lost(busy_switching):
             done.set()
         for reader in readers:
             reader.result()
-    assert sorted(results) == list(range(1, 10_001)) and ref.value.label == 10_000
+    assert sorted(results) == list(range(1, 10_001))
+    assert ref.value.label == 10_000
     assert changes == list(itertools.pairwise(range(10_001)))
 
 
@@ -103,10 +104,12 @@ def test_watchers_may_update_fail_and_stop(caplog):
     ref.watch(lambda old, new: new == 1 and 1 / 0)
     ref.watch(lambda old, new: new < 2000 and ref.update(lambda value: value + 1))
     stop = ref.watch(lambda old, new: seen.append(new))
-    assert ref.compare_and_set(0, 1) and not ref.compare_and_set(0, 5)
+    assert ref.compare_and_set(0, 1)
+    assert not ref.compare_and_set(0, 5)
     stop()
     ref.update(lambda value: value + 1)
-    assert seen == list(range(1, 2001)) and "ZeroDivisionError" in caplog.text
+    assert seen == list(range(1, 2001))
+    assert "ZeroDivisionError" in caplog.text
 
 
 def test_changes_wake_an_event_loop_and_join_what_a_slow_listener_missed():
@@ -128,7 +131,8 @@ def test_changes_wake_an_event_loop_and_join_what_a_slow_listener_missed():
         return heard
 
     heard = asyncio.run(asyncio.wait_for(listen(), 60))
-    assert heard[0][0] == 0 and len(heard) < 2500
+    assert heard[0][0] == 0
+    assert len(heard) < 2500
     assert all(first[1] == second[0] for first, second in itertools.pairwise(heard))
 
 
