@@ -1,1 +1,1 @@
-"""What differs between two versions: equality, hashes, patches and stored steps."""
+"""What differs between two versions: equality, hashes, patches and deltas."""

@@ -26,7 +26,7 @@ def _other_label(what: str, found: Any, expected: Any) -> PatchError:
 
 
 def apply(editor: Editor, change: PatchData) -> None:
-    """Make the change in a fresh editor. A planar result has yet to be checked."""
+    """Apply a patch in a fresh editor. The caller must check that a planar result is planar."""
     kind, old, new = change
     if editor.kind is not kind:
         raise _misfit(f"it is for a {kind.name}, not a {editor.kind.name}")
@@ -59,7 +59,8 @@ def apply(editor: Editor, change: PatchData) -> None:
         if before is None:
             added.append(after)
         elif after is None:
-            editor.remove_edge(found[before.number], splice=False)  # The patch has the turns.
+            # The rotations are not spliced here, because the patch lists their new links.
+            editor.remove_edge(found[before.number], splice=False)
         else:
             number = found[before.number].number
             editor.set_edge(editor.draft.edge(number), after.label)
@@ -69,11 +70,11 @@ def apply(editor: Editor, change: PatchData) -> None:
         _add_edge(editor, record, change)
     if kind.planar:
         editor.rotations.relink(old.turns, new.turns)
-        for name in _turning_nodes(editor.base, change):
+        for name in _nodes_with_new_rotations(editor.base, change):
             editor.rotations.restart(editor.draft, name)
 
 
-def _turning_nodes(core: Core, change: PatchData) -> set[Any]:
+def _nodes_with_new_rotations(core: Core, change: PatchData) -> set[Any]:
     """Return the nodes of a planar graph that gain, lose or reorder edges."""
     edges = [old or new for old, new in change.edge_changes() if not (old and new)]
     ends = {end for record in filter(None, edges) for end in record.ends}
@@ -95,6 +96,7 @@ def patched(core: Core, change: PatchData) -> Core:
 
 
 def _with_faces(rotations: Rotations, old: Rotations, change: PatchData) -> Rotations:
+    """Label the faces of a patched planar graph, and check that no face gets two labels."""
     labels = change.new.face_labels()
     carry_over(rotations, old, labels)
     for half in filter(change.old.faces.__contains__, labels):
@@ -106,7 +108,11 @@ def _with_faces(rotations: Rotations, old: Rotations, change: PatchData) -> Rota
 
 
 def _locate(core: Core, wanted: list[EdgeRecord]) -> dict[int, EdgeRecord]:
-    """Find a distinct equal edge for each: under its own number, or else between its ends."""
+    """Map the number of each wanted edge to a distinct, equal edge of the core.
+
+    The edge with the same number is preferred. Otherwise any equal edge between the same ends will
+    do, since the patch may come from a graph with other ids.
+    """
     kind = core.kind
     found, rest = {}, []
     for record in wanted:
@@ -156,17 +162,23 @@ def _change_nodes(editor: Editor, change: PatchData) -> None:
 
 
 def _add_edge(editor: Editor, record: EdgeRecord, change: PatchData) -> None:
-    """Add an edge under its own number, unless that could make a stale id name it.
+    """Add an edge under its number in the patch, unless an old id could then name the wrong edge.
 
-    A number below the old side's counter is older than the patch: the edge is coming back, as in
-    an undo. One that is below neither side's counter was made up by `from_dict`.
+    The number is kept if the graph has never given it out. It is also kept if it is free and below
+    the counter of the patch's old side: that edge is older than the patch, and is coming back, as
+    in an undo. A number that is below neither side's counter was made up by `from_dict`, and is
+    replaced. A minted graph always keeps the number, since its ids are part of its value.
     """
     kind, draft = editor.kind, editor.draft
     number, u, v, label, _ = record
     for end in u, v:
         if not draft.has_node(end):
             raise _misfit(f"{named(kind, record)} needs the node {brief(end)}, which is missing")
-    if draft.find_edge(number) if kind.minted else not kind.multi and draft.has_edge(u, v):
+    if kind.minted:
+        is_present = draft.find_edge(number) is not None
+    else:
+        is_present = not kind.multi and draft.has_edge(u, v)
+    if is_present:
         raise _misfit(f"{named(kind, record)} is there already")
     is_unused = draft.next_edge <= number < max(change.old.next_edge, change.new.next_edge)
     returning = number < change.old.next_edge and not editor.base.find_edge(number)

@@ -17,7 +17,7 @@ from persistgraph.errors import PatchError, brief
 
 
 def compose(first: PatchData, second: PatchData) -> PatchData:
-    """Return the effect of one difference and then another, if the second can follow the first."""
+    """Return one patch with the effect of both. Raises `PatchError` if they do not fit."""
     kind = first.kind
     if second.kind is not kind:
         raise PatchError(f"a patch for a {second.kind.name} cannot follow one for a {kind.name}")
@@ -57,7 +57,10 @@ def _chain(
     d: Mapping[Any, Any],
     what: str,
 ) -> tuple[dict[Any, Any], dict[Any, Any]]:
-    """Compose the changes of a table from `a` to `b` and from `c` to `d`."""
+    """Compose a table's change from `a` to `b` with its change from `c` to `d`.
+
+    Returns the old and the new side. `what` is a template that names a key in an error.
+    """
     for key in [*c, *d]:
         if key in a or key in b:
             fits = equal(b[key], c[key]) if key in b and key in c else (key in b) == (key in c)
@@ -71,7 +74,10 @@ def _chain(
 
 
 def _chained_faces(first: PatchData, second: PatchData) -> tuple[FaceLabels, FaceLabels]:
-    """Compose the labels beside halves. One that comes or goes with `None` there is not listed."""
+    """Compose the changes to the face label on the right of each half-edge.
+
+    A patch does not list a half that it adds or removes if that half's face has no label.
+    """
     a, b, c, d = first.old, first.new, second.old, second.new
     for half in b.faces.keys() & c.faces.keys():
         if not equal(b.faces[half].label, c.faces[half].label):
@@ -89,7 +95,8 @@ def _chained_faces(first: PatchData, second: PatchData) -> tuple[FaceLabels, Fac
         if not equal(*(side[half].label if half in side else None for side in (old, new)))
     ]
     for half in differing:
-        if half >> 1 in had and half >> 1 in has:  # It went and came back.
+        # The first patch removed this edge and the second restored it, so both sides must list it.
+        if half >> 1 in had and half >> 1 in has:
             old.setdefault(half, FaceEntry(half, None))
             new.setdefault(half, FaceEntry(half, None))
     return {h: old[h] for h in differing if h in old}, {h: new[h] for h in differing if h in new}
@@ -104,7 +111,7 @@ def _refuse_repeats(kind: Kind, records: list[EdgeRecord]) -> None:
 
 
 def _distinct(records: list[EdgeRecord]) -> list[EdgeRecord]:
-    """Give edges from the patches of unrelated keyed graphs numbers that do not clash."""
+    """Renumber edges whose numbers clash, as they can in patches of unrelated keyed graphs."""
     spare = max((record.number for record in records), default=0)
     by_number: dict[int, EdgeRecord] = {}
     for record in records:

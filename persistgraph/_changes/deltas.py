@@ -1,22 +1,21 @@
-"""The exact step from one version to another, in plain form, for storing or sending versions.
+"""Deltas: the exact difference between two cores, as plain data to store or send.
 
-A `Patch` keeps value and fits many graphs. A delta fits one, and also keeps ids, order, counters,
-birth marks and the difference between labels such as 1 and True. It names nodes by number, so a
-node's name need not equal its own copy. docs/formats.md describes it.
+A `Patch` describes a change of value, so it applies to many graphs. A delta applies to one core
+only, but it also preserves ids, order, counters, birth marks and the difference between equal
+labels such as 1 and True. It refers to nodes by number, because a name that has been stored and
+read back need not equal the original.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import starmap
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, cast
 
 from persistgraph._changes.make_patch import exact
 from persistgraph._changes.patch_data import Side
 from persistgraph._edits.births import Run, runs_of, set_runs
 from persistgraph._edits.editor import Editor
-from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import (
     Core,
     Counters,
@@ -37,11 +36,49 @@ from persistgraph._values.shapes import SCALARS
 Convert = Callable[[Any], Any]
 
 
+class Delta(TypedDict, total=False):
+    """The changes that turn one core into another. docs/formats.md describes the stored form.
+
+    Any key but `next` may be left out when it is empty. Nodes, edges and half-edges are given by
+    number. In a delta that was read from JSON, each tuple is a list.
+    """
+
+    drop_edges: Sequence[int]  # An edge that changes is dropped here, and listed in `edges` again.
+    drop_nodes: Sequence[int]
+    set_nodes: Sequence[tuple[int, int, Any]]  # Nodes that stay: old number, new number, label.
+    nodes: Sequence[tuple[int, Any, Any]]  # New nodes: number, name (`None` if minted), label.
+    edges: Sequence[tuple[int, int, int, Any, Any]]  # Number, source, target, label, twin's label.
+    label: Sequence[Any]  # The graph's new label, in a list of one.
+    drop_turns: Sequence[int]  # The halves that leave a planar graph's rotations.
+    turns: Sequence[tuple[int, int]]  # A half, and the next half around its node.
+    starts: Sequence[tuple[int, int | None]]  # A node, and the first half of its rotation.
+    faces: Sequence[tuple[Any, list[int]]]  # A face's label, and halves that have it on the right.
+    origin: Sequence[int]  # The graph's new origin, in a list of one.
+    node_marks: Sequence[Run]  # The birth marks that are new.
+    edge_marks: Sequence[Run]
+    next: tuple[int, int]  # The next node and edge numbers to give out.
+
+
+def drop_empty_keys(delta: Delta) -> None:
+    entries = cast("dict[str, object]", delta)
+    for key in [key for key, value in entries.items() if not value]:
+        del entries[key]
+
+
+def item_count(delta: Delta) -> int:
+    """Count the items under all the keys, as a measure of the work of applying the delta."""
+    return sum(map(len, cast("dict[str, Sequence[object]]", delta).values()))
+
+
 NODE, HALF, FACE = range(3)
 
 
-class Kept(NamedTuple):
-    """Stands for the label that a node, a half-edge or its face had in the version before."""
+class KeptLabel(NamedTuple):
+    """In a delta, a reference to a label of the old core, in place of a copy of that label.
+
+    `sort` is `NODE`, `HALF` or `FACE`. `number` is the node's or the half-edge's number; a face is
+    given by a half that has it on the right.
+    """
 
     sort: int
     number: int
@@ -60,12 +97,13 @@ def delta(
     convert: Convert = stored_form,
     same: Same = identical,
     *,
-    keeping: bool = False,
-) -> Plain:
-    """Return the step between two versions of one kind. Empty parts are left out.
+    refer_to_old_labels: bool = False,
+) -> Delta:
+    """Return the delta between two cores of one kind.
 
-    `convert` is applied to names and labels. What is the `same` in both is not listed. With
-    `keeping`, a label that has only moved is given as a `Kept`.
+    `convert` is applied to each name and label that is listed. Whatever is the `same` in both cores
+    is not listed. With `refer_to_old_labels`, a label that the old core already holds among the
+    changed parts is given as a `KeptLabel`, so that a store need not encode it again.
     """
     _, before, after = exact(old, new, same)
     pairs = [(old.node(name), new.node(name)) for name in before.nodes if name in after.nodes]
@@ -73,45 +111,52 @@ def delta(
     starts = Rotations.of(old).starts, Rotations.of(new).starts
     nodes, edges = map(sorted, new.unshared(old, *Counters.of(new)))
 
-    kept = _places_of_labels(old, before, after) if keeping else {}
+    kept = _old_labels_by_id(old, before, after) if refer_to_old_labels else {}
 
-    def labelled(label: Any) -> Any:
+    def stored_label(label: Any) -> Any:
         return convert(label if type(label) in SCALARS else kept.get(id(label), label))
 
-    step: Plain = {
+    result: Delta = {
         "drop_edges": [edge.number for edge in before.edges],
         "drop_nodes": [old.node(name).number for name in before.nodes if name not in staying],
         "set_nodes": [
-            (was.number, now.number, labelled(now.label)) for was, now in staying.values()
+            (was.number, now.number, stored_label(now.label)) for was, now in staying.values()
         ],
         "nodes": [
-            (new.node(name).number, None if new.kind.minted else convert(name), labelled(label))
+            (new.node(name).number, None if new.kind.minted else convert(name), stored_label(label))
             for name, label in after.nodes.items()
             if name not in staying
         ],
         "edges": [
-            (number, new.node(u).number, new.node(v).number, labelled(label), labelled(twin_label))
+            (
+                number,
+                new.node(u).number,
+                new.node(v).number,
+                stored_label(label),
+                stored_label(twin_label),
+            )
             for number, u, v, label, twin_label in after.edges
         ],
         "label": list(map(convert, after.label.values())),
         "drop_turns": [half for half in before.turns if half not in after.turns],
         "turns": list(after.turns.items()),
         "starts": _changed_starts(*starts) if new.kind.planar else (),
-        "faces": [(labelled(label), halves) for label, halves in by_face(after.faces)],
+        "faces": [(stored_label(label), halves) for label, halves in by_face(after.faces)],
         "origin": [new.origin] if new.origin != old.origin else (),
         "node_marks": runs_of(new.node_mark, nodes, complete=False),
         "edge_marks": runs_of(new.edge_mark, edges, complete=False),
         "next": (new.next_node, new.next_edge),
     }
-    return {key: value for key, value in step.items() if value}
+    drop_empty_keys(result)
+    return result
 
 
-def _places_of_labels(old: Core, before: Side, after: Side) -> dict[int, Kept]:
-    """Find the old labels that a step may have moved, by their `id`."""
-    places = [Kept(NODE, old.node(name).number) for name in before.nodes]
-    places += [Kept(HALF, 2 * edge.number + side) for edge in before.edges for side in (0, 1)]
+def _old_labels_by_id(old: Core, before: Side, after: Side) -> dict[int, KeptLabel]:
+    """Map the `id` of each old label that the delta may reuse to a reference to that label."""
+    places = [KeptLabel(NODE, old.node(name).number) for name in before.nodes]
+    places += [KeptLabel(HALF, 2 * edge.number + side) for edge in before.edges for side in (0, 1)]
     turns = [side for half in before.turns for side in (half, half ^ 1)] if after.faces else []
-    places += [Kept(FACE, half) for half in (*before.faces, *turns)]
+    places += [KeptLabel(FACE, half) for half in (*before.faces, *turns)]
     return {id(place.label_in(old)): place for place in places}
 
 
@@ -121,55 +166,56 @@ def _changed_starts(old: NumberMap[int], new: NumberMap[int]) -> list[tuple[int,
 
 def advance(
     old: Core,
-    step: Plain,
+    delta: Delta,
     convert: Convert = freeze,
     origin: int | None = None,
     convert_face: Convert | None = None,
 ) -> Core:
-    """Return the version that a step leads to, sharing structure with `old`.
+    """Apply a delta to `old`. The new core shares structure with it.
 
-    A step of an older release has no birth marks. They are made from `origin`, by default `old`'s.
-    `convert_face` takes the place of `convert` for the labels of faces.
+    A delta that an older release stored has no birth marks. Each new node or edge then gets the
+    mark `origin` plus its number, where `origin` is by default that of `old`. `convert_face` takes
+    the place of `convert` for the labels of faces.
     """
     editor = Editor(old)
     draft, minted = editor.draft, old.kind.minted
     origin = old.origin if origin is None else origin
-    for number in step.get("drop_edges", ()):
+    for number in delta.get("drop_edges", ()):
         draft.remove_edge(number)
-    for number in step.get("drop_nodes", ()):
+    for number in delta.get("drop_nodes", ()):
         draft.remove_node(_name(old, number))
-    for was, number, label in step.get("set_nodes", ()):
+    for was, number, label in delta.get("set_nodes", ()):
         _put_node(editor, number, _name(old, was), convert(label), origin)
-    for number, name, label in step.get("nodes", ()):
+    for number, name, label in delta.get("nodes", ()):
         _put_node(
             editor, number, node_id(number) if minted else convert(name), convert(label), origin
         )
-    for number, u, v, label, twin_label in step.get("edges", ()):
+    for number, u, v, label, twin_label in delta.get("edges", ()):
         ends = _name(draft, u), _name(draft, v)
         _put_edge(editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), origin)
     faces: dict[int, Any] = {}
-    for label, halves in step.get("faces", ()):
-        faces.update(dict.fromkeys(halves, _found((convert_face or convert)(label), old)))
-    return _finished(editor, step, convert, faces)
+    for label, halves in delta.get("faces", ()):
+        faces.update(dict.fromkeys(halves, _resolved((convert_face or convert)(label), old)))
+    return _apply_the_rest(editor, delta, convert, faces)
 
 
 def advance_by_names(
-    old: Core, step: Plain, name_of: Convert = lambda name: name, convert: Convert = freeze
+    old: Core, delta: Delta, name_of: Convert = lambda name: name, convert: Convert = freeze
 ) -> Core:
-    """Follow a step in form 1, which has names in place of the nodes' numbers."""
+    """Apply a delta in stored form 1, which has nodes' names in place of their numbers."""
     editor = Editor(old)
-    for number in step.get("drop_edges", ()):
+    for number in delta.get("drop_edges", ()):
         editor.draft.remove_edge(number)
-    for name in step.get("drop_nodes", ()):
+    for name in delta.get("drop_nodes", ()):
         editor.draft.remove_node(name_of(name))
-    for number, name, label in step.get("nodes", ()):
+    for number, name, label in delta.get("nodes", ()):
         _put_node(editor, number, name_of(name), convert(label), old.origin)
-    for number, u, v, label, twin_label in step.get("edges", ()):
+    for number, u, v, label, twin_label in delta.get("edges", ()):
         ends = name_of(u), name_of(v)
         _put_edge(
             editor, EdgeRecord(number, *ends, convert(label), convert(twin_label)), old.origin
         )
-    return _finished(editor, step, convert, {})
+    return _apply_the_rest(editor, delta, convert, {})
 
 
 def _name(graph: Readable, number: int) -> Any:
@@ -182,65 +228,70 @@ def _name(graph: Readable, number: int) -> Any:
 def _put_node(editor: Editor, number: int, name: Any, label: Any, origin: int) -> None:
     draft = editor.draft
     holder = draft.find_numbered_node(number)
-    if holder and not same_name(holder.name, name):  # A later row gives it its own number.
+    # Another node holds this number. Move it aside: a later row gives it its final number.
+    if holder and not same_name(holder.name, name):
         draft.put_node(draft.next_node, holder.name, holder.label)
-    mark, label = editor.base.node_mark(number), _found(label, editor.base)
+    mark, label = editor.base.node_mark(number), _resolved(label, editor.base)
     editor.insert_node(name, label, number, origin + number if mark is None else mark)
 
 
 def _put_edge(editor: Editor, record: EdgeRecord, origin: int) -> None:
-    if Kept in (type(record.label), type(record.twin_label)):
-        label, twin_label = (_found(each, editor.base) for each in record[3:])
+    if KeptLabel in (type(record.label), type(record.twin_label)):
+        label, twin_label = (_resolved(each, editor.base) for each in record[3:])
         record = record._replace(label=label, twin_label=twin_label)
     mark = editor.base.edge_mark(record.number)
     editor.insert_edge(record, origin + record.number if mark is None else mark)
 
 
-def _found(label: Any, old: Core) -> Any:
-    return label.label_in(old) if type(label) is Kept else label
+def _resolved(label: Any, old: Core) -> Any:
+    """Replace a `KeptLabel` by the label that it refers to."""
+    return label.label_in(old) if type(label) is KeptLabel else label
 
 
-def _finished(editor: Editor, step: Plain, convert: Convert, faces: dict[int, Any]) -> Core:
-    for label in step.get("label", ()):
+def _apply_the_rest(editor: Editor, delta: Delta, convert: Convert, faces: dict[int, Any]) -> Core:
+    """Apply all of a delta but its nodes and edges, and finish the core."""
+    for label in delta.get("label", ()):
         editor.set_label(convert(label))
     if editor.kind.planar:
-        editor.rotations.relink(step.get("drop_turns", ()), dict(step.get("turns", ())))
-        for number, half in step.get("starts", ()):
+        editor.rotations.relink(delta.get("drop_turns", ()), dict(delta.get("turns", ())))
+        for number, half in delta.get("starts", ()):
             editor.rotations.set_start(node_id(number), half)
         carry_over(editor.rotations, Rotations.of(editor.base), faces)
-    for origin in step.get("origin", ()):
+    for origin in delta.get("origin", ()):
         editor.draft.origin = origin
-    set_runs(editor.draft, step.get("node_marks", ()), step.get("edge_marks", ()))
-    editor.draft.next_node, editor.draft.next_edge = step["next"]
+    set_runs(editor.draft, delta.get("node_marks", ()), delta.get("edge_marks", ()))
+    editor.draft.next_node, editor.draft.next_edge = delta["next"]
     return editor.finish()
 
 
-def with_new_ids(step: Plain, node: Callable[[int], int], edge: Callable[[int], int]) -> Plain:
-    """Translate the numbers of nodes and edges in a step. The functions must keep their order."""
+def with_new_ids(delta: Delta, node: Callable[[int], int], edge: Callable[[int], int]) -> Delta:
+    """Translate the node and edge numbers in a delta. The functions must preserve order."""
 
     def half(number: int) -> int:
         return 2 * edge(number >> 1) + (number & 1)
 
-    translations: dict[str, Callable[[Any], Any]] = {
-        "drop_edges": edge,
-        "drop_nodes": node,
-        "drop_turns": half,
-    }
-    row_translations: dict[str, Callable[..., Any]] = {
-        "set_nodes": lambda was, now, label: (node(was), node(now), label),
-        "nodes": lambda number, name, label: (node(number), name, label),
-        "edges": lambda number, u, v, *labels: (edge(number), node(u), node(v), *labels),
-        "turns": lambda here, following: (half(here), half(following)),
-        "starts": lambda number, first: (node(number), None if first is None else half(first)),
-        "faces": lambda label, halves: (label, list(map(half, halves))),
-    }
-    next_node, next_edge = step["next"]
+    next_node, next_edge = delta["next"]
     return {
-        **step,
-        **{key: list(map(each, step.get(key, ()))) for key, each in translations.items()},
-        **{key: list(starmap(each, step.get(key, ()))) for key, each in row_translations.items()},
-        "node_marks": _translated_runs(step.get("node_marks", ()), node),
-        "edge_marks": _translated_runs(step.get("edge_marks", ()), edge),
+        **delta,
+        "drop_edges": list(map(edge, delta.get("drop_edges", ()))),
+        "drop_nodes": list(map(node, delta.get("drop_nodes", ()))),
+        "drop_turns": list(map(half, delta.get("drop_turns", ()))),
+        "set_nodes": [
+            (node(was), node(now), label) for was, now, label in delta.get("set_nodes", ())
+        ],
+        "nodes": [(node(number), name, label) for number, name, label in delta.get("nodes", ())],
+        "edges": [
+            (edge(number), node(u), node(v), label, twin_label)
+            for number, u, v, label, twin_label in delta.get("edges", ())
+        ],
+        "turns": [(half(here), half(following)) for here, following in delta.get("turns", ())],
+        "starts": [
+            (node(number), None if first is None else half(first))
+            for number, first in delta.get("starts", ())
+        ],
+        "faces": [(label, list(map(half, halves))) for label, halves in delta.get("faces", ())],
+        "node_marks": _translated_runs(delta.get("node_marks", ()), node),
+        "edge_marks": _translated_runs(delta.get("edge_marks", ()), edge),
         "next": (node(next_node - 1) + 1, edge(next_edge - 1) + 1),
     }
 
@@ -255,11 +306,11 @@ def _translated_runs(runs: Iterable[Run], translated: Callable[[int], int]) -> l
 
 
 def as_relative(relative: Core, core: Core) -> Core:
-    """Remake a version that was read apart as an edit of another, to share its memory. O(n + m)."""
+    """Rebuild `core` as an edit of `relative`, so that the two share memory. O(n + m)."""
     return advance(
-        relative, delta(relative, core, as_it_is, partial(same_data, exactly=True)), as_it_is
+        relative, delta(relative, core, unconverted, partial(same_data, exactly=True)), unconverted
     )
 
 
-def as_it_is(value: Any) -> Any:
+def unconverted(value: Any) -> Any:
     return value

@@ -1,4 +1,4 @@
-"""Matches the edges of two lists that are alike, though their numbers may differ."""
+"""Matches equal edges in two lists, even where their numbers differ."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def same_edge(kind: Kind, a: EdgeRecord, b: EdgeRecord, same: Same = equal) -> b
 def edge_matches(
     kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same
 ) -> Iterator[tuple[int, int | None]]:
-    """Yield places in `first`, each with the place of its like in `second`, or with `None`."""
+    """Yield each index in `first` with the index of an equal edge in `second`, or with `None`."""
     spare = {record.number: j for j, record in enumerate(second)}
     own: dict[Any, dict[int, Any]] = {}
     for i, record in enumerate(first):
@@ -30,8 +30,10 @@ def edge_matches(
             yield i, None
         else:
             own.setdefault(kind.ends(record), {})[i] = record.label
+    if not own:
+        return
     other: dict[Any, dict[int, Any]] = {}
-    for j in spare.values() if own else ():
+    for j in spare.values():
         other.setdefault(kind.ends(second[j]), {})[j] = second[j].label
     for ends, labels in own.items():
         yield from matches(labels, other.get(ends, {}), same)
@@ -40,9 +42,9 @@ def edge_matches(
 def pair_up(
     kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord], same: Same = equal
 ) -> dict[int, int]:
-    """Match like edges one to one, and return the matches by position in the two lists.
+    """Match equal edges one to one. Return a map from indexes in `first` to those in `second`.
 
-    Edges with the same number match first. Where ids are no part of a graph's value, the rest
+    Edges with the same number match first. In a keyed graph, whose value ignores ids, the rest then
     match oldest with oldest.
     """
     found = edge_matches(kind, first, second, same)
@@ -52,7 +54,7 @@ def pair_up(
 def cancel(
     kind: Kind, first: list[EdgeRecord], second: list[EdgeRecord]
 ) -> tuple[list[EdgeRecord], list[EdgeRecord]]:
-    """Strike out the edges that `pair_up` matches."""
+    """Return both lists without the edges that `pair_up` matches."""
     if not (first and second):
         return first, second
     pairs = pair_up(kind, first, second)

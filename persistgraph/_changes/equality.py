@@ -15,7 +15,7 @@ from persistgraph._values.matching import Same
 def differing_nodes(
     old: Core, new: Core, names: Iterable[Any], same: Same = equal
 ) -> tuple[list[NodeRecord], list[NodeRecord]]:
-    """Return the nodes of each version that have no like in the other, in order."""
+    """Return, for each core, its nodes among `names` that the other lacks or labels otherwise."""
     before, after = [], []
     for name in names:
         a, b = old.find_node(name), new.find_node(name)
@@ -29,7 +29,7 @@ def differing_nodes(
 
 
 def edges_numbered(core: Core, numbers: Iterable[int]) -> list[EdgeRecord]:
-    """List, in order, those of these edges that a version has."""
+    """List in order the edges with these numbers, skipping any that the core lacks."""
     return list(filter(None, map(core.find_edge, sorted(numbers))))
 
 

@@ -1,4 +1,7 @@
-"""A graph's digest, for its hash: a sum over its nodes and edges, which follows edits as a note."""
+"""The digest behind a graph's hash: a sum with one term for each node and edge.
+
+The terms are kept as a note, so the hash of an edited graph costs only the terms that changed.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,11 @@ _PRIME: Final = 2**53 - 111  # A column holds an integer below this in eight byt
 
 
 def _term(*parts: object) -> int:
-    """A tuple's hash is nearly linear in its items: a plain sum would not notice swapped ends."""
+    """Hash the parts, and square the result.
+
+    A tuple's hash is nearly linear in its items, so a sum of plain hashes would stay the same when
+    two edges swap their ends.
+    """
     return hash(parts) ** 2 % _PRIME
 
 
@@ -33,7 +40,10 @@ def _edge_term(kind: Kind, edge: EdgeRecord) -> int:
 
 
 def _planar_terms(rotations: Rotations, halves: Iterable[int], faces: Iterable[int]) -> int:
-    """A face counts by its label, and not by where it is: finding that would cost its length."""
+    """Sum the terms of some halves' rotation links and of some faces' labels.
+
+    A face's term depends on its label alone. Including its position would cost a walk around it.
+    """
     following = rotations.following
     labels = [entry.label for entry in map(rotations.faces.entries.get, faces) if entry]
     turns = sum(_term(half, following[half], 1) for half in halves if half in following)
@@ -42,12 +52,14 @@ def _planar_terms(rotations: Rotations, halves: Iterable[int], faces: Iterable[i
 
 class _Digest(NamedTuple):
     total: int
-    nodes: Column  # Each one's term, by its number.
+    nodes: Column  # From each node's number to its term.
     edges: Column
     rotations: Rotations
 
 
 class _Hashing:
+    """The `Subject` of the note that holds a `_Digest`."""
+
     def work_out(self, core: Core) -> _Digest:
         node_columns, edge_columns = core.columns()
         nodes = list(map(_node_term, core.nodes()))
@@ -64,11 +76,17 @@ class _Hashing:
     def update(
         self, old: _Digest, core: Core, nodes: Collection[int], edges: Collection[int]
     ) -> _Digest:
-        node_terms, more = _changed(old.nodes, nodes, core.find_numbered_node, _node_term)
-        edge_terms, yet_more = _changed(
+        node_terms, node_growth = _updated_terms(
+            old.nodes, nodes, core.find_numbered_node, _node_term
+        )
+        edge_terms, edge_growth = _updated_terms(
             old.edges, edges, core.find_edge, partial(_edge_term, core.kind)
         )
-        total, before, after = old.total + more + yet_more, old.rotations, Rotations.of(core)
+        total, before, after = (
+            old.total + node_growth + edge_growth,
+            old.rotations,
+            Rotations.of(core),
+        )
         if before is not after:
             halves = after.following.changed_keys(before.following)
             faces = after.faces.entries.changed_keys(before.faces.entries)
@@ -76,11 +94,11 @@ class _Hashing:
         return _Digest(total, node_terms, edge_terms, after)
 
 
-def _changed(
+def _updated_terms(
     terms: Column, numbers: Collection[int], find: Callable[[int], Any], term: Callable[[Any], int]
 ) -> tuple[Column, int]:
-    """Return a column with these numbers' terms as they are now, and how much its sum has grown."""
-    now = {number: (record := find(number)) and term(record) for number in numbers}
+    """Recompute the terms for these numbers. Return the new column and the change in its sum."""
+    now = {number: term(record) if (record := find(number)) else None for number in numbers}
     growth = sum((new or 0) - terms.get(number, 0) for number, new in now.items())
     return terms.update(now), growth
 

@@ -14,7 +14,7 @@ from persistgraph._values.comparing import equal, identical
 from persistgraph._values.matching import Same
 from persistgraph._values.names import same_names
 
-_new = tuple.__new__  # Half the time of a named tuple's own constructor.
+_new = tuple.__new__  # This takes half the time of a named tuple's own constructor.
 
 
 def between(old: Core, new: Core) -> PatchData:
@@ -56,23 +56,30 @@ def exact(old: Core, new: Core, same: Same = identical) -> PatchData:
     for name in names:
         a, b = old.find_node(name), new.find_node(name)
         if not (a and b and all(map(same, a, b))):
-            old_nodes += [a] if a else ()
-            new_nodes += [b] if b else ()
+            if a:
+                old_nodes.append(a)
+            if b:
+                new_nodes.append(b)
     for side, nodes in (before, old_nodes), (after, new_nodes):
         for node in sorted(nodes, key=by_number) if len(nodes) > 1 else nodes:
             side.nodes[node.name] = node.label
     for number in sorted(numbers):
         was, now = old.find_edge(number), new.find_edge(number)
         if not (was and now and all(map(same, was, now)) and same_names(was.ends, now.ends)):
-            before.edges.extend([was] if was else ())
-            after.edges.extend([now] if now else ())
+            if was:
+                before.edges.append(was)
+            if now:
+                after.edges.append(now)
     if not same(old.label, new.label):
         before.label[None], after.label[None] = old.label, new.label
     return PatchData(old.kind, before, after)
 
 
 def of_one_edit(old: Core, new: Core, names: Iterable[Any], number: int | None) -> PatchData:
-    """Give what `exact` would, for an edit that adds or relabels nodes, or changes one edge."""
+    """Return what `exact` would, but faster, for an edit whose extent the caller knows.
+
+    The edit added or relabelled the nodes in `names`, and changed at most the edge `number`.
+    """
     nodes_before, nodes_after = {}, {}
     for name in names:
         nodes_after[name] = new.node(name).label

@@ -1,7 +1,7 @@
-"""Results that a version keeps, such as its weights or its hash, and that its edits inherit.
+"""Notes: results that a core caches, such as its weights or its hash, and that its edits inherit.
 
-An edit only records the numbers that it touches. The next question about that version brings the
-note up to date. A note holds no label and no version, so it keeps nothing alive.
+An edit only records the numbers that it touches. The note is brought up to date when the edited
+core is next asked for it. A note holds no label and no core, so it keeps no graph alive.
 """
 
 from __future__ import annotations
@@ -15,23 +15,24 @@ from persistgraph._engine.interface import NEXT_BASE, Core, NumberMap
 
 T = TypeVar("T")
 
-_FEW: Final = 64  # Past so many touched numbers, another version's note may be nearer.
+# With more touched numbers than this, another core's note may be cheaper to update.
+_FEW: Final = 64
 _NONE: Final[NumberMap[None]] = engine.new_number_map({})
 
 
 class Subject(Hashable, Protocol[T]):
-    """What a note is about. Equal subjects share one note."""
+    """What a note is about, and how to compute it. Equal subjects share one note."""
 
     def work_out(self, core: Core) -> T: ...
 
     def update(self, old: T, core: Core, nodes: Collection[int], edges: Collection[int]) -> T:
-        """Return the value for a version, given one for a relative and the numbers that differ."""
+        """Return the value for `core`, given a related core's value and the numbers that differ."""
 
 
 class _Note(NamedTuple):
     value: Any
-    extra: object  # That of the version for which the value is right.
-    nodes: NumberMap[None] = _NONE  # What has been touched since that version.
+    extra: object  # The `extra` (planar rotations) of the core for which the value was computed.
+    nodes: NumberMap[None] = _NONE  # The numbers that edits have touched since that core.
     edges: NumberMap[None] = _NONE
 
     def after(self, nodes: Collection[int], edges: Collection[int]) -> _Note:
@@ -50,12 +51,15 @@ def size_of(core: Core) -> int:
 
 
 def are_of_like_size(a: Core, b: Core) -> bool:
-    """Tell whether comparing two versions costs no more than a small multiple of either's size."""
+    """Tell whether the cores are so close in size that comparing them is cheap for both."""
     return max(size_of(a), size_of(b)) <= 2 * min(size_of(a), size_of(b)) + _FEW
 
 
 def noted(core: Core, subject: Subject[T], *, may_borrow: bool = True) -> T:
-    """Return a version's value for a subject. Threads may race here, and then agree."""
+    """Return a core's value for a subject, from its note if possible, and keep it as a note.
+
+    No lock is needed: threads that race here compute the same value.
+    """
     value: T
     notes, nodes, edges = core.notes()
     note = notes.get(subject) if notes else None
@@ -71,7 +75,9 @@ def noted(core: Core, subject: Subject[T], *, may_borrow: bool = True) -> T:
     else:
         value = subject.work_out(core)
     if note is None or note.touched > _FEW:
-        core.family[NEXT_BASE] = None  # The next question may be about a sibling of this version.
+        # That was costly, and a sibling of this core may be asked next. Have the engine record the
+        # core that the next edit starts from, so that `_borrowed` can put a note there.
+        core.family[NEXT_BASE] = None
     notes = {key: each for key, each in notes.items() if each.touched <= size_of(core) // 2}
     core.keep_notes({**notes, subject: _Note(value, core.extra)})
     core.family[subject] = weakref.ref(core)
@@ -79,14 +85,16 @@ def noted(core: Core, subject: Subject[T], *, may_borrow: bool = True) -> T:
 
 
 def _borrowed(core: Core, subject: Subject[Any], most: int) -> _Note | None:
-    """Take the note of the version that was last asked, if that lives and is near.
+    """Return a note from a related core that differs in fewer than `most` places, if there is one.
 
-    Or else make one for the version that edits start from. A program that asks about one edit after
-    another of a graph, and drops each, would otherwise work everything out each time.
+    The first candidate is the core that was last asked about this subject. The second is the core
+    that edits have been starting from, whose note is computed now if need be. Without the second, a
+    program that tries one edit after another on a graph, and drops each result, would compute the
+    value from scratch every time.
     """
     for key in subject, NEXT_BASE:
         reference = core.family.get(key)
-        relative = reference and reference()
+        relative = None if reference is None else reference()
         if relative is None or relative is core or not are_of_like_size(core, relative):
             continue
         names, edges = core.changes(relative)

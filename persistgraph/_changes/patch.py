@@ -258,7 +258,8 @@ class Patch(Generic[N, NL, EL, K]):
         ):
             for key, value in table.items():
                 yield what, key, value
-        if all(old and new for old, new in self._change.edge_changes()):  # Else they go unsaid.
+        # Adding or removing an edge always changes rotations, so they are listed only otherwise.
+        if all(old and new for old, new in self._change.edge_changes()):
             for key, value in self.changed_rotations.items():
                 yield "~ next after", key, value
 
@@ -284,7 +285,8 @@ class Patch(Generic[N, NL, EL, K]):
 
     def __repr__(self) -> str:
         count = len(self)
-        return f"<Patch of {count:,} change{'s' * (count != 1)} to a {self._change.kind.name}>"
+        noun = "change" if count == 1 else "changes"
+        return f"<Patch of {count:,} {noun} to a {self._change.kind.name}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Patch):

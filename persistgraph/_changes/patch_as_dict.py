@@ -21,7 +21,7 @@ def as_dict(change: PatchData) -> Entry:
 
 
 def entries_of(change: PatchData) -> Entry:
-    """Lay a patch out as `to_dict` does, with its values as they are."""
+    """Lay a patch out as `to_dict` does, but without converting its values to JSON data."""
     kind, old, new = change
     nodes: dict[str, list[Entry]] = {"added": [], "removed": [], "changed": []}
     edges: dict[str, list[Entry]] = {"added": [], "removed": [], "changed": []}
@@ -36,14 +36,18 @@ def entries_of(change: PatchData) -> Entry:
     for was, now in change.edge_changes():
         if was and now:
             edges["changed"] += [
-                {**_naming(kind, was, side), "old": was.label_of(side), "new": now.label_of(side)}
+                {
+                    **_edge_fields(kind, was, side),
+                    "old": was.label_of(side),
+                    "new": now.label_of(side),
+                }
                 for side in (0, 1)
                 if (side == 0 and not kind.minted)
                 or not equal(was.label_of(side), now.label_of(side))
             ]
         elif edge := was or now:
             twin = {} if edge.twin_label is None else {"twin_label": edge.twin_label}
-            entry = {**_naming(kind, edge, 0), "label": edge.label, **twin}
+            entry = {**_edge_fields(kind, edge, 0), "label": edge.label, **twin}
             edges["added" if now else "removed"].append(entry)
     whole: Entry = {"nodes": nodes, "edges": edges}
     if old.label:
@@ -54,6 +58,6 @@ def entries_of(change: PatchData) -> Entry:
     return whole
 
 
-def _naming(kind: Kind, edge: EdgeRecord, side: int) -> Entry:
+def _edge_fields(kind: Kind, edge: EdgeRecord, side: int) -> Entry:
     ends = {"source": edge.source_of(side), "target": edge.source_of(1 - side)}
     return {**ends, "id": 2 * edge.number + side} if kind.multi else ends

@@ -15,7 +15,7 @@ from persistgraph.errors import brief
 
 
 class Side(NamedTuple):
-    """The parts of one graph that the other lacks, or has otherwise."""
+    """One side of a patch: the parts of one graph that the other lacks, or that differ there."""
 
     nodes: dict[Any, Any]  # From name to label.
     edges: list[EdgeRecord]
@@ -37,7 +37,7 @@ class PatchData(NamedTuple):
     new: Side
 
     def edge_changes(self) -> list[tuple[EdgeRecord | None, EdgeRecord | None]]:
-        """Pair each old edge with itself relabelled, or with `None`; the added ones follow."""
+        """List `(old, new)` for each changed edge, added ones last. `None` means absent."""
         kind = self.kind
         if not (self.old.edges and self.new.edges):
             return [*((a, None) for a in self.old.edges), *((None, b) for b in self.new.edges)]
@@ -77,6 +77,7 @@ def other_way(key: Any) -> Any:
 
 
 def named(kind: Kind, record: EdgeRecord) -> str:
+    """Describe an edge for an error message."""
     return f"edge {brief(edge_key(kind, record))}"
 
 

@@ -15,9 +15,9 @@ from persistgraph.errors import FormatError, brief
 
 Convert = Callable[[Any], Any]
 
-_DEEPEST: Final = 100
+_MAX_DEPTH: Final = 100
 _LONGEST_PLACE: Final = 120
-_KEPT_NUMBERS: Final = 2**32
+_NUMBER_LIMIT: Final = 2**32
 """An edge with a higher number gets a new one, so that no sender can use up a graph's ids."""
 
 _OLD, _NEW = 0, 1
@@ -26,7 +26,7 @@ _LABEL_KEYS: Final = {
     "changed": {_OLD: "old", _NEW: "new"},
     "added": {_NEW: "label"},
 }
-"""For each list, the key under which an entry has its label on either side."""
+"""For each of the three lists, the keys that hold an entry's old label and its new one."""
 
 
 def _fault(place: str, cause: str) -> FormatError:
@@ -48,8 +48,8 @@ def _object(data: Any, place: str, needed: list[str], optional: list[str]) -> di
 
 
 def _check_json(data: Any, place: str, depth: int = 0) -> None:
-    if depth > _DEEPEST:
-        raise _fault(place, f"it is nested more than {_DEEPEST} deep")
+    if depth > _MAX_DEPTH:
+        raise _fault(place, f"it is nested more than {_MAX_DEPTH} deep")
     if isinstance(data, dict):
         for key, part in data.items():
             if not isinstance(key, str | int | float | None):
@@ -80,15 +80,18 @@ def _frozen_after(convert: Convert | None) -> Convert:
 
 
 def _entries(
-    whole: dict[str, Any], part: str, naming: list[str]
+    whole: dict[str, Any], part: str, id_keys: list[str]
 ) -> Iterator[tuple[str, dict[str, Any], dict[int, str]]]:
-    """Yield each entry about nodes or edges, after its place, and with the keys of its labels."""
+    """Yield `(place, entry, label keys)` for each entry under `"nodes"` or `"edges"`.
+
+    The place is the entry's path in the data, for error messages.
+    """
     lists = _object(whole.get(part, {}), part, [], sorted(_LABEL_KEYS))
     for name, label_keys in _LABEL_KEYS.items():
         entries = lists.get(name, [])
         if not isinstance(entries, list):
             raise _fault(f"{part}.{name}", f"expected a list, not {brief(entries)}")
-        keys = ([*naming, "old", "new"], []) if name == "changed" else (naming, ["label"])
+        keys = ([*id_keys, "old", "new"], []) if name == "changed" else (id_keys, ["label"])
         for at, entry in enumerate(entries):
             place = f"{part}.{name}[{at}]"
             yield place, _object(entry, place, *keys), label_keys
@@ -108,12 +111,12 @@ class PatchReader:
         if "label" in whole:
             change = _object(whole["label"], "label", ["old", "new"], [])
             labels = [{None: _value(change, key, "label", freeze)} for key in ("old", "new")]
-        # The data of a simple graph has no ids, so `apply` is to give out new ones.
+        # A simple graph's data has no ids. A counter of 0 makes `apply` give out new ones.
         end = max((edge.number + 1 for edge in edges[_NEW]), default=0) if self.kind.multi else 0
         return PatchData(
             self.kind,
             Side(nodes[_OLD], edges[_OLD], labels[_OLD], {}, 0, {}),
-            Side(nodes[_NEW], edges[_NEW], labels[_NEW], {}, min(end, _KEPT_NUMBERS), {}),
+            Side(nodes[_NEW], edges[_NEW], labels[_NEW], {}, min(end, _NUMBER_LIMIT), {}),
         )
 
     def _name(self, entry: dict[str, Any], key: str, place: str) -> Any:
@@ -139,8 +142,8 @@ class PatchReader:
     def _edges(self, whole: dict[str, Any]) -> list[list[EdgeRecord]]:
         kind = self.kind
         sides: list[dict[Hashable, EdgeRecord]] = [{}, {}]
-        naming = ["source", "target", "id"] if kind.multi else ["source", "target"]
-        for number, (place, entry, label_keys) in enumerate(_entries(whole, "edges", naming)):
+        id_keys = ["source", "target", "id"] if kind.multi else ["source", "target"]
+        for number, (place, entry, label_keys) in enumerate(_entries(whole, "edges", id_keys)):
             if kind.multi:
                 id = entry["id"]
                 if type(id) is not int or id < 0 or id % 2:

@@ -1,4 +1,4 @@
-"""Lists a graph's or a patch's values with where each stands, for an error to name."""
+"""Lists a graph's or a patch's values with a description of where each is, for error messages."""
 
 from __future__ import annotations
 

@@ -11,9 +11,10 @@ from persistgraph.errors import FormatError
 
 _HEADER: Final = struct.Struct(">Ic")  # The checksum, and whether the rest is compressed.
 _SIZE: Final = struct.Struct(">Q")
-_SHORT: Final = 300
-_MOST_GROWTH: Final = 100
-"""A body unpacks to at most so many times its size. One that would grow more is padded."""
+_COMPRESS_ABOVE: Final = 300
+_MAX_EXPANSION: Final = 100
+"""A body may unpack to at most this many times its size, so that a small file cannot fill the
+memory. A body that compresses better than that is padded with zeros."""
 
 _dumps = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -28,17 +29,16 @@ def crc(kind: str, key: int, data: bytes) -> int:
 
 def body_of(kind: str, key: int, value: Any) -> bytes:
     data, form = _dumps(value).encode(), b"j"
-    if len(data) > _SHORT:
+    if len(data) > _COMPRESS_ABOVE:
         packed = _SIZE.pack(len(data)) + zlib.compress(data)
-        data, form = packed.ljust(len(data) // _MOST_GROWTH + 1, b"\0"), b"z"
+        data, form = packed.ljust(len(data) // _MAX_EXPANSION + 1, b"\0"), b"z"
     return _HEADER.pack(crc(kind, key, form + data), form) + data
 
 
 def checksum_of(kind: str, key: int, body: bytes) -> int:
-    """Return a body's checksum, if it is right."""
-    if len(body) < _HEADER.size or (found := _HEADER.unpack_from(body)[0]) != crc(
-        kind, key, body[4:]
-    ):
+    """Return a body's checksum. Raises `FormatError` if it does not match the contents."""
+    found = _HEADER.unpack_from(body)[0] if len(body) >= _HEADER.size else None
+    if found is None or found != crc(kind, key, body[4:]):
         raise damaged(f"the checksum of {kind} {key} is wrong")
     return int(found)
 
@@ -54,7 +54,7 @@ def value_of(kind: str, key: int, body: bytes) -> Any:
 
 def _unpacked(data: bytes) -> bytes:
     (size,) = _SIZE.unpack_from(data)
-    if not 0 < size <= _MOST_GROWTH * len(data):
+    if not 0 < size <= _MAX_EXPANSION * len(data):
         raise ValueError(f"it claims to hold {size:,} bytes in {len(data):,}")
     stream = zlib.decompressobj()
     unpacked = stream.decompress(data[_SIZE.size :], size + 1)

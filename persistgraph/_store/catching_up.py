@@ -1,4 +1,4 @@
-"""Brings a picture of the stored history up to date, by reading only what has changed."""
+"""Brings a cached copy of the stored history up to date, by reading only what has changed."""
 
 from __future__ import annotations
 
@@ -20,30 +20,34 @@ def caught_up(
     its graphs with `own` where it can.
     """
     head, tree, redos = reader.head, Tree(), {}
-    lacks_older = own.past.partial and own.past.partial[0] == head["id"]
-    start = before.next_version if before else min(own.steps) if lacks_older else LOWEST
+    if before:
+        start = before.next_version
+    elif own.past.partial and own.past.partial[0] == head["id"]:
+        start = min(own.versions)  # The writer chose not to load the older versions.
+    else:
+        start = LOWEST
     rows = reader.rows(start)
     if before:
         tree, numbers = before.tree, reader.rewritten_since(revision)
         if numbers is None:
-            numbers = {*before.steps, *reader.parts.bodies("version", min(before.steps))}
+            numbers = {*before.versions, *reader.parts.bodies("version", min(before.versions))}
         for number in sorted(numbers - rows.keys(), reverse=True):
-            row, step = reader.row(number), tree.steps.get(number)
-            if row and step and row["stamp"] == stamp_text(step.stamp):
+            row, record = reader.row(number), tree.versions.get(number)
+            if row and record and row["stamp"] == stamp_text(record.stamp):
                 redos[number] = row.get("redo", number + 1)
                 continue
-            if step:
+            if record:
                 tree = tree.dropped(number)
-            if row and (step or not before.past.partial):
+            if row and (record or not before.past.partial):
                 rows[number] = row
-    if head["current"] not in tree.steps:
+    if head["current"] not in tree.versions:
         rows.setdefault(head["current"], reader.needed_row(head["current"]))
     tree = reader.extended(tree, rows, own).with_redos(redos)
     same_tags = before and stamp_text(before.tags.stamp) == head["tags_stamp"]
     tags = before.tags if before and same_tags else reader.tags_in(tree)
-    keeping = (before or own).keeping
-    oldest = min([keeping.oldest, *rows])
-    passed_over = tuple(number for number in keeping.passed_over if number < oldest)
-    keeping = keeping._replace(oldest=oldest, passed_over=passed_over)
+    retention = (before or own).retention
+    oldest = min([retention.oldest, *rows])
+    passed_over = tuple(number for number in retention.passed_over if number < oldest)
+    retention = retention._replace(oldest=oldest, passed_over=passed_over)
     issued = Counters(*head["issued"])
-    return State(tree, head["current"], head["next_version"], issued, tags, keeping), rows
+    return State(tree, head["current"], head["next_version"], issued, tags, retention), rows

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, Final, NamedTuple, Protocol, TypeVar
 
 from persistgraph._store.bodies import damaged
-from persistgraph._store.patience import Patience
+from persistgraph._store.wait_budget import WaitBudget
 from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError, StoreError
 
@@ -28,8 +28,8 @@ Row = tuple[str, int, bytes]
 """A part's kind, key and body."""
 
 
-class Mark(NamedTuple):
-    """Tells one state of a store from another. A store that was never saved has zeros."""
+class Fingerprint(NamedTuple):
+    """Tells one state of a store from another. Both fields are zero until the first save."""
 
     revision: int
     checksum: int  # The sum of all the parts' checksums, so that a write can adjust it.
@@ -38,11 +38,11 @@ class Mark(NamedTuple):
 class Table(Protocol):
     """The parts of one history, within one transaction."""
 
-    def mark(self) -> Mark: ...
+    def fingerprint(self) -> Fingerprint: ...
     def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]: ...
     def all_rows(self) -> list[Row]: ...
     def write(
-        self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark
+        self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], fingerprint: Fingerprint
     ) -> None: ...
 
     def names(self) -> list[str]:
@@ -60,15 +60,20 @@ class UnansweredCommit(StoreError):
 
 
 class MemoryTable:
+    """A `Table` in memory. `others` are the database's histories, to list if this one is empty."""
+
     def __init__(
-        self, rows: Sequence[Row] = (), mark: Mark | None = None, others: Sequence[str] = ()
+        self,
+        rows: Sequence[Row] = (),
+        fingerprint: Fingerprint | None = None,
+        others: Sequence[str] = (),
     ) -> None:
         self._others = others
         self._kinds: dict[str, dict[int, bytes]] = {}
-        self.write((), rows, mark or Mark(0, 0))
+        self.write((), rows, fingerprint or Fingerprint(0, 0))
 
-    def mark(self) -> Mark:
-        return self._mark
+    def fingerprint(self) -> Fingerprint:
+        return self._fingerprint
 
     def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]:
         bodies = self._kinds.get(kind, {})
@@ -78,19 +83,21 @@ class MemoryTable:
     def all_rows(self) -> list[Row]:
         return [(kind, *row) for kind, bodies in self._kinds.items() for row in bodies.items()]
 
-    def write(self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark) -> None:
+    def write(
+        self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], fingerprint: Fingerprint
+    ) -> None:
         for kind, key in deleted:
             del self._kinds[kind][key]
         for kind, key, body in added:
             self._kinds.setdefault(kind, {})[key] = body
-        self._mark = mark
+        self._fingerprint = fingerprint
 
     def names(self) -> list[str]:
-        """Only a file in format 1 is listed in this form, and it has the default name alone."""
-        return [DEFAULT_NAME] if self._mark.revision else list(self._others)
+        """List the histories. A table with contents is from format 1, which has only one."""
+        return [DEFAULT_NAME] if self._fingerprint.revision else list(self._others)
 
     def delete(self, store_id: int | None) -> None:
-        self._kinds, self._mark = {}, Mark(0, 0)
+        self._kinds, self._fingerprint = {}, Fingerprint(0, 0)
 
     def has_tombstone(self, store_id: int) -> bool:
         return False
@@ -122,11 +129,11 @@ class SqlTable(ABC):
     def _repeat(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         self._noting_failure(self._execute_many, statement, rows)
 
-    def mark(self) -> Mark:
+    def fingerprint(self) -> Fingerprint:
         rows = self._query("SELECT revision, checksum FROM {}state WHERE name = ?", self._name)
         if not rows and not self._query("SELECT 1 FROM {}parts WHERE name = ? LIMIT 1", self._name):
-            return Mark(0, 0)
-        return checked_mark(rows)
+            return Fingerprint(0, 0)
+        return checked_fingerprint(rows)
 
     def rows(self, kind: str, low: int, high: int) -> dict[int, bytes]:
         where = "name = ? AND kind = ? AND key BETWEEN ? AND ? ORDER BY key"
@@ -140,7 +147,9 @@ class SqlTable(ABC):
             self._query("SELECT kind, key, body FROM {}parts WHERE name = ?", self._name)
         )
 
-    def write(self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], mark: Mark) -> None:
+    def write(
+        self, deleted: Sequence[tuple[str, int]], added: Sequence[Row], fingerprint: Fingerprint
+    ) -> None:
         name = self._name
         self._repeat(
             "DELETE FROM {}parts WHERE name = ? AND kind = ? AND key = ?",
@@ -150,7 +159,7 @@ class SqlTable(ABC):
         self._repeat(
             "INSERT INTO {}state (name, revision, checksum) VALUES (?, ?, ?) ON CONFLICT (name) "
             "DO UPDATE SET revision = excluded.revision, checksum = excluded.checksum",
-            [(name, *mark)],
+            [(name, *fingerprint)],
         )
 
     def names(self) -> list[str]:
@@ -170,14 +179,14 @@ class SqlTable(ABC):
         return bool(self._query("SELECT 1 FROM {}state WHERE name = ?", self._tombstone(store_id)))
 
     def _tombstone(self, store_id: int) -> str:
-        """Name the empty history that stands for a deleted one. It shows nothing of that."""
+        """Return the name of the row that marks a deleted history. A hash hides its old name."""
         return "deleted " + hashlib.sha256(f"{store_id} {self._name}".encode()).hexdigest()[:32]
 
 
-def checked_mark(rows: list[Any]) -> Mark:
+def checked_fingerprint(rows: list[Any]) -> Fingerprint:
     if len(rows) != 1 or not all(type(value) is int for value in rows[0]):
         raise damaged("its state is missing")
-    return Mark(*rows[0])
+    return Fingerprint(*rows[0])
 
 
 def checked_rows(rows: list[Any]) -> list[Row]:
@@ -189,10 +198,14 @@ def checked_rows(rows: list[Any]) -> list[Row]:
 
 
 class _WorkFailed(Exception):
-    """Carries an error past the code that explains the database's, as it may be the caller's."""
+    """Wraps an error that the work raised, so that it is not mistaken for the database's.
+
+    The user's function may itself raise an `sqlite3` or `psycopg` error, which must reach the
+    caller unchanged.
+    """
 
 
-def _shielded(work: Callable[[Table], T], table: Table) -> T:
+def _with_errors_wrapped(work: Callable[[Table], T], table: Table) -> T:
     try:
         return work(table)
     except Exception as error:
@@ -209,32 +222,34 @@ class Database(ABC):
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
         self._lock = threading.RLock()
-        self._user: int | None = None  # The thread that is in a transaction.
+        self._active_thread: int | None = None  # The thread that is in a transaction.
         _DATABASES.add(self)
 
     def run(
-        self, work: Callable[[Table], T], *, writing: bool, patience: Patience | None = None
+        self, work: Callable[[Table], T], *, writing: bool, budget: WaitBudget | None = None
     ) -> T:
         """Do some work on a consistent view. What it writes is kept only if it returns."""
-        patience, thread = patience or Patience(self.timeout), threading.get_ident()
-        if self._user == thread:
+        budget, thread = budget or WaitBudget(self.timeout), threading.get_ident()
+        if self._active_thread == thread:
             raise StoreError("a store cannot be used from inside its own call")
         with self.naming_errors():
             lock = self._lock
             try:
-                with patience.waiting():
-                    if not lock.acquire(timeout=patience.left):
-                        raise StoreError(f"other threads have kept it busy {patience.advice()}")
+                with budget.waiting():
+                    if not lock.acquire(timeout=budget.left):
+                        raise StoreError(f"other threads have kept it busy {budget.advice()}")
                 try:
-                    self._user = thread
-                    return self._transaction(partial(_shielded, work), writing, patience)
+                    self._active_thread = thread
+                    return self._transaction(partial(_with_errors_wrapped, work), writing, budget)
                 except _WorkFailed as carrier:
                     error = carrier.args[0]
                 finally:
-                    self._user = None
+                    self._active_thread = None
                 raise error
             finally:
-                # An interrupt may have come just before or after `acquire`, or here at any call.
+                # An interrupt may come just before or after `acquire`, so we cannot know whether we
+                # hold the lock. `suppress` is avoided, since an interrupt could come in that call
+                # too.
                 try:  # noqa: SIM105
                     lock.release()
                 except RuntimeError:
@@ -242,7 +257,7 @@ class Database(ABC):
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
-        """Say in our errors which store they are about."""
+        """Add the store's path or URL to any `FormatError` or `StoreError` that is raised."""
         try:
             with recursion_refused():
                 yield
@@ -254,22 +269,22 @@ class Database(ABC):
             raise
 
     @abstractmethod
-    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T: ...
+    def _transaction(self, work: Callable[[Table], T], writing: bool, budget: WaitBudget) -> T: ...
 
     @abstractmethod
     def another(self, timeout: float) -> Database:
         """Open the same store again, for another thread."""
 
     def wait_for_news(self, seconds: float, stop: threading.Event) -> None:
-        """Wait so long, or until there may be a new save."""
+        """Wait for this many seconds, or until another writer may have saved, or until `stop`."""
         stop.wait(min(seconds, threading.TIMEOUT_MAX))
 
     def close(self) -> None:  # noqa: B027 - a database may have nothing to close
         """Let go of any connection."""
 
 
-# A fork waits for the transactions of other threads. A child would inherit SQLite's record of their
-# locks, and take the file to be locked for ever.
+# A fork waits for other threads' transactions to end. Otherwise the child would inherit SQLite's
+# record of their locks, and would consider the file locked for ever.
 
 _DATABASES: weakref.WeakSet[Database] = weakref.WeakSet()
 _FORK_WAIT: Final = 10
@@ -290,7 +305,7 @@ def _in_parent() -> None:
 
 def _in_child() -> None:
     for database in _DATABASES:
-        database._lock, database._user = threading.RLock(), None
+        database._lock, database._active_thread = threading.RLock(), None
 
 
 if hasattr(os, "register_at_fork"):

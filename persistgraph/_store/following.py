@@ -11,27 +11,29 @@ from typing import Any, Final, Generic, NamedTuple, NoReturn
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.base_graph import BaseGraph, G, graph_of
 from persistgraph._graphs.layering import Layer
-from persistgraph._store.database import Database, Mark, Table
+from persistgraph._store.database import Database, Fingerprint, Table
 from persistgraph._store.parts import Parts
 from persistgraph._store.reader import Reader, fetched
-from persistgraph._store.recent import Recent
+from persistgraph._store.recent import CoreCache
 from persistgraph._store.values import Values
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph._versions.ref import Ref
 from persistgraph.errors import GraphTypeError, StoreError
 
-_REMEMBERED: Final = 64
-"""So many recent graphs are kept, for a writer's undo or amendment to start from."""
+_CACHED_GRAPHS: Final = 64
+"""Several graphs are cached, since a writer's undo or amendment starts from an older one."""
 
-_PATIENCE: Final = 0.2  # The seconds that one look waits for a lock.
+_POLL_TIMEOUT: Final = 0.2  # The seconds that one poll waits for a lock.
 
 _log = logging.getLogger("persistgraph")
 
 
 class _Seen(NamedTuple):
-    mark: Mark | None
-    store: Any  # Its id, once it has been read.
-    recent: Recent
+    """What a follower knew of the store after its last poll."""
+
+    fingerprint: Fingerprint | None
+    store: Any  # The store's id, or `None` before the first poll.
+    recent: CoreCache
 
 
 class Follower(Generic[G]):
@@ -45,14 +47,12 @@ class Follower(Generic[G]):
         self._stop, self._publishing = threading.Event(), threading.RLock()
 
     def __enter__(self) -> Ref[G]:
-        self._seen = _Seen(None, None, Recent(_REMEMBERED))
-        self._seen, graph = self._look(self._first)
+        self._seen = _Seen(None, None, CoreCache(_CACHED_GRAPHS))
+        self._seen, graph = self._poll(self._first)
         assert graph is not None
         self._graph: BaseGraph = graph.with_layers(*self._layers)
         self._ref: Ref[Any] = Ref(self._graph)
-        self._waiting: BaseGraph | None = (
-            None  # A graph that was read, and that a layer has refused.
-        )
+        self._unpublished: BaseGraph | None = None  # The newest graph, if a layer has refused it.
         self._start()
         _RUNNING.add(self)
         return self._ref
@@ -73,8 +73,8 @@ class Follower(Generic[G]):
     def __reduce__(self) -> NoReturn:
         raise GraphTypeError("a follower cannot be pickled or copied: call follow again")
 
-    def _look(self, database: Database) -> tuple[_Seen, BaseGraph | None]:
-        """Also return the current graph, unless that is the one that was seen last."""
+    def _poll(self, database: Database) -> tuple[_Seen, BaseGraph | None]:
+        """Read the store. Return what was seen, and the current graph or `None` if unchanged."""
         seen = self._seen
 
         def current(reader: Reader) -> Core:
@@ -82,7 +82,7 @@ class Follower(Generic[G]):
             return seen.recent.read(reader, reader.head["current"], sharing=True)
 
         def fetch(table: Table) -> Reader | None:
-            if table.mark() == seen.mark:
+            if table.fingerprint() == seen.fingerprint:
                 return None
             store = Reader(Parts(table), self._values).head.get("id")
             if seen.store not in (None, store) and table.has_tombstone(seen.store):
@@ -98,47 +98,46 @@ class Follower(Generic[G]):
             head["current"], reader.needed_row(head["current"])["stamp"], core
         )
         graph = reserving(graph_of(core), Counters(*head["issued"]))
-        return _Seen(
-            reader.parts.mark, head["id"], recent
-        ), None if core is seen.recent.last else graph
+        now_seen = _Seen(reader.parts.fingerprint, head["id"], recent)
+        return now_seen, (None if core is seen.recent.last else graph)
 
     def _publish(self, seen: _Seen, found: BaseGraph | None) -> None:
         with self._publishing:
-            self._seen, self._waiting = seen, self._waiting if found is None else found
-            if (graph := self._waiting) is None:
+            self._seen, self._unpublished = seen, self._unpublished if found is None else found
+            if (graph := self._unpublished) is None:
                 return
             if graph._kind is self._graph._kind:
                 self._graph = self._graph._adopt(graph._core)
             else:
                 self._graph = graph.with_layers(*self._layers)
-            self._waiting = None
+            self._unpublished = None
             self._ref.update(lambda _: self._graph)
 
     def _follow(self) -> None:
-        database, stop, trouble = self._first.another(_PATIENCE), self._stop, None
+        database, stop, last_error = self._first.another(_POLL_TIMEOUT), self._stop, None
         try:
             while not stop.is_set():
                 try:
-                    seen, found = self._look(database)
+                    seen, found = self._poll(database)
                     if seen is not self._seen:
                         self._publish(seen, found)
                 except Exception as error:
-                    if trouble != str(error):
+                    if last_error != str(error):
                         _log.warning(
                             "a follower keeps its last graph, and will try again: %s", error
                         )
-                    trouble = str(error)
+                    last_error = str(error)
                 else:
-                    if trouble is not None and self._waiting is None:
+                    if last_error is not None and self._unpublished is None:
                         _log.info("a follower has caught up with %s", database.place)
-                        trouble = None
+                        last_error = None
                 database.wait_for_news(self._interval, stop)
         finally:
             database.close()
 
 
-# A forked child has no thread but the one that forked, so it starts its own followers. The fork
-# waits for any that is changing its `Ref`, whose locks the child would find taken.
+# A forked child has only the thread that forked, so it restarts the followers. The fork waits for
+# any follower that is changing its `Ref`, or the child would find that ref's locks taken.
 
 _RUNNING: set[Follower[Any]] = set()
 _FORK_WAIT: Final = 10

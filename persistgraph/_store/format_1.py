@@ -1,4 +1,4 @@
-"""Converts the parts of a store in format 1, the first release's, into today's."""
+"""Converts the parts of a store in format 1, the first release's, to the current format."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from persistgraph._edits.loader import loaded
 from persistgraph._engine.interface import Counters
 from persistgraph._graphs.base_graph import graph_of
 from persistgraph._store.bodies import crc, damaged
-from persistgraph._store.database import Mark, MemoryTable, Row
+from persistgraph._store.database import Fingerprint, MemoryTable, Row
 from persistgraph._store.parts import Parts
 from persistgraph._store.reader import Reader
 from persistgraph._store.receipts import receipt
@@ -21,7 +21,7 @@ from persistgraph._store.saving import Saving
 from persistgraph._store.values import Values
 from persistgraph._store.writer import Writer
 from persistgraph._values.kinds import KINDS
-from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
+from persistgraph._versions.history.plain_form import record_of, state_of_head, with_rows
 from persistgraph._versions.history.stamps import parsed_stamp
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.tags import Tags
@@ -29,29 +29,29 @@ from persistgraph._versions.history.tree import Tree
 from persistgraph.errors import FormatError
 
 
-def migrated(values: Values, rows: list[Row], mark: Mark) -> MemoryTable:
-    """Labels are moved as they are stored, so this needs no codec for them."""
-    if sum(starmap(crc, rows)) != mark.checksum:
+def migrated(values: Values, rows: list[Row], fingerprint: Fingerprint) -> MemoryTable:
+    """Return the converted parts. Labels are copied undecoded, so they need no codec."""
+    if sum(starmap(crc, rows)) != fingerprint.checksum:
         raise damaged("its checksum is wrong")
     table = MemoryTable()
-    if not mark.revision:
+    if not fingerprint.revision:
         return table
     try:
         parts: dict[str, dict[int, Any]] = {}
         for kind, key, body in sorted(rows):
             parts.setdefault(kind, {})[key] = json.loads(body)
-        state = _state(parts, values, mark)
+        state = _state(parts, values, fingerprint)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(f"its versions do not fit together ({error})") from error
     # The id is the same each time, so a history that was loaded before the migration still fits.
-    store_id = state.steps[state.version].stamp ^ mark.checksum
+    store_id = state.versions[state.version].stamp ^ fingerprint.checksum
     writer = Writer(Reader(Parts(table), values.undecoded()), store_id)
     Saving(writer, state, None).run()
     writer.finish(receipt(""))
     return table
 
 
-def _state(parts: dict[str, dict[int, Any]], values: Values, mark: Mark) -> State:
+def _state(parts: dict[str, dict[int, Any]], values: Values, fingerprint: Fingerprint) -> State:
     undecoded = values.undecoded().decode
     kind_name, label, *counters = parts["graph"][0]
     kind = KINDS[kind_name]
@@ -59,7 +59,11 @@ def _state(parts: dict[str, dict[int, Any]], values: Values, mark: Mark) -> Stat
     by_value: dict[Any, Any] = {}
 
     def name_of(data: Any) -> Any:
-        """Format 1 finds a node by its name. One name may have been stored in several ways."""
+        """Return one object for each node's name, by which format 1 refers to the node.
+
+        Equal names may have been encoded differently, so those that can be decoded are compared by
+        value.
+        """
         if type(data) not in (dict, list):
             return data
         text = json.dumps(data)
@@ -83,9 +87,9 @@ def _state(parts: dict[str, dict[int, Any]], values: Values, mark: Mark) -> Stat
     rings = [ring for _, _, ring in nodes.values()]
     rows, head = parts["version"], parts["head"][0]
     first = loader.finish(undecoded(label), Counters(*counters), rings)
-    origin = origin_from(parsed_stamp(rows[min(rows)]["stamp"]) ^ mark.checksum)
+    origin = origin_from(parsed_stamp(rows[min(rows)]["stamp"]) ^ fingerprint.checksum)
     cores = {min(rows): with_births(first, {}, origin)}
-    for number, step in parts.get("delta", {}).items():
-        cores[number] = advance_by_names(cores[rows[number]["basis"][0]], step, name_of, undecoded)
-    tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), undecoded))
+    for number, delta in parts.get("delta", {}).items():
+        cores[number] = advance_by_names(cores[rows[number]["basis"][0]], delta, name_of, undecoded)
+    tree = with_rows(Tree(), rows, lambda n: record_of(rows[n], graph_of(cores[n]), undecoded))
     return state_of_head(head, tree, Tags.of(dict(head["tags"]), parsed_stamp(head["tags_stamp"])))

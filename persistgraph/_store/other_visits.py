@@ -1,6 +1,6 @@
-"""Keeps a history's visits to other stores, so that it can sync there after it has been loaded.
+"""Stores a history's visits to other stores, so that it can sync there after a load.
 
-A moment's graph is not kept. A sync finds it by its stamp, in the history or in that other store.
+A moment's graph is not stored. A sync finds it by its stamp, in the history or in that other store.
 """
 
 from __future__ import annotations
@@ -11,23 +11,30 @@ from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.tags import Tags
-from persistgraph._versions.history.trail import NOT_KEPT, Change, Moment, Visit, moments_up_to
+from persistgraph._versions.history.trail import (
+    NOT_KEPT,
+    Moment,
+    SparedChange,
+    Visit,
+    moments_up_to,
+)
 
-_MOST_KEPT: Final = 8
+_MAX_VISITS: Final = 8
 
 
-def note_visits(head: Plain, state: State) -> None:
+def add_visits(head: Plain, state: State) -> None:
     """Add a history's visits to a store's head, in place of older ones to the same stores."""
     rows = {row[0]: row for row in head.get("visits", ())}
-    for visit in state.past.visits[-_MOST_KEPT - 1 :]:
+    for visit in state.past.visits[-_MAX_VISITS - 1 :]:
         if visit.store != head["id"]:
-            # The original may yet be synced as it is now, so this moment counts as sent.
+            # The saved history may still be synced there as it is now. So a loaded copy must assume
+            # that this moment may have reached that store, and counts it as sent.
             wanted = {*visit.sent, state.moment.id} - {each.id for each in visit.moments}
             later = [m for m in moments_up_to(state.trail) if m.id in wanted or m.spared]
             rows.pop(visit.store, None)
             rows[visit.store] = [*visit[:5], [_row(each) for each in (*visit.moments, *later)]]
     if rows:
-        head["visits"] = list(rows.values())[-_MOST_KEPT:]
+        head["visits"] = list(rows.values())[-_MAX_VISITS:]
 
 
 def _row(moment: Moment) -> list[object]:
@@ -45,5 +52,5 @@ def visits_in(head: Plain) -> tuple[Visit, ...]:
 def _moment(row: list[Any]) -> Moment:
     id, number, stamp, next_node, next_edge, tags_stamp, tags, has_spared = row
     issued = Counters(next_node, next_edge)
-    spared = (Change(NOT_KEPT, NOT_KEPT),) if has_spared else ()
+    spared = (SparedChange(NOT_KEPT, NOT_KEPT),) if has_spared else ()
     return Moment(id, number, stamp, NOT_KEPT, issued, Tags.of(dict(tags), tags_stamp), spared)

@@ -31,13 +31,13 @@ def _is_a_connection_string(text: str) -> bool:
 def database_at(
     path: str | os.PathLike[str], name: str, timeout: float, values: Values
 ) -> Database:
-    """No error shows the text, as it may hold a password."""
+    """Open the database at a path or URL. No error quotes it, since it may hold a password."""
     text = os.fspath(path)
     if isinstance(path, str) and (scheme := _URL.match(path)):
         if scheme[1] not in ("postgresql", "postgres"):
             raise GraphValueError(f"a store is a file or a postgresql:// URL, not {scheme[1]}://")
         return PostgresDatabase(path.lstrip(), name, timeout)
-    if re.match(r"postgres[\w+]*:/", text):  # `Path` has taken a slash out.
+    if re.match(r"postgres[\w+]*:/", text):  # `Path` has collapsed the two slashes.
         raise GraphValueError("pass a postgresql:// URL as text, and not as a Path")
     if _is_a_connection_string(text) and not os.path.exists(text):
         raise GraphValueError(

@@ -25,23 +25,24 @@ from persistgraph._store.database import (
     Table,
     UnansweredCommit,
 )
-from persistgraph._store.patience import Patience
+from persistgraph._store.wait_budget import WaitBudget
 from persistgraph._store.watchdog import Watchdog
 from persistgraph._utilities.extras import require
 from persistgraph.errors import StoreError
 
 _PREFIX: Final = "persistgraph_"
 _SCHEMA = (
-    f"SELECT pg_advisory_xact_lock({int.from_bytes(b'PGph')})",  # Two may make them at once.
+    # The lock is needed because two writers may create the tables at once.
+    f"SELECT pg_advisory_xact_lock({int.from_bytes(b'PGph')})",
     "CREATE TABLE IF NOT EXISTS {}parts (name text, kind text, key bigint, body bytea NOT NULL,"
     " PRIMARY KEY (name, kind, key))",
     "CREATE TABLE IF NOT EXISTS {}state (name text PRIMARY KEY, revision bigint NOT NULL,"
     f" checksum bigint NOT NULL, format integer NOT NULL DEFAULT {FORMAT})",
 )
 _LONGEST_WAIT: Final = 2**31 - 1  # In milliseconds.
-_LISTENING: Final = 0.1  # The seconds between looks at whether to stop listening.
+_STOP_CHECK_INTERVAL: Final = 0.1  # The seconds between checks of whether to stop listening.
 _ROUND_TRIP: Final = 0.5  # The seconds that any answer may take, however short the timeout.
-_LEAST_FOR_A_STATEMENT: Final = 2  # Seconds, so that `timeout=0` does not stop a large read.
+_MIN_STATEMENT_TIMEOUT: Final = 2  # Seconds, so that `timeout=0` does not stop a large read.
 _FIRST_PAUSE: Final = 0.1
 _LONGEST_PAUSE: Final = 10
 _PASSWORDS = re.compile(r"(?i)^[^:]*://[^:/@]*:(.*)@|password=([^&]*)", re.DOTALL)
@@ -51,7 +52,7 @@ _jitter = random.SystemRandom()
 
 
 def _milliseconds(seconds: float) -> int:
-    """Make a timeout for the server, to which zero would mean none."""
+    """Convert a timeout for the server. It is at least 1, since zero would disable it."""
     return max(1, int(min(1000 * seconds, _LONGEST_WAIT)))
 
 
@@ -59,8 +60,19 @@ def _secrets(url: str) -> list[str]:
     return [found for match in _PASSWORDS.finditer(url) for found in match.groups() if found]
 
 
+def _masked(match: re.Match[str]) -> str:
+    """Replace the password in a match of `_PASSWORDS` by asterisks."""
+    if match[1] is not None:  # It has the form `user:password@`.
+        return match.string[match.start() : match.start(1)] + "***@"
+    return match.string[match.start() : match.start(2)] + "***"
+
+
 def _interrupt_behind(error: BaseException, handled: BaseException | None) -> BaseException | None:
-    """psycopg may fail as it cleans up after an interrupt, and raise its own error in its place."""
+    """Return the interrupt, such as `KeyboardInterrupt`, that led to this error, if any.
+
+    psycopg may fail as it cleans up after an interrupt, and raise its own error instead. `handled`
+    is an exception that the caller was already handling, where the search stops.
+    """
     earlier = error.__context__
     while isinstance(earlier, Exception) and earlier is not handled:
         earlier = earlier.__context__
@@ -74,17 +86,17 @@ class _Session(SqlTable):
 
     def _execute(self, statement: str, values: tuple[object, ...]) -> list[Any]:
         with self._watchdog.statement():
-            cursor = self._connection.execute(_spelt(statement), values, binary=True)
+            cursor = self._connection.execute(_in_postgres_syntax(statement), values, binary=True)
         rows: list[Any] = cursor.fetchall() if cursor.description else []
         return rows
 
     def _execute_many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         if rows:
             with self._watchdog.statement():
-                self._connection.cursor().executemany(_spelt(statement), rows)
+                self._connection.cursor().executemany(_in_postgres_syntax(statement), rows)
 
 
-def _spelt(statement: str) -> str:
+def _in_postgres_syntax(statement: str) -> str:
     return statement.format(_PREFIX).replace("?", "%s")
 
 
@@ -93,24 +105,19 @@ class PostgresDatabase(Database):
         super().__init__(timeout)
         self._psycopg = require("psycopg", "postgres")
         self._url, self._name = url, name
-        self.place = _PASSWORDS.sub(
-            lambda m: (
-                m[0][: m.start(m.lastindex or 0) - m.start()] + "***" + "@" * (m.lastindex == 1)
-            ),
-            url,
-        )
+        self.place = _PASSWORDS.sub(_masked, url)
         self._channel = _PREFIX + hashlib.sha256(name.encode()).hexdigest()[:32]
         self._connection: Any = None
         self._owner = os.getpid()
         self._listening: bool | None = None  # `None` until it has been tried on this connection.
-        self._pause = 0.0  # Before a follower connects again.
+        self._pause = 0.0  # The seconds that a follower waits before it reconnects.
 
     def another(self, timeout: float) -> Database:
         return PostgresDatabase(self._url, self._name, timeout)
 
-    def _connect(self, patience: Patience) -> None:
+    def _connect(self, budget: WaitBudget) -> None:
         settings: dict[str, Any] = {
-            "connect_timeout": max(2, int(min(patience.left, 60))),  # libpq allows no less.
+            "connect_timeout": max(2, int(min(budget.left, 60))),  # libpq allows no less.
             "tcp_user_timeout": 60_000,
         }
         settings.update(self._psycopg.conninfo.conninfo_to_dict(self._url), client_encoding="utf8")
@@ -121,35 +128,36 @@ class PostgresDatabase(Database):
 
     def close(self) -> None:
         connection, self._connection, self._listening = self._connection, None, None
-        if connection is not None and self._owner == os.getpid():  # Else it is the parent's.
+        # A forked child must not close its parent's connection.
+        if connection is not None and self._owner == os.getpid():
             connection.close()
 
-    def _begin(self, writing: bool, patience: Patience) -> None:
+    def _begin(self, writing: bool, budget: WaitBudget) -> None:
         """Start a transaction. A kept connection may have been lost, or inherited in a fork."""
         mode = "READ COMMITTED" if writing else "REPEATABLE READ READ ONLY"
-        wait = _milliseconds(patience.left)
+        wait = _milliseconds(budget.left)
         begin = f"BEGIN ISOLATION LEVEL {mode}; SET LOCAL lock_timeout = {wait}"
         if writing:  # One statement can wait for several locks, each with its own `lock_timeout`.
-            begin += f"; SET LOCAL statement_timeout = {_milliseconds(patience.left + _ROUND_TRIP)}"
+            begin += f"; SET LOCAL statement_timeout = {_milliseconds(budget.left + _ROUND_TRIP)}"
         if self._connection is not None and self._owner == os.getpid():
             with suppress(self._psycopg.OperationalError):
-                return self._send(begin, patience)
+                return self._send(begin, budget)
         self.close()
-        with patience.waiting():
-            self._connect(patience)
-        return self._send(begin, patience)
+        with budget.waiting():
+            self._connect(budget)
+        return self._send(begin, budget)
 
-    def _send(self, begin: str, patience: Patience) -> None:
+    def _send(self, begin: str, budget: WaitBudget) -> None:
         """Send the first statements with a timeout of our own, as a pooler may queue them."""
         link = self._connection.pgconn
         link.send_query(begin.encode())
-        with patience.waiting(), selectors.DefaultSelector() as selector:
+        with budget.waiting(), selectors.DefaultSelector() as selector:
             selector.register(link.socket, selectors.EVENT_READ)
             while True:
                 while link.is_busy():
-                    if not selector.select(min(max(patience.left, _ROUND_TRIP), 86_400)):
+                    if not selector.select(min(max(budget.left, _ROUND_TRIP), 86_400)):
                         self.close()
-                        raise StoreError(f"the server has not answered, {patience.advice()}")
+                        raise StoreError(f"the server has not answered, {budget.advice()}")
                     link.consume_input()
                 if (result := link.get_result()) is None:
                     return
@@ -158,14 +166,14 @@ class PostgresDatabase(Database):
                         result.error_message.decode("utf8", "replace")
                     )
 
-    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T:
+    def _transaction(self, work: Callable[[Table], T], writing: bool, budget: WaitBudget) -> T:
         handled, committing = sys.exception(), False
-        watchdog = Watchdog(lambda: max(patience.left + 2 * _ROUND_TRIP, _LEAST_FOR_A_STATEMENT))
+        watchdog = Watchdog(lambda: max(budget.left + 2 * _ROUND_TRIP, _MIN_STATEMENT_TIMEOUT))
         try:
-            self._begin(writing, patience)
+            self._begin(writing, budget)
             watchdog.start(self._connection.pgconn.socket)
             session = _Session(self._connection, self._name, watchdog)
-            result = self._write(session, work, patience) if writing else self._read(session, work)
+            result = self._write(session, work, budget) if writing else self._read(session, work)
             committing = writing
             session._query("COMMIT")
             self._pause = 0
@@ -179,10 +187,11 @@ class PostgresDatabase(Database):
                 raise
             cause = self._without_secrets(str(error).strip())
             if watchdog.has_cut:
-                cause, patience.left = f"the server has not answered, {patience.advice()}", 0
+                cause, budget.left = f"the server has not answered, {budget.advice()}", 0
         finally:
             watchdog.stop()
-        # Out here, it keeps no hold of the original.
+        # This is raised outside `except`, so that it has no reference to the original error, whose
+        # text may hold a password.
         raise UnansweredCommit(cause) if committing else StoreError(cause)
 
     def _roll_back(self, error: BaseException) -> None:
@@ -201,9 +210,11 @@ class PostgresDatabase(Database):
 
     def _format(self, session: _Session, lock: str = "") -> int | None:
         rows = session._query("SELECT format FROM {}state WHERE name = ?" + lock, self._name)
-        for (version,) in rows:
-            check_version({"version": version}, "store", FORMAT)
-        return rows[0][0] if rows else None
+        if not rows:
+            return None
+        version: int = rows[0][0]
+        check_version({"version": version}, "store", FORMAT)
+        return version
 
     def _read(self, session: _Session, work: Callable[[Table], T]) -> T:
         if not self._has_tables(session):
@@ -211,7 +222,7 @@ class PostgresDatabase(Database):
         self._format(session)
         return work(session)
 
-    def _take_turn(self, session: _Session) -> None:
+    def _lock_history(self, session: _Session) -> None:
         """Lock the history's row. It may be missing, and may be deleted while we wait for it."""
         if not self._has_tables(session):
             for statement in _SCHEMA:
@@ -223,18 +234,19 @@ class PostgresDatabase(Database):
         if found < FORMAT:
             session._query("UPDATE {}state SET format = ? WHERE name = ?", FORMAT, self._name)
 
-    def _write(self, session: _Session, work: Callable[[Table], T], patience: Patience) -> T:
+    def _write(self, session: _Session, work: Callable[[Table], T], budget: WaitBudget) -> T:
         errors = self._psycopg.errors
         try:
-            with patience.waiting():
-                self._take_turn(session)
+            with budget.waiting():
+                self._lock_history(session)
         except (errors.LockNotAvailable, errors.QueryCanceled):
             raise StoreError(
-                f"lock timeout: others have kept it locked {patience.advice()}"
+                f"lock timeout: others have kept it locked {budget.advice()}"
             ) from None
         session._query("SET LOCAL statement_timeout TO DEFAULT")
         result = work(session)
-        # A server may be set to answer before a commit is on its disk.
+        # Notify followers. Also turn `synchronous_commit` on if it is off, or the server could
+        # confirm a commit that is not on its disk yet.
         session._query(
             "SELECT pg_notify(?, ''), CASE current_setting('synchronous_commit') "
             "WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END",
@@ -243,32 +255,41 @@ class PostgresDatabase(Database):
         return result
 
     def wait_for_news(self, seconds: float, stop: threading.Event) -> None:
-        if self._connection is None:  # The server is away, and need not be met by a crowd.
-            self._pause = min(2 * self._pause or _FIRST_PAUSE, _LONGEST_PAUSE)
+        # The server is unreachable. Back off with jitter, so that followers do not all reconnect at
+        # once.
+        if self._connection is None:
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE) if self._pause else _FIRST_PAUSE
             stop.wait(self._pause * (0.5 + _jitter.random() / 2))
             return
         try:
             if self._listening is None:
                 self._listening = self._listen()
-                if self._listening:  # Return at once, as news may have come before now.
+                if self._listening:  # Poll at once, as a save may have come before `LISTEN`.
                     return
             if not self._listening:
                 super().wait_for_news(seconds, stop)
                 return
             deadline = time.monotonic() + seconds
             while (left := deadline - time.monotonic()) > 0 and not stop.is_set():
-                if list(self._connection.notifies(timeout=min(left, _LISTENING), stop_after=1)):
+                if list(
+                    self._connection.notifies(timeout=min(left, _STOP_CHECK_INTERVAL), stop_after=1)
+                ):
                     return
         except self._psycopg.Error:
-            self.close()  # The next look says what is wrong, if it still is.
+            self.close()  # The next poll reports the problem, if it persists.
 
     def _listen(self) -> bool:
-        """A standby refuses `LISTEN`. A pooler takes it, and sends the news to other clients."""
+        """Subscribe to notifications, and tell whether they will arrive.
+
+        A standby refuses `LISTEN`. A pooler accepts it, but delivers the notifications to other
+        clients.
+        """
         connection = self._connection
         process, is_standby = connection.execute(
             "SELECT pg_backend_pid(), pg_is_in_recovery()"
         ).fetchone()
-        if is_standby or process != connection.info.backend_pid:  # A pooler makes up its own.
+        # A pooler reports a process id of its own, and not the server's.
+        if is_standby or process != connection.info.backend_pid:
             return False
         try:
             connection.execute(f"LISTEN {self._channel}")
@@ -279,7 +300,10 @@ class PostgresDatabase(Database):
         return True
 
     def _without_secrets(self, text: str) -> str:
-        """A password with a stray `@` or `/` is misread, and comes back in pieces."""
+        """Mask the URL's passwords in an error's text.
+
+        A password with an unescaped `@` or `/` is parsed wrongly, so its pieces are masked too.
+        """
         for secret in _secrets(self._url):
             pieces = {secret, unquote(secret), *re.split(r"[@/:?#&=,%]", secret)} - {""}
             for piece in sorted(pieces, key=len, reverse=True):

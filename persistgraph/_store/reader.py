@@ -1,4 +1,9 @@
-"""Reads a stored history: its head, its versions and their graphs."""
+"""Reads a stored history: its head, its versions and their graphs.
+
+The *head* is the part with the store's id, position and counters. A version's *row* is the part
+that describes it. Its graph is stored as a snapshot, as a delta from an earlier version (its
+*basis*), or both.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Final
 
-from persistgraph._changes.deltas import advance, as_relative
+from persistgraph._changes.deltas import Delta, advance, as_relative
 from persistgraph._edits.births import origin_from
 from persistgraph._edits.editor import with_rotations
 from persistgraph._edits.plain import Plain
@@ -16,7 +21,7 @@ from persistgraph._graphs.base_graph import graph_of
 from persistgraph._rotations.face_labels import set_label
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._store.bodies import damaged
-from persistgraph._store.database import HIGHEST, LOWEST, Mark, Table
+from persistgraph._store.database import HIGHEST, LOWEST, Fingerprint, Table
 from persistgraph._store.other_visits import visits_in
 from persistgraph._store.parts import Parts
 from persistgraph._store.routes import StoredValues, Superseded
@@ -24,15 +29,15 @@ from persistgraph._store.snapshots import fetch_snapshot, read_snapshot
 from persistgraph._store.values import Undecoded, Values
 from persistgraph._values.kinds import GRAPH
 from persistgraph._versions.history.arguments import Which, version_number
-from persistgraph._versions.history.plain_form import state_of_head, step_of, with_rows
+from persistgraph._versions.history.plain_form import record_of, state_of_head, with_rows
 from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
 from persistgraph._versions.history.state import Past, State
 from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.trail import Visit, with_visit
-from persistgraph._versions.history.tree import Step, Tree
+from persistgraph._versions.history.tree import Tree, VersionRecord
 from persistgraph.errors import FormatError, StoreError
 
-_NEARBY: Final = 64
+_PREFETCH: Final = 64
 _STAND_IN: Final = engine.empty(GRAPH)
 
 Known = Callable[[int], Core | None]
@@ -40,7 +45,8 @@ Known = Callable[[int], Core | None]
 
 
 @contextmanager
-def _damage_named() -> Iterator[None]:
+def _reporting_damage() -> Iterator[None]:
+    """Turn the errors that malformed data causes into a `FormatError`."""
     try:
         yield
     except FormatError:
@@ -50,13 +56,17 @@ def _damage_named() -> Iterator[None]:
 
 
 class Reader:
-    """One that `is_fetching` only fetches the parts that it would need, and gives empty graphs."""
+    """Reads versions and graphs from a store's parts.
+
+    With `is_fetching` it does a dry run: it fetches the parts that it would need, but returns empty
+    graphs. See `fetched`.
+    """
 
     def __init__(self, parts: Parts, values: Values, *, is_fetching: bool = False) -> None:
         self.parts, self._is_fetching = parts, is_fetching
         self.values = values.undecoded() if is_fetching else values
         self.head: Plain = parts.get("head", 0) or {}
-        if bool(self.head) != bool(parts.mark.revision):
+        if bool(self.head) != bool(parts.fingerprint.revision):
             raise damaged("its head does not fit its state")
 
     def check_saved(self) -> None:
@@ -77,7 +87,7 @@ class Reader:
         return self.parts.between("version", low)
 
     def newest_rows(self, count: int) -> dict[int, Plain]:
-        """Return the current version, and the newest others up to so many in all."""
+        """Return the rows of the current version and the newest others, at most `count` in all."""
         current, end, width = self.head["current"], self.head["next_version"], count
         while (
             len(numbers := list(self.parts.bodies("version", max(0, end - width)))) < count
@@ -99,15 +109,18 @@ class Reader:
     def version_at(self, time: int) -> int | None:
         number: int | None = self.head["current"]
         while number is not None:
-            row = self.needed_row(number, 4 * _NEARBY)
-            found_from = row.get("since", row["time"])
-            if found_from is not None and found_from <= time:
+            row = self.needed_row(number, 4 * _PREFETCH)
+            lookup_time = row.get("since", row["time"])
+            if lookup_time is not None and lookup_time <= time:
                 break
             number = row["parent"]
         return number
 
     def rewritten_since(self, revision: int) -> set[int] | None:
-        """Return the older versions that were changed or removed since, or `None` if any may be."""
+        """Return the existing versions that have been changed or removed since a revision.
+
+        Returns `None` if the head's log is too short to tell.
+        """
         lists = [numbers for at, numbers in self.head["rewrites"] if at > revision]
         return None if None in lists else {number for numbers in lists for number in numbers}
 
@@ -116,25 +129,26 @@ class Reader:
     ) -> tuple[Core | Plain, list[int]]:
         """Find a known graph or a snapshot, and the versions whose deltas lead on from it.
 
-        A snapshot is passed by if a known version may lie behind it.
+        A snapshot is skipped if a known graph may lie further back, so that the result shares
+        memory with that. `lowest_known` is the lowest number that is worth going back to.
         """
-        way: list[int] = []
+        route: list[int] = []
         while (core := known(number)) is None:
-            row = self.needed_row(number, _NEARBY if way else 0)
+            row = self.needed_row(number, _PREFETCH if route else 0)
             basis = row.get("basis")
             if "snapshot" in row and (basis is None or (basis < lowest_known and not known(basis))):
-                return row["snapshot"], way[::-1]
+                return row["snapshot"], route[::-1]
             if basis is None or basis >= number:
                 raise damaged(f"version {number} is based on a later one")
-            way.append(number)
+            route.append(number)
             number = basis
-        return core, way[::-1]
+        return core, route[::-1]
 
-    def _deltas(self, way: list[int]) -> list[Plain]:
-        steps = [self.parts.get("delta", n, _NEARBY if len(way) > 1 else 0) for n in way]
-        if None in steps:
-            raise damaged(f"the delta of version {way[steps.index(None)]} is missing")
-        return steps
+    def _deltas(self, route: list[int]) -> list[Delta]:
+        deltas = [self.parts.get("delta", n, _PREFETCH if len(route) > 1 else 0) for n in route]
+        if None in deltas:
+            raise damaged(f"the delta of version {route[deltas.index(None)]} is missing")
+        return deltas
 
     def core(
         self,
@@ -143,31 +157,31 @@ class Reader:
         relative: Core | None = None,
         lowest_known: int = HIGHEST,
     ) -> Core:
-        """Return a version's graph, and decode no value that it does not have.
+        """Return a version's core, without decoding values that only earlier versions have.
 
         If it comes from a snapshot, it is made to share memory with `relative`.
         """
-        with _damage_named():
-            start, way = self._route(number, known, lowest_known)
-            steps, superseded = self._deltas(way), Superseded()
+        with _reporting_damage():
+            start, route = self._route(number, known, lowest_known)
+            deltas, superseded = self._deltas(route), Superseded()
             if self._is_fetching:
                 if isinstance(start, dict):
                     fetch_snapshot(self.parts, start)
                 return _STAND_IN
-            for step in reversed(steps):
-                superseded.hide_in(step)
+            for delta in reversed(deltas):
+                superseded.hide_in(delta)
             origin, undecoded = origin_from(self.head["id"]), self.values.undecoded()
             if isinstance(start, dict):
                 core = read_snapshot(self.parts, start, self.values, origin, superseded)
             else:
                 core, relative = start, None
-            for step in steps:
-                core = advance(core, step, self.values.decode, origin, undecoded.decode)
+            for delta in deltas:
+                core = advance(core, delta, self.values.decode, origin, undecoded.decode)
             core = self._with_faces_decoded(core, None if isinstance(start, dict) else start)
             return as_relative(relative, core) if relative and relative.kind is core.kind else core
 
     def _with_faces_decoded(self, core: Core, known: Core | None) -> Core:
-        """Decode the labels that are left after a route from a known graph or a snapshot."""
+        """Decode the faces' labels, which stay undecoded until all the deltas are applied."""
         rotations = Rotations.of(core).copy()
         entries = rotations.faces.entries
         fresh = entries.changed_keys(Rotations.of(known).faces.entries) if known else entries
@@ -180,26 +194,26 @@ class Reader:
         return with_rotations(core, rotations)
 
     def stored_values(self, number: int) -> StoredValues:
-        with _damage_named():
-            snapshot, way = self._route(number, lambda _: None, HIGHEST)
+        with _reporting_damage():
+            snapshot, route = self._route(number, lambda _: None, HIGHEST)
             assert isinstance(snapshot, dict)
             stored = StoredValues(snapshot, self.parts.get)
-            for step in self._deltas(way):
-                stored.follow(step)
+            for delta in self._deltas(route):
+                stored.follow(delta)
             return stored
 
     def extended(self, tree: Tree, rows: Mapping[int, Plain], own: State | None = None) -> Tree:
         """Add these versions to a tree. Where `own` has one of them, its graph is not read."""
         cores: dict[int, Core] = {}
-        relative = own.steps[own.version].graph._core if own else None
+        relative = own.versions[own.version].graph._core if own else None
 
         def known(number: int) -> Core | None:
-            step = tree.steps.get(number)
-            return cores.get(number) if step is None else step.graph._core
+            record = tree.versions.get(number)
+            return cores.get(number) if record is None else record.graph._core
 
-        def step_for(number: int) -> Step:
+        def record_for(number: int) -> VersionRecord:
             nonlocal relative
-            row, held = rows[number], own.steps.get(number) if own else None
+            row, held = rows[number], own.versions.get(number) if own else None
             if held and stamp_text(held.stamp) == row["stamp"]:
                 graph = held.graph
                 cores[number] = graph._core
@@ -207,58 +221,66 @@ class Reader:
                 cores[number] = self.core(number, known, relative)
                 graph = graph_of(cores[number])
             relative = graph._core
-            return step_of(row, graph, self.values.decode)
+            return record_of(row, graph, self.values.decode)
 
         if len(rows) > 1:
             self.parts.bodies("delta", sorted(rows)[1])
-        with _damage_named():
-            return with_rows(tree, rows, step_for)
+        with _reporting_damage():
+            return with_rows(tree, rows, record_for)
 
     def tags_in(self, tree: Tree) -> Tags:
-        kept = {name: number for name, number in self.tags().items() if number in tree.steps}
+        kept = {name: number for name, number in self.tags().items() if number in tree.versions}
         return Tags.of(kept, parsed_stamp(self.head["tags_stamp"]))
 
     def state(self, last: int | None) -> State:
         self.check_saved()
         tree = self.extended(Tree(), self.rows() if last is None else self.newest_rows(last))
-        if self.head["current"] not in tree.steps:
+        if self.head["current"] not in tree.versions:
             raise damaged("its current version is missing")
-        with _damage_named():
+        with _reporting_damage():
             past = Past(visits=visits_in(self.head))
         state = state_of_head(self.head, tree, self.tags_in(tree))._replace(past=past)
-        return visited(state, self.head, self.parts.mark, is_new=True)
+        return after_visit(state, self.head, self.parts.fingerprint, is_new=True)
 
 
 def fetched(table: Table, values: Values, work: Callable[[Reader], object]) -> Reader:
-    """Fetch all that some work reads, and return a reader that can do it after the transaction.
+    """Fetch the parts that `work` reads. Return a reader to run it after the transaction.
 
-    So no graph is built, and none of the user's code runs, while writers have to wait.
+    That way no graph is built, and none of the user's code runs, while writers have to wait.
     """
     parts = Parts(table)
     work(Reader(parts, values, is_fetching=True))
     return Reader(parts.detached(), values)
 
 
-def visited(
+def after_visit(
     state: State,
     head: Plain,
-    mark: Mark,
+    fingerprint: Fingerprint,
     used: Visit | None = None,
     *,
     is_new: bool = False,
     has_trimmed: bool = False,
 ) -> State:
-    """Note in a history that it has just been loaded, saved or synced, and start its trail afresh.
+    """Record in a history that it has just been loaded, saved or synced, and restart its trail.
 
-    `used` is its visit before, and one that `is_new` came from a load or a sync. One that
-    `has_trimmed` versions is no picture of the store, so its next sync reads the store.
+    `used` is its previous visit to this store. `is_new` says that the history is the result of a
+    load or a sync. `has_trimmed` says that it still holds versions that `trim` removed from the
+    store. It then cannot serve as a cache of the store, so its next sync reads the store again.
     """
-    lacks_some = bool(state.past.partial) if has_trimmed else len(state.steps) < head["count"]
+    lacks_some = bool(state.past.partial) if has_trimmed else len(state.versions) < head["count"]
     partial = (head["id"], head["next_version"]) if lacks_some else None
     moment = state.moment_with(new_stamp() if is_new else state.moment.id)
     past = state.past._replace(partial=partial, visits=(), stood=None)
-    picture = None if has_trimmed else state._replace(past=past, trail=None)
-    writer = used.writer if used else new_stamp() if is_new else head["writer"]
-    visit = Visit(head["id"], *mark, writer, state.next_version, (moment,), set(), picture)
+    store_state = None if has_trimmed else state._replace(past=past, trail=None)
+    if used:
+        writer = used.writer
+    elif is_new:
+        writer = new_stamp()
+    else:
+        writer = head["writer"]
+    visit = Visit(
+        head["id"], *fingerprint, writer, state.next_version, (moment,), set(), store_state
+    )
     visits = with_visit(state.past.visits, used, visit, state.trail)
     return state._replace(past=past._replace(visits=visits), trail=moment)

@@ -1,6 +1,6 @@
 """Receipts: for each revision, who wrote it and which of their operations it covered.
 
-They outlast the versions, so nothing lands twice whatever has been removed since.
+Receipts are kept when versions are removed, so an operation is never written twice.
 """
 
 from __future__ import annotations
@@ -21,11 +21,14 @@ from persistgraph.errors import DivergedError
 SYNC: Final = "sync"
 TRIM: Final = "trim"
 
-_TO_A_PART: Final = 16
+_RECEIPTS_PER_PART: Final = 16
 
 
 def receipt(by: str, ids: Iterable[int] = (), shift: Shift = NO_SHIFT) -> Plain:
-    """`by` is `SYNC`, `TRIM`, or the writer that saved. The last id is of its newest operation."""
+    """Make a receipt for the moments with these ids, of which the newest comes last.
+
+    `by` is `SYNC`, `TRIM`, or the id of the writer that saved.
+    """
     made: Plain = {"by": by, "ids": list(map(stamp_text, ids))}
     if any(shift.amount):
         made["shift"] = [*shift.start, *shift.amount]
@@ -33,33 +36,38 @@ def receipt(by: str, ids: Iterable[int] = (), shift: Shift = NO_SHIFT) -> Plain:
 
 
 def add_receipt(parts: Parts, new: Plain) -> None:
-    revision, checksum = parts.mark
-    key = (revision + 1) // _TO_A_PART
+    revision, checksum = parts.fingerprint
+    key = (revision + 1) // _RECEIPTS_PER_PART
     held = parts.get("receipts", key) or []
     parts.put("receipts", key, [*held, {"revision": revision + 1, "after": checksum, **new}])
 
 
 def receipts_since(parts: Parts, revision: int) -> list[Plain]:
-    if revision >= parts.mark.revision:
+    if revision >= parts.fingerprint.revision:
         return []
-    found = parts.between("receipts", (revision + 1) // _TO_A_PART).values()
+    found = parts.between("receipts", (revision + 1) // _RECEIPTS_PER_PART).values()
     return [each for part in found for each in part if each["revision"] > revision]
 
 
 def last_visit(state: State, parts: Parts, store_id: int | None) -> Visit | None:
-    """Find a history's last visit to this store, unless a restored backup has never had it."""
+    """Find a history's last visit to this store.
+
+    A visit does not count if the store has since been restored from a backup that lacks it. Raises
+    `DivergedError` if the history has been deleted from the store.
+    """
     visit: Visit
     for visit in reversed(state.past.visits):
-        if visit.store != store_id or visit.revision > parts.mark.revision:
+        if visit.store != store_id or visit.revision > parts.fingerprint.revision:
             continue
-        if visit.revision == parts.mark.revision:
-            checksums = [parts.mark.checksum]
+        if visit.revision == parts.fingerprint.revision:
+            checksums = [parts.fingerprint.checksum]
         else:  # There is no receipt if an older release wrote the next revision.
-            part = parts.get("receipts", (visit.revision + 1) // _TO_A_PART) or ()
+            part = parts.get("receipts", (visit.revision + 1) // _RECEIPTS_PER_PART) or ()
             checksums = [each["after"] for each in part if each["revision"] == visit.revision + 1]
         if checksums in ([], [visit.checksum]):
             return visit
-    # A copy that was loaded from elsewhere may take the deleted history's place.
+    # A visit without a graph is taken to have come with a copy loaded from another store. Such a
+    # copy may replace the deleted history, so its visits are not checked for tombstones.
     own = [each.store for each in state.past.visits if each.moments[0].graph is not NOT_KEPT]
     if any(parts.has_tombstone(store) for store in own if store != store_id):
         raise DivergedError(
@@ -70,17 +78,19 @@ def last_visit(state: State, parts: Parts, store_id: int | None) -> Visit | None
 
 
 def landed_since(parts: Parts, revision: int, rows: Mapping[int, Plain]) -> dict[int, Landing]:
-    """Collect by id what has landed since a revision, given the versions that have been added."""
+    """Map the id of each operation that has landed since a revision to what became of it.
+
+    `rows` are the versions that have been added since then.
+    """
     receipts = receipts_since(parts, revision)
     removed = [row for each in receipts for row in each.get("gone", ())]
-    if revision < parts.mark.revision:  # Format 2 kept these in parts of their own.
+    if revision < parts.fingerprint.revision:  # Format 2 kept these in parts of their own.
         removed += (row for part in parts.between("gone", revision + 1).values() for row in part)
-    shifts = {
-        parsed_stamp(id): Shift(Counters(*numbers[:2]), Counters(*numbers[2:]))
-        for each in receipts
-        for numbers in [each.get("shift", (0, 0, 0, 0))]
-        for id in each["ids"]
-    }
+    shifts: dict[int, Shift] = {}
+    for each in receipts:
+        numbers = each.get("shift", (0, 0, 0, 0))
+        for text in each["ids"]:
+            shifts[parsed_stamp(text)] = Shift(Counters(*numbers[:2]), Counters(*numbers[2:]))
     landed = {id: Landing(None, shift) for id, shift in shifts.items()}
     for number, row in *((None, row) for row in removed), *rows.items():
         for id, shift in _ids_of(row):

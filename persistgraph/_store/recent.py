@@ -1,4 +1,4 @@
-"""The graphs that were last read from a store, so that the next costs only what has changed."""
+"""Caches of the graphs last read from a store, so that the next read costs only the changes."""
 
 from __future__ import annotations
 
@@ -12,29 +12,34 @@ from persistgraph._store.database import HIGHEST
 from persistgraph._store.reader import Reader
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import stamp_text
-from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.tree import VersionRecord
 from persistgraph._versions.history.unique_ids import reserving
 
-_REMEMBERED: Final = 4  # So many graphs, for another writer's undo to start from.
-_SIZE_TO_A_DELTA: Final = 25  # Following a delta takes as long as reading so much of a snapshot.
+_CACHED_GRAPHS: Final = 4  # More than one, since another writer's undo starts from an older graph.
+# Applying one delta takes about as long as reading this many nodes and edges of a snapshot.
+_SIZE_PER_DELTA: Final = 25
 
 
-class Recent(NamedTuple):
-    """It is immutable, so threads may share it."""
+class CoreCache(NamedTuple):
+    """The cores of the versions that were read last. It is immutable, so threads may share it."""
 
-    most: int
+    capacity: int
     cores: Mapping[int, tuple[str, Core]] = {}  # By number, each with its stamp, the newest last.
 
     @property
     def last(self) -> Core | None:
         return list(self.cores.values())[-1][1] if self.cores else None
 
-    def adding(self, number: int, stamp: str, core: Core) -> Recent:
+    def adding(self, number: int, stamp: str, core: Core) -> CoreCache:
         others = [item for item in self.cores.items() if item[0] != number]
-        return Recent(self.most, dict([*others, (number, (stamp, core))][-self.most :]))
+        return CoreCache(self.capacity, dict([*others, (number, (stamp, core))][-self.capacity :]))
 
     def read(self, reader: Reader, number: int, *, sharing: bool = False) -> Core:
-        """Return a version's graph. With `sharing`, it shares memory with these at any cost."""
+        """Return a version's core, by deltas from a cached one if that is quicker than a snapshot.
+
+        With `sharing`, the result always shares memory with the cached cores, even if that is
+        slower.
+        """
 
         def known(each: int) -> Core | None:
             stamp, core = self.cores.get(each, (None, None))
@@ -43,20 +48,20 @@ class Recent(NamedTuple):
         if not self.cores:
             return reader.core(number)
         last, (_, core) = list(self.cores.items())[-1]
-        is_near = number - last <= (core.node_count() + core.edge_count()) // _SIZE_TO_A_DELTA
+        is_near = number - last <= (core.node_count() + core.edge_count()) // _SIZE_PER_DELTA
         lowest = min(self.cores) if sharing or is_near else HIGHEST
         return reader.core(number, known, core if sharing else None, lowest)
 
 
-class Newest:
-    """What an open `Store` remembers of its current graph."""
+class CurrentGraphCache:
+    """An open `Store`'s cache of its current graph, and of the layers' states on it."""
 
     def __init__(self) -> None:
-        self.recent = Recent(_REMEMBERED)
+        self.recent = CoreCache(_CACHED_GRAPHS)
         self._layered: BaseGraph | None = None  # The last one that had layers put on it.
 
-    def note(self, number: int, step: Step) -> None:
-        self.recent = self.recent.adding(number, stamp_text(step.stamp), step.graph._core)
+    def note(self, number: int, record: VersionRecord) -> None:
+        self.recent = self.recent.adding(number, stamp_text(record.stamp), record.graph._core)
 
     def graph_of(self, reader: Reader, number: int, core: Core) -> BaseGraph:
         """Wrap a graph that has just been read, and remember it if it is the current one."""

@@ -1,4 +1,4 @@
-"""`save`: makes a store hold a history, if that loses nothing."""
+"""`save`: makes a store hold a history, unless that would lose another writer's work."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import Final
 
 from persistgraph._edits.plain import Plain
-from persistgraph._store.database import Mark
-from persistgraph._store.other_visits import note_visits
-from persistgraph._store.reader import Reader, visited
+from persistgraph._store.database import Fingerprint
+from persistgraph._store.other_visits import add_visits
+from persistgraph._store.reader import Reader, after_visit
 from persistgraph._store.receipts import SYNC, TRIM, last_visit, receipt, receipts_since
 from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.ancestors import line_of_parents
@@ -18,8 +18,8 @@ from persistgraph._versions.history.trail import Visit, moments_up_to
 from persistgraph.errors import DivergedError
 
 
-def save(writer: Writer, state: State, known: State | None) -> tuple[State, Mark]:
-    """Return the history with this visit noted, and the store's new mark."""
+def save(writer: Writer, state: State, known: State | None) -> tuple[State, Fingerprint]:
+    """Write a history. Return it with this visit recorded, and the store's new fingerprint."""
     parts, trail = writer.reader.parts, moments_up_to(state.trail)
     visit = last_visit(state, parts, writer.head["id"])
     saving = Saving(writer, state, known)
@@ -27,24 +27,32 @@ def save(writer: Writer, state: State, known: State | None) -> tuple[State, Mark
     _check_receipts(state, visit, receipts_since(parts, visit.revision if visit else 0))
     if visit:
         visit.sent.add(state.moment.id)
-    # A history that has not been here yet, and descends from all that is, carries on that work.
+    # A history on its first visit has just been checked to descend from all that is stored. So it
+    # continues the stored writer's work, and takes over that writer's id.
     by = visit.writer if visit else writer.head.get("writer") or new_stamp()
-    stored = {step.stamp for step in map(state.steps.get, (m.number for m in trail)) if step}
+    stored = {
+        record.stamp for record in map(state.versions.get, (m.number for m in trail)) if record
+    }
     ids = [moment.id for moment in trail[:-1] if moment.id not in stored]
     if not visit:
         writer.head["writer"] = by
-    note_visits(writer.head, state)
-    mark = writer.finish(receipt(stamp_text(by), [*ids, state.moment.id]))
-    return visited(state, writer.head, mark, visit, has_trimmed=saving.has_trimmed), mark
+    add_visits(writer.head, state)
+    fingerprint = writer.finish(receipt(stamp_text(by), [*ids, state.moment.id]))
+    return after_visit(
+        state, writer.head, fingerprint, visit, has_trimmed=saving.has_trimmed
+    ), fingerprint
 
 
 def _check_receipts(state: State, visit: Visit | None, receipts: list[Plain]) -> None:
-    """Refuse to write over another writer's undo or drop, which leaves no version to notice."""
+    """Refuse to overwrite another writer's undo or drop.
+
+    Those add no version, so only their receipts show them.
+    """
     if not receipts:
         return
     own = {moment.id for moment in (*moments_up_to(state.trail), *(visit.moments if visit else ()))}
     if not visit:
-        own.update(step.change for step in state.steps.values())
+        own.update(record.commit_stamp for record in state.versions.values())
     for each in receipts:
         is_own_save = each["by"] == stamp_text(visit.writer) if visit else each["by"] != SYNC
         takes_back = each["by"] != TRIM and ("moved" in each or "gone" in each)
@@ -53,136 +61,154 @@ def _check_receipts(state: State, visit: Visit | None, receipts: list[Plain]) ->
 
 
 class Saving:
-    """`known` is a history that the store is known to hold just now, if there is one."""
+    """Works out and writes the difference between a history and what the store holds.
+
+    `known` is a history that the store is known to hold just now, if there is one. Then only the
+    versions that differ from it are looked at. A stored row is *stale* if the history has no
+    version with its number and stamp.
+    """
 
     def __init__(self, writer: Writer, state: State, known: State | None) -> None:
         self._writer, self._state, self._known = writer, state, known
         store, below = state.past.partial or (None, 0)
-        self._unloaded = below if store == writer.head["id"] else 0  # It may lack any below this.
-        if known and known.past.partial and not self._unloaded:
+        # After a partial load, the history may lack any stored version below this number.
+        self._unloaded_below = below if store == writer.head["id"] else 0
+        if known and known.past.partial and not self._unloaded_below:
             self._known = None
-        self.has_trimmed = bool(self._known and not self._known.past.visits[-1].picture)
+        self.has_trimmed = bool(self._known and not self._known.past.visits[-1].store_state)
 
     def run(self) -> None:
         writer, state, known = self._writer, self._state, self._known
-        steps = state.steps
+        versions = state.versions
         if known:
             numbers = {
-                *steps.changed_keys(known.steps),
+                *versions.changed_keys(known.versions),
                 *state.tree.redos.changed_keys(known.tree.redos),
                 state.version,
             }
         else:
-            numbers = {*steps, *writer.reader.parts.bodies("version")}
-        if state.tags.stamp != (known.tags.stamp if known else None):
-            numbers.update(state.tags.counts if writer.head["trimmed"] else ())
+            numbers = {*versions, *writer.reader.parts.bodies("version")}
+        tags_may_differ = known is None or state.tags.stamp != known.tags.stamp
+        if tags_may_differ and writer.head["trimmed"]:  # A tag brings a trimmed version back.
+            numbers.update(state.tags.counts)
         rows = {number: row for number in sorted(numbers) if (row := writer.row(number))}
         stale = {
             n: row
             for n, row in rows.items()
-            if n not in steps or stamp_text(steps[n].stamp) != row["stamp"]
+            if n not in versions or stamp_text(versions[n].stamp) != row["stamp"]
         }
         self._check_descent(stale)
         self._write_tags()
-        if self._unloaded:
+        if self._unloaded_below:
             self._write_beside_older(numbers, stale)
         else:
             self._write_all(numbers, stale)
         writer.set_position(state.version, state.next_version, state.issued)
-        writer.head.update(limit=state.keeping.limit, branches=state.keeping.branches)
+        writer.head.update(limit=state.retention.limit, branches=state.retention.branches)
 
     def _check_descent(self, stale: dict[int, Plain]) -> None:
-        """All that the store has must be in the history, or be something that it has let go."""
+        """Raise unless the history has, or has discarded, every stored version and the tags."""
         state, tags_stamp = self._state, parsed_stamp(self._writer.head["tags_stamp"])
         for number, row in stale.items():
-            unloaded = number < self._unloaded and number not in state.steps
-            if not (unloaded or state.past.has_let_go(parsed_stamp(row["stamp"]))):
+            unloaded = number < self._unloaded_below and number not in state.versions
+            if not (unloaded or state.past.has_discarded(parsed_stamp(row["stamp"]))):
                 raise _diverged(f"version {number}")
-        if tags_stamp not in (0, state.tags.stamp) and not state.past.has_let_go(tags_stamp):
+        if tags_stamp not in (0, state.tags.stamp) and not state.past.has_discarded(tags_stamp):
             raise _diverged("tags")
 
     def _write_tags(self) -> None:
         writer, state = self._writer, self._state
         if parsed_stamp(writer.head["tags_stamp"]) != state.tags.stamp:
-            unseen = _unseen_tags(writer.reader, state) if self._unloaded else {}
+            unseen = _unseen_tags(writer.reader, state) if self._unloaded_below else {}
             writer.set_tags({**unseen, **dict(state.tags.numbers.items())}, state.tags.stamp)
 
     def _is_trimmed(self, number: int) -> bool:
-        """What `trim` has removed stays removed, unless the history is at it or has tagged it."""
+        """Tell whether `trim` has removed a version, and it is to stay removed.
+
+        It is written again only if it is the history's current version, or has a tag.
+        """
         wanted = number == self._state.version or number in self._state.tags.counts
         trimmed = number < self._writer.head["trimmed"] and not (wanted or self._writer.row(number))
         self.has_trimmed |= trimmed
         return trimmed
 
-    def _links(self, number: int) -> Plain:
-        links, steps = self._writer.links(self._state.tree, number), self._state.steps
+    def _metadata(self, number: int) -> Plain:
+        """Return a version's row without its graph, with links that skip trimmed versions."""
+        metadata, versions = self._writer.metadata(self._state.tree, number), self._state.versions
         parent = next(
-            (n for n in line_of_parents(steps, links["parent"]) if not self._is_trimmed(n)), None
+            (n for n in line_of_parents(versions, metadata["parent"]) if not self._is_trimmed(n)),
+            None,
         )
-        if gone := list(filter(self._is_trimmed, steps[number].parents)):
-            merged = [each for each in links.get("merged", ()) if each not in (*gone, parent)]
-            direct = links.get("direct", True) and parent == links["parent"]
-            links.update(
-                parent=parent, merged=merged, direct=direct, lost=[*links.get("lost", ()), *gone]
+        if gone := list(filter(self._is_trimmed, versions[number].parents)):
+            merged = [each for each in metadata.get("merged", ()) if each not in (*gone, parent)]
+            direct = metadata.get("direct", True) and parent == metadata["parent"]
+            metadata.update(
+                parent=parent, merged=merged, direct=direct, lost=[*metadata.get("lost", ()), *gone]
             )
-        return links
+        return metadata
 
     def _remove(self, stale: Iterable[int]) -> None:
         for number in stale:
-            step = self._known.steps.get(number) if self._known else None
-            self._writer.remove(number, step.graph._core if step else None)
+            record = self._known.versions.get(number) if self._known else None
+            self._writer.remove(number, record.graph._core if record else None)
 
-    def _put(self, number: int, links: Plain, basis: int | None) -> None:
-        steps = self._state.steps
+    def _put(self, number: int, metadata: Plain, basis: int | None) -> None:
+        versions = self._state.versions
         start = (
-            Basis(basis, steps[basis].graph._core) if basis is not None and basis in steps else None
+            Basis(basis, versions[basis].graph._core)
+            if basis is not None and basis in versions
+            else None
         )
-        self._writer.put(number, links, steps[number].graph._core, start)
+        self._writer.put(number, metadata, versions[number].graph._core, start)
 
     def _write_all(self, numbers: set[int], stale: dict[int, Plain]) -> None:
-        writer, steps = self._writer, self._state.steps
+        writer, versions = self._writer, self._state.versions
         self._remove(stale)
         oldest = None
         roots = writer.head["roots"] if stale else writer.head["roots"][:1]
         for number in sorted(numbers.union(roots)):
-            if number not in steps or (number not in stale and self._is_trimmed(number)):
+            if number not in versions or (number not in stale and self._is_trimmed(number)):
                 continue
-            links = self._links(number)
-            basis = oldest if links["parent"] is None else links["parent"]
+            metadata = self._metadata(number)
+            basis = oldest if metadata["parent"] is None else metadata["parent"]
             if writer.can_keep_graph(number, basis):
-                writer.relink(number, links)
+                writer.set_metadata(number, metadata)
             else:
-                self._put(number, links, basis)
-            if oldest is None and links["parent"] is None:
+                self._put(number, metadata, basis)
+            if oldest is None and metadata["parent"] is None:
                 oldest = number
 
     def _write_beside_older(self, numbers: set[int], stale: dict[int, Plain]) -> None:
         """Save a history that lacks some stored versions, and so does not know every link."""
         writer, state = self._writer, self._state
-        amended = [number for number in stale if number in state.steps]
+        amended = [number for number in stale if number in state.versions]
         withdrawn = [
             n
             for n, row in stale.items()
-            if n not in state.steps and state.past.withdrawn.has(parsed_stamp(row["stamp"]))
+            if n not in state.versions and state.past.withdrawn.has(parsed_stamp(row["stamp"]))
         ]
         writer.remove_withdrawn(withdrawn, ())
-        for number, row in writer.reader.rows(min(amended) + 1).items() if amended else ():
-            if writer.row(number) and set(amended) & {row["parent"], *row.get("merged", ())}:
-                raise _diverged(f"version {number}")
+        if amended:
+            for number, row in writer.reader.rows(min(amended) + 1).items():
+                if writer.row(number) and set(amended) & {row["parent"], *row.get("merged", ())}:
+                    raise _diverged(f"version {number}")
         self._remove(amended)
-        for number in sorted(filter(state.steps.__contains__, numbers)):
+        for number in sorted(filter(state.versions.__contains__, numbers)):
             if writer.row(number):
                 writer.set_redo(number, state.tree.redos.get(number))
             elif number in amended or not self._is_trimmed(number):
-                links = self._links(number)
+                metadata = self._metadata(number)
                 if number in amended:
-                    links.update(
-                        {key: stale[number].get(key, usual) for key, usual in _USUAL_LINKS.items()}
+                    metadata.update(
+                        {
+                            key: stale[number].get(key, usual)
+                            for key, usual in _DEFAULT_LINKS.items()
+                        }
                     )
-                self._put(number, links, links["parent"])
+                self._put(number, metadata, metadata["parent"])
 
 
-_USUAL_LINKS: Final[Plain] = {"parent": None, "merged": [], "direct": True, "lost": []}
+_DEFAULT_LINKS: Final[Plain] = {"parent": None, "merged": [], "direct": True, "lost": []}
 
 
 def _unseen_tags(reader: Reader, state: State) -> dict[str, int]:
@@ -190,7 +216,7 @@ def _unseen_tags(reader: Reader, state: State) -> dict[str, int]:
     return {
         name: number
         for name, number in reader.tags().items()
-        if number not in state.steps
+        if number not in state.versions
         and not state.past.withdrawn.has(parsed_stamp(reader.needed_row(number)["stamp"]))
     }
 

@@ -1,7 +1,7 @@
-"""A whole graph as compressed columns, in blocks by number.
+"""Snapshots: a whole graph as compressed columns, in blocks of consecutive numbers.
 
-When the limit drops the oldest version, the next one takes over its snapshot by changing a few
-blocks, and nothing of the dropped one is left.
+When the limit drops the oldest version, the next one takes over its snapshot by rewriting only the
+blocks that differ. That is cheap, and leaves none of the dropped version's data in the store.
 """
 
 from __future__ import annotations
@@ -114,9 +114,10 @@ def write_snapshot(
     stored: StoredValues | None,
     old: Core | None = None,
 ) -> Plain:
-    """Write a graph, and return its description. With `old`, change that one's blocks into it.
+    """Write a graph's blocks, and return the description that goes in its version's row.
 
-    Its names and labels are copied from `stored` if that is given, and else encoded.
+    `old` is the graph that this snapshot holds now, if any. Then only the blocks that differ are
+    written. Names and labels are copied from `stored` if that is given, and otherwise encoded.
     """
     snapshot = {
         "id": snapshot_id,
@@ -177,9 +178,9 @@ def _touched(old: Core, new: Core) -> tuple[set[int], set[int]]:
         if was and now and was.number != now.number:  # Its edges name it by that number.
             numbers.update(edge.number for edge in edges_at(new, name))
     for core in old, new:
-        ends = [
-            end for edge in edges_numbered(core, numbers) for end in edge.ends if core.kind.planar
-        ]
+        ends = []
+        if core.kind.planar:  # A node's row holds its rotation, which changes with its edges.
+            ends = [end for edge in edges_numbered(core, numbers) for end in edge.ends]
         nodes |= {node.number for node in map(core.find_node, [*touched, *ends]) if node}
     return nodes, numbers
 
@@ -196,11 +197,14 @@ def fetch_snapshot(parts: Parts, snapshot: Plain) -> None:
 
 
 def _hide(blocks: list[Plain], key: str, numbers: set[int]) -> None:
+    """Replace the values for these numbers in one column by placeholders that need no decoding."""
     places = {number // BLOCK for number in numbers}
     for block in blocks:
         if block[key] and block["gaps"][0] // BLOCK in places:
             for at, number in enumerate(accumulate(block["gaps"])):
-                if number in numbers:  # An empty dict keeps a column of dicts on its quick path.
+                # A label becomes an empty dict, so that a column of dicts keeps the fast path of
+                # `decode_all`.
+                if number in numbers:
                     block[key][at] = Undecoded(None) if key == "names" else {}
 
 

@@ -23,16 +23,16 @@ from persistgraph._store.database import (
     DEFAULT_NAME,
     FORMAT,
     Database,
-    Mark,
+    Fingerprint,
     MemoryTable,
     Row,
     SqlTable,
     T,
     Table,
-    checked_mark,
+    checked_fingerprint,
     checked_rows,
 )
-from persistgraph._store.patience import Patience
+from persistgraph._store.wait_budget import WaitBudget
 from persistgraph.errors import FormatError, StoreError
 
 APPLICATION_ID: Final = int.from_bytes(b"PGph")
@@ -55,7 +55,7 @@ _DAMAGE = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAIN
 _NO_ACCESS = sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR
 _SIDE_FILES = "-journal", "-wal"
 
-Migrate = Callable[[list[Row], Mark], MemoryTable]
+Migrate = Callable[[list[Row], Fingerprint], MemoryTable]
 
 
 def _code(error: sqlite3.Error) -> int:
@@ -65,9 +65,9 @@ def _code(error: sqlite3.Error) -> int:
 class _Session(SqlTable):
     """One connection, which waits for locks itself: SQLite's own wait cannot be interrupted."""
 
-    def __init__(self, connection: sqlite3.Connection, name: str, patience: Patience) -> None:
+    def __init__(self, connection: sqlite3.Connection, name: str, budget: WaitBudget) -> None:
         super().__init__(name)
-        self._connection, self._patience = connection, patience
+        self._connection, self._budget = connection, budget
         connection.text_factory = lambda data: data.decode("latin-1")
 
     def _execute(self, statement: str, values: tuple[object, ...]) -> list[Any]:
@@ -75,9 +75,10 @@ class _Session(SqlTable):
             try:
                 return self._connection.execute(statement.format(""), values).fetchall()
             except sqlite3.Error as error:
-                if _code(error) != sqlite3.SQLITE_BUSY or not self._patience.left:
+                if _code(error) != sqlite3.SQLITE_BUSY or not self._budget.left:
                     raise
-            with self._patience.waiting():  # The pause is uneven, so that none is always last.
+            # The pause is random, so that no waiting process always loses.
+            with self._budget.waiting():
                 time.sleep(0.0002 + os.urandom(1)[0] / 100_000)
 
     def _execute_many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
@@ -105,11 +106,12 @@ class SqliteDatabase(Database):
         super().__init__(timeout)
         self.place = str(path)
         self._path, self._migrate = path, migrate
-        self._patience = Patience(timeout)  # That of the call in progress.
+        self._budget = WaitBudget(timeout)  # The budget of the call in progress.
         self._name = "" if name == DEFAULT_NAME else f"/{name}"
-        self._seen: tuple[int, int] | None = None  # The last file that was found here.
+        # The device and inode of the file last found at the path.
+        self._seen: tuple[int, int] | None = None
         self._known_to_be_current = False
-        self._migrated: tuple[Mark, MemoryTable] | None = None
+        self._migrated: tuple[Fingerprint, MemoryTable] | None = None
 
     def another(self, timeout: float) -> Database:
         made = SqliteDatabase(self._path, DEFAULT_NAME, timeout, self._migrate)
@@ -117,19 +119,24 @@ class SqliteDatabase(Database):
         return made
 
     def check(self) -> None:
-        """Refuse a file that is no store of ours."""
+        """Raise `FormatError` if the file exists and is not a store."""
+
+        def check_header() -> None:
+            if self._file_identity():
+                self._format_without_locking()
+
         with self.naming_errors():
-            self._explained(lambda: self._file() and self._format_from_outside())
+            self._translating_errors(check_header)
 
     def _connected(self, path: Path, options: str, work: Callable[[_Session], T]) -> T:
         uri = f"{path.as_uri()}?{options}"
         connection = sqlite3.connect(uri, uri=True, timeout=0, isolation_level=None)
         try:
-            return work(_Session(connection, self._name, self._patience))
+            return work(_Session(connection, self._name, self._budget))
         finally:
             connection.close()  # This also rolls back what was not committed.
 
-    def _file(self) -> tuple[int, int] | None:
+    def _file_identity(self) -> tuple[int, int] | None:
         try:
             status = self._path.stat()
         except FileNotFoundError:
@@ -139,11 +146,12 @@ class SqliteDatabase(Database):
     def _side_file(self, ending: str) -> Path:
         return Path(f"{self._path.resolve()}{ending}")
 
-    def _format_from_outside(self) -> int:
-        """Look at the header without locks or recovery, which could change another's file."""
+    def _format_without_locking(self) -> int:
+        """Read the format without locks or recovery, which could change another program's file."""
 
         def look(session: _Session) -> int:
-            session._query("PRAGMA writable_schema = ON")  # Allows a file in mid-growth.
+            # This lets SQLite read a file that another process is still extending.
+            session._query("PRAGMA writable_schema = ON")
             return session.format()
 
         found = self._connected(self._path, "immutable=1", look)
@@ -151,19 +159,19 @@ class SqliteDatabase(Database):
             raise FormatError("this is not a persistgraph store, nor any SQLite database")
         return found
 
-    def _transaction(self, work: Callable[[Table], T], writing: bool, patience: Patience) -> T:
-        self._patience = patience
-        return self._explained(lambda: self._write(work) if writing else self._read(work))
+    def _transaction(self, work: Callable[[Table], T], writing: bool, budget: WaitBudget) -> T:
+        self._budget = budget
+        return self._translating_errors(lambda: self._write(work) if writing else self._read(work))
 
-    def _opening(self) -> int | None:
+    def _format_before_opening(self) -> int | None:
         """Return the format that the header shows, or `None` if there has never been a file."""
-        file = self._file()
+        file = self._file_identity()
         if file is None:
             if self._seen:
                 raise StoreError("the file has been moved or deleted")
             return None
         known, self._seen = self._known_to_be_current and file == self._seen, file
-        found = FORMAT if known else self._format_from_outside()
+        found = FORMAT if known else self._format_without_locking()
         self._known_to_be_current = found == FORMAT
         return found
 
@@ -171,15 +179,16 @@ class SqliteDatabase(Database):
         def reading(session: _Session) -> T:
             session._query("BEGIN")
             found = session.format()
-            return work(session if found > 1 else self._older_table(session, found))
+            return work(session if found > 1 else self._converted_table(session, found))
 
-        found = self._opening()
+        found = self._format_before_opening()
         if found is None:
             return work(MemoryTable())
-        if found == 1 and (table := self._older_table_at_rest()):
+        if found == 1 and (table := self._converted_table_if_unused()):
             return work(table)
         try:
-            # Opening for writing lets SQLite undo a save that was killed. It needs no such access.
+            # Mode `rw` lets SQLite roll back a save that was killed. On a read-only file it falls
+            # back to reading.
             return self._connected(
                 self._path,
                 "mode=ro" if found == 1 and self._side_file("-wal").exists() else "mode=rw",
@@ -190,17 +199,21 @@ class SqliteDatabase(Database):
                 self._side_file(each).exists() for each in _SIDE_FILES
             ):
                 raise
-        with tempfile.TemporaryDirectory() as folder:  # Only a copy can be recovered from here.
+        # An interrupted save needs recovery, and we may not write here. So recover a copy.
+        with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, "copy")
             for ending in *_SIDE_FILES, "":
                 with suppress(FileNotFoundError):
                     shutil.copyfile(self._side_file(ending), f"{copy}{ending}")
             return self._connected(copy, "mode=rw", reading)
 
-    def _older_table_at_rest(self) -> MemoryTable | None:
-        """Read a format 1 file that nobody has open, without making its write-ahead log."""
+    def _converted_table_if_unused(self) -> MemoryTable | None:
+        """Read a format 1 file without creating its write-ahead log.
 
-        def signs() -> tuple[object, ...]:
+        This takes no lock, so it returns `None` if the file is in use or changes meanwhile.
+        """
+
+        def file_status() -> tuple[object, ...]:
             status = self._path.stat()
             return (
                 status.st_mtime_ns,
@@ -208,49 +221,55 @@ class SqliteDatabase(Database):
                 any(self._side_file(each).exists() for each in _SIDE_FILES),
             )
 
-        before = *_, in_use = signs()
+        before = file_status()
+        in_use = before[-1]
         table = None
         try:
             if not in_use:
                 table = self._connected(
                     self._path,
                     "immutable=1",
-                    lambda s: self._older_table(s, 1) if s.format() == 1 else None,
+                    lambda s: self._converted_table(s, 1) if s.format() == 1 else None,
                 )
         except (sqlite3.Error, FormatError):
-            if signs() == before:
+            if file_status() == before:
                 raise
-        return table if signs() == before else None
+        return table if file_status() == before else None
 
-    def _older_table(self, session: _Session, found: int, name: str | None = None) -> MemoryTable:
-        """Return what a file that is empty, or in format 1, would hold in today's format."""
+    def _converted_table(
+        self, session: _Session, found: int, name: str | None = None
+    ) -> MemoryTable:
+        """Return the contents of an empty or format 1 file, in the current format."""
         if not found:
             return MemoryTable()
-        if self._name if name is None else name:  # Format 1 has the default name alone.
+        if name is None:
+            name = self._name
+        if name:  # Format 1 holds only the default history, whose stored name is empty.
             is_saved = session._query("SELECT 1 FROM state WHERE revision > 0")
             return MemoryTable(others=[DEFAULT_NAME] if is_saved else [])
-        mark = checked_mark(session._query("SELECT revision, checksum FROM state"))
-        if self._migrated is None or self._migrated[0] != mark:
+        fingerprint = checked_fingerprint(session._query("SELECT revision, checksum FROM state"))
+        if self._migrated is None or self._migrated[0] != fingerprint:
             rows = checked_rows(session._query("SELECT kind, key, body FROM parts"))
-            self._migrated = mark, self._migrate(rows, mark)
+            self._migrated = fingerprint, self._migrate(rows, fingerprint)
         return self._migrated[1]
 
     def _write(self, work: Callable[[Table], T]) -> T:
-        found = self._opening()
+        found = self._format_before_opening()
 
         def writing(session: _Session) -> T:
             if found == 1:  # Damage must show before the file's header is changed.
                 self._read(lambda table: None)
-            for setting in *_WRITING, *(() if found else _NEW_FILE):
+            settings = _WRITING if found else (*_WRITING, *_NEW_FILE)
+            for setting in settings:
                 session._query(f"PRAGMA {setting}")
             session._query("BEGIN IMMEDIATE")
-            file = self._file()
+            file = self._file_identity()
             if (version := session.format()) != FORMAT:
                 self._bring_up_to_date(session, version)
             result = work(session)
             session._query("COMMIT")
             self._seen, self._migrated = file, None
-            if self._file() != file:
+            if self._file_identity() != file:
                 raise StoreError("the file was moved or deleted during the save")
             return result
 
@@ -261,18 +280,18 @@ class SqliteDatabase(Database):
         session._query(f"PRAGMA user_version = {FORMAT}")
         if found > 1:  # Later formats have only added to what the parts may hold.
             return
-        older = self._older_table(session, found, name="")
+        older = self._converted_table(session, found, name="")
         if found:
             session._query("DROP TABLE parts")
             session._query("DROP TABLE state")
         for statement in _SCHEMA:
             session._query(statement)
-        if older.mark().revision:
-            _Session(session._connection, "", self._patience).write(
-                (), older.all_rows(), older.mark()
+        if older.fingerprint().revision:
+            _Session(session._connection, "", self._budget).write(
+                (), older.all_rows(), older.fingerprint()
             )
 
-    def _explained(self, work: Callable[[], T]) -> T:
+    def _translating_errors(self, work: Callable[[], T]) -> T:
         try:
             return work()
         except UnicodeDecodeError as error:
@@ -286,7 +305,7 @@ class SqliteDatabase(Database):
             if code in _DAMAGE:
                 raise damaged(error) from error
             advice = {
-                sqlite3.SQLITE_BUSY: f", {self._patience.advice()}",
+                sqlite3.SQLITE_BUSY: f", {self._budget.advice()}",
                 sqlite3.SQLITE_READONLY: ": saving needs write access to the file and its folder",
                 sqlite3.SQLITE_CANTOPEN: ": check that its folder exists, and your access to both",
             }

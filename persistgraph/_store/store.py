@@ -1,4 +1,4 @@
-"""`Store`."""
+"""`Store`: the public class, which opens the database and runs each call's transactions."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ from persistgraph._engine.interface import Core
 from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._graphs.layering import Layer
 from persistgraph._graphs.values import Remap
-from persistgraph._store.database import DEFAULT_NAME, Database, Mark, T, Table
+from persistgraph._store.database import DEFAULT_NAME, Database, Fingerprint, T, Table
 from persistgraph._store.following import Follower
 from persistgraph._store.parts import Parts
-from persistgraph._store.patience import Patience
 from persistgraph._store.places import database_at
 from persistgraph._store.reader import Reader, fetched
-from persistgraph._store.recent import Newest
+from persistgraph._store.recent import CurrentGraphCache
 from persistgraph._store.saving import save
 from persistgraph._store.sqlite import SqliteDatabase
 from persistgraph._store.syncing import Syncing
 from persistgraph._store.trimming import trim
 from persistgraph._store.updating import Update
 from persistgraph._store.values import Values
+from persistgraph._store.wait_budget import WaitBudget
 from persistgraph._store.writer import Writer
 from persistgraph._utilities.public import public
 from persistgraph._values.encoding.codec import Codecs
@@ -59,7 +59,7 @@ H = TypeVar("H", bound=BaseGraph[Any, Any, Any])
 class _Known(NamedTuple):
     """What the database held when this store last loaded, saved or synced."""
 
-    mark: Mark
+    fingerprint: Fingerprint
     state: State | None
 
 
@@ -95,30 +95,30 @@ class Store(Generic[G]):
             path, _checked_name(name), self._timeout, self._values
         )
         self._place, self._name = self._database.place, name
-        self._known = _Known(Mark(0, 0), None)
+        self._known = _Known(Fingerprint(0, 0), None)
         self._verified = False
-        self._newest = Newest()
+        self._cache = CurrentGraphCache()
 
     def _open(self) -> Database:
         if self._database is None:
             raise StoreError(f"{self._place}: the store is closed")
         return self._database
 
-    def _mark(self, patience: Patience | None = None) -> Mark:
-        return self._open().run(lambda table: table.mark(), writing=False, patience=patience)
+    def _fingerprint(self, budget: WaitBudget | None = None) -> Fingerprint:
+        return self._open().run(lambda table: table.fingerprint(), writing=False, budget=budget)
 
-    def _reading(self, work: Callable[[Reader], T], patience: Patience | None = None) -> T:
-        """Do some work twice: in a transaction only to fetch what it reads, and then in earnest."""
+    def _reading(self, work: Callable[[Reader], T], budget: WaitBudget | None = None) -> T:
+        """Run `work` twice: as a dry run in a transaction to fetch its parts, then for real."""
         database = self._open()
         reader = database.run(
-            lambda table: fetched(table, self._values, work), writing=False, patience=patience
+            lambda table: fetched(table, self._values, work), writing=False, budget=budget
         )
         with database.naming_errors():
             return work(reader)
 
-    def _remember(self, state: State, mark: Mark) -> None:
-        self._known = _Known(mark, state)
-        self._newest.note(state.version, state.steps[state.version])
+    def _remember(self, state: State, fingerprint: Fingerprint) -> None:
+        self._known = _Known(fingerprint, state)
+        self._cache.note(state.version, state.versions[state.version])
 
     def names(self) -> list[str]:
         """List the histories in this file or database, in alphabetical order. O(histories)."""
@@ -127,11 +127,11 @@ class Store(Generic[G]):
 
     def is_empty(self) -> bool:
         """Tell whether nothing has been saved yet. O(1)."""
-        return not self._mark().revision
+        return not self._fingerprint().revision
 
     def changed(self) -> bool:
         """Tell whether another writer has saved since the last load, save or sync here. O(1)."""
-        return self._mark() != self._known.mark
+        return self._fingerprint() != self._known.fingerprint
 
     def read(self, version: Which | None = None) -> G:
         """Return one graph, by number, tag or datetime; by default the current one.
@@ -142,8 +142,8 @@ class Store(Generic[G]):
         """
         return cast(G, self._read(version))
 
-    def _read(self, version: Which | None, patience: Patience | None = None) -> BaseGraph:
-        recent = self._newest.recent
+    def _read(self, version: Which | None, budget: WaitBudget | None = None) -> BaseGraph:
+        recent = self._cache.recent
 
         def work(reader: Reader) -> tuple[Reader, int, Core]:
             reader.check_saved()
@@ -154,7 +154,7 @@ class Store(Generic[G]):
             reader.needed_row(number)
             return reader, number, recent.read(reader, number)
 
-        return self._newest.graph_of(*self._reading(work, patience))
+        return self._cache.graph_of(*self._reading(work, budget))
 
     def update(
         self,
@@ -173,11 +173,12 @@ class Store(Generic[G]):
         then act. A `StoreError` says whether the update may have been saved. Costs `func`, and what
         has changed since this store's last call.
         """
-        patience, wanted = Patience(self._timeout), tuple(layers)
+        budget, wanted = WaitBudget(self._timeout), tuple(layers)
         update = Update(func, message, new_details(author, meta), time, wanted)
-        if not self._newest.is_ready_for(wanted):  # Nobody need wait for this.
-            self._newest.with_layers(self._read(None, patience), wanted)
-        return cast(G, update.run(self._open(), self._values, self._newest, patience))
+        # Do the slow first read before taking the write lock, so that other writers need not wait.
+        if not self._cache.is_ready_for(wanted):
+            self._cache.with_layers(self._read(None, budget), wanted)
+        return cast(G, update.run(self._open(), self._values, self._cache, budget))
 
     def load(self, *, last: int | None = None, layers: Iterable[Layer[Any]] = ()) -> History[G]:
         """Return the stored history, with `layers` on it. Its versions share memory.
@@ -188,17 +189,17 @@ class Store(Generic[G]):
         """
         last, database = version_count(last, "last"), self._open()
 
-        def work(reader: Reader) -> tuple[State, Mark]:
-            return reader.state(last), reader.parts.mark
+        def work(reader: Reader) -> tuple[State, Fingerprint]:
+            return reader.state(last), reader.parts.fingerprint
 
         if last is None:
             table = database.run(lambda table: Parts(table).in_memory(), writing=False)
             with database.naming_errors():
-                state, mark = work(Reader(Parts(table), self._values))
+                state, fingerprint = work(Reader(Parts(table), self._values))
         else:
-            state, mark = self._reading(work)
+            state, fingerprint = self._reading(work)
         history: History[G] = history_of(state).with_layers(*layers)
-        self._remember(state, mark)
+        self._remember(state, fingerprint)
         self._verified = self._verified or last is None
         return history
 
@@ -211,16 +212,16 @@ class Store(Generic[G]):
         """
         state = _with_trail(history)
 
-        def work(table: Table) -> tuple[State, Mark]:
+        def work(table: Table) -> tuple[State, Fingerprint]:
             parts, known = Parts(table), self._known
-            current = known.state if known.mark == parts.mark else None
+            current = known.state if known.fingerprint == parts.fingerprint else None
             if current is None or not (self._verified or state.past.partial):
                 parts.verify()
             return save(Writer(Reader(parts, self._values)), state, current)
 
-        saved, mark = self._open().run(work, writing=True)
+        saved, fingerprint = self._open().run(work, writing=True)
         set_state(history, saved)
-        self._remember(saved, mark)
+        self._remember(saved, fingerprint)
         self._verified = True
 
     def sync(self, history: History[H], resolve: Resolve | None = None) -> tuple[History[H], Remap]:
@@ -235,11 +236,11 @@ class Store(Generic[G]):
         O(changes on both sides) for a history from `load`, `save` or `sync`, and else O(the store).
         """
 
-        database, patience = self._open(), Patience(self._timeout)
+        database, budget = self._open(), WaitBudget(self._timeout)
         state, reader = _with_trail(history), None
 
-        def fetch_news(table: Table) -> Reader | None:
-            """With nothing of its own to tell, a history needs no turn among the writers."""
+        def fetch_if_read_only(table: Table) -> Reader | None:
+            """Fetch what is new, if the history has nothing to write and so needs no write lock."""
             syncing = Syncing(
                 Reader(parts := Parts(table), self._values, is_fetching=True), history, None
             )
@@ -248,17 +249,17 @@ class Store(Generic[G]):
             syncing.read_store()
             return Reader(parts.detached(), self._values)
 
-        def write(table: Table) -> tuple[History[H], Remap, Mark]:
+        def write(table: Table) -> tuple[History[H], Remap, Fingerprint]:
             return Syncing(Reader(Parts(table), self._values), history, resolve).run()
 
         if state.past.visits and state.moment.previous is None:
-            reader = database.run(fetch_news, writing=False, patience=patience)
+            reader = database.run(fetch_if_read_only, writing=False, budget=budget)
         if reader is None:
-            result, remap, mark = database.run(write, writing=True, patience=patience)
+            result, remap, fingerprint = database.run(write, writing=True, budget=budget)
         else:
             with database.naming_errors():
-                result, remap, mark = Syncing(reader, history, resolve).run()
-        self._remember(state_of(result), mark)
+                result, remap, fingerprint = Syncing(reader, history, resolve).run()
+        self._remember(state_of(result), fingerprint)
         return result, remap
 
     def follow(
@@ -279,15 +280,15 @@ class Store(Generic[G]):
         given back. O(versions + one graph).
         """
 
-        def work(table: Table) -> tuple[Mark, Mark]:
+        def work(table: Table) -> tuple[Fingerprint, Fingerprint]:
             parts = Parts(table)
-            return parts.mark, trim(Reader(parts, self._values.undecoded()), before)
+            return parts.fingerprint, trim(Reader(parts, self._values.undecoded()), before)
 
-        patience = Patience(self._timeout)
-        if not self._mark(patience).revision:
+        budget = WaitBudget(self._timeout)
+        if not self._fingerprint(budget).revision:
             return
-        old, new = self._open().run(work, writing=True, patience=patience)
-        if old == self._known.mark != new:
+        old, new = self._open().run(work, writing=True, budget=budget)
+        if old == self._known.fingerprint != new:
             self._known = _Known(new, None)
 
     def delete(self) -> None:
@@ -302,11 +303,11 @@ class Store(Generic[G]):
                 store_id = Reader(Parts(table), self._values).head.get("id")
             table.delete(store_id)
 
-        patience = Patience(self._timeout)
+        budget = WaitBudget(self._timeout)
         with suppress(FormatError):
-            if not self._mark(patience).revision:
+            if not self._fingerprint(budget).revision:
                 return
-        self._open().run(work, writing=True, patience=patience)
+        self._open().run(work, writing=True, budget=budget)
         self._forget()
 
     def backup(self, path: str | os.PathLike[str], *, name: str = DEFAULT_NAME) -> None:
@@ -328,20 +329,22 @@ class Store(Generic[G]):
             return reader.parts.in_memory()
 
         def write(table: Table) -> None:
-            if is_this_file and (name == DEFAULT_NAME or table.mark().revision):
+            if is_this_file and (name == DEFAULT_NAME or table.fingerprint().revision):
                 raise GraphValueError(
                     f"{target.place} is the store itself: back up to another file, or to a new name"
                 )
             table.write(
-                [(kind, key) for kind, key, _ in table.all_rows()], source.all_rows(), source.mark()
+                [(kind, key) for kind, key, _ in table.all_rows()],
+                source.all_rows(),
+                source.fingerprint(),
             )
 
-        patience = Patience(self._timeout)
-        source = self._open().run(read, writing=False, patience=patience)
-        target.run(write, writing=True, patience=patience)
+        budget = WaitBudget(self._timeout)
+        source = self._open().run(read, writing=False, budget=budget)
+        target.run(write, writing=True, budget=budget)
 
     def _forget(self) -> None:
-        self._known, self._newest = _Known(Mark(0, 0), None), Newest()
+        self._known, self._cache = _Known(Fingerprint(0, 0), None), CurrentGraphCache()
 
     def close(self) -> None:
         """Let go of the database. Closing twice does nothing."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from persistgraph._changes.deltas import Kept
+from persistgraph._changes.deltas import KeptLabel
 from persistgraph._edits.loader import freeze_all
 from persistgraph._engine.interface import Core
 from persistgraph._values.encoding.encoder import Encoder
@@ -15,14 +15,14 @@ from persistgraph._values.encoding.names import check_names
 from persistgraph._values.shapes import SCALARS
 
 
-def kept_in(data: Any) -> Kept | None:
-    """Tell whether a label in a stored delta only refers to one in the version before."""
-    return Kept(*data["$kept"]) if type(data) is dict and "$kept" in data else None
+def kept_label_in(data: Any) -> KeptLabel | None:
+    """Return the `KeptLabel` that a label in a stored delta encodes, or `None` if it is a value."""
+    return KeptLabel(*data["$kept"]) if type(data) is dict and "$kept" in data else None
 
 
 @dataclass(eq=False)
 class Undecoded:
-    """A value that is only being moved within a store, or passed over. It needs no codec."""
+    """A value left in its stored form, because it is only copied or skipped. It needs no codec."""
 
     data: Any
 
@@ -38,14 +38,14 @@ class Values:
         """Encode a value. One that the user's classes or codecs could not give back is refused."""
         if type(value) is Undecoded:
             return value.data
-        if type(value) is Kept:
+        if type(value) is KeptLabel:
             return {"$kept": list(value)}
         return self.encoder.encode_checked(value)
 
     def decode(self, data: Any) -> Any:
         if type(data) not in (dict, list):
             return data
-        if kept := kept_in(data):
+        if kept := kept_label_in(data):
             return kept
         return self.encoder.decode(data) if self._decoding else Undecoded(data)
 

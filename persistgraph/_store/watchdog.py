@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Final
 
-_LOOK: Final = 0.1  # The seconds between looks at the clock.
+_CHECK_INTERVAL: Final = 0.1  # In seconds.
 
 
 class Watchdog:
@@ -38,7 +38,7 @@ class Watchdog:
 
     def _watch(self, link: socket.socket) -> None:
         with link, suppress(OSError):
-            while not self._done.wait(_LOOK):
+            while not self._done.wait(_CHECK_INTERVAL):
                 if (deadline := self._deadline) and time.monotonic() > deadline:
                     self.has_cut = True
                     link.shutdown(socket.SHUT_RDWR)

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Final, NamedTuple
 
-from persistgraph._changes.deltas import delta
+from persistgraph._changes.deltas import Delta, delta, item_count
 from persistgraph._changes.value_places import graph_places
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core, Counters
-from persistgraph._store.database import Mark
+from persistgraph._store.database import Fingerprint
 from persistgraph._store.reader import Reader
 from persistgraph._store.receipts import add_receipt
 from persistgraph._store.routes import StoredValues
@@ -21,14 +21,15 @@ from persistgraph._versions.history.stamps import new_stamp, stamp_text
 from persistgraph._versions.history.tree import Tree
 from persistgraph.errors import FormatError
 
-# A delta weighs 1, and more for its items. A version gets a snapshot when the deltas since the last
-# one weigh enough to take about as long to follow as a snapshot takes to read.
-_ITEMS_TO_A_UNIT: Final = 6
-_SIZE_TO_A_UNIT: Final = 50
+# A delta costs one unit, plus more for its items. A row's `run` is the total cost of the deltas
+# since the last snapshot. A version gets a snapshot once applying that run would take about as long
+# as reading a snapshot.
+_DELTA_ITEMS_PER_UNIT: Final = 6
+_GRAPH_SIZE_PER_UNIT: Final = 50
 _SHORTEST_RUN: Final = 16
 
 _REWRITES_KEPT: Final = 8
-_MOST_LISTED: Final = 32
+_MAX_LISTED_REWRITES: Final = 32
 _GRAPH_KEYS: Final = "basis", "run", "snapshot"
 _AS_FIRST_STORED: Final = "origin", "meta", "coalesce"
 
@@ -49,11 +50,14 @@ class Writer:
         self._end: int = self.head["next_version"]  # No stored version is this high.
         self._rows: dict[int, Plain | None] = {}
         self._roots = set(self.head["roots"])
-        self._lost_bases: set[int] = set()
+        self._removed: set[int] = set()
         self._written: set[int] = set()
-        self._spare: list[tuple[Plain, Core | None]] = []  # Snapshots that no version needs now.
+        self._spare_snapshots: list[
+            tuple[Plain, Core | None]
+        ] = []  # Snapshots that no version needs now.
         self._gone: list[Plain] = []
-        self._deltas: dict[int, tuple[int, Plain]] = {}  # Those of this revision, with their bases.
+        # The deltas made in this revision, each with the number of its basis.
+        self._deltas: dict[int, tuple[int, Delta]] = {}
         self._last_removed: Basis | None = None
         self._last_found: tuple[int | None, StoredValues | None] = None, None
 
@@ -65,7 +69,10 @@ class Writer:
     def _set_row(self, number: int, row: Plain | None) -> None:
         old = self.row(number)
         if row != old:
-            self.head["count"] += (row is not None) - (old is not None)
+            if old is None:
+                self.head["count"] += 1
+            elif row is None:
+                self.head["count"] -= 1
             self._rows[number] = row
             self._roots.discard(number)
             if row and row["parent"] is None:
@@ -77,21 +84,21 @@ class Writer:
         assert row is not None
         self._gone.append({key: row[key] for key in ("stamp", "change", "origin") if key in row})
         if "snapshot" in row:
-            self._spare.append((row["snapshot"], core))
+            self._spare_snapshots.append((row["snapshot"], core))
         if "basis" in row:
             self._parts.put("delta", number, None)
-        self._lost_bases.add(number)
+        self._removed.add(number)
         if core is not None:
             self._last_removed = Basis(number, core)
         self._set_row(number, None)
 
-    def links(self, tree: Tree, number: int) -> Plain:
-        """Describe a version, but for its graph."""
-        details = tree.steps[number].details
+    def metadata(self, tree: Tree, number: int) -> Plain:
+        """Return a version's row, without the keys that say how its graph is stored."""
+        details = tree.versions[number].details
         with self._values.encoder.naming_culprit([(f"the meta of version {number}", details.meta)]):
             row = row_of(tree, number, self._values.encode)
         if details.coalesce is not None:
-            with suppress(FormatError, Unsavable):  # It is only a hint.
+            with suppress(FormatError, Unsavable):  # The key is optional, so it may be left out.
                 row["coalesce"] = self._values.encode(details.coalesce)
         return row
 
@@ -101,64 +108,69 @@ class Writer:
             self._set_row(number, rest if child is None else {**rest, "redo": child})
 
     def can_keep_graph(self, number: int, basis: int | None) -> bool:
-        """Tell whether the way in which a stored version's graph is kept will still do."""
+        """Tell whether a version's stored snapshot or delta is still valid with this basis."""
         row = self.row(number) or {}
         if "basis" not in row:
             return "snapshot" in row
-        return row["basis"] == basis and basis not in self._lost_bases
+        return row["basis"] == basis and basis not in self._removed
 
-    def relink(self, number: int, links: Plain) -> None:
+    def set_metadata(self, number: int, metadata: Plain) -> None:
+        """Rewrite a stored version's row, but keep its graph and its encoded values as they are."""
         row = self.row(number) or {}
         self._set_row(
             number,
-            {**links, **{key: row[key] for key in (*_GRAPH_KEYS, *_AS_FIRST_STORED) if key in row}},
+            {
+                **metadata,
+                **{key: row[key] for key in (*_GRAPH_KEYS, *_AS_FIRST_STORED) if key in row},
+            },
         )
 
-    def put(self, number: int, links: Plain, core: Core, basis: Basis | None) -> None:
+    def put(self, number: int, metadata: Plain, core: Core, basis: Basis | None) -> None:
         """Write a version that is new, or one whose basis has changed."""
         old = self.row(number) or {}
         self._written.add(number)
         row: Plain = {
-            **links,
+            **metadata,
             **{key: old[key] for key in ("snapshot", *_AS_FIRST_STORED) if key in old},
         }
         places = ((f"{place} in version {number}", value) for place, value in graph_places(core))
         with self._values.encoder.naming_culprit(places):
-            step = None if "snapshot" in row else self._store_graph(number, row, core, basis)
-        if step or "basis" in old:
-            self._parts.put("delta", number, step, new=number >= self._end)
+            new_delta = None if "snapshot" in row else self._store_graph(number, row, core, basis)
+        if new_delta or "basis" in old:
+            self._parts.put("delta", number, new_delta, new=number >= self._end)
         self._set_row(number, row)
 
     def _store_graph(
         self, number: int, row: Plain, core: Core, basis: Basis | None
-    ) -> Plain | None:
+    ) -> Delta | None:
         """Give a row a basis, a snapshot or both. Return its delta."""
         direct = basis is not None and basis.number == row["parent"] and row.get("direct", True)
         spare = next(
-            (each for each in self._spare if each[1] and each[1].family is core.family), None
+            (each for each in self._spare_snapshots if each[1] and each[1].family is core.family),
+            None,
         )
-        step, stored = None, self._values_as_stored(number, core, bool(direct))
+        new_delta, stored = None, self._values_as_stored(number, core, bool(direct))
         if basis and (direct or not spare):
-            step = delta(basis.core, core, self._values.encode, keeping=True)
+            new_delta = delta(basis.core, core, self._values.encode, refer_to_old_labels=True)
             if stored:
-                stored.put_into(step)
-            self._deltas[number] = basis.number, step
-            if "nodes" in step and not core.kind.minted:
+                stored.put_into(new_delta)
+            self._deltas[number] = basis.number, new_delta
+            if "nodes" in new_delta and not core.kind.minted:
                 added = filter(
-                    None, (core.find_numbered_node(each) for each, _, _ in step["nodes"])
+                    None, (core.find_numbered_node(each) for each, _, _ in new_delta["nodes"])
                 )
                 self._values.check_names(core, [node.name for node in added])
             earlier = (self.row(basis.number) or {}).get("run", 0)
-            run = earlier + 1 + sum(map(len, step.values())) // _ITEMS_TO_A_UNIT
+            run = earlier + 1 + item_count(new_delta) // _DELTA_ITEMS_PER_UNIT
             if run <= max(
-                _SHORTEST_RUN, (core.node_count() + core.edge_count()) // _SIZE_TO_A_UNIT
+                _SHORTEST_RUN, (core.node_count() + core.edge_count()) // _GRAPH_SIZE_PER_UNIT
             ):
                 row.update(basis=basis.number, run=run)
-                return step
+                return new_delta
         if self._values.has_codecs and not stored:
             stored = self._values_by_deltas(number)
         if spare:
-            self._spare.remove(spare)
+            self._spare_snapshots.remove(spare)
             row["snapshot"] = write_snapshot(
                 self._parts, spare[0]["id"], core, self._values, stored, spare[1]
             )
@@ -167,17 +179,20 @@ class Writer:
             row["snapshot"] = write_snapshot(
                 self._parts, self.head["snapshots"], core, self._values, stored
             )
-        if basis and direct:  # With its delta too, a load shares memory and a follower keeps up.
+        # Keep the delta beside the snapshot, so that a load shares memory between the versions and
+        # a follower reads only the change.
+        if basis and direct:
             row["basis"] = basis.number
-            return step
+            return new_delta
         return None
 
-    # A label that has not been edited keeps the form in which it was first stored, so that code
-    # which knows its class only in that form can go on reading. These two find those forms.
+    # A label that has not been edited keeps the form in which it was first stored, so that a
+    # program with an older definition of its class can still read it. The next two methods find
+    # those forms.
 
     def _values_as_stored(self, number: int, core: Core, is_direct: bool) -> StoredValues | None:
         """Find the values of a version that gets another basis, or replaces a removed one."""
-        removed, replaces = self._last_removed, number in self._lost_bases or not is_direct
+        removed, replaces = self._last_removed, number in self._removed or not is_direct
         if not self._values.has_codecs:
             return None
         if self._was_stored(number):
@@ -185,27 +200,25 @@ class Writer:
         if not (removed and replaces and removed.core.kind is core.kind):
             return None
         stored = self.reader.stored_values(removed.number)
-        stored.follow(delta(removed.core, core, self._values.encode, keeping=True))
+        stored.follow(delta(removed.core, core, self._values.encode, refer_to_old_labels=True))
         return stored
 
     def _values_by_deltas(self, number: int) -> StoredValues | None:
         """Find the values of a new version, from those of a stored one and the deltas since."""
-        steps, at, (last, stored) = [], number, self._last_found
+        deltas, at, (last, stored) = [], number, self._last_found
         while at != last and not self._was_stored(at) and at in self._deltas:
-            at, step = self._deltas[at]
-            steps.append(step)
+            at, each = self._deltas[at]
+            deltas.append(each)
         if at != last:
             stored = self.reader.stored_values(at) if self._was_stored(at) else None
         if stored:
-            for step in reversed(steps):
-                stored.follow(step)
+            for each in reversed(deltas):
+                stored.follow(each)
         self._last_found = number, stored
         return stored
 
     def _was_stored(self, number: int) -> bool:
-        return (
-            number < self._end and number not in self._lost_bases and bool(self.reader.row(number))
-        )
+        return number < self._end and number not in self._removed and bool(self.reader.row(number))
 
     def set_tags(self, tags: Mapping[str, int], stamp: int) -> None:
         self._parts.put("tags", 0, sorted(tags.items()) if stamp else None)
@@ -218,32 +231,37 @@ class Writer:
             issued=list(issued.at_least(Counters(*self.head["issued"]))),
         )
 
-    def finish(self, receipt: Plain, *, even_alone: bool = False) -> Mark:
-        """Write the revision, if anything has changed or the receipt is needed `even_alone`."""
-        for number in sorted(self._roots):  # A root may have been based on any older version.
+    def finish(self, receipt: Plain, *, force_receipt: bool = False) -> Fingerprint:
+        """Write the revision and its receipt, if anything has changed or with `force_receipt`."""
+        # A version with no parent may be stored as a delta from any older one. If that has been
+        # removed, it needs a snapshot.
+        for number in sorted(self._roots):
             row = self.row(number) or {}
-            if row.get("basis") in self._lost_bases and number not in self._written:
+            if row.get("basis") in self._removed and number not in self._written:
                 self.put(number, without_graph(row), self.reader.core(number), None)
-        for snapshot, _ in self._spare:
+        for snapshot, _ in self._spare_snapshots:
             delete_snapshot(self._parts, snapshot)
         for number, changed in self._rows.items():
             self._parts.put("version", number, changed, new=number >= self._end)
-        revision = self._parts.mark.revision + 1
+        revision = self._parts.fingerprint.revision + 1
         self._note_rewrites(revision, [number for number in self._rows if number < self._end])
         self.head["roots"] = sorted(self._roots)
         self._parts.put("head", 0, self.head)
-        if even_alone or self._parts.has_changes():
+        if force_receipt or self._parts.has_changes():
             moved = self.head["current"] != self.reader.head.get("current")
             effects = {"moved": moved, "gone": self._gone}
             add_receipt(self._parts, {**receipt, **{k: v for k, v in effects.items() if v}})
         return self._parts.flush()
 
     def _note_rewrites(self, revision: int, numbers: list[int]) -> None:
-        """Keep a short log, from which other writers learn what else than new versions to read."""
+        """Log which existing versions this revision changes, so that others reread only those.
+
+        The log is kept short. `None` in place of a list means that any version may have changed.
+        """
         if numbers:
             log = [
                 *self.head["rewrites"],
-                [revision, numbers if len(numbers) <= _MOST_LISTED else None],
+                [revision, numbers if len(numbers) <= _MAX_LISTED_REWRITES else None],
             ]
             if len(log) > _REWRITES_KEPT:
                 log[:2] = [[log[1][0], None]]
@@ -251,10 +269,10 @@ class Writer:
 
     def remove_withdrawn(self, numbers: Iterable[int], in_use: Iterable[int]) -> list[int]:
         """Remove versions that their writer has dropped, unless someone has built on them."""
-        doomed, needed, removed = set(numbers), set(in_use), []
-        rows = {**self.reader.rows(min(doomed)), **self._rows} if doomed else {}
+        to_drop, needed, removed = set(numbers), set(in_use), []
+        rows = {**self.reader.rows(min(to_drop)), **self._rows} if to_drop else {}
         for number in sorted(rows, reverse=True):
-            if (row := rows[number]) and number in doomed and number not in needed:
+            if (row := rows[number]) and number in to_drop and number not in needed:
                 self.remove(number)
                 removed.append(number)
             elif row:

@@ -1,1 +1,1 @@
-"""What can be done with versions: three-way merge, undo history and a shared cell."""
+"""What can be done with versions: three-way merges, the undo history, and `Ref`."""

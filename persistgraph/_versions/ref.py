@@ -1,4 +1,4 @@
-"""`Ref`: the one mutable cell."""
+"""`Ref`: a mutable cell through which threads share an immutable value."""
 
 from __future__ import annotations
 
@@ -20,17 +20,17 @@ P = ParamSpec("P")
 _Update = tuple["Ref[Any]", Callable[[Any], Any]]
 
 
-class _Writer(threading.local):
-    """The updates that were asked for inside this thread's running update, if it is in one."""
+class _ThreadState(threading.local):
+    """The updates requested from inside this thread's running update, or `None` outside one."""
 
     waiting: deque[_Update] | None = None
 
 
-_writer = _Writer()
+_this_thread = _ThreadState()
 
 
 class _Stop:
-    """The function that `watch` returns. Like any function, it is its own copy."""
+    """The function that `watch` returns. Copying it gives the same object, as for any function."""
 
     def __init__(self, watchers: dict[object, Any]) -> None:
         self._watchers = watchers
@@ -48,7 +48,10 @@ class _Stop:
 
 
 class _Changes(Generic[T]):
-    """What `changes` returns. It watches only while it is awaited, so leaving it leaks nothing."""
+    """The iterator that `changes` returns.
+
+    It watches the ref only while it is awaited, so abandoning it leaves no watcher behind.
+    """
 
     def __init__(self, ref: Ref[T]) -> None:
         self._ref, self._seen = ref, ref.value
@@ -63,15 +66,16 @@ class _Changes(Generic[T]):
         return old, new
 
     async def _next_change(self) -> None:
-        import asyncio  # Only a program that has imported it comes here.
+        import asyncio  # Imported late, so that programs without async code do not pay for it.
 
-        loop, changed, asleep = asyncio.get_running_loop(), asyncio.Event(), [True]
+        loop, changed, asleep = asyncio.get_running_loop(), asyncio.Event(), True
 
         def wake(old: T, new: T) -> None:
+            nonlocal asleep
             if asleep:
                 with suppress(RuntimeError):  # The loop has been closed.
                     loop.call_soon_threadsafe(changed.set)
-                asleep.clear()
+                asleep = False
 
         stop = self._ref.watch(wake)
         try:
@@ -99,9 +103,9 @@ class Ref(Generic[T]):
 
     __slots__ = (
         "__weakref__",
-        "_news",
-        "_taking_turns",
-        "_teller",
+        "_choosing_notifier",
+        "_notifications",
+        "_notifier",
         "_value",
         "_watchers",
         "_writing",
@@ -110,10 +114,10 @@ class Ref(Generic[T]):
     def __init__(self, value: T) -> None:
         self._value = value
         self._writing = threading.Lock()
-        self._taking_turns = threading.RLock()
-        self._teller = threading.Lock()  # Held by whoever is calling the watchers.
+        self._choosing_notifier = threading.RLock()
+        self._notifier = threading.Lock()  # Held by whoever is calling the watchers.
         self._watchers: dict[object, Callable[[T, T], object]] = {}
-        self._news: deque[tuple[Callable[[T, T], object], T, T]] = deque()
+        self._notifications: deque[tuple[Callable[[T, T], object], T, T]] = deque()
 
     @property
     def value(self) -> T:
@@ -129,26 +133,27 @@ class Ref(Generic[T]):
         writers.
 
         An update that is asked for inside `func` cannot run yet, so it returns the unchanged value
-        and waits its turn. On this ref it runs next, as part of the same atomic step. On another it
-        runs once this one is done, so that no thread ever holds two locks; if it raises, this call
-        does too, though its own change stands.
+        and waits its turn. On this ref it runs next, as part of the same atomic change. On another
+        it runs once this one is done, so that no thread ever holds two locks; if it raises, this
+        call does too, though its own change stands.
         """
         refuse_async(func, _NO_ASYNC)
-        if _writer.waiting is not None:
-            _writer.waiting.append((self, lambda value: func(value, *args, **kwargs)))
+        if _this_thread.waiting is not None:
+            _this_thread.waiting.append((self, lambda value: func(value, *args, **kwargs)))
             return self._value
         waiting: deque[_Update] = deque()
         elsewhere: list[_Update] = []
         with self._writing:
             try:
-                _writer.waiting = waiting
+                _this_thread.waiting = waiting
                 value = refuse_coroutine(func(self._value, *args, **kwargs), _NO_ASYNC)
                 value = self._run_waiting(value, waiting, elsewhere)
                 self._set(value)
             finally:
-                _writer.waiting = None
-        self._tell()
-        for ref, later in *elsewhere, *waiting:  # A signal's handler may have asked at the last.
+                _this_thread.waiting = None
+        self._notify()
+        # `waiting` is empty, unless a signal handler requested an update after it was drained.
+        for ref, later in *elsewhere, *waiting:
             ref.update(later)
         return value
 
@@ -157,13 +162,13 @@ class Ref(Generic[T]):
 
         Raises `ValueError` inside an update, where the answer is not known yet.
         """
-        if _writer.waiting is not None:
+        if _this_thread.waiting is not None:
             raise GraphValueError("compare_and_set cannot be used inside an update: use update")
         with self._writing:
             if self._value is not old:
                 return False
             self._set(new)
-        self._tell()
+        self._notify()
         return True
 
     def watch(self, callback: Callable[[T, T], object]) -> Callable[[], None]:
@@ -185,10 +190,10 @@ class Ref(Generic[T]):
         """
         return _Changes(self)
 
-    # Python raises an interrupt only after a call or at the end of a loop. So in these methods, no
-    # call comes between steps that belong together, and only `with` holds a lock. A loop under a
-    # lock has a method of its own, since Python 3.13.0 can leave a `with` from a loop's end without
-    # releasing the lock.
+    # These methods must survive a `KeyboardInterrupt`, which Python raises only after a call or at
+    # the end of a loop's body. So no call comes between statements that must happen together, and
+    # locks are held only by `with`. A loop under a lock has a method of its own, because Python
+    # 3.13.0 can leave a `with` from the end of a loop without releasing the lock.
 
     def _run_waiting(self, value: T, waiting: deque[_Update], elsewhere: list[_Update]) -> T:
         while waiting:
@@ -202,24 +207,25 @@ class Ref(Generic[T]):
     def _set(self, value: T) -> None:
         old = self._value
         callbacks = self._watchers.copy().values() if value is not old else ()
-        news = [(callback, old, value) for callback in callbacks]
+        notifications = [(callback, old, value) for callback in callbacks]
         self._value = value
-        self._news.extend(news)
+        self._notifications.extend(notifications)
 
-    def _tell(self) -> None:
-        while self._news:
+    def _notify(self) -> None:
+        while self._notifications:
             turn = threading.Lock()
             with turn:
-                with self._taking_turns:
-                    if self._teller.locked():
-                        return  # That teller, perhaps further up this stack, tells our news too.
-                    self._teller = turn
+                with self._choosing_notifier:
+                    if self._notifier.locked():
+                        # The active notifier, perhaps further up this stack, will deliver ours too.
+                        return
+                    self._notifier = turn
                 self._call_watchers()
 
     def _call_watchers(self) -> None:
-        while self._news:
-            callback, old, new = self._news[0]
-            del self._news[0]
+        while self._notifications:
+            callback, old, new = self._notifications[0]
+            del self._notifications[0]
             try:
                 refuse_coroutine(callback(old, new), _NO_ASYNC)
             except Exception:

@@ -11,7 +11,7 @@ from persistgraph._values.freezing import freeze
 from persistgraph._values.numbers import python_number
 from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.times import ticks_of
-from persistgraph._versions.history.tree import PLAIN, Details, Step
+from persistgraph._versions.history.tree import NO_DETAILS, Details, VersionRecord
 from persistgraph.errors import GraphTypeError, GraphValueError, HistoryError, brief
 
 Which = int | str | datetime
@@ -42,7 +42,7 @@ def version_count(count: int | None, option: str) -> int | None:
 
 def new_details(author: str | None, meta: Any, coalesce: Any = None) -> Details:
     if author is None and meta is None and coalesce is None:
-        return PLAIN
+        return NO_DETAILS
     if not isinstance(author, str | None):
         raise GraphTypeError(f"an author is text, not {brief(author)}")
     return Details(author, freeze(meta), freeze(coalesce))
@@ -54,11 +54,13 @@ def checked_message(message: str) -> str:
     return message
 
 
-def new_step(
+def new_record(
     graph: BaseGraph[Any, Any, Any],
     message: str,
     parent: int | None,
     time: datetime | None,
     details: Details,
-) -> Step:
-    return Step(graph, checked_message(message), parent, new_stamp(), ticks_of(time), details)
+) -> VersionRecord:
+    return VersionRecord(
+        graph, checked_message(message), parent, new_stamp(), ticks_of(time), details
+    )

@@ -16,23 +16,25 @@ from persistgraph.errors import FormatWarning, brief
 
 def deep_copy(original: State, memo: dict[int, Any]) -> State:
     state = unpack(copy.deepcopy(pack(original, _can_pickle), memo))
-    steps = state.steps
-    for number, old in sorted(original.steps.items()):
+    versions = state.versions
+    for number, old in sorted(original.versions.items()):
         if old.graph.layers:
-            step = steps[number]
-            parent = None if step.parent is None else steps[step.parent].graph
+            record = versions[number]
+            parent = None if record.parent is None else versions[record.parent].graph
             if parent is not None and parent.layers == old.graph.layers:
-                graph = parent._adopt(step.graph._core)  # So their layers share memory too.
+                # Deriving it from the parent lets the layers' states share memory too.
+                graph = parent._adopt(record.graph._core)
             else:
-                graph = step.graph._with_layers_of(old.graph, memo)
-            steps = steps.set(number, step._replace(graph=graph))
-    layers = original.layers and SharedLayers(original.layers.layers)
-    return state._replace(tree=state.tree._replace(steps=steps), layers=layers)
+                graph = record.graph._with_layers_of(old.graph, memo)
+            versions = versions.set(number, record._replace(graph=graph))
+    layers = SharedLayers(original.layers.layers) if original.layers else None
+    return state._replace(tree=state.tree._replace(versions=versions), layers=layers)
 
 
 def for_pickle(state: State) -> Plain:
+    held = state.layers.layers if state.layers else ()
     layers = []
-    for layer in state.layers.layers if state.layers else ():
+    for layer in held:
         if _can_pickle(layer):
             layers.append(layer)
         else:

@@ -16,7 +16,7 @@ from persistgraph._versions.history.arguments import (
     Which,
     checked_message,
     new_details,
-    new_step,
+    new_record,
     version_count,
 )
 from persistgraph._versions.history.joint_base import merged_through
@@ -24,11 +24,11 @@ from persistgraph._versions.history.log import LogEntry
 from persistgraph._versions.history.reads import G, HistoryReads
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import new_stamp
-from persistgraph._versions.history.state import Keeping, State, others_work, spared_changes
+from persistgraph._versions.history.state import Retention, State, others_work, spared_changes
 from persistgraph._versions.history.times import ticks_of
-from persistgraph._versions.history.trail import Change
-from persistgraph._versions.history.tree import Step, Tree
-from persistgraph._versions.history.unique_ids import admitted, doubtful_ids
+from persistgraph._versions.history.trail import SparedChange
+from persistgraph._versions.history.tree import Tree, VersionRecord
+from persistgraph._versions.history.unique_ids import possibly_reused_ids, with_unique_ids
 from persistgraph._versions.merge.conflicts import Resolve
 from persistgraph.errors import GraphTypeError, HistoryError, MergeConflictError, brief
 
@@ -64,12 +64,14 @@ class History(HistoryReads[G]):
         """
         issued = Counters.of(core_of(graph))
         limit = version_count(limit, "limit")
-        tree = Tree().added(0, new_step(graph, "", None, time, new_details(author, meta)))
-        self._enter(State(tree, 0, 1, issued, keeping=Keeping(limit, bool(branches))), None)
+        tree = Tree().added(0, new_record(graph, "", None, time, new_details(author, meta)))
+        self._enter(State(tree, 0, 1, issued, retention=Retention(limit, bool(branches))), None)
 
-    def _with(self, state: State, id: int | None = None, spared: tuple[Change, ...] = ()) -> Self:
+    def _with(
+        self, state: State, id: int | None = None, spared: tuple[SparedChange, ...] = ()
+    ) -> Self:
         """Return the history after an operation. `id` is the stamp of any version that it made."""
-        return self._of(state.recorded(id, spared), self._current)
+        return self._of(state.with_new_moment(id, spared), self._current)
 
     def with_layers(self, *layers: Layer[Any]) -> Self:
         """Return the history with layers that every version carries, and every commit obeys.
@@ -83,7 +85,7 @@ class History(HistoryReads[G]):
         if len(wanted) == len(held):
             return self
         shared = SharedLayers(wanted, state.layers)
-        shared.remember(self._step, current)
+        shared.remember(self._record, current)
         return self._of(state._replace(layers=shared), current)
 
     def commit(
@@ -112,25 +114,25 @@ class History(HistoryReads[G]):
             coalesce is None
             and type(graph) is type(current)
             and graph._core.origin == current._core.origin
-            and not any(doubtful_ids(graph._core, current._core, state.issued))
+            and not any(possibly_reused_ids(graph._core, current._core, state.issued))
         ):
-            plain = state.layers is None and state.keeping.limit is None and type(message) is str
-            if plain and state.version + 1 == state.next_version:  # The usual case, in few calls.
+            plain = state.layers is None and state.retention.limit is None and type(message) is str
+            if plain and state.version + 1 == state.next_version:  # The fast path.
                 history = object.__new__(type(self))
                 history._state, history._current = (
-                    state.continued(graph, message, ticks_of(time), details),
+                    state.with_child_of_newest(graph, message, ticks_of(time), details),
                     graph,
                 )
                 return history
-        step = new_step(self._admit(graph), message, state.version, time, details)
+        record = new_record(self._checked_for_commit(graph), message, state.version, time, details)
         if coalesce is not None:
-            last = self._step
+            last = self._record
             if own_undo.continues(last.details, details) and self._is_replaceable():
                 kept = "merged", "direct", "lost", "continued"
                 links = {key: getattr(last.details, key) for key in kept}
-                return self._replacing(step._replace(parent=last.parent).with_details(**links))
-            step = step.with_details(continued=own_undo.continues_last_commit(state, details))
-        return self._append(step)
+                return self._replacing(record._replace(parent=last.parent).with_details(**links))
+            record = record.with_details(continued=own_undo.continues_last_commit(state, details))
+        return self._append(record)
 
     def amend(self, graph: G, message: str | None = None) -> Self:
         """Return the history with the current version's graph replaced.
@@ -139,52 +141,57 @@ class History(HistoryReads[G]):
         follower is not replaced: the graph becomes its sibling. One that has been synced gets the
         graph as its child. Errors and cost are those of `commit`.
         """
-        old = self._step
+        old = self._record
         message = checked_message(old.message if message is None else message)
-        step = old._replace(graph=self._admit(graph), message=message, stamp=new_stamp())
-        step = step.with_details(change=None)
+        record = old._replace(
+            graph=self._checked_for_commit(graph), message=message, stamp=new_stamp()
+        )
+        record = record.with_details(change=None)
         if self._is_replaceable():
-            return self._replacing(step)
+            return self._replacing(record)
         if self.version < self._state.past.sealed:
             details = new_details(old.details.author, old.details.meta)
-            return self._append(new_step(step.graph, message, self.version, None, details))
-        return self._append(step._replace(parent=self.version) if old.parent is None else step)
+            return self._append(new_record(record.graph, message, self.version, None, details))
+        return self._append(record._replace(parent=self.version) if old.parent is None else record)
 
     def _is_replaceable(self) -> bool:
+        """Tell whether nothing depends on the current version: no tag, follower or other writer."""
         state, number = self._state, self.version
         in_use = number in state.tags.counts or state.tree.has_follower(number)
         return not in_use and number >= state.past.sealed
 
-    def _admit(self, graph: G) -> G:
+    def _checked_for_commit(self, graph: G) -> G:
+        """Check a graph's class and ids, and return it with the history's layers."""
         self._current._peer(graph, "keep in one history")
         state = self._state
-        graph = admitted(graph, self._current._core, state.issued, state.newest_first())
+        graph = with_unique_ids(graph, self._current._core, state.issued, state.newest_first())
         return state.layers.on_graph(graph, self._current) if state.layers else graph
 
-    def _replacing(self, step: Step) -> Self:
-        state, stamp = self._state, self._step.stamp
+    def _replacing(self, record: VersionRecord) -> Self:
+        state, stamp = self._state, self._record.stamp
         if state.layers:
             state.layers.forget(stamp)
-        issued = state.issued.at_least(Counters.of(step.graph._core))
+        issued = state.issued.at_least(Counters.of(record.graph._core))
         return self._with(
             state._replace(
                 past=state.past._replace(amended=state.past.amended.adding(stamp)),
-                tree=state.tree.added(self.version, step),
+                tree=state.tree.added(self.version, record),
                 issued=issued,
             ),
-            step.stamp,
+            record.stamp,
         )
 
-    def _append(self, step: Step) -> Self:
+    def _append(self, record: VersionRecord) -> Self:
         state, number = self._state, self._state.next_version
-        if not state.keeping.branches and step.parent is not None:
-            discarded = state.without_redo_line(step.parent)
-            if all(map(discarded.steps.__contains__, step.parents)):  # Else it is being merged.
+        if not state.retention.branches and record.parent is not None:
+            discarded = state.without_redo_line(record.parent)
+            # Keep the redo line if the new version merges a part of it.
+            if all(map(discarded.versions.__contains__, record.parents)):
                 state = discarded
-        issued = state.issued.at_least(Counters.of(step.graph._core))
-        tree = state.tree.added(number, step)
+        issued = state.issued.at_least(Counters.of(record.graph._core))
+        tree = state.tree.added(number, record)
         state = state._replace(tree=tree, version=number, next_version=number + 1, issued=issued)
-        return self._with(state.within_limit(), step.stamp)
+        return self._with(state.within_limit(), record.stamp)
 
     def drop(self, version: Which) -> Self:
         """Return the history without a version, its descendants and their tags.
@@ -193,26 +200,28 @@ class History(HistoryReads[G]):
         `HistoryError` if there is none. O(versions dropped), and O(tags) if they have any.
         """
         state = self._state
-        doomed = state.tree.descendants(self._number(version))
-        gone = set(doomed)
-        line = line_of_parents(state.steps, state.version)
+        to_drop = state.tree.descendants(self._number(version))
+        gone = set(to_drop)
+        line = line_of_parents(state.versions, state.version)
         position = next((number for number in line if number not in gone), None)
         if position is None:
-            raise HistoryError(f"version {doomed[-1]} cannot be dropped: it has no parent to go to")
-        if any(map(state.tags.counts.__contains__, doomed)):
+            raise HistoryError(
+                f"version {to_drop[-1]} cannot be dropped: it has no parent to go to"
+            )
+        if any(map(state.tags.counts.__contains__, to_drop)):
             for name, number in state.tags.numbers.items():
                 state = state.retagged(name, None) if number in gone else state
-        others = others_work(state.steps, doomed, state.past.pulled) if state.trail else []
-        left = takewhile(gone.__contains__, line_of_parents(state.steps, state.version))
-        spared = spared_changes(state.steps, set(others).intersection(left))
-        state = state.sparing(others).without(doomed, on_purpose=True)
+        others = others_work(state.versions, to_drop, state.past.pulled) if state.trail else []
+        left = takewhile(gone.__contains__, line_of_parents(state.versions, state.version))
+        spared = spared_changes(state.versions, set(others).intersection(left))
+        state = state.sparing(others).without(to_drop, on_purpose=True)
         return self._with(state._replace(version=position), spared=spared)
 
     def undo(self) -> Self:
         """Return the history at the parent version. Raises `HistoryError` if none. O(1)."""
-        if self._step.parent is None:
+        if self._record.parent is None:
             raise HistoryError("there is nothing to undo: see can_undo")
-        return self._with(self._state._replace(version=self._step.parent))
+        return self._with(self._state._replace(version=self._record.parent))
 
     def redo(self) -> Self:
         """Return the history at the child last visited. Raises `HistoryError` if none. O(1)."""
@@ -226,7 +235,7 @@ class History(HistoryReads[G]):
         state, number = self._state, self._number(version)
         if number == self.version:
             return self
-        tree = state.tree.visited(self.version, number)
+        tree = state.tree.with_redo_towards(self.version, number)
         return self._with(state._replace(tree=tree, version=number))
 
     def tag(self, name: str, version: Which | None = None) -> Self:
@@ -262,13 +271,13 @@ class History(HistoryReads[G]):
         ancestor. O(versions and edits since the ancestors parted).
         """
         number = self._number(version)
-        bases = common_ancestors(self._state.steps, [self.version], [number])
+        bases = common_ancestors(self._state.versions, [self.version], [number])
         if bases == [number]:
             return self
         message = f"merge {version}" if message is None else message
         details = new_details(author, meta)._replace(merged=(number,))
         graph = self._merged(bases, number, resolve)
-        return self._append(new_step(graph, message, self.version, time, details))
+        return self._append(new_record(graph, message, self.version, time, details))
 
     def revert(
         self,
@@ -289,7 +298,7 @@ class History(HistoryReads[G]):
         message = f"revert {version}" if message is None else message
         details = new_details(author, meta)._replace(reverts=number)
         graph = self._merged([number], self._parent_of(number, "reverted"), resolve)
-        return self._append(new_step(graph, message, self.version, time, details))
+        return self._append(new_record(graph, message, self.version, time, details))
 
     def cherry_pick(
         self,
@@ -309,7 +318,9 @@ class History(HistoryReads[G]):
         number = self._number(version)
         message = f"cherry-pick {version}" if message is None else message
         graph = self._merged([self._parent_of(number, "picked")], number, resolve)
-        return self._append(new_step(graph, message, self.version, time, new_details(author, meta)))
+        return self._append(
+            new_record(graph, message, self.version, time, new_details(author, meta))
+        )
 
     def undo_by(
         self, author: str | None, resolve: Resolve | None = None, *, skip_blocked: bool = False
@@ -356,8 +367,8 @@ class History(HistoryReads[G]):
         choice = own_undo.choose(state, graph, role, author, resolve, skip_blocked)
         if choice is None:
             return None
-        number = own_undo.own_commit(state, choice.action.numbers[0])
-        return log.entries(state, [(number, state.steps[number])])[0]
+        number = own_undo.own_commit(state, choice.step.numbers[0])
+        return log.entries(state, [(number, state.versions[number])])[0]
 
     def _take_back(
         self, role: own_undo.Role, author: str | None, resolve: Resolve | None, skip_blocked: bool
@@ -368,23 +379,23 @@ class History(HistoryReads[G]):
             raise own_undo.nothing_left(state, role, author, skip_blocked)
         if isinstance(choice.outcome, MergeConflictError):
             raise choice.outcome
-        number = choice.action.numbers[0]
-        step = state.steps[number]
-        what = step.message.partition(" ")[2] if step.details.role else step.message
-        details = details._replace(reverts=number, role=role, coalesce=choice.action.key)
+        number = choice.step.numbers[0]
+        record = state.versions[number]
+        what = record.message.partition(" ")[2] if record.details.role else record.message
+        details = details._replace(reverts=number, role=role, coalesce=choice.step.key)
         message = f"{role} {what or number}"
-        return self._append(new_step(choice.outcome, message, self.version, None, details))
+        return self._append(new_record(choice.outcome, message, self.version, None, details))
 
     def _parent_of(self, number: int, verb: str) -> int:
-        step = self._state.steps[number]
-        if step.parent is None or not step.has_its_parent:
+        record = self._state.versions[number]
+        if record.parent is None or not record.has_its_parent:
             raise HistoryError(f"version {number} cannot be {verb}: the one before is not kept")
-        return step.parent
+        return record.parent
 
     def _merged(self, bases: list[int], theirs: int, resolve: Resolve | None) -> G:
-        steps, issued = self._state.steps, self._state.issued
-        other: Any = steps[theirs].graph
-        graph: G = merged_through(steps, bases, self._current, other, resolve, issued)
+        versions, issued = self._state.versions, self._state.issued
+        other: Any = versions[theirs].graph
+        graph: G = merged_through(versions, bases, self._current, other, resolve, issued)
         return graph
 
 

@@ -1,11 +1,11 @@
-"""Moves the ids that one writer gave out past those that others gave out meanwhile."""
+"""Shifts the ids that one writer gave out past those that other writers gave out meanwhile."""
 
 from __future__ import annotations
 
 from bisect import bisect
 from typing import Final, NamedTuple
 
-from persistgraph._changes.deltas import advance, as_it_is, delta, with_new_ids
+from persistgraph._changes.deltas import advance, delta, unconverted, with_new_ids
 from persistgraph._edits.editor import Editor
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.base_graph import G
@@ -28,7 +28,11 @@ NO_SHIFT: Final = Shift(Counters(0, 0), Counters(0, 0))
 
 
 class _Ranges:
-    """Translates numbers. Each range of them, up to its end, moves by its own amount."""
+    """A translation of numbers, in which each consecutive range moves by its own amount.
+
+    The numbers below `ends[i]`, and not below the end before, move by `amounts[i]`. Any beyond the
+    last end move by the last amount.
+    """
 
     def __init__(self, start: int) -> None:
         self.ends, self.amounts = [start], [0]
@@ -42,7 +46,7 @@ class _Ranges:
         return number + self.amounts[min(bisect(self.ends, number), len(self.ends) - 1)]
 
     def moving(self, end: int) -> range:
-        """Return the numbers below `end`, from the first that moves."""
+        """Return the range from the first number that moves up to `end`."""
         starts = (
             start for start, amount in zip(self.ends, self.amounts[1:], strict=False) if amount
         )
@@ -54,10 +58,10 @@ class IdShifts:
 
     def __init__(self, shared: Counters) -> None:
         self._nodes, self._edges = _Ranges(shared.node), _Ranges(shared.edge)
-        self._shifted: dict[Core, Core] = {}
+        self._cache: dict[Core, Core] = {}
 
     def add(self, shift: Shift, end: Counters) -> None:
-        """Say how the further ids up to `end` move."""
+        """Record how the ids move from the end of those recorded so far up to `end`."""
         for ranges, start, amount, stop in zip(
             (self._nodes, self._edges), *shift, end, strict=True
         ):
@@ -65,7 +69,10 @@ class IdShifts:
             ranges.extend(stop, amount)
 
     def add_past(self, issued: Counters, end: Counters, kind: Kind) -> Shift:
-        """Move the further ids past those issued. A keyed graph's nodes have none."""
+        """Shift the remaining ids, up to `end`, past those that the store has `issued`.
+
+        A keyed graph's nodes have no ids, so their numbers stay.
+        """
         start = Counters(self._nodes.ends[-1], self._edges.ends[-1])
         nodes = max(0, issued.node - start.node) if kind.minted else 0
         shift = Shift(start, Counters(nodes, max(0, issued.edge - start.edge)))
@@ -76,22 +83,27 @@ class IdShifts:
         return Counters(self._nodes(own.node - 1) + 1, self._edges(own.edge - 1) + 1)
 
     def shifted(self, graph: G) -> G:
-        """Renumber a graph, at the cost of its changes from the last one that was renumbered."""
+        """Return the graph with the store's ids.
+
+        It takes the delta from the last graph that was translated, translates the ids in that, and
+        applies it to that graph's translation. So it costs only the changes between the two.
+        """
         core = graph._core
         nodes, edges = self._nodes.moving(core.next_node), self._edges.moving(core.next_edge)
         if not (nodes or edges):
             return graph
-        if not self._shifted:  # What is left without the moving ids is its own translation.
+        # Seed the cache with this graph less the ids that move, which translates to itself.
+        if not self._cache:
             start = _without(core, nodes, edges)
-            self._shifted[start] = start
-        if core not in self._shifted:
-            source, shifted_source = next(reversed(self._shifted.items()))
-            step = with_new_ids(delta(source, core, as_it_is), self._nodes, self._edges)
-            self._shifted[core] = advance(shifted_source, step, as_it_is)
-        return graph._of(self._shifted[core])
+            self._cache[start] = start
+        if core not in self._cache:
+            source, shifted_source = next(reversed(self._cache.items()))
+            shifted_delta = with_new_ids(delta(source, core, unconverted), self._nodes, self._edges)
+            self._cache[core] = advance(shifted_source, shifted_delta, unconverted)
+        return graph._of(self._cache[core])
 
     def remap(self, own: G, result: Core, issued: Counters) -> Remap:
-        """Find the nodes and edges of the writer's graph in one that has the store's ids."""
+        """Return the remap from the ids in the writer's graph to those in the sync's result."""
         core, shifted = own._core, self.shifted(own)._core
         merged, whole = Numbering(shifted, result, shifted, issued).sides[THEIRS], Translation(core)
         whole.names, whole.numbers = dict(merged.names), dict(merged.numbers)

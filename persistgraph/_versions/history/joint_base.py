@@ -1,7 +1,8 @@
-"""Merges through several common ancestors, as git does: those are merged first, into one base.
+"""Merges two versions that have several common ancestors, as git's recursive strategy does.
 
-Where the ancestors conflict, that base holds `_DISPUTED`, which no side can equal. So the two sides
-merge there only if they settled the dispute in the same way.
+The ancestors are first merged into one base. Where they conflict, that base holds `_DISPUTED`,
+which equals no label. So the two sides merge there only if they resolved that conflict in the same
+way.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from persistgraph._graphs.base_graph import G
 from persistgraph._values.freezing import attrs_of
 from persistgraph._values.records import RecordClass, record_class_of
 from persistgraph._versions.history.ancestors import common_ancestors
-from persistgraph._versions.history.tree import Steps
+from persistgraph._versions.history.tree import Versions
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merged_graphs
 from persistgraph._versions.merge.labels import DEEPEST, FieldMerger, Path, Referee, is_mapping
@@ -23,7 +24,7 @@ _DISPUTED: Final = object()
 
 
 def merged_through(
-    steps: Steps,
+    versions: Versions,
     bases: list[int],
     ours: G,
     theirs: G,
@@ -32,21 +33,22 @@ def merged_through(
 ) -> G:
     """Merge two versions of a history, given all their newest common ancestors."""
     referee = Referee(resolve) if len(bases) == 1 else _HidingDisputes(resolve)
-    base: G = _joint_base(steps, bases, issued)
+    base: G = _joint_base(versions, bases, issued)
     return merged_graphs(base, ours, theirs, referee, issued)[0]
 
 
-def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
-    """Merge versions of which none descends from another. Each such merge needs a base in turn."""
+def _joint_base(versions: Versions, bases: list[int], issued: Counters) -> Any:
+    """Merge several common ancestors into one graph. Each such merge needs a base of its own."""
     made: dict[tuple[int, ...], Any] = {}
     stack = [tuple(bases)]
-    while stack:  # Two lines can have merged into each other any number of times.
+    # This is not recursive, because two branches can have merged each other any number of times.
+    while stack:
         group = stack[-1]
         *others, last = group
         if not others:
-            made[stack.pop()] = steps[last].graph.without_layers()
+            made[stack.pop()] = versions[last].graph.without_layers()
             continue
-        parts = tuple(common_ancestors(steps, others, [last])), tuple(others), (last,)
+        parts = tuple(common_ancestors(versions, others, [last])), tuple(others), (last,)
         if missing := [part for part in parts if part not in made]:
             stack.append(missing[0])
         else:
@@ -56,7 +58,7 @@ def _joint_base(steps: Steps, bases: list[int], issued: Counters) -> Any:
 
 
 class _DisputingFields(FieldMerger):
-    """Disputes only the fields that collide, so that `by_field` can still merge the others."""
+    """Marks only the conflicting fields as disputed, so that `by_field` can merge the others."""
 
     def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
         return described.overwritten(record, changes)
@@ -74,7 +76,7 @@ def _dispute(conflict: Conflict) -> Any:
 
 
 class _HidingDisputes(Referee):
-    """Shows what is disputed as `ABSENT` from the base."""
+    """Replaces `_DISPUTED` by `ABSENT` in a conflict's base, before the user's resolver sees it."""
 
     def settle(self, conflict: Conflict) -> Any:
         return super().settle(replace(conflict, base=_undisputed(conflict.base, DEEPEST)))

@@ -18,7 +18,7 @@ from persistgraph._values.kinds import Kind
 from persistgraph._versions.history.ancestors import ancestors
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.times import datetime_of
-from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.tree import VersionRecord
 
 
 class _Fields(NamedTuple):
@@ -56,52 +56,55 @@ class LogEntry(_Fields):
         return self._meta
 
 
-def entries(state: State, versions: list[tuple[int, Step]]) -> list[LogEntry]:
+def entries(state: State, versions: list[tuple[int, VersionRecord]]) -> list[LogEntry]:
     names: dict[int, list[str]] = {}
     if any(number in state.tags.counts for number, _ in versions):
         for name, number in sorted(state.tags.numbers.items()):
             names.setdefault(number, []).append(name)
     found = []
-    for number, step in versions:
-        details = step.details
+    for number, record in versions:
+        details = record.details
         entry = LogEntry(
-            number, step.parent, step.message, (*names.get(number, ()),), details.merged
+            number, record.parent, record.message, (*names.get(number, ()),), details.merged
         )
-        entry._author, entry._time, entry._meta = details.author, step.time, details.meta
+        entry._author, entry._time, entry._meta = details.author, record.time, details.meta
         found.append(entry)
     return found
 
 
-def filtered(state: State, node: Any, edge: Any, author: str | None) -> list[tuple[int, Step]]:
+def filtered(
+    state: State, node: Any, edge: Any, author: str | None
+) -> list[tuple[int, VersionRecord]]:
     """List, oldest first, the ancestors of the current version that pass every filter given."""
-    versions = list(ancestors(state.steps, state.version))[::-1]
+    versions = list(ancestors(state.versions, state.version))[::-1]
     kind, wanted = versions[0][1].graph._kind, {number for number, _ in versions}
     if node is not None:
         wanted &= _changing(versions, lambda core: [optional_node(core, node)], _same_nodes)
     if edge is not None:
         wanted &= _changing(versions, _edge_reader(kind, edge), partial(_same_edges, kind))
     return [
-        (number, step)
-        for number, step in versions
-        if number in wanted and author in (None, step.details.author)
+        (number, record)
+        for number, record in versions
+        if number in wanted and author in (None, record.details.author)
     ]
 
 
 def _changing(
-    versions: list[tuple[int, Step]],
+    versions: list[tuple[int, VersionRecord]],
     read: Callable[[Core], list[Any]],
     same: Callable[[list[Any], list[Any]], bool],
 ) -> set[int]:
-    """Return the versions in which some records differ from what every parent has.
+    """Return the versions in which the records that `read` gives differ from every parent's.
 
-    One that has lost a parent is left out, as the difference may be the work of those before it.
+    A version whose parent has been dropped is left out, because the difference may be the work of
+    the dropped versions.
     """
     held: dict[int, list[Any]] = {}
     changing = set()
-    for number, step in versions:
-        own = held[number] = list(filter(None, read(step.graph._core)))
-        before = [held[parent] for parent in step.parents] or [[]]
-        has_parents = step.details.direct and not step.details.lost
+    for number, record in versions:
+        own = held[number] = list(filter(None, read(record.graph._core)))
+        before = [held[parent] for parent in record.parents] or [[]]
+        has_parents = record.details.direct and not record.details.lost
         if has_parents and not any(same(own, each) for each in before):
             changing.add(number)
     return changing

@@ -1,7 +1,8 @@
 """One author's own undo and redo.
 
-An author's *action* is one commit, or their consecutive commits with one `coalesce` key. An undo
-takes back their newest action that still stands, and that nobody has undone by hand.
+An author's *step* is one commit, or their consecutive commits with one `coalesce` key. A version
+*stands* if no later version that stands has reverted it. An undo takes back the author's newest
+step that still stands, and that nobody has reversed with ordinary edits.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from persistgraph._values.comparing import equal
 from persistgraph._versions.history.ancestors import ancestors
 from persistgraph._versions.history.joint_base import merged_through
 from persistgraph._versions.history.state import State
-from persistgraph._versions.history.tree import Details, Step
+from persistgraph._versions.history.tree import Details, VersionRecord
 from persistgraph._versions.merge.conflicts import Conflict, Resolve
 from persistgraph._versions.merge.graphs import merged_graphs
 from persistgraph._versions.merge.labels import Referee
@@ -24,38 +25,41 @@ from persistgraph.errors import HistoryError, MergeConflictError, brief
 Role = Literal["undo", "redo"]
 
 
-class Action(NamedTuple):
-    """The versions of an action that still stand, newest first, and their coalescing key."""
+class UndoStep(NamedTuple):
+    """The versions of a step that still stand, newest first, and their coalescing key."""
 
     numbers: list[int]
     key: Any = None
 
 
 class Choice(NamedTuple):
-    """An action to take back, and the graph without it or else the conflicts that stay open."""
+    """A step to take back, with the resulting graph or the error that has the open conflicts."""
 
-    action: Action
+    step: UndoStep
     outcome: BaseGraph[Any, Any, Any] | MergeConflictError
 
 
 def continues(earlier: Details, later: Details) -> bool:
-    """Tell whether two consecutive versions by one author belong to one action."""
+    """Tell whether two consecutive versions by one author belong to one step."""
     has_key = later.coalesce is not None and earlier.role is None
     return has_key and earlier.author == later.author and equal(earlier.coalesce, later.coalesce)
 
 
-def _own_versions(state: State, author: str | None) -> Iterator[tuple[int, Step, bool]]:
+def _own_versions(state: State, author: str | None) -> Iterator[tuple[int, VersionRecord, bool]]:
     """Yield the author's versions that lead here, newest first, each with whether it stands."""
     first = 0 if author is None else state.tree.first_by_author.get(author, state.next_version)
     taken_back: set[int | None] = set()
-    undone_whole: set[int | None] = set()  # The last versions of actions that were undone.
-    newer: Details | None = None  # The author's next version, if it ends or is in such an action.
-    for number, step in takewhile(lambda v: v[0] >= first, ancestors(state.steps, state.version)):
-        details, stands = step.details, number not in taken_back
+    undone_whole: set[int | None] = set()  # The last versions of steps that were undone.
+    # The details of the author's next newer version, if that belongs to a step that was undone.
+    newer: Details | None = None
+    for number, record in takewhile(
+        lambda v: v[0] >= first, ancestors(state.versions, state.version)
+    ):
+        details, stands = record.details, number not in taken_back
         if details.author == author:
             is_undone = number in undone_whole or (newer is not None and continues(details, newer))
             newer, stands = details if is_undone else None, stands and not is_undone
-            yield number, step, stands
+            yield number, record, stands
         if stands:
             taken_back.add(details.reverts)
             if details.role == "undo" and details.coalesce is not None:
@@ -67,57 +71,61 @@ def continues_last_commit(state: State, details: Details) -> bool:
     return last is not None and continues(last.details, details)
 
 
-def _undoable(state: State, author: str | None) -> Iterator[Action]:
-    """Yield an author's actions that nobody has reverted, newest first. A redo is an action."""
+def _undoable(state: State, author: str | None) -> Iterator[UndoStep]:
+    """Yield an author's steps that nobody has reverted, newest first. A redo is a step."""
     numbers: list[int] = []
     newer: Details | None = None
-    for number, step, stands in _own_versions(state, author):
-        details = step.details
+    for number, record, stands in _own_versions(state, author):
+        details = record.details
         if newer is not None and not continues(details, newer):
-            yield Action(numbers, newer.coalesce)
+            yield UndoStep(numbers, newer.coalesce)
             numbers, newer = [], None
-        is_the_start = step.parent is None and details.direct
+        is_the_start = record.parent is None and details.direct
         if not stands or is_the_start or details.role == "undo":
             continue
         if details.coalesce is None:
-            yield Action([number])
+            yield UndoStep([number])
         else:
             numbers.append(number)
             newer = details
-    # If the author's oldest version here continues another, the start of this action is gone.
+    # If the author's oldest version here continues another, the start of this step is gone.
     if newer is not None and not details.continued:
-        yield Action(numbers, newer.coalesce)
+        yield UndoStep(numbers, newer.coalesce)
 
 
-def _redoable(state: State, author: str | None) -> Iterator[Action]:
+def _redoable(state: State, author: str | None) -> Iterator[UndoStep]:
     """Yield the undos that an author has not redone, back to that author's last ordinary commit."""
     redone = set()
-    for number, step, stands in _own_versions(state, author):
-        if step.details.role is None:
+    for number, record, stands in _own_versions(state, author):
+        if record.details.role is None:
             return
-        if step.details.role == "redo":
-            redone.add(step.details.reverts)
+        if record.details.role == "redo":
+            redone.add(record.details.reverts)
         elif stands and number not in redone:
-            yield Action([number])
+            yield UndoStep([number])
 
 
-def _without(state: State, current: G, action: Action, resolve: Resolve | None) -> G:
-    """Take an action back. It first leaves the graph of its own last version, for one merge."""
-    steps = state.steps
+def _graph_without(state: State, current: G, step: UndoStep, resolve: Resolve | None) -> G:
+    """Return the current graph with a step taken back.
+
+    Other authors' commits may lie between the step's commits. So the whole step is first removed
+    from the graph of its own last version, and the result is merged into `current` just once.
+    """
+    versions = state.versions
     runs: list[list[int]] = []  # The newest version and the parent of each unbroken run.
-    for number in action.numbers:
-        parent = steps[number].parent
+    for number in step.numbers:
+        parent = versions[number].parent
         assert parent is not None
         if runs and runs[-1][1] == number:
             runs[-1][1] = parent
         else:
             runs.append([number, parent])
     (last, before), *earlier = runs
-    graph: Any = steps[before].graph.without_layers()
+    graph: Any = versions[before].graph.without_layers()
     for newest, parent in earlier:
-        base, theirs = steps[newest].graph, steps[parent].graph
+        base, theirs = versions[newest].graph, versions[parent].graph
         graph, _ = merged_graphs(base, graph, theirs, Referee(resolve), state.issued)
-    result: G = merged_through(steps, [last], current, graph, resolve, state.issued)
+    result: G = merged_through(versions, [last], current, graph, resolve, state.issued)
     return result
 
 
@@ -129,7 +137,10 @@ def choose(
     resolve: Resolve | None,
     skip_blocked: bool,
 ) -> Choice | None:
-    """Find what an undo or a redo deals with. Unless `skip_blocked`, a layer may raise."""
+    """Find the step that an undo or a redo would take back, and try it.
+
+    Without `skip_blocked`, a layer's refusal is raised.
+    """
     conflicts: list[Conflict] = []
 
     def noting(conflict: Conflict) -> Any:
@@ -138,28 +149,28 @@ def choose(
 
     # To tell a layer's refusal from an error in `resolve`, the layers are asked afterwards.
     start = current.without_layers() if skip_blocked else current
-    for action in (_undoable if role == "undo" else _redoable)(state, author):
-        if not all(state.steps[number].has_its_parent for number in action.numbers):
+    for step in (_undoable if role == "undo" else _redoable)(state, author):
+        if not all(state.versions[number].has_its_parent for number in step.numbers):
             return None
         conflicts.clear()
         try:
-            graph = _without(state, start, action, noting)
+            graph = _graph_without(state, start, step, noting)
         except MergeConflictError as error:
             if skip_blocked:
                 continue
-            return Choice(action, error)
+            return Choice(step, error)
         if graph is start and not conflicts:
-            continue  # Others have taken it back by hand.
+            continue  # Other authors' edits have already reversed this step.
         try:
-            return Choice(action, current._adopt(graph._core) if skip_blocked else graph)
+            return Choice(step, current._adopt(graph._core) if skip_blocked else graph)
         except Exception:  # A layer may refuse in any way.
             continue
     return None
 
 
 def own_commit(state: State, number: int) -> int:
-    """Follow undos and redos back to the commit that they are about, as far as that is kept."""
-    while (details := state.steps[number].details).role and details.reverts in state.steps:
+    """Follow a chain of undos and redos back to the original commit, as far as it is kept."""
+    while (details := state.versions[number].details).role and details.reverts in state.versions:
         assert details.reverts is not None
         number = details.reverts
     return number
@@ -169,6 +180,6 @@ def nothing_left(state: State, role: Role, author: str | None, skip_blocked: boo
     cause = f"{brief(author)} has nothing to {role}"
     if skip_blocked:
         cause += " that is not blocked"
-    if not all(step.details.direct for _, step in ancestors(state.steps, state.version)):
+    if not all(record.details.direct for _, record in ancestors(state.versions, state.version)):
         cause += ": older steps are not loaded, or were dropped by a limit or a trim"
     return HistoryError(cause)

@@ -1,4 +1,4 @@
-"""The plain form of a history that pickles hold: one graph, and steps from it."""
+"""The plain form of a history that pickles hold: one whole graph, and deltas from it."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from persistgraph._values.comparing import identical
 from persistgraph._values.freezing import freeze, stored_form
 from persistgraph._versions.history.plain_trail import packed_trail, with_trail
 from persistgraph._versions.history.stamps import Stamps, parsed_stamp, stamp_text
-from persistgraph._versions.history.state import Keeping, Past, Position, State
+from persistgraph._versions.history.state import Past, Position, Retention, State
 from persistgraph._versions.history.tags import Tags
-from persistgraph._versions.history.tree import PLAIN, Details, Step, Tree
+from persistgraph._versions.history.tree import NO_DETAILS, Details, Tree, VersionRecord
 
 FORM: Final = 3
 
@@ -26,74 +26,85 @@ _STAMPS = "outgrown", "amended", "withdrawn", "pulled", "spared"
 
 def row_of(tree: Tree, number: int, convert: Callable[[Any], Any]) -> Plain:
     """Describe a version, but for its graph and its coalescing key. Defaults are left out."""
-    step = tree.steps[number]
-    details = step.details._replace(coalesce=None)._asdict()
+    record = tree.versions[number]
+    details = record.details._replace(coalesce=None)._asdict()
     row = {
-        key: value for key, value in details.items() if not identical(value, getattr(PLAIN, key))
+        key: value
+        for key, value in details.items()
+        if not identical(value, getattr(NO_DETAILS, key))
     }
     row.update({key: list(row[key]) for key in _LISTS if key in row})
     if "meta" in row:
         row["meta"] = convert(row["meta"])
     if number in tree.redos:
         row["redo"] = tree.redos[number]
-    stamp = stamp_text(step.stamp)
+    stamp = stamp_text(record.stamp)
     return {
-        "message": step.message,
-        "parent": step.parent,
+        "message": record.message,
+        "parent": record.parent,
         "stamp": stamp,
-        "time": step.time,
+        "time": record.time,
         **row,
     }
 
 
-def step_of(row: Plain, graph: Any, convert: Callable[[Any], Any]) -> Step:
+def record_of(row: Plain, graph: Any, convert: Callable[[Any], Any]) -> VersionRecord:
     details = {key: row[key] for key in Details._fields if key in row}
     details.update({key: tuple(row[key]) for key in _LISTS if key in row})
     details.update({key: convert(row[key]) for key in ("meta", "coalesce") if key in row})
     if "origin" in row:  # As stores in format 2 have it.
         details["change"] = parsed_stamp(row["origin"][0])
     stamp, time = parsed_stamp(row["stamp"]), row.get("time")
-    return Step(
-        graph, row["message"], row["parent"], stamp, time, Details(**details) if details else PLAIN
+    return VersionRecord(
+        graph,
+        row["message"],
+        row["parent"],
+        stamp,
+        time,
+        Details(**details) if details else NO_DETAILS,
     )
 
 
-def with_rows(tree: Tree, rows: Mapping[int, Plain], step_for: Callable[[int], Step]) -> Tree:
-    """Add versions, oldest first. Their links to versions that are not there are cut."""
+def with_rows(
+    tree: Tree, rows: Mapping[int, Plain], record_for: Callable[[int], VersionRecord]
+) -> Tree:
+    """Add stored versions to a tree, oldest first. Links to absent versions are removed."""
     for number in sorted(rows):
-        step, steps = step_for(number), tree.steps
-        if not all(map(steps.__contains__, step.parents)):
-            step = step.renumbered({each: each for each in step.parents if each in steps}.get)
-        tree = tree.added(number, step)
+        record, versions = record_for(number), tree.versions
+        if not all(map(versions.__contains__, record.parents)):
+            record = record.renumbered(
+                {each: each for each in record.parents if each in versions}.get
+            )
+        tree = tree.added(number, record)
     return tree.with_redos({number: row.get("redo") for number, row in rows.items()})
 
 
 def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
-    """`can_keep` tells whether a coalescing key can go along."""
+    """Return a history's plain form. `can_keep` tells whether a `coalesce` key can be pickled."""
     rows: list[Plain] = []
-    for number, step in sorted(state.steps.items()):
+    for number, record in sorted(state.versions.items()):
         row = {"number": number, **row_of(state.tree, number, stored_form)}
-        if (key := step.details.coalesce) is not None and can_keep(key):
+        if (key := record.details.coalesce) is not None and can_keep(key):
             row["coalesce"] = stored_form(key)
         if rows:
-            row["basis"] = basis = rows[-1]["number"] if step.parent is None else step.parent
-            row["delta"] = delta(state.steps[basis].graph._core, step.graph._core)
+            row["basis"] = basis = rows[-1]["number"] if record.parent is None else record.parent
+            row["delta"] = delta(state.versions[basis].graph._core, record.graph._core)
         else:
-            row["graph"] = {**to_plain(step.graph._core), **births_of(step.graph._core)}
+            row["graph"] = {**to_plain(record.graph._core), **births_of(record.graph._core)}
         rows.append(row)
     return {
         "version": FORM,
         "current": state.version,
         "next_version": state.next_version,
-        "limit": state.keeping.limit,
-        "branches": state.keeping.branches,
+        "limit": state.retention.limit,
+        "branches": state.retention.branches,
         "issued": tuple(state.issued),
         "tags": sorted(state.tags.numbers.items()),
         "tags_stamp": stamp_text(state.tags.stamp),
         **{key: getattr(state.past, key).joined() for key in _STAMPS},
         "sealed": state.past.sealed,
         "partial": state.past.partial,
-        "stood": state.past.stood and tuple(state.past.stood),
+        "stood": tuple(state.past.stood) if state.past.stood else None,
         **packed_trail(state),
         "versions": rows,
     }
@@ -104,13 +115,15 @@ def unpack(plain: Plain) -> State:
     rows = {row["number"]: row for row in plain["versions"]}
     follow_delta = advance if plain["version"] > 1 else advance_by_names
     cores: dict[int, Core] = {}
-    origin = origin_from(parsed_stamp(rows[max(rows)]["stamp"]))  # Two writers differ in this one.
+    # Older forms have no origin. It is derived from the newest stamp, because two writers who
+    # started from one history differ there, and their new ids must not get the same birth marks.
+    origin = origin_from(parsed_stamp(rows[max(rows)]["stamp"]))
     for number, row in rows.items():
         if graph := row.get("graph"):
             cores[number] = with_births(from_plain(graph), graph, origin)
         else:
             cores[number] = follow_delta(cores[row["basis"]], row["delta"])
-    tree = with_rows(Tree(), rows, lambda n: step_of(rows[n], graph_of(cores[n]), freeze))
+    tree = with_rows(Tree(), rows, lambda n: record_of(rows[n], graph_of(cores[n]), freeze))
     tags = Tags.of(dict(plain["tags"]), parsed_stamp(plain["tags_stamp"]))
     stamps: Plain = {key: Stamps(plain.get(key, b"")) for key in _STAMPS}
     if "spared" not in plain:
@@ -121,8 +134,8 @@ def unpack(plain: Plain) -> State:
 
 
 def state_of_head(head: Plain, tree: Tree, tags: Tags) -> State:
-    oldest = min((n for n in tree.steps if n not in tags.counts), default=head["next_version"])
-    keeping = Keeping(head["limit"], head.get("branches", True), oldest)
+    oldest = min((n for n in tree.versions if n not in tags.counts), default=head["next_version"])
+    retention = Retention(head["limit"], head.get("branches", True), oldest)
     return State(
-        tree, head["current"], head["next_version"], Counters(*head["issued"]), tags, keeping
+        tree, head["current"], head["next_version"], Counters(*head["issued"]), tags, retention
     )

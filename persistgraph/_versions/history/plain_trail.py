@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from persistgraph._changes.deltas import advance, delta
+from persistgraph._changes.deltas import Delta, advance, delta
 from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Core, Counters
 from persistgraph._graphs.base_graph import graph_of
@@ -13,8 +13,8 @@ from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.trail import (
     NOT_KEPT,
     AnyGraph,
-    Change,
     Moment,
+    SparedChange,
     Visit,
     moments_up_to,
 )
@@ -23,17 +23,20 @@ from persistgraph._versions.history.trail import (
 def packed_trail(state: State) -> Plain:
     if state.trail is None:
         return {}
-    numbers = {step.graph._core: number for number, step in state.steps.items()}
+    numbers = {record.graph._core: number for number, record in state.versions.items()}
     places: dict[Core, int] = {}
-    graphs: list[int | Plain] = []
+    graphs: list[int | Delta] = []
     tags: dict[int, list[tuple[str, int]]] = {}
 
     def place(graph: AnyGraph) -> int | None:
-        """List a graph as its version's number, or else as a delta from the one before it."""
+        """Return a graph's index in `graphs`, adding it as a version's number or as a delta.
+
+        A delta starts from the graph listed before it, or from the current graph if it is first.
+        """
         if graph is NOT_KEPT:
             return None
         if (core := graph._core) not in places:
-            last = next(reversed(places), state.steps[state.version].graph._core)
+            last = next(reversed(places), state.versions[state.version].graph._core)
             graphs.append(numbers[core] if core in numbers else delta(last, core))
             places[core] = len(places)
         return places[core]
@@ -44,7 +47,8 @@ def packed_trail(state: State) -> Plain:
         spared = [tuple(map(place, change)) for change in moment.spared]
         return *moment[:3], place(moment.graph), *moment.issued, moment.tags.stamp, spared
 
-    # The original may be synced after it has been pickled, so this moment counts as sent.
+    # The original may be synced after it has been pickled. So the copy must assume that this moment
+    # may have reached the store, and counts it as sent.
     visits = [
         (*visit[:5], list(map(row, visit.moments)), sorted({*visit.sent, state.trail.id}))
         for visit in state.past.visits
@@ -57,16 +61,16 @@ def with_trail(state: State, plain: Plain) -> State:
     if "trail" not in plain:
         return state._replace(trail=state.moment) if state.past.stood else state
     graphs: dict[int | None, AnyGraph] = {None: NOT_KEPT}
-    graph = state.steps[state.version].graph
+    graph = state.versions[state.version].graph
     for place, each in enumerate(plain["trail_graphs"]):
         is_version = isinstance(each, int)
-        graph = state.steps[each].graph if is_version else graph_of(advance(graph._core, each))
+        graph = state.versions[each].graph if is_version else graph_of(advance(graph._core, each))
         graphs[place] = graph
     tags = {stamp: Tags.of(dict(pairs), stamp) for stamp, pairs in plain["trail_tags"].items()}
 
     def moment(row: tuple[Any, ...], previous: Moment | None = None) -> Moment:
         id, number, stamp, place, next_node, next_edge, tags_stamp, spared = row
-        changes = tuple(Change(graphs[before], graphs[after]) for before, after in spared)
+        changes = tuple(SparedChange(graphs[before], graphs[after]) for before, after in spared)
         issued = Counters(next_node, next_edge)
         return Moment(id, number, stamp, graphs[place], issued, tags[tags_stamp], changes, previous)
 

@@ -1,4 +1,4 @@
-"""The half of `History` that only looks at versions, and makes it a value."""
+"""The read-only methods of `History`, with its equality, copying and pickling."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from persistgraph._versions.history.arguments import (
 from persistgraph._versions.history.log import LogEntry
 from persistgraph._versions.history.state import State
 from persistgraph._versions.history.times import ticks_of
-from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.tree import VersionRecord
 from persistgraph._versions.history.unique_ids import reserving
 from persistgraph.errors import HistoryError
 
@@ -43,7 +43,7 @@ class HistoryReads(Generic[G], Pictured):
 
     @classmethod
     def _of(cls, state: State, near: G | None = None) -> Self:
-        """`near` is a related graph that has the state's layers."""
+        """Wrap a state. `near` is a related graph from which the layers' states can be derived."""
         history = object.__new__(cls)
         history._enter(state, near)
         return history
@@ -52,14 +52,14 @@ class HistoryReads(Generic[G], Pictured):
         state = self._state
         layers = state.layers
         graph: Any = (
-            layers.on_version(state.tree, number, near) if layers else state.steps[number].graph
+            layers.on_version(state.tree, number, near) if layers else state.versions[number].graph
         )
         found: G = reserving(graph, state.issued)
         return found
 
     @property
-    def _step(self) -> Step:
-        return self._state.steps[self._state.version]
+    def _record(self) -> VersionRecord:
+        return self._state.versions[self._state.version]
 
     @property
     def current(self) -> G:
@@ -77,7 +77,7 @@ class HistoryReads(Generic[G], Pictured):
     @property
     def limit(self) -> int | None:
         """The most untagged versions that are kept, or `None` for all. O(1)."""
-        return self._state.keeping.limit
+        return self._state.retention.limit
 
     @property
     def tags(self) -> Mapping[str, int]:
@@ -87,7 +87,7 @@ class HistoryReads(Generic[G], Pictured):
     @property
     def can_undo(self) -> bool:
         """Whether the current version has a parent. O(1)."""
-        return self._step.parent is not None
+        return self._record.parent is not None
 
     @property
     def can_redo(self) -> bool:
@@ -96,9 +96,9 @@ class HistoryReads(Generic[G], Pictured):
 
     def _number(self, version: Which) -> int:
         state = self._state
-        at_time = partial(version_at, state.steps, state.version)
+        at_time = partial(version_at, state.versions, state.version)
         number = version_number(version, state.tags.numbers.get, at_time)
-        if number not in state.steps:
+        if number not in state.versions:
             cause = ": the limit dropped it, or drop did" if self.limit else ": it is not kept"
             why = cause if 0 <= number < state.next_version else ""
             raise HistoryError(f"there is no version {number}{why}")
@@ -108,16 +108,16 @@ class HistoryReads(Generic[G], Pictured):
         return self._graph(self._number(version), self._current)
 
     def __len__(self) -> int:
-        return len(self._state.steps)
+        return len(self._state.versions)
 
     def __iter__(self) -> Iterator[int]:
-        return iter(sorted(self._state.steps))
+        return iter(sorted(self._state.versions))
 
     def __contains__(self, version: object) -> bool:
         state, version = self._state, python_number(version)
         if isinstance(version, datetime):
-            return version_at(state.steps, state.version, ticks_of(version)) is not None
-        return version in state.steps or version in state.tags.numbers
+            return version_at(state.versions, state.version, ticks_of(version)) is not None
+        return version in state.versions or version in state.tags.numbers
 
     def log(
         self, *, node: Any = None, edge: Any = None, author: str | None = None
@@ -131,28 +131,28 @@ class HistoryReads(Generic[G], Pictured):
         """
         state = self._state
         if node is None and edge is None and author is None:
-            return log.entries(state, sorted(state.steps.items()))
+            return log.entries(state, sorted(state.versions.items()))
         return log.entries(state, log.filtered(state, node, edge, new_details(author, None).author))
 
-    def _shown(self) -> Iterator[object]:
+    def _compared(self) -> Iterator[object]:
         """Yield all that `==` compares, the cheapest first."""
         state = self._state
-        yield self.version, len(self), self.limit, state.keeping.branches, self.tags
-        for number, step in sorted(state.steps.items()):
-            details = step.details._replace(coalesce=None, reverts=None, change=None, since=None)
-            yield number, step.message, step.parent, state.tree.redo(number), details
-            yield step.graph
+        yield self.version, len(self), self.limit, state.retention.branches, self.tags
+        for number, record in sorted(state.versions.items()):
+            details = record.details._replace(coalesce=None, reverts=None, change=None, since=None)
+            yield number, record.message, record.parent, state.tree.redo(number), details
+            yield record.graph
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, HistoryReads):
             return NotImplemented
-        return all(map(equal, self._shown(), other._shown()))
+        return all(map(equal, self._compared(), other._compared()))
 
     def __hash__(self) -> int:
         return hash((self.version, len(self), self._current))
 
     def __repr__(self) -> str:
-        count = f"{len(self):,} version{'s' * (len(self) != 1)}"
+        count = "1 version" if len(self) == 1 else f"{len(self):,} versions"
         return f"<History of {count}, at version {self.version}: {self._current!r}>"
 
     def __copy__(self) -> Self:

@@ -6,11 +6,11 @@ from typing import Any
 
 from persistgraph._graphs.base_graph import BaseGraph, G
 from persistgraph._graphs.layering import Layer, follow
-from persistgraph._versions.history.tree import Step, Tree
+from persistgraph._versions.history.tree import Tree, VersionRecord
 
 
 class SharedLayers:
-    """Also remembers their states for the versions that were committed without them."""
+    """A history's layers, with a cache of their states for versions committed without them."""
 
     def __init__(self, layers: tuple[Layer[Any], ...], older: SharedLayers | None = None) -> None:
         self.layers = layers
@@ -19,28 +19,31 @@ class SharedLayers:
     def forget(self, stamp: int) -> None:
         self._graphs.pop(stamp, None)
 
-    def remember(self, step: Step, graph: BaseGraph[Any, Any, Any]) -> None:
-        self._graphs[step.stamp] = graph
+    def remember(self, record: VersionRecord, graph: BaseGraph[Any, Any, Any]) -> None:
+        self._graphs[record.stamp] = graph
 
-    def _known(self, step: Step) -> Any:
-        return self._graphs.get(step.stamp, step.graph)
+    def _known(self, record: VersionRecord) -> Any:
+        return self._graphs.get(record.stamp, record.graph)
 
     def _has_all(self, graph: BaseGraph[Any, Any, Any]) -> bool:
         held = graph.layers
         return all(layer in held for layer in self.layers)
 
     def on_version(self, tree: Tree, number: int, fallback: BaseGraph[Any, Any, Any] | None) -> Any:
-        """Return a version's graph, with states brought from a neighbour's or from `fallback`."""
-        step = tree.steps[number]
-        graph = self._known(step)
+        """Return a version's graph with the layers.
+
+        Their states are derived from the redo child's or the parent's, or else from `fallback`.
+        """
+        record = tree.versions[number]
+        graph = self._known(record)
         if not self._has_all(graph):
-            near = [tree.steps[n] for n in (tree.redo(number), step.parent) if n is not None]
+            near = [tree.versions[n] for n in (tree.redo(number), record.parent) if n is not None]
             source = next(filter(self._has_all, map(self._known, near)), fallback)
-            graph = self._graphs[step.stamp] = self.on_graph(graph, source)
+            graph = self._graphs[record.stamp] = self.on_graph(graph, source)
         return graph
 
     def on_graph(self, graph: G, source: BaseGraph[Any, Any, Any] | None) -> G:
-        """Add the layers that a graph lacks, by the patch from a relative that has them."""
+        """Add the layers that a graph lacks. Those that `source` has are updated by a patch."""
         lacking = [layer for layer in self.layers if layer not in graph.layers]
         if lacking and source is not None:
             held = tuple((layer, state) for layer, state in source._layers if layer in lacking)

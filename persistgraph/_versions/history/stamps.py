@@ -1,4 +1,4 @@
-"""Stamps: random marks by which a store tells a history's own past from another writer's work."""
+"""Stamps: the random identities by which a store tells a history's versions from others'."""
 
 from __future__ import annotations
 
@@ -11,13 +11,15 @@ from typing import Final, NamedTuple
 _SIZE: Final = 8
 _BLOCK_SIZE: Final = 128 * _SIZE
 
-_source = random.Random()  # Our own, so that a program's seed neither moves it nor is moved by it.
+# A private generator, so that stamps neither depend on a program's seed nor disturb its sequence.
+_source = random.Random()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_source.seed)
 
 
 def new_stamp() -> int:
-    return _source.getrandbits(64) ^ time_ns()  # The time parts machines cloned from one image.
+    # Machines cloned from one image share the generator's state, but not the time.
+    return _source.getrandbits(64) ^ time_ns()
 
 
 def stamp_text(stamp: int) -> str:
@@ -29,7 +31,11 @@ def parsed_stamp(text: str) -> int:
 
 
 class Stamps(NamedTuple):
-    """A growing set of stamps at 8 bytes each: all that is left of dropped versions."""
+    """A persistent, append-only set of stamps.
+
+    Every dropped version leaves a stamp here for good, so they are packed at 8 bytes each, in a
+    linked list of blocks.
+    """
 
     block: bytes = b""
     older: Stamps | None = None

@@ -1,4 +1,4 @@
-"""All that a `History` holds, and the changes that only remove versions or move tags."""
+"""`State`: all that a `History` holds, with the changes that need no merge and no checks."""
 
 from __future__ import annotations
 
@@ -11,23 +11,25 @@ from persistgraph._graphs.base_graph import BaseGraph
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.stamps import Stamps, new_stamp
 from persistgraph._versions.history.tags import NO_TAGS, Tags
-from persistgraph._versions.history.trail import Change, Moment, Visit, id_from
-from persistgraph._versions.history.tree import Details, Step, Steps, Tree, shortcut
+from persistgraph._versions.history.trail import Moment, SparedChange, Visit, id_from
+from persistgraph._versions.history.tree import Details, Tree, VersionRecord, Versions, jump_fields
 
-_new = tuple.__new__  # Half the time of a named tuple's own constructor.
+_new = tuple.__new__  # This takes half the time of a named tuple's own constructor.
 
 
-class Keeping(NamedTuple):
-    """Which versions are kept."""
+class Retention(NamedTuple):
+    """Which versions a history keeps, and how far the limit has got in dropping the others."""
 
     limit: int | None = None
     branches: bool = True
-    oldest: int = 0  # Where the limit's search for a version to drop goes on from.
-    passed_over: tuple[int, ...] = ()  # Older ones that have lost their tag, or were spared.
+    oldest: int = 0  # A watermark: the search for a version to drop resumes at this number.
+    # Versions below the watermark that may yet be dropped: they have lost their tag since, or were
+    # the current version or its parent when the search passed them.
+    passed_over: tuple[int, ...] = ()
 
 
 class Position(NamedTuple):
-    """Where a history that release 0.2 pickled had stood at its last load, save or sync."""
+    """A history's position at its last load, save or sync, as pickles of release 0.2 have it."""
 
     number: int
     stamp: int
@@ -35,19 +37,29 @@ class Position(NamedTuple):
 
 
 class Past(NamedTuple):
-    """What a store needs to know of where a history has been."""
+    """What a history remembers for stores: what it has discarded, and its last visits.
 
-    outgrown: Stamps = Stamps()  # Versions that the limit dropped, and old sets of tags.
-    amended: Stamps = Stamps()
-    withdrawn: Stamps = Stamps()  # Versions that were dropped on purpose.
-    sealed: int = 0  # Others may have built on any version below this.
-    partial: tuple[int, int] | None = None  # A store that has more versions, all below a number.
+    A store may still hold a version that the history has discarded. The stamps kept here let a save
+    or a sync tell such a version from another writer's work. The names of the `Stamps` fields are
+    keys in pickles, so they are fixed.
+    """
+
+    outgrown: Stamps = Stamps()  # Versions that the limit dropped, and replaced sets of tags.
+    amended: Stamps = Stamps()  # Versions that an amendment or a coalesced commit replaced.
+    withdrawn: Stamps = Stamps()  # Versions dropped on purpose, and not by the limit.
+    # Versions below this number are *sealed*: they have been synced, so other writers may have
+    # built on them, and an amendment must not replace them.
+    sealed: int = 0
+    # Set if the history lacks some of a store's versions, as after `load(last=...)`. It has the
+    # store's id, and a number that all the missing versions are below.
+    partial: tuple[int, int] | None = None
     pulled: Stamps = Stamps()  # Versions that a sync brought from other writers.
-    spared: Stamps = Stamps()  # Those of the withdrawn that a sync leaves, as others made them.
+    # The withdrawn versions that other writers made, which a sync must leave in the store.
+    spared: Stamps = Stamps()
     visits: tuple[Visit, ...] = ()  # One for each store, the latest last.
-    stood: Position | None = None
+    stood: Position | None = None  # Only in a history from a pickle of release 0.2.
 
-    def has_let_go(self, stamp: int) -> bool:
+    def has_discarded(self, stamp: int) -> bool:
         return self.outgrown.has(stamp) or self.amended.has(stamp) or self.withdrawn.has(stamp)
 
 
@@ -57,67 +69,75 @@ class State(NamedTuple):
     next_version: int
     issued: Counters  # The next node and edge numbers that no version has given out.
     tags: Tags = NO_TAGS
-    keeping: Keeping = Keeping()
+    retention: Retention = Retention()
     past: Past = Past()
     layers: SharedLayers | None = None
-    trail: Moment | None = None  # Its newest moment, if it has met a store.
+    trail: Moment | None = None  # The trail's newest moment. It is `None` until a store is used.
 
     @property
-    def steps(self) -> Steps:
-        return self.tree.steps
+    def versions(self) -> Versions:
+        return self.tree.versions
 
     @property
     def moment(self) -> Moment:
-        """The trail's newest moment, or else one that can start a trail."""
+        """The trail's newest moment. Without a trail, a first moment that every copy agrees on."""
         if self.trail:
             return self.trail
-        newest = self.steps[max(self.steps)].stamp
+        newest = self.versions[max(self.versions)].stamp
         parts = self.version, self.next_version, newest, self.tags.stamp
         return self.moment_with(id_from(*parts, self.past.withdrawn.joined()))
 
     def newest_first(self) -> Iterator[Core]:
-        for number in sorted(self.steps, reverse=True):
-            yield self.steps[number].graph._core
+        for number in sorted(self.versions, reverse=True):
+            yield self.versions[number].graph._core
 
     def moment_with(
-        self, id: int, spared: tuple[Change, ...] = (), previous: Moment | None = None
+        self, id: int, spared: tuple[SparedChange, ...] = (), previous: Moment | None = None
     ) -> Moment:
-        step = self.steps[self.version]
+        record = self.versions[self.version]
         return Moment(
-            id, self.version, step.stamp, step.graph, self.issued, self.tags, spared, previous
+            id, self.version, record.stamp, record.graph, self.issued, self.tags, spared, previous
         )
 
-    def recorded(self, id: int | None = None, spared: tuple[Change, ...] = ()) -> State:
-        """Add the operation that has led here to the trail, if there is one."""
+    def with_new_moment(
+        self, id: int | None = None, spared: tuple[SparedChange, ...] = ()
+    ) -> State:
+        """Add a moment for the operation that produced this state, if a trail is being kept."""
         if self.trail is None:
             return self
         return self._replace(trail=self.moment_with(id or new_stamp(), spared, self.trail))
 
-    def continued(
+    def with_child_of_newest(
         self, graph: BaseGraph[Any, Any, Any], message: str, time: int, details: Details
     ) -> State:
-        """Add a child to the newest version, from a graph whose ids need no check."""
-        tree, parent, number, issued, tags, keeping, past, layers, trail = self
+        """Commit a graph whose ids need no check, when the current version is the newest.
+
+        This is the fast path of `commit`, so it builds the tuples directly.
+        """
+        tree, parent, number, issued, tags, retention, past, layers, trail = self
         if details.author is not None:
             tree = tree.noting_author(details.author, number)
-        steps, branches, redos, authors = tree
-        jump, span, earliest = shortcut(steps, parent, time)
+        versions, branches, redos, authors = tree
+        jump, span, earliest = jump_fields(versions, parent, time)
         stamp = new_stamp()
-        step = _new(Step, (graph, message, parent, stamp, time, details, jump, span, earliest))
-        tree = _new(Tree, (steps.set(number, step), branches, redos, authors))
+        record = _new(
+            VersionRecord, (graph, message, parent, stamp, time, details, jump, span, earliest)
+        )
+        tree = _new(Tree, (versions.set(number, record), branches, redos, authors))
         core = graph._core
         issued = _new(
             Counters, (max(issued.node, core.next_node), max(issued.edge, core.next_edge))
         )
         if trail is not None:
             trail = _new(Moment, (stamp, number, stamp, graph, issued, tags, (), trail))
-        return _new(State, (tree, number, number + 1, issued, tags, keeping, past, layers, trail))
+        return _new(State, (tree, number, number + 1, issued, tags, retention, past, layers, trail))
 
     def without(self, numbers: Iterable[int], *, on_purpose: bool) -> State:
+        """Drop versions, and remember their stamps as withdrawn if `on_purpose`, or as outgrown."""
         tree, past = self.tree, self.past
         stamps = past.withdrawn if on_purpose else past.outgrown
         for number in numbers:
-            stamp = tree.steps[number].stamp
+            stamp = tree.versions[number].stamp
             tree, stamps = tree.dropped(number), stamps.adding(stamp)
             if self.layers:
                 self.layers.forget(stamp)
@@ -130,54 +150,70 @@ class State(NamedTuple):
             return self
         spared = self.past.spared
         for number in numbers:
-            spared = spared.adding(self.steps[number].stamp)
+            spared = spared.adding(self.versions[number].stamp)
         return self._replace(past=self.past._replace(spared=spared))
 
     def retagged(self, name: str, number: int | None) -> State:
-        keeping, freed = self.keeping, self.tags.numbers.get(name)
-        if keeping.limit and freed is not None and freed < keeping.oldest:
-            keeping = keeping._replace(passed_over=tuple(sorted({*keeping.passed_over, freed})))
+        retention, freed = self.retention, self.tags.numbers.get(name)
+        if retention.limit and freed is not None and freed < retention.oldest:
+            retention = retention._replace(
+                passed_over=tuple(sorted({*retention.passed_over, freed}))
+            )
         past = self.past._replace(outgrown=self.past.outgrown.adding(self.tags.stamp))
-        return self._replace(tags=self.tags.moved(name, number), keeping=keeping, past=past)
+        return self._replace(tags=self.tags.moved(name, number), retention=retention, past=past)
 
     def without_redo_line(self, number: int) -> State:
-        """Drop what redo leads to from a version, but for versions that have tags."""
+        """Drop the untagged versions that repeated redo would reach from this one."""
         line: list[int] = []
         while (child := self.tree.redo(line[-1] if line else number)) is not None:
             line.append(child)
-        doomed = [each for each in reversed(line) if each not in self.tags.counts]
-        if not doomed:
+        to_drop = [each for each in reversed(line) if each not in self.tags.counts]
+        if not to_drop:
             return self
-        pulled = [each for each in doomed if self.past.pulled.has(self.steps[each].stamp)]
-        return self.sparing(pulled).without(doomed, on_purpose=True)
+        pulled = [each for each in to_drop if self.past.pulled.has(self.versions[each].stamp)]
+        return self.sparing(pulled).without(to_drop, on_purpose=True)
 
     def within_limit(self) -> State:
         """Drop the oldest untagged versions over the limit. The current one and its parent stay."""
-        (limit, _, oldest, passed_over), steps, tagged = self.keeping, self.steps, self.tags.counts
-        if limit is None or (excess := len(steps) - len(tagged) - limit) <= 0:
+        (limit, _, oldest, passed_over), versions, tagged = (
+            self.retention,
+            self.versions,
+            self.tags.counts,
+        )
+        if limit is None or (excess := len(versions) - len(tagged) - limit) <= 0:
             return self
-        spared = self.version, steps[self.version].parent if limit > 1 else None
-        doomed: list[int] = []
+        protected = self.version, (versions[self.version].parent if limit > 1 else None)
+        to_drop: list[int] = []
         kept: list[int] = []
         for number in chain(passed_over, range(oldest, self.next_version + 1)):
-            if len(doomed) == excess and number >= oldest:
+            if len(to_drop) == excess and number >= oldest:
                 break
-            if number in steps and number not in tagged:
-                (kept if number in spared or len(doomed) == excess else doomed).append(number)
-        keeping = self.keeping._replace(oldest=number, passed_over=tuple(kept))
-        return self.without(doomed, on_purpose=False)._replace(keeping=keeping)
+            if number in versions and number not in tagged:
+                if number in protected or len(to_drop) == excess:
+                    kept.append(number)
+                else:
+                    to_drop.append(number)
+        retention = self.retention._replace(oldest=number, passed_over=tuple(kept))
+        return self.without(to_drop, on_purpose=False)._replace(retention=retention)
 
 
-def others_work(steps: Steps, dropped: list[int], pulled: Stamps) -> list[int]:
-    """Given a dropped version after its descendants, list those that other writers made."""
-    author = steps[dropped[-1]].details.author
+def others_work(versions: Versions, dropped: list[int], pulled: Stamps) -> list[int]:
+    """List the descendants of a dropped version that other writers made.
+
+    `dropped` has the descendants first and that version last. A descendant counts if it has another
+    author, or if a sync brought it.
+    """
+    author = versions[dropped[-1]].details.author
     return [
         number
         for number in dropped[:-1]
-        if steps[number].details.author != author or pulled.has(steps[number].stamp)
+        if versions[number].details.author != author or pulled.has(versions[number].stamp)
     ]
 
 
-def spared_changes(steps: Steps, numbers: Iterable[int]) -> tuple[Change, ...]:
-    pairs = ((steps[number].parent, number) for number in sorted(numbers))
-    return tuple(Change(steps[a].graph, steps[b].graph) for a, b in pairs if a is not None)
+def spared_changes(versions: Versions, numbers: Iterable[int]) -> tuple[SparedChange, ...]:
+    """Return the change that each of these versions made to its parent, oldest first."""
+    pairs = ((versions[number].parent, number) for number in sorted(numbers))
+    return tuple(
+        SparedChange(versions[a].graph, versions[b].graph) for a, b in pairs if a is not None
+    )

@@ -1,4 +1,7 @@
-"""Finds the base of a sync: the newest moment in a history's trail that has landed in the store."""
+"""Finds the base of a sync: the newest moment of the trail that has landed in the store.
+
+An operation has *landed* once a save or a sync has written its effect to the store.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,13 @@ from persistgraph._versions.history.ancestors import line_of_parents
 from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts, Shift
 from persistgraph._versions.history.state import State, others_work, spared_changes
 from persistgraph._versions.history.tags import NO_TAGS
-from persistgraph._versions.history.trail import NOT_KEPT, Change, Moment, Visit, moments_up_to
+from persistgraph._versions.history.trail import (
+    NOT_KEPT,
+    Moment,
+    SparedChange,
+    Visit,
+    moments_up_to,
+)
 from persistgraph.errors import DivergedError
 
 
@@ -23,15 +32,18 @@ class Landing(NamedTuple):
 
 
 Landed = Mapping[int, Landing]
+"""The operations that have landed, by their moments' ids. A commit's id is its stamp."""
 
 
 class Base(NamedTuple):
+    """The base of a sync, and what the writer has done since."""
+
     landed: list[Moment]  # The trail up to the base, which is the last.
-    pending: list[Moment]  # The rest of it.
+    pending: list[Moment]  # The moments after the base, which this sync has to write.
     next_version: int  # The writer's versions from here on are newer than the base.
     ids: IdShifts
-    spared: list[Change]
-    is_from_a_visit: bool
+    spared: list[SparedChange]  # Other writers' changes that pending drops must not take back.
+    is_from_a_visit: bool  # False if the trail had to be reconstructed from the versions.
 
     @property
     def moment(self) -> Moment:
@@ -39,12 +51,16 @@ class Base(NamedTuple):
 
 
 def find_base(own: State, visit: Visit | None, shared: State, landed: Landed) -> Base:
-    """`visit` is the history's last to this store. `landed` covers at least all since then."""
+    """Find the base for syncing the writer's history `own` with the store's history `shared`.
+
+    `visit` is the writer's last visit to this store, if any. `landed` must cover at least all that
+    has landed since then. Raises `DivergedError` if there is no base.
+    """
     trail = moments_up_to(own.trail)
     if visit:
         earlier, known, next_version = list(visit.moments), visit.moments[0].id, visit.next_version
     else:
-        earlier, known, next_version = _from_versions(own, shared, landed), None, 0
+        earlier, known, next_version = _trail_from_versions(own, shared, landed), None, 0
         recorded = {moment.id for moment in trail}
         earlier = [moment for moment in earlier if moment.id not in recorded]
     trail = earlier + trail
@@ -68,51 +84,55 @@ def find_base(own: State, visit: Visit | None, shared: State, landed: Landed) ->
 
 
 def _with_graph(moment: Moment, own: State, shared: State) -> Moment:
+    """Restore a moment's graph, if it was not kept, from a version with the same stamp."""
     if moment.graph is not NOT_KEPT:
         return moment
-    for step in own.steps.get(moment.number), shared.steps.get(moment.number):
-        if step and step.stamp == moment.stamp:
-            return moment._replace(graph=step.graph)
+    for record in own.versions.get(moment.number), shared.versions.get(moment.number):
+        if record and record.stamp == moment.stamp:
+            return moment._replace(graph=record.graph)
     raise DivergedError(_BASE_LOST)
 
 
-class _Place(NamedTuple):
-    """Where a made-up moment goes in the trail: among the commits, by the next one's number."""
+class _SortKey(NamedTuple):
+    """Orders a reconstructed trail: by version number, and then by one of the ranks below.
+
+    A moment that is not a commit takes the number of the first commit after it.
+    """
 
     number: int
-    turn: int
+    rank: int
 
 
-_LAST_SYNC, _AMENDED, _LET_GO, _KEPT = range(4)
+_LAST_SYNC, _AMENDED, _DISCARDED, _KEPT = range(4)
 
 
-def _from_versions(own: State, shared: State, landed: Landed) -> list[Moment]:
-    """Make up the trail from before any was kept for this store: each commit, in order.
+def _trail_from_versions(own: State, shared: State, landed: Landed) -> list[Moment]:
+    """Reconstruct a trail, with one moment for each commit, for a store with no recorded visit.
 
-    That is for a history that has only met other stores, or none, or that release 0.2 pickled.
+    This serves a history that has only used other stores, or none, or that release 0.2 pickled.
     """
     past, stood = own.past, own.past.stood
-    let_go = past.outgrown.as_set() | past.amended.as_set() | past.withdrawn.as_set()
+    discarded = past.outgrown.as_set() | past.amended.as_set() | past.withdrawn.as_set()
     has_synced_since = any(moment.id in landed for moment in moments_up_to(own.trail))
     if (
-        any(step.details.change in let_go for step in shared.steps.values())
+        any(record.details.change in discarded for record in shared.versions.values())
         and not has_synced_since
     ):
         raise DivergedError(_BASE_LOST)
     found = {
-        _Place(number, _LET_GO): (number, step.stamp, step.graph)
-        for number, step in shared.steps.items()
-        if step.stamp in let_go
+        _SortKey(number, _DISCARDED): (number, record.stamp, record.graph)
+        for number, record in shared.versions.items()
+        if record.stamp in discarded
     }
-    for number, step in own.steps.items():
-        place = _Place(number, _KEPT)
-        if stood and stood.number == number and stood.stamp != step.stamp:
-            place = _Place(stood.next_version, _AMENDED)
-        found[place] = number, step.stamp, step.graph
+    for number, record in own.versions.items():
+        place = _SortKey(number, _KEPT)
+        if stood and stood.number == number and stood.stamp != record.stamp:
+            place = _SortKey(stood.next_version, _AMENDED)
+        found[place] = number, record.stamp, record.graph
     if stood and stood.stamp in landed:
-        found[_Place(stood.next_version, _LAST_SYNC)] = stood.number, stood.stamp, NOT_KEPT
+        found[_SortKey(stood.next_version, _LAST_SYNC)] = stood.number, stood.stamp, NOT_KEPT
     # If the store's tags are an earlier set of the history's own, nobody else has changed them.
-    tags = shared.tags if shared.tags.stamp in let_go else NO_TAGS
+    tags = shared.tags if shared.tags.stamp in discarded else NO_TAGS
     moments, issued = [], Counters(0, 0)
     for number, stamp, graph in map(found.__getitem__, sorted(found)):
         if graph is not NOT_KEPT:
@@ -121,11 +141,14 @@ def _from_versions(own: State, shared: State, landed: Landed) -> list[Moment]:
     return moments
 
 
-def _spared_by_unrecorded_drop(own: State, shared: State, number: int) -> tuple[Change, ...]:
-    steps = shared.steps
-    line = line_of_parents(steps, number if number in steps else None)
-    dropped = list(takewhile(lambda each: own.past.withdrawn.has(steps[each].stamp), line))
-    return spared_changes(steps, others_work(steps, dropped, own.past.pulled)) if dropped else ()
+def _spared_by_unrecorded_drop(own: State, shared: State, number: int) -> tuple[SparedChange, ...]:
+    """Find what to spare for a drop that was made by release 0.2, which kept no trail."""
+    versions = shared.versions
+    line = line_of_parents(versions, number if number in versions else None)
+    dropped = list(takewhile(lambda each: own.past.withdrawn.has(versions[each].stamp), line))
+    if not dropped:
+        return ()
+    return spared_changes(versions, others_work(versions, dropped, own.past.pulled))
 
 
 UNRELATED: Final = (

@@ -16,32 +16,39 @@ from persistgraph._engine.interface import Counters
 from persistgraph._versions.history.shared_layers import SharedLayers
 from persistgraph._versions.history.sync_base import Base
 from persistgraph._versions.history.trail import AnyGraph
-from persistgraph._versions.history.tree import Step
+from persistgraph._versions.history.tree import VersionRecord
 from persistgraph._versions.merge.conflicts import ABSENT, Conflict, Resolve
 from persistgraph._versions.merge.graphs import merged_graphs
 from persistgraph._versions.merge.labels import Referee
 from persistgraph.errors import MergeConflictError
 
 _MERGED_FROM_THE_BASE: Final = 32
-"""So many commits each get a merge from the base. Further ones are merged from the commit before,
-so that the cost is not quadratic."""
+"""The first this many commits are each merged from the sync's base. Each later one is merged from
+the commit before it, so that the cost is not quadratic."""
 
 
 class SyncMerges:
-    """Makes the result of a sync, and the graphs that the log shows on the way there.
+    """Makes the result of a sync, and an intermediate graph for each commit that it replays.
 
-    It takes the writer's graphs, and gives graphs with the store's ids and the writer's layers.
+    Its methods take the writer's graphs, and return graphs with the store's ids and the writer's
+    layers. `head` is the store's current version.
     """
 
     def __init__(
-        self, base: Base, head: Step, current: AnyGraph, issued: Counters, resolve: Resolve | None
+        self,
+        base: Base,
+        head: VersionRecord,
+        current: AnyGraph,
+        issued: Counters,
+        resolve: Resolve | None,
     ) -> None:
         self._base, self._issued, self._resolve = base, issued, resolve
         self._head = head.graph.without_layers()
-        self._layers, self._judged = SharedLayers(current.layers), current
+        self._layers, self._last_accepted = SharedLayers(current.layers), current
         self._answers: dict[tuple[Any, ...], tuple[Conflict, Any]] = {}
         self.is_fast_forward = head.stamp == base.moment.stamp and not base.spared
-        # The last graph on the way: the writer's, its merge, and what the layers let through of it.
+        # For the last commit replayed: the writer's graph, its merge with the head, and the latest
+        # intermediate graph that the layers accepted.
         self._own, self._merged, self._shown = base.moment.graph, self._head, self._head
         self._count = 0
 
@@ -51,12 +58,12 @@ class SyncMerges:
             return self.with_layers(self._base.ids.shifted(own))
         if own._core is self._base.moment.graph._core and not self._base.spared:
             return self.with_layers(self._head)
-        return self._from_the_base(own, self._ask, self._judged)
+        return self._from_the_base(own, self._ask, self._last_accepted)
 
     def with_layers(self, graph: AnyGraph) -> AnyGraph:
-        """Raises what a layer raises to refuse the graph."""
-        self._judged = self._layers.on_graph(graph, self._judged)
-        return self._judged
+        """Put the writer's layers on a graph. Raises what a layer raises to refuse it."""
+        self._last_accepted = self._layers.on_graph(graph, self._last_accepted)
+        return self._last_accepted
 
     def _merge(
         self, graphs: Iterable[AnyGraph], resolve: Resolve | None, like: AnyGraph | None = None
@@ -68,6 +75,7 @@ class SyncMerges:
     def _from_the_base(
         self, own: AnyGraph, resolve: Resolve, like: AnyGraph | None = None
     ) -> AnyGraph:
+        """Merge a graph of the writer's into the head, after restoring any spared changes in it."""
         shifted = self._base.ids.shifted
         base, own = shifted(self._base.moment.graph), shifted(own)
         for before, after in self._base.spared:
@@ -80,7 +88,11 @@ class SyncMerges:
         return answer
 
     def _as_answered(self, conflict: Conflict) -> Any:
-        """Settle a conflict on the way as the resolver settled the last, or else for the store."""
+        """Settle a conflict in an intermediate graph without asking the resolver again.
+
+        It reuses the answer for the same place in the final merge. If there was none, the store's
+        side wins.
+        """
         if conflict.kind == "embedding":
             return ABSENT
         asked, answer = self._answers.get(
@@ -90,8 +102,12 @@ class SyncMerges:
             return conflict.theirs
         return conflict.ours if not asked or conflict.kind == "ends" else answer
 
-    def on_the_way(self, own: AnyGraph) -> AnyGraph | None:
-        """Return the graph for the writer's next commit, or `None` if that cannot stand alone."""
+    def intermediate(self, own: AnyGraph) -> AnyGraph | None:
+        """Return the graph for the writer's next commit.
+
+        Returns `None` if it conflicts or a layer refuses it. Its change then becomes part of a
+        later version.
+        """
         shifted, before = self._base.ids.shifted, self._merged
         self._count += 1
         try:
@@ -107,15 +123,15 @@ class SyncMerges:
         self._own = own
         graph = self._accepted(self._merged)
         if graph is None and self._shown._core is not before._core:
-            # What the layers refuse may be an earlier commit's doing, so try this one's alone.
+            # The refusal may be due to an earlier commit, so try this commit's change alone.
             graph = self._accepted_merge([before, self._shown, self._merged], None)
         self._shown = self._shown if graph is None else graph
         return graph
 
     def on_a_branch(self, parent: AnyGraph, onto: AnyGraph, own: AnyGraph) -> AnyGraph | None:
-        """Move a commit from its parent onto what became of that. Its own side wins a conflict."""
+        """Rebase a commit from `parent` onto `onto`. The commit's side wins any conflict."""
         shifted = self._base.ids.shifted
-        return self._accepted_merge([shifted(parent), onto, shifted(own)], _keep_own)
+        return self._accepted_merge([shifted(parent), onto, shifted(own)], _prefer_writer)
 
     def _accepted(self, graph: AnyGraph) -> AnyGraph | None:
         try:
@@ -130,5 +146,5 @@ class SyncMerges:
             return None
 
 
-def _keep_own(conflict: Conflict) -> Any:
+def _prefer_writer(conflict: Conflict) -> Any:
     return ABSENT if conflict.kind == "embedding" else conflict.theirs

@@ -12,16 +12,17 @@ _TICK = timedelta(microseconds=1)
 
 
 def ticks_of(time: datetime | None) -> int:
-    """Convert a datetime, or take the time now. A naive one is local time."""
+    """Convert a datetime to microseconds. `None` means now, and a naive one is local time."""
     if time is None:
         return time_ns() // 1000
     if not isinstance(time, datetime) or time != time:
         raise GraphTypeError(f"a time is a datetime, not {brief(time)}")
-    plain = datetime.combine(time.date(), time.timetz())  # pandas' subclass has rules of its own.
+    # Make a plain datetime, because pandas' subclass has its own rules for zones and range.
+    plain = datetime.combine(time.date(), time.timetz())
     if plain.utcoffset() is None:
         try:
             plain = plain.astimezone()
-        except (OverflowError, ValueError, OSError):  # No local zone reaches `datetime.min`.
+        except (OverflowError, ValueError, OSError):  # It is out of the local zone's range.
             plain = plain.replace(tzinfo=UTC)
     return (plain - _EPOCH) // _TICK
 

@@ -1,8 +1,9 @@
-"""What a history records so that it can tell, at each store, what it has done since its last sync.
+"""What a history records so that it can tell what it has done since its last sync.
 
-Once it has met a store, it keeps a *trail* with a *moment* for each operation. A sync or a save
-leaves a receipt in the store for every moment that it covers. So even if the answer is lost, the
-history's base is the newest moment that has a receipt.
+Once a history has been loaded, saved or synced, it keeps a *trail* with a *moment* for each
+operation. A sync or a save leaves a receipt in the store for every moment that it covers. The base
+of the next sync is the newest moment that has a receipt, which holds even if the store's answer
+never reached the writer.
 """
 
 from __future__ import annotations
@@ -17,13 +18,19 @@ from persistgraph._versions.history.tags import Tags
 AnyGraph = BaseGraph[Any, Any, Any]
 
 NOT_KEPT: Final[Any] = None
-"""In place of a moment's graph. A sync looks for the version that has the moment's stamp."""
+"""Stands for a moment's graph that was not kept. A sync then finds it by the moment's stamp."""
 
-_STORES_WITH_GRAPHS: Final = 8
-_MOST_STORES: Final = 256  # At any other, the base is found from the versions that the store has.
+_MAX_VISITS_WITH_GRAPHS: Final = 8
+# At a store whose visit has been forgotten, a sync finds its base by comparing versions.
+_MAX_VISITS: Final = 256
 
 
-class Change(NamedTuple):
+class SparedChange(NamedTuple):
+    """Another writer's change, which was removed along with a version that this writer dropped.
+
+    A sync *spares* it: the drop takes back only this writer's own work in the store.
+    """
+
     before: AnyGraph
     after: AnyGraph
 
@@ -31,17 +38,18 @@ class Change(NamedTuple):
 class Moment(NamedTuple):
     """Where a history stood after one operation."""
 
-    id: int  # A commit's is the stamp of its version, and any other is random.
-    number: int
+    id: int  # For a commit, its version's stamp. Other operations get an id of their own.
+    number: int  # The current version's number, stamp and graph.
     stamp: int
     graph: AnyGraph
     issued: Counters
     tags: Tags
-    spared: tuple[Change, ...] = ()  # Other writers' work that a drop took along, oldest first.
+    spared: tuple[SparedChange, ...] = ()  # Only a drop has these. They are oldest first.
     previous: Moment | None = None
 
 
 def moments_up_to(last: Moment | None) -> list[Moment]:
+    """List the trail that ends at this moment, oldest first."""
     moments = []
     while last is not None:
         moments.append(last)
@@ -50,38 +58,46 @@ def moments_up_to(last: Moment | None) -> list[Moment]:
 
 
 def id_from(*parts: object) -> int:
-    """Make an id that every copy of a history makes alike."""
+    """Derive an id by hashing, so that every copy of a history derives the same one."""
     return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=8).digest())
 
 
 class Visit(NamedTuple):
-    """The last load, save or sync at one store of which the history has had the answer."""
+    """What a history remembers of its last successful load, save or sync at one store.
 
-    store: int
-    revision: int
+    The first five fields are stored by position, so their order is fixed.
+    """
+
+    store: int  # The store's id.
+    revision: int  # The store's revision and checksum just after the visit.
     checksum: int
     writer: int  # Random, and shared by all the histories that come from one load.
     next_version: int
-    moments: tuple[Moment, ...]  # The base, and any later ones that the trail no longer has.
-    sent: set[int]  # The ids of the moments at which a save or a sync has been tried since.
-    picture: Any = None  # The `State` that the store then held, unless that is not known.
+    # The moment of the visit, and then any later ones that a sync here may need but that the trail
+    # has dropped because of a visit to another store.
+    moments: tuple[Moment, ...]
+    # The moments at which a save or a sync has been tried since, by id. Any may have reached the
+    # store. The set is mutable, so that an attempt which raises is remembered too.
+    sent: set[int]
+    store_state: Any = None  # A cache of the `State` that the store then held, or `None`.
 
 
 def with_visit(
     visits: tuple[Visit, ...], used: Visit | None, new: Visit, trail: Moment | None
 ) -> tuple[Visit, ...]:
-    """Put a visit in place of the one that it has used, as the trail starts afresh.
+    """Replace the visit `used` by `new`, at the point where the trail is restarted.
 
-    The visits to other stores take from the old trail what they may yet need.
+    Visits to other stores copy from the old trail the moments that they may still need. To bound
+    memory, only the latest few visits keep their graphs.
     """
-    others = [visit for visit in visits if visit is not used][-_MOST_STORES + 1 :]
+    others = [visit for visit in visits if visit is not used][-_MAX_VISITS + 1 :]
     moments = [each._replace(previous=None) for each in moments_up_to(trail)] if others else []
     for at, visit in enumerate(others):
         held = {each.id for each in visit.moments}
         needed = [m for m in moments if (m.spared or m.id in visit.sent) and m.id not in held]
         others[at] = visit._replace(moments=(*visit.moments, *needed))
-    if len(others) >= _STORES_WITH_GRAPHS:
-        old = others[-_STORES_WITH_GRAPHS]
+    if len(others) >= _MAX_VISITS_WITH_GRAPHS:
+        old = others[-_MAX_VISITS_WITH_GRAPHS]
         bare = tuple(each._replace(graph=NOT_KEPT) for each in old.moments)
-        others[-_STORES_WITH_GRAPHS] = old._replace(moments=bare, picture=None)
+        others[-_MAX_VISITS_WITH_GRAPHS] = old._replace(moments=bare, store_state=None)
     return *others, new

@@ -11,14 +11,15 @@ from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecor
 from persistgraph._graphs.base_graph import G
 from persistgraph._values.comparing import equal
 from persistgraph._values.ids import edge_id, node_id
-from persistgraph._versions.merge.identity import is_known_by_number, lined_up, mark_of
+from persistgraph._versions.merge.identity import is_known_by_number, mark_of, matched_rows
 from persistgraph.errors import GraphValueError
 
-_FEW: Final = 32  # Looking up so many numbers in a version is as quick as finding what changed.
+_FEW: Final = 32  # Up to this many numbers, looking each up is as quick as comparing two versions.
+_NODE, _EDGE = range(2)
 
 
 def reserving(graph: G, issued: Counters) -> G:
-    """Return the graph as one that gives out no id that the history has seen."""
+    """Return the graph with its counters raised, so that its edits reuse no id of the history."""
     core = graph._core
     wanted = issued if core.kind.minted else issued._replace(node=0)
     if wanted.node <= core.next_node and wanted.edge <= core.next_edge:
@@ -28,15 +29,16 @@ def reserving(graph: G, issued: Counters) -> G:
     return graph._adopt(editor.finish())
 
 
-def doubtful_ids(core: Core, current: Core, issued: Counters) -> tuple[set[int], set[int]]:
-    """Return the numbers in `core` that the history has given out, but not to what `current` has.
+def possibly_reused_ids(core: Core, current: Core, issued: Counters) -> tuple[set[int], set[int]]:
+    """Return the node and edge numbers in `core` that may name something else in the history.
 
-    A graph that was made by editing `current` has none, unless it puts something back.
+    They are those that the history has given out, and that `current` lacks or has with another
+    birth mark. A graph that was made by editing `current` has none, unless it puts something back.
     """
     return core.unshared(current, issued.node if core.kind.minted else core.floor, issued.edge)
 
 
-def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]) -> G:
+def with_unique_ids(graph: G, current: Core, issued: Counters, versions: Iterable[Core]) -> G:
     """Check a graph that is about to be committed, for ids that name other things in the history.
 
     A keyed graph, whose value ignores ids, gets new ones. A half-edge graph is refused. `versions`
@@ -44,18 +46,21 @@ def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]
     """
     is_rebuilt = graph._core.origin != current.origin and not current.kind.minted
     if is_rebuilt:
-        graph = graph._adopt(_in_the_same_places(graph._core, current))
+        graph = graph._adopt(_with_current_node_numbers(graph._core, current))
     core = graph._core
-    nodes, edges = doubtful_ids(core, current, issued)
+    nodes, edges = possibly_reused_ids(core, current, issued)
     if not (nodes or edges):
         return graph
-    if is_rebuilt:  # Such an edge keeps its id only if it is plainly the current graph's.
-        rows = lined_up(current, current, core, None).edges
+    # A rebuilt graph shares no birth marks with the history, so an edge keeps its id only if it
+    # matches the current graph's edge with that id.
+    if is_rebuilt:
+        rows = matched_rows(current, current, core, None).edges
         edges &= {
             now.number for was, _, now in rows if now and not (was and was.number == now.number)
         }
     else:
-        if core.origin == current.origin:  # What has no birth on record is whatever its id names.
+        # A node or edge with no birth mark of its own is identified by its id, so it cannot clash.
+        if core.origin == current.origin:
             nodes = {n for n in nodes if core.node_mark(n) != core.origin + n}
             edges = {n for n in edges if core.edge_mark(n) != core.origin + n}
         nodes, edges = _clashing(core, nodes, edges, versions)
@@ -74,10 +79,11 @@ def admitted(graph: G, current: Core, issued: Counters, versions: Iterable[Core]
     return graph._adopt(renumbered(core, moves))
 
 
-def _in_the_same_places(core: Core, current: Core) -> Core:
-    """Give a rebuilt graph's nodes the numbers that they have now, as far as its order allows.
+def _with_current_node_numbers(core: Core, current: Core) -> Core:
+    """Give a rebuilt graph's nodes their numbers in `current`, as far as its order allows.
 
-    Then a merge sees what was removed, added or put last, as it would after edits.
+    A later merge then sees which nodes were removed, added or moved to the end, just as it would if
+    the graph had been made by edits.
     """
     moves, last = [], current.floor - 1
     for node in core.nodes():
@@ -88,7 +94,8 @@ def _in_the_same_places(core: Core, current: Core) -> Core:
     if not moves:
         return core
     editor = Editor(core)
-    for spare, (node, _) in enumerate(moves, max(last + 1, core.next_node)):  # To make room.
+    # First move them all to unused numbers, so that no final number is occupied.
+    for spare, (node, _) in enumerate(moves, max(last + 1, core.next_node)):
         editor.insert_node(node.name, node.label, spare)
     for node, number in moves:
         editor.insert_node(node.name, node.label, number, core.origin + number)
@@ -99,8 +106,8 @@ def _in_the_same_places(core: Core, current: Core) -> Core:
 def _clashing(
     core: Core, nodes: set[int], edges: set[int], versions: Iterable[Core]
 ) -> tuple[set[int], set[int]]:
-    """Return the numbers that some version has, and that none has for the same thing as `core`."""
-    waiting = {(0, number) for number in nodes} | {(1, number) for number in edges}
+    """Return the numbers that some version uses, but none for the same thing as `core` does."""
+    waiting = {(_NODE, number) for number in nodes} | {(_EDGE, number) for number in edges}
     seen, previous = set(), None
     if not waiting:
         return nodes, edges
@@ -118,18 +125,20 @@ def _clashing(
             break
         previous = version
     clashes = waiting & seen
-    return {n for sort, n in clashes if not sort}, {n for sort, n in clashes if sort}
+    return {n for sort, n in clashes if sort == _NODE}, {n for sort, n in clashes if sort == _EDGE}
 
 
-def _record(core: Core, is_edge: int, number: int) -> NodeRecord | EdgeRecord | None:
-    return core.find_edge(number) if is_edge else core.find_numbered_node(number)
+def _record(core: Core, sort: int, number: int) -> NodeRecord | EdgeRecord | None:
+    return core.find_edge(number) if sort == _EDGE else core.find_numbered_node(number)
 
 
 def _changed(version: Core, previous: Core) -> set[tuple[int, int]]:
     nodes, edges = version.unshared(previous, *Counters.of(version))
     names, numbers = version.changes(previous)
     nodes.update(node.number for node in map(version.find_node, names) if node)
-    return {(0, number) for number in nodes} | {(1, number) for number in edges.union(numbers)}
+    return {(_NODE, number) for number in nodes} | {
+        (_EDGE, number) for number in edges.union(numbers)
+    }
 
 
 def _is_one_thing(

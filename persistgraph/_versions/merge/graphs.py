@@ -49,16 +49,17 @@ def merge3(
 
 
 def merged_graphs(
-    base: G, ours: G, theirs: G, referee: Referee, vouched: Counters | None, like: G | None = None
+    base: G, ours: G, theirs: G, referee: Referee, trusted: Counters | None, like: G | None = None
 ) -> tuple[G, Remap]:
-    """Merge, given any counters below which an id is sure to name one thing in all three.
+    """Merge as `merge3` does. Each id below the `trusted` counters must name one thing.
 
     The result has the layers of `like`, by default those of `ours`.
     """
-    new_merger = partial(_Merger, base._core, ours._core, theirs._core, vouched)
+    new_merger = partial(_Merger, base._core, ours._core, theirs._core, trusted)
     merger, theirs_first = new_merger(referee), False
     if merger.kind.planar and merger.has_an_edge_that_both_moved():
-        # Two splits of one edge can lie in either order, and new edges may fit only one.
+        # If both sides split one edge, the two new nodes can lie on it in either order, and new
+        # edges may fit only one order. Try ours first, without asking the resolver.
         trial = Referee(None)
         new_merger(trial).run()
         theirs_first = any(conflict.kind == "embedding" for conflict in trial.open)
@@ -83,13 +84,13 @@ def _name(node: Item[NodeRecord]) -> Any:
 
 class _Merger:
     def __init__(
-        self, base: Core, ours: Core, theirs: Core, vouched: Counters | None, referee: Referee
+        self, base: Core, ours: Core, theirs: Core, trusted: Counters | None, referee: Referee
     ) -> None:
         self.base, self.ours, self.theirs, self.referee = base, ours, theirs, referee
         self.kind = ours.kind
-        self.numbering = Numbering(base, ours, theirs, vouched)
+        self.numbering = Numbering(base, ours, theirs, trusted)
         self.nodes = {_name(node): node for node in self.numbering.nodes}
-        self.node_labels: dict[Any, Any] = {}  # In the result, for those same nodes.
+        self.node_labels: dict[Any, Any] = {}  # Their labels in the result, or `ABSENT`.
 
     def has_an_edge_that_both_moved(self) -> bool:
         return any(
@@ -113,13 +114,13 @@ class _Merger:
         if planar:
             return planar.run({edge.number: merged for edge, merged in edges}, change_the_rest)
         editor = Editor(self.ours)
-        loose = self._take_out_edges(editor, edges)
+        to_insert = self._take_out_edges(editor, edges)
         change_the_rest(editor)
-        for edge, record in loose:
+        for edge, record in to_insert:
             editor.insert_edge(record, edge.mark)
         return editor.finish()
 
-    # What the result is
+    # Deciding what the result holds
 
     def changed_edges(self, side: int) -> list[EdgeRecord]:
         """List the edges that a side has added, relabelled or moved."""
@@ -129,11 +130,12 @@ class _Merger:
     def _is_unchanged(self, was: EdgeRecord | None, now: EdgeRecord) -> bool:
         return was is not None and same_edge(self.kind, was, now, same_data)
 
-    def _demanding_edges(self) -> Iterator[EdgeRecord]:
-        """Yield the edges with which a side has built on the nodes at their ends."""
+    def _edges_that_need_their_ends(self) -> Iterator[EdgeRecord]:
+        """Yield the edges that a side added or changed. Removing an end of one is a conflict."""
         for edge in self.numbering.edges:
             for record, other in (edge.ours, edge.theirs), (edge.theirs, edge.ours):
-                # If the other side has moved it away from a node, a new label goes along.
+                # An edge that this side only relabelled, and that the other side still has, takes
+                # the other side's ends. So it does not need its old ones.
                 follows = record and other and edge.base and self.kind.same_ends(edge.base, record)
                 if record and not follows and not self._is_unchanged(edge.base, record):
                     yield record
@@ -143,9 +145,10 @@ class _Merger:
             n for n, node in self.nodes.items() if node.base and not (node.ours and node.theirs)
         }
         needs: dict[Any, dict[Any, None]] = {}
-        for record in self._demanding_edges() if removed else ():
-            for end in removed.intersection(record.ends):
-                needs.setdefault(end, {})[edge_key(self.kind, record)] = None
+        if removed:
+            for record in self._edges_that_need_their_ends():
+                for end in removed.intersection(record.ends):
+                    needs.setdefault(end, {})[edge_key(self.kind, record)] = None
         for name, node in self.nodes.items():
             base, ours, theirs = _labels(node)
             if name in needs:
@@ -172,7 +175,8 @@ class _Merger:
         for end in set(base.ends).intersection(kept.ends):
             node = self.nodes.get(end)
             if node and not (node.theirs if edge.ours else node.ours):
-                return kept  # It only went along with a node, which the resolver has kept.
+                # It was removed only because its node was, and the resolver has kept that node.
+                return kept
         # A keyed graph's edge moves only because its node was contracted or renamed.
         compared = (
             kept if self.kind.minted else kept._replace(source=base.source, target=base.target)
@@ -204,14 +208,14 @@ class _Merger:
             raise GraphValueError(f"resolve must choose the ends of a side, not {brief(ends)}")
         return ends
 
-    # Making ours into it
+    # Editing our graph into the result
 
     def _take_out_edges(
         self, editor: Editor, edges: list[tuple[Item[EdgeRecord], EdgeRecord | None]]
     ) -> list[tuple[Item[EdgeRecord], EdgeRecord]]:
         """Relabel the edges that stay in place, and remove the others. List those to be put in."""
         our_numbers = {new: old for old, new in self.numbering.sides[OURS].numbers.items()}
-        loose = []
+        to_insert = []
         for edge, merged in edges:
             held = self.ours.edge(our_numbers[edge.number]) if edge.ours else None
             if (
@@ -226,8 +230,8 @@ class _Merger:
             if held:
                 editor.remove_edge(held)
             if merged:
-                loose.append((edge, merged))
-        return sorted(loose, key=lambda pair: pair[0].number)
+                to_insert.append((edge, merged))
+        return sorted(to_insert, key=lambda pair: pair[0].number)
 
     def _change_the_rest(self, graph_label: Any, editor: Editor) -> None:
         """Change the nodes and the graph's own label."""
@@ -243,7 +247,9 @@ class _Merger:
             if held and held.number == node.number:
                 editor.set_node(name, label)
             elif editor.draft.find_numbered_node(node.number):
-                displaced.append(name)  # The resolver has kept it under its old name too.
+                # The node was renamed, and the resolver has kept the old name, which holds its
+                # number.
+                displaced.append(name)
             else:
                 editor.insert_node(name, label, node.number, node.mark)
         for name in displaced:

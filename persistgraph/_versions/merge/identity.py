@@ -1,11 +1,12 @@
-"""Which node or edge in one version is which in another.
+"""Decides which node or edge in one version is which in another.
 
-- A keyed graph's node is known by its name, and a simple graph's edge by its ends.
-- Anything else is known by its birth mark, whatever id it has now. So is a simple graph's edge
+- A keyed graph's node is identified by its name, and a simple graph's edge by its ends.
+- Anything else is identified by its birth mark, whatever id it has now. So is a simple graph's edge
   once a contraction or a renaming has given it other ends.
-- Below the counters that the caller vouches for, as a history can, an id names one thing.
-- Graphs that were built or read apart share no marks. There, a multigraph's edges are paired by
-  their labels, and a half-edge graph's ids are taken to be the base's.
+- The caller may give *trusted* counters, and so promise that each id below them names one thing in
+  all three versions. A history can promise that, since it never reuses an id.
+- Graphs that were built or read separately share no marks. There, a multigraph's edges are paired
+  by their labels, and a half-edge graph's ids are assumed to mean what they do in the base.
 """
 
 from __future__ import annotations
@@ -34,11 +35,11 @@ Row = list[R | None]
 
 Pairs = Iterable[tuple[int, int]]
 Pairing = Callable[[Core, Core, list[R], list[R]], Pairs]
-"""Given two versions and records that each has, gives the places of those that are one thing."""
+"""Takes two cores and a list of records from each. Gives the index pairs of those that match."""
 
 
 class Rows(NamedTuple):
-    """All that may differ between three versions. Anything else is alike in them, id and all."""
+    """All that may differ between three versions. Everything else is the same, ids included."""
 
     nodes: list[Row[NodeRecord]]
     edges: list[Row[EdgeRecord]]
@@ -50,26 +51,26 @@ def mark_of(core: Core, record: NodeRecord | EdgeRecord) -> Any:
 
 
 def is_known_by_number(core: Core, record: NodeRecord | EdgeRecord) -> bool:
-    """Tell whether a thing has no birth on record: see `_edits/births.py`."""
+    """Tell whether a node or edge has no birth mark of its own: see `_edits/births.py`."""
     return bool(mark_of(core, record) == core.origin + record.number)
 
 
-def lined_up(base: Core, ours: Core, theirs: Core, vouched: Counters | None) -> Rows:
-    """Costs as a `diff` from the base to each side."""
+def matched_rows(base: Core, ours: Core, theirs: Core, trusted: Counters | None) -> Rows:
+    """Match up the nodes and edges that may differ. Costs a `diff` from the base to each side."""
     cores, kind = (base, ours, theirs), base.kind
     names, numbers = _candidates(base, ours, theirs)
     # If one side is a copy of the other, what they both added is not to be added twice.
-    apart = kind.multi and not vouched and ours.origin != theirs.origin
+    apart = kind.multi and not trusted and ours.origin != theirs.origin
     copies = [(OURS, THEIRS)] if apart and same_value(ours, theirs, same_data) else []
-    node_end, edge_end = vouched or (None, None)
+    node_end, edge_end = trusted or (None, None)
     if kind.minted:
-        nodes = _apart([sorted(filter(None, map(core.find_node, names))) for core in cores])
+        nodes = _separate_rows([sorted(filter(None, map(core.find_node, names))) for core in cores])
         _join(cores, nodes, copies, _by_any_number)
         _join(cores, nodes, _ALL_PAIRS, _by_mark)
         _join(cores, nodes, _ALL_PAIRS, partial(_by_trusted_number, node_end, base.next_node))
     else:
         nodes = [[core.find_node(name) for core in cores] for name in names]
-    edges = _apart([edges_numbered(core, numbers) for core in cores])
+    edges = _separate_rows([edges_numbered(core, numbers) for core in cores])
     _join(cores, edges, copies, _by_any_number if kind.minted else _by_label)
     if not kind.multi:
         _join(cores, edges, _ALL_PAIRS, _by_ends)
@@ -78,7 +79,7 @@ def lined_up(base: Core, ours: Core, theirs: Core, vouched: Counters | None) -> 
     _join(cores, edges, sides, partial(_by_trusted_number, edge_end, base.next_edge))
     if kind.multi and not kind.minted:
         _join(cores, edges, _WITH_BASE, _by_label)
-        _join(cores, edges, _WITH_BASE, _by_lone_ends)
+        _join(cores, edges, _WITH_BASE, _by_unique_ends)
     return Rows(_in_order(nodes), _in_order(edges))
 
 
@@ -94,12 +95,14 @@ def _candidates(base: Core, *sides: Core) -> tuple[set[Any], set[int]]:
             numbers.update(edges)
             for node in filter(None, map(base.find_numbered_node, nodes)):
                 names.add(node.name)
-                if base.kind.minted:  # Its edges may look alike, and yet end at another node.
+                # The id may name another node on this side. Its edges would then look unchanged,
+                # though they end at a different node.
+                if base.kind.minted:
                     numbers.update(edge.number for edge in edges_at(base, node.name))
     return names, numbers
 
 
-def _apart(records: list[list[R]]) -> list[Row[R]]:
+def _separate_rows(records: list[list[R]]) -> list[Row[R]]:
     """Give each record a row of its own."""
     return [
         [record if at == side else None for at in range(3)]
@@ -120,7 +123,7 @@ def _in_order(rows: list[Row[R]]) -> list[Row[R]]:
 def _join(
     cores: Sequence[Core], rows: list[Row[R]], sides: Iterable[tuple[int, int]], pairing: Pairing[R]
 ) -> None:
-    """Make one row of each two that `pairing` finds to be one thing. The other is left empty."""
+    """Join each two rows that `pairing` matches, for each pair of sides. One is left empty."""
     for first, second in sides:
         left = [(row, record) for row in rows if (record := row[first]) and not row[second]]
         right = [(row, record) for row in rows if (record := row[second]) and not row[first]]
@@ -152,10 +155,12 @@ def _by_any_number(a: Core, b: Core, first: list[R], second: list[R]) -> Pairs:
 
 
 def _by_trusted_number(
-    vouched: int | None, in_base: int, a: Core, b: Core, first: list[R], second: list[R]
+    trusted: int | None, in_base: int, a: Core, b: Core, first: list[R], second: list[R]
 ) -> Pairs:
+    """Match records with equal numbers, where the number is known to identify them."""
+
     def is_trusted(own: R, other: R) -> bool:
-        if vouched is not None and own.number < vouched:
+        if trusted is not None and own.number < trusted:
             return True
         if a.origin == b.origin:
             return is_known_by_number(a, own) or is_known_by_number(b, other)
@@ -171,8 +176,9 @@ def _by_label(a: Core, b: Core, going: list[EdgeRecord], coming: list[EdgeRecord
     if a.origin != b.origin:
         return pairs
 
-    # An edge that was removed and added again, label and all, has only been put last. But among
-    # parallels with that same label, nothing says which of them the new one would be.
+    # An edge that was removed and added again with the same label has only moved to the end of the
+    # order. But if it has parallel edges with that label, nothing says which of them the new edge
+    # is, so it stays unmatched.
     @cache
     def labels_by_hash(core: Core, ends: tuple[Any, Any]) -> dict[int, list[Any]]:
         labels: dict[int, list[Any]] = {}
@@ -187,8 +193,11 @@ def _by_label(a: Core, b: Core, going: list[EdgeRecord], coming: list[EdgeRecord
     return [(i, j) for i, j in pairs if is_alone(a, going[i]) and is_alone(b, coming[j])]
 
 
-def _by_lone_ends(a: Core, b: Core, going: list[EdgeRecord], coming: list[EdgeRecord]) -> Pairs:
-    """In graphs read apart, one edge that goes and one that comes at two nodes is a relabelling."""
+def _by_unique_ends(a: Core, b: Core, going: list[EdgeRecord], coming: list[EdgeRecord]) -> Pairs:
+    """Match the only edge removed between two nodes with the only edge added between them.
+
+    This applies to graphs with different origins, where such a pair is taken to be a relabelling.
+    """
     if a.origin == b.origin:
         return ()
     gone, come = (Counter(map(a.kind.ends, edges)) for edges in (going, coming))

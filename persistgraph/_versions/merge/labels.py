@@ -33,7 +33,7 @@ class LabelMerger:
         raise NotImplementedError
 
     def merge(self, base: Any, ours: Any, theirs: Any, path: Path = ()) -> Any:
-        """Any of the three may be `ABSENT`, and so may the result."""
+        """Merge three labels. Any of them may be `ABSENT`, and so may the result."""
         chosen = three_way(base, ours, theirs, _exactly_the_same)
         if chosen is not CLASH:
             return chosen
@@ -70,7 +70,7 @@ class LabelMerger:
 
 
 def merged_order(base: list[Any], ours: list[Any], theirs: list[Any]) -> list[Any]:
-    """Order all the keys that either side has: as we do, with their additions and moves made.
+    """Order the keys of both sides: start from our order, and apply their additions and moves.
 
     A key that they added or moved goes before the next one that they left in place, or else last.
     """
@@ -97,14 +97,17 @@ def is_mapping(value: object) -> bool:
 
 
 class Referee:
-    """Puts conflicts to `resolve`, and collects those that stay open."""
+    """Passes each conflict to the user's `resolve`, and collects those that stay open."""
 
     def __init__(self, resolve: Resolve | None) -> None:
         self._resolve = resolve
         self.open: list[Conflict] = []
 
     def settle(self, conflict: Conflict) -> Any:
-        """Return the value to use. An open conflict gets ours, so that the merge finds the rest."""
+        """Return the value to use.
+
+        An open conflict gets our value for now, so that the merge can go on and find the others.
+        """
         answer = conflict if self._resolve is None else self._resolve(conflict)
         if answer is conflict or answer is NotImplemented:
             self.open.append(conflict)
@@ -145,7 +148,8 @@ class FieldMerger(LabelMerger):
             fields = [described.independent(each, same_data) for each in (base, ours, theirs)]
         except Exception:  # The class is the user's, and may refuse in any way.
             fields = [described.values(each) for each in (base, ours, theirs)]
-        # A field that one of them set by hand is merged, even if the others' was worked out.
+        # A field that any version set explicitly is merged, even if the class derived it in the
+        # other versions.
         names = {name for each in fields for name in each}
         was, own, other = (
             {name: value for name, value in described.values(each).items() if name in names}
@@ -157,7 +161,7 @@ class FieldMerger(LabelMerger):
         changes = {name: v for name, v in merged.items() if v is not own.get(name, ABSENT)}
         try:
             return self.rebuilt(described, ours, changes) if changes else ours
-        except Exception:  # The class refuses what the two sides made between them.
+        except Exception:  # The class rejects this combination of the two sides' fields.
             return self.unmergeable(base, ours, theirs, path)
 
     def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
@@ -174,7 +178,10 @@ class _Reordering(FieldMerger):
 
 
 def _with_both_orders(chosen: Any, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
-    """Keep an order of keys, within a record, that is all that one side has changed."""
+    """Merge two records field by field, where one side has only reordered a dict inside.
+
+    That keeps the new order along with the other side's change. If it fails, `chosen` is used.
+    """
     try:
         return _Reordering().collided(base, ours, theirs, path)
     except _LeftOpen:

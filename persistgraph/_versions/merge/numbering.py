@@ -1,7 +1,8 @@
-"""The numbers that nodes and edges have in a merged graph, which are their ids and their order.
+"""Chooses the numbers of a merged graph's nodes and edges, and so their ids and their order.
 
-Ours stay. What they added goes after ours, in their order, and so does what they put last by
-removing it and adding it again. What comes back, as in a revert, takes its old place.
+Ours keep their numbers. What their side added goes after ours, in their order, and so does what
+they moved to the end by removing it and adding it again. What comes back, as in a revert, takes its
+old number.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import Any, Generic
 
 from persistgraph._engine.interface import Core, Counters, EdgeRecord, NodeRecord
 from persistgraph._values.ids import node_id
-from persistgraph._versions.merge.identity import BASE, OURS, THEIRS, R, Row, lined_up, mark_of
+from persistgraph._versions.merge.identity import BASE, OURS, THEIRS, R, Row, mark_of, matched_rows
 from persistgraph._versions.merge.three_way import three_way
 
 
@@ -41,36 +42,48 @@ class Translation:
 
 
 class Numbering:
-    """Lists what may differ between three versions. Every record has the ids of the result."""
+    """The nodes and edges that may differ between three versions, with the result's ids.
 
-    def __init__(self, base: Core, ours: Core, theirs: Core, vouched: Counters | None) -> None:
+    `sides` has the translation for the base, ours and theirs, in that order.
+    """
+
+    def __init__(self, base: Core, ours: Core, theirs: Core, trusted: Counters | None) -> None:
         self._cores = cores = base, ours, theirs
-        self._vouched = vouched
+        self._trusted = trusted
         self.sides = [Translation(core) for core in cores]
-        rows = lined_up(*cores, vouched)
-        old = self._old_numbers(*rows)
-        self.nodes = self._numbered(rows.nodes, old.node, ours.next_node, self._stays_ours)
+        rows = matched_rows(*cores, trusted)
+        old = self._reusable_below(*rows)
+        self.nodes = self._numbered(
+            rows.nodes, old.node, ours.next_node, self._is_taken_by_our_node
+        )
         self.edges = self._numbered(rows.edges, old.edge, ours.next_edge, ours.find_edge)
-        for node in self.nodes if base.kind.minted else ():
-            self._translate(node, self._translated_node)
+        if base.kind.minted:
+            for node in self.nodes:
+                self._translate(node, self._translated_node)
         for edge in self.edges:
             self._translate(edge, self._translated_edge)
 
-    def _stays_ours(self, number: int) -> bool:
-        """Tell whether a node of ours has a number, and they have not renamed that node."""
+    def _is_taken_by_our_node(self, number: int) -> bool:
+        """Tell whether one of our nodes has this number, and their side has not renamed it."""
         base, ours, theirs = self._cores
         node = ours.find_numbered_node(number)
         if node is None or ours.kind.minted or theirs.has_node(node.name):
             return node is not None
         return not ours.node_mark(number) == base.node_mark(number) == theirs.node_mark(number)
 
-    def _old_numbers(self, nodes: list[Row[NodeRecord]], edges: list[Row[EdgeRecord]]) -> Counters:
-        """Return the counters below which a number of theirs has named nothing else of ours."""
+    def _reusable_below(
+        self, nodes: list[Row[NodeRecord]], edges: list[Row[EdgeRecord]]
+    ) -> Counters:
+        """Return the counters below which their side's numbers can be kept in the result.
+
+        Below them, a number of theirs has never named anything else on our side.
+        """
         base, ours, theirs = self._cores
         minted, old = base.kind.minted, Counters.of(base)
         nothing = Counters(theirs.floor, theirs.floor)
-        if self._vouched:  # A keyed graph's nodes have no ids, so nobody vouches for their numbers.
-            return self._vouched if minted else self._vouched._replace(node=old.node)
+        # A keyed graph's nodes have no ids, so the trusted counter does not cover their numbers.
+        if self._trusted:
+            return self._trusted if minted else self._trusted._replace(node=old.node)
         if not (minted or base.origin == ours.origin == theirs.origin):
             return nothing
         return Counters(
@@ -79,7 +92,10 @@ class Numbering:
         )
 
     def _have_moved(self, rows: list[Row[R]], end: int) -> bool:
-        """Tell whether an earlier merge has given the versions other ids, below the base's end."""
+        """Tell whether the versions disagree on ids, as they can after an earlier merge.
+
+        They do if one birth mark has two numbers, or if a number below `end` names two things.
+        """
         marks: dict[int, int] = {}
         owners: dict[int, Row[R]] = {}
         for row in rows:
@@ -98,9 +114,9 @@ class Numbering:
         items: list[Item[R]] = []
         placing: list[Item[R]] = []
         for row in rows:
-            side = THEIRS if row[THEIRS] and self._takes_their_place(row) else OURS
+            side = THEIRS if row[THEIRS] and self._takes_their_position(row) else OURS
             record = row[side]
-            mark = record and mark_of(self._cores[side], record)
+            mark = mark_of(self._cores[side], record) if record else None
             items.append(
                 Item(row[BASE], row[OURS], row[THEIRS], record.number if record else 0, mark)
             )
@@ -116,21 +132,23 @@ class Numbering:
             item.number = unused
         return items
 
-    def _takes_their_place(self, row: Row[R]) -> bool:
+    def _takes_their_position(self, row: Row[R]) -> bool:
+        """Tell whether the result takes this node's or edge's place in order from their side."""
         base, ours, theirs = row
         if not (base and ours and theirs):
             return not ours
-        related = self._vouched or self._cores[BASE].origin == self._cores[THEIRS].origin
+        related = self._trusted or self._cores[BASE].origin == self._cores[THEIRS].origin
         if not related or theirs.number in (base.number, ours.number):
             return False
-        # It has been added again if it has another mark. If both sides did so, theirs is the later.
+        # Another birth mark means that it was removed and added again. If both sides did that,
+        # theirs counts as the later.
         marks = [mark_of(self._cores[side], each) for side, each in enumerate((base, ours, theirs))]
         return bool(three_way(*marks) != marks[OURS])
 
     def _translate(self, item: Item[R], translated: Callable[[Translation, R, int], R]) -> None:
         records: Sequence[R | None] = item.base, item.ours, item.theirs
         item.base, item.ours, item.theirs = (
-            record and translated(side, record, item.number)
+            translated(side, record, item.number) if record else None
             for side, record in zip(self.sides, records, strict=True)
         )
 

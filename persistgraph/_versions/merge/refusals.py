@@ -15,7 +15,7 @@ _SHOWN = 4
 def name_the_edges(
     refusal: Exception, kind: Kind, ours: list[EdgeRecord], theirs: list[EdgeRecord]
 ) -> None:
-    """Add the edges that each side brought to an error: for a cycle, those that lie on it."""
+    """Add to an error the edges that each side changed. For a cycle, prefer those on it."""
     sides = []
     for whose, edges in ("our", ours), ("their", theirs):
         if isinstance(refusal, CycleError) and refusal.cycle:

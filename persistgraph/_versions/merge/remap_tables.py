@@ -38,7 +38,7 @@ class _TheirNodes(Mapping[Any, Any]):
 
 
 class _TheirHalves(_TheirNodes):
-    """The same for half-edges."""
+    """From their half-edges to the merged graph's, worked out on demand."""
 
     def __getitem__(self, half: Any) -> Any:
         edge_of_half(self._theirs.core, half)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 CLASH: Final[Any] = object()
-"""Both sides changed a thing, and differently."""
+"""What `three_way` returns when the two sides changed a value in different ways."""
 
 
 def three_way(

@@ -1,9 +1,12 @@
-"""Makes each side's splits, contractions and mirroring in the base and in the other side too.
+"""Repeats each side's splits, contractions and mirroring in the base and in the other side.
 
-Those edits move halves to other nodes or turn rings round, so a half would no longer say where its
-neighbours belong. A split is the opposite of a contraction: both are found as a node that only one
-of two versions has, from which a path of edges that only that one has leads to where its halves are
-in the other. What is not found is still merged, as edges that were taken out and put back.
+Those edits move halves to other nodes or reverse rings. Until all three versions have them, a
+half's position in one version does not say where its neighbours belong in another.
+
+A split is the opposite of a contraction, so both are detected in the same way. The *larger* of two
+versions has a node that the *smaller* lacks. A path of edges, which the smaller also lacks, leads
+from it to the node that holds its halves in the smaller. An edit that is not detected is still
+merged, as edges that were removed and added again.
 """
 
 from __future__ import annotations
@@ -25,7 +28,7 @@ from persistgraph._versions.merge.planar.layout import Layout, cyclic_order, sta
 def align(
     base: Layout, first: Layout, second: Layout, touched: Collection[NodeId], referee: Referee
 ) -> None:
-    """`touched` are the nodes whose rings may differ."""
+    """Align the three layouts in place. `touched` are the nodes whose rings may differ."""
     pairs = (first, second), (second, first)
     for side, other in pairs:
         _share_splits(base, side, other)
@@ -33,17 +36,17 @@ def align(
         _share_contractions(base, side, other, referee)
     for side, other in pairs:  # A contraction can hide a split beside it.
         _share_splits(base, side, other)
-    unturned = [side for side in (first, second) if not _is_mirror_image(base, side, touched)]
-    if len(unturned) < 2:
-        for layout in base, *unturned:
+    unmirrored = [side for side in (first, second) if not _is_mirror_image(base, side, touched)]
+    if len(unmirrored) < 2:
+        for layout in base, *unmirrored:
             layout.is_mirrored = True
 
 
 def _paths(larger: Layout, smaller: Layout, start: NodeId, end: NodeId) -> Iterator[list[int]]:
-    """Yield paths of halves through what the smaller version lacks, the likeliest first.
+    """Yield paths from `start` to `end` through what the smaller version lacks, likeliest first.
 
-    The rest of a split edge has its labels, and is older than the edges that were added beside it.
-    A contracted edge leads straight to its end.
+    After a split, the likeliest edge has the labels of the edge that was split, and is older than
+    any edges added beside it. After a contraction, it is an edge that leads straight to `end`.
     """
     moved = [half for half in larger.ring(start) if smaller.source(half) == end]
 
@@ -52,11 +55,11 @@ def _paths(larger: Layout, smaller: Layout, start: NodeId, end: NodeId) -> Itera
             return larger.source(half ^ 1) != end, half
         return not same_data(larger.half_label(half), larger.half_label(moved[0] ^ 1)), half
 
-    def ways_on(name: NodeId) -> list[int]:
+    def exits(name: NodeId) -> list[int]:
         return sorted(filterfalse(smaller.edge, larger.ring(name)), key=rank, reverse=True)
 
     entered_by: dict[NodeId, int] = {}
-    stack = ways_on(start)
+    stack = exits(start)
     while stack:
         half = stack.pop()
         far = larger.source(half ^ 1)
@@ -67,17 +70,22 @@ def _paths(larger: Layout, smaller: Layout, start: NodeId, end: NodeId) -> Itera
             yield path[::-1]
         elif far != start and far not in entered_by and not smaller.node(far):
             entered_by[far] = half
-            stack += ways_on(far)
+            stack += exits(far)
 
 
 def _contracted_path(larger: Layout, smaller: Layout, name: NodeId) -> list[int]:
-    """Find the path whose contraction takes a node's halves to their place in the other."""
+    """Find the path whose contraction puts a node's halves where `smaller` has them.
+
+    A path that fits only in mirror image is the second choice. The list is empty if none fits.
+    """
     if smaller.node(name):
         return []
     homes = Counter(filter(None, map(smaller.source, larger.ring(name))))
     for home, _ in homes.most_common():
+        if not larger.node(home):
+            continue
         in_a_mirror: list[int] = []
-        for path in _paths(larger, smaller, name, home) if larger.node(home) else ():
+        for path in _paths(larger, smaller, name, home):
             joined = larger.after(path[0]) + larger.after(path[-1] ^ 1)
             shared = set(joined).intersection(smaller.ring(home))
             wanted = cyclic_order(smaller.ring(home), shared)
@@ -91,7 +99,10 @@ def _contracted_path(larger: Layout, smaller: Layout, name: NodeId) -> list[int]
 
 
 def _run_of(layout: Layout, halves: list[int], base: Layout) -> list[int] | None:
-    """Find some halves side by side in a ring, with any between them that the base lacks."""
+    """Find the stretch of one ring that holds these halves, in this order or its reverse.
+
+    Halves that the base lacks may lie between them, and are included.
+    """
     held = [half for half in halves if layout.edge(half)]
     if len(set(map(layout.source, held))) != 1:
         return None
@@ -121,13 +132,15 @@ def _share_splits(base: Layout, side: Layout, other: Layout) -> None:
 def _share_contractions(base: Layout, side: Layout, other: Layout, referee: Referee) -> None:
     for name in base.items.nodes:
         path = _contracted_path(base, side, name)
-        home = path and base.source(path[-1] ^ 1)
+        if not path:
+            continue
+        home = base.source(path[-1] ^ 1)
         for half in path:
             gone = base.source(half)
             if not other.node(gone):
                 if other.edge(half) or home not in map(other.source, base.after(half)):
                     break
-                base.contract(half)  # Both sides have made it.
+                base.contract(half)  # Both sides have made this contraction.
                 continue
             can_contract = other.source(half) == gone != other.source(half ^ 1)
             if not can_contract or _has_built_on(base, side, other, half):
@@ -146,6 +159,7 @@ def _new_halves(base: Layout, other: Layout, name: NodeId) -> list[int]:
 
 
 def _has_built_on(base: Layout, side: Layout, other: Layout, half: int) -> bool:
+    """Tell whether `other` has changed the node or the edge that `side` has contracted away."""
     name = base.source(half)
     was, now, old_edge, new_edge = (
         base.node(name),
@@ -158,8 +172,8 @@ def _has_built_on(base: Layout, side: Layout, other: Layout, half: int) -> bool:
     is_unchanged = same_data(was.label, now.label) and same_edge(
         PLANAR, old_edge, new_edge, same_data
     )
-    # New edges go along with a contraction. But if the side has never had the node, it is undoing
-    # a split, and they would silently end somewhere else.
+    # New edges at the node normally move with a contraction. But if the side never had the node, it
+    # is reverting a split, and moving those edges silently would be wrong.
     is_undone = base.own_name(name)._number >= side.side.core.next_node
     return not is_unchanged or (is_undone and bool(_new_halves(base, other, name)))
 
@@ -173,7 +187,7 @@ def _contraction_conflict(base: Layout, other: Layout, half: int) -> Conflict:
 
 
 def _keep_node(base: Layout, side: Layout, other: Layout, half: int, label: object) -> None:
-    """Take a contraction back, as the resolver has kept its node."""
+    """Reverse a side's contraction, because the resolver has kept the node."""
     name = base.source(half)
     if run := _run_of(side, base.after(half), base):
         side.expand(run, half, base)
@@ -184,21 +198,21 @@ def _keep_node(base: Layout, side: Layout, other: Layout, half: int, label: obje
 
 
 def _is_mirror_image(base: Layout, side: Layout, touched: Collection[NodeId]) -> bool:
-    is_turned = False
+    is_reversed = False
     for name in touched:
         shared = set(base.ring(name)).intersection(side.ring(name))
         if len(shared) > 2:
             if cyclic_order(base.ring(name), shared) != cyclic_order(side.ring(name)[::-1], shared):
                 return False
-            is_turned = True
-    if not (is_turned or _swaps_faces(base, side)):
+            is_reversed = True
+    if not (is_reversed or _swaps_faces(base, side)):
         return False
     names = (base.side.names.get(name, name) for name in base.side.core.names(ordered=False))
     return all(name in touched or len(base.ring(name)) < 3 for name in names)
 
 
 def _swaps_faces(base: Layout, side: Layout) -> bool:
-    """In a cycle, only the labels on its two sides show that it has been mirrored."""
+    """Tell whether the face labels have changed sides: the only sign that a cycle was mirrored."""
     changed = differing_faces(base.side.core, side.side.core, same_data)[0]
     halves = [half for half in map(base.side.half, changed) if base.edge(half) and side.edge(half)]
     both = [each for half in halves for each in (half, half ^ 1)]

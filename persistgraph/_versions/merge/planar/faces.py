@@ -1,7 +1,9 @@
 """Merges the labels of one face of the result.
 
-Each half on it has a label to its right in the base and on both sides. Usually all its halves
-agree, and those three labels merge as any do. They differ where a side has joined faces.
+Each half on the face has a label to its right in the base and on both sides. Usually all the halves
+agree, and those three labels merge like any others. They differ where a side has *joined* faces, by
+removing an edge between them. The joined face keeps the label of one of them, the *winner*. A side
+has *cleared* a face if it has set the label to `None`.
 """
 
 from __future__ import annotations
@@ -39,21 +41,22 @@ class _Part(NamedTuple):
         return self[side] is None and self.base is not None
 
     def has_lost_a_join(self, side: int, parts: list[_Part]) -> bool:
-        """Tell whether a side has given it the label that another part had, and has still."""
+        """Tell whether a side has replaced this part's label by that of another, unchanged part."""
         return self.is_changed_by(side) and any(
             not other.is_changed_by(side) and same_data(self[side], other.base) for other in parts
         )
 
 
-def _standing(parts: list[_Part], clearing: list[int]) -> Iterator[_Part]:
-    """Leave out what a join has replaced, so that it follows what happened to the winner."""
+def _without_join_losers(parts: list[_Part], clearing: list[int]) -> Iterator[_Part]:
+    """Leave out the parts that lost a join on one side, so that the winner's label decides."""
     for part in parts:
         lost = [side for side in (OURS, THEIRS) if part.has_lost_a_join(side, parts)]
         lost = [side for side in lost if not (side in clearing and part.is_cleared_by(side))]
         if len(lost) != 1:
             yield part
         elif part.is_changed_by(_OTHER_SIDE[lost[0]]):
-            # A first name wins over a join, but a renaming clashes with it.
+            # The other side has labelled the loser. A first label wins over the join, but a change
+            # to an existing label conflicts with it.
             name = part._fields[lost[0]]
             yield part._replace(**{name: None}) if part.base is None else part
 
@@ -74,6 +77,7 @@ class FaceMerger:
     referee: Referee
 
     def label_for(self, walk: list[int]) -> Any:
+        """Return the merged label for the face with these halves."""
         parts = self._parts(walk)
         clearing = [side for side in (OURS, THEIRS) if self._has_cleared(walk, self.layouts[side])]
         label = self._merged(walk, parts, clearing)
@@ -95,9 +99,10 @@ class FaceMerger:
         )
 
     def _merged(self, walk: list[int], parts: list[_Part], clearing: list[int]) -> Any:
-        # A flip parts again what it has joined, so there a label cannot simply follow the winner.
+        # A flip joins two faces and then divides them again. So the winner decides only if no edge
+        # of this face has moved.
         if all(self._is_in_all(half) or not self.layouts[0].edge(half) for half in walk):
-            parts = list(_standing(parts, clearing)) or parts
+            parts = list(_without_join_losers(parts, clearing)) or parts
         changed = [part for part in parts if part.is_changed_by(OURS) or part.is_changed_by(THEIRS)]
         if not changed:
             return first_label(part.ours for part in parts)
@@ -125,6 +130,7 @@ class FaceMerger:
         return all(self._is_unmoved(half, side) for side in self.layouts[1:])
 
     def _parts(self, walk: list[int]) -> list[_Part]:
+        """List the older faces that make up this one, and those that a side's new edges made."""
         parts: dict[tuple[int, ...], _Part] = {}
         for half, beside in self._old_halves(walk):
             part = _Part(*(self._label_at(side, half, beside) for side in self.layouts))
@@ -143,9 +149,9 @@ class FaceMerger:
         return found
 
     def _old_halves(self, walk: list[int]) -> Iterator[tuple[int, int | None]]:
-        """Yield the base's halves that are on a face, or were taken out of its corners.
+        """Yield the base's halves that are on this face, or were removed from its corners.
 
-        Each comes with a half on the face that all versions have, if there is one beside it.
+        Each comes with a neighbouring half on the face that all versions have, or with `None`.
         """
         base, following = self.layouts[0], Rotations.of(self.result).following
         for half in walk:

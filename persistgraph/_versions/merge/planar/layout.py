@@ -19,7 +19,10 @@ class Items(NamedTuple):
 
 
 class Layout:
-    """It has the ids of the result. A change to it is also made to its records in the items."""
+    """A mutable view of one version's rings, with the ids of the result.
+
+    A change to it also changes that version's records in `items`.
+    """
 
     def __init__(
         self, role: Literal["base", "ours", "theirs"], side: Translation, items: Items
@@ -33,6 +36,7 @@ class Layout:
         self._faces: dict[int, Any] = {}  # The labels beside the halves that `expand` has added.
 
     def own_name(self, name: NodeId) -> NodeId:
+        """Translate a node's id in the result back to its id in this version."""
         own: NodeId = self._own_names.get(name, name)
         return own
 
@@ -53,11 +57,11 @@ class Layout:
     def source(self, half: int) -> Any:
         """Return the node that a half leaves, or `None` if this version lacks it."""
         record = self.edge(half)
-        return record and record.source_of(half)
+        return record.source_of(half) if record else None
 
     def half_label(self, half: int) -> Any:
         record = self.edge(half)
-        return record and record.label_of(half)
+        return record.label_of(half) if record else None
 
     def ring(self, name: NodeId) -> list[int]:
         if name not in self._rings:
@@ -86,7 +90,7 @@ class Layout:
             self._set_edge(half, moved)
 
     def contract(self, half: int) -> None:
-        """Let the node that a half leaves go, into the node that it leads to."""
+        """Contract a half's edge, merging the half's source into its target."""
         gone, kept, moving = self.source(half), self.source(half ^ 1), self.after(half)
         self._rings[kept] = _replaced(self.ring(kept), [half ^ 1], moving)
         self._rings[gone] = []
@@ -95,7 +99,11 @@ class Layout:
         self.set_node(gone, None)
 
     def expand(self, run: list[int], half: int, like: Layout) -> None:
-        """Move a run of halves to the node that `half` leaves in `like`, joined by that edge."""
+        """Split a node, which is the opposite of `contract`.
+
+        The consecutive halves in `run` move to a new node, and the edge of `half` joins that to the
+        old one. The new node and edge are copied from `like`, where `half` leaves that node.
+        """
         old, new = self.source(run[0]), like.source(half)
         self._faces[half] = self.face_label(run[0] ^ 1)
         self._faces[half ^ 1] = self.face_label(run[-1])

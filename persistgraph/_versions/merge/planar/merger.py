@@ -1,4 +1,4 @@
-"""Makes our planar graph into the merged one."""
+"""Edits our planar graph into the merged one."""
 
 from __future__ import annotations
 
@@ -34,7 +34,11 @@ class _Attempt(NamedTuple):
 
 
 class PlanarMerger:
-    """Making one aligns the versions, which changes the records of the nodes and edges."""
+    """Merges the rotations and faces of three planar graphs.
+
+    The constructor aligns the versions, which changes the records in `numbering`. So it must run
+    before the nodes and edges are merged.
+    """
 
     def __init__(
         self,
@@ -65,7 +69,7 @@ class PlanarMerger:
         return dict.fromkeys(sorted(names))
 
     def run(self, edges: Edges, change_the_rest: Callable[[Editor], None]) -> Core:
-        """`change_the_rest` makes the changes to nodes, and to the graph's label."""
+        """Build the merged core. `change_the_rest` edits the nodes and the graph's label."""
         for number in (number for number, record in edges.items() if record is None):
             held = self._ours.edge(2 * number)  # The resolver may have removed it.
             self._touched.update(dict.fromkeys(held.ends if held else ()))
@@ -83,7 +87,12 @@ class PlanarMerger:
     def _attempt(
         self, host: Layout, guest: Layout, edges: Edges, change_the_rest: Callable[[Editor], None]
     ) -> _Attempt:
-        """Take the host's rotations, and put the guest's new and moved edges into them."""
+        """Start from the rotations of one side, `host`, and insert the edges of the other.
+
+        An edge of the result is *fixed* if the host has it with the same ends, and otherwise
+        *loose*. A node is *closed* to loose edges if the two sides order its shared halves
+        differently, and the guest's order cannot be used.
+        """
         loose: dict[int, EdgeRecord] = {}
         fixed: dict[int, EdgeRecord] = {}
         for number in sorted(edges):
@@ -124,7 +133,7 @@ class PlanarMerger:
         rings: dict[NodeId, list[int]],
         change_the_rest: Callable[[Editor], None],
     ) -> Core:
-        """Give our graph these rings, and of the edges that may differ only the fixed ones."""
+        """Return our graph with these rings, with the fixed edges, and without the loose ones."""
         editor = Editor(self._ours.side.core)
         draft, rotations = editor.draft, editor.rotations
         for held in filter(None, map(editor.base.find_edge, edges)):
@@ -143,7 +152,7 @@ class PlanarMerger:
         return editor.finish()
 
     def _no_room(self, record: EdgeRecord) -> None:
-        """The edge can only be left out, so any other answer leaves the conflict open."""
+        """Report an edge that fits on no face. Any answer but `ABSENT` leaves the conflict open."""
         edge, referee = self._items.edges[record.number], self._referee
         was, own = (each.label if each else ABSENT for each in (edge.base, edge.ours))
         conflict = Conflict("embedding", edge_key(PLANAR, record), was, own, record.label)

@@ -1,9 +1,9 @@
-"""Puts one side's new and moved edges into a graph that has the other side's rotations.
+"""Inserts one side's new and moved edges into a graph that has the other side's rotations.
 
 Each half goes between the nearest neighbours that it has on its own side. The other side's new
-halves may lie between those too, and then there is a choice of corners. So edges go in by *pieces*,
-which hang together through nodes that have no edges yet: a piece needs one face for all its ends,
-and those with the most ends choose first.
+halves may lie between those too, and then there is a choice of corners. So edges are inserted in
+*pieces*: groups that are connected through nodes which have no edges yet. A piece needs one face
+that touches all its ends, so the pieces with the most ends choose first.
 """
 
 from __future__ import annotations
@@ -22,20 +22,25 @@ from persistgraph._values.ids import NodeId
 from persistgraph._versions.merge.planar.layout import Layout
 
 Ends = dict[tuple[NodeId, int], int]
-"""Where a piece meets the graph: from a node and a gap there to one of its halves in that gap."""
+"""Where a piece meets the graph: maps a node and a gap in its ring to a half that goes there."""
 
 
 class Placer:
-    """`editor` has the `host`'s rotations without the `loose` edges, which are as in `guest`."""
+    """Inserts the `loose` edges, in the positions that they have in `guest`.
+
+    `editor` starts with the rotations of `host`, without those edges.
+    """
 
     def __init__(
         self, editor: Editor, host: Layout, guest: Layout, loose: dict[int, EdgeRecord]
     ) -> None:
         self._editor, self._host, self._guest, self._loose = editor, host, guest, loose
-        self._rings: dict[NodeId, list[int]] = {}  # The guest's.
-        self._places: dict[int, int] = {}  # Of each half in its ring.
-        self._filled: dict[NodeId, list[int]] = {}  # The places whose halves are there, sorted.
-        self._ranks: dict[NodeId, dict[int, int]] = {}  # Of the halves at each node: see `Gap`.
+        self._rings: dict[NodeId, list[int]] = {}  # The guest's ring at each end of a loose edge.
+        self._places: dict[int, int] = {}  # Each half's index in that ring.
+        # The sorted indexes of the halves that are in the graph so far.
+        self._filled: dict[NodeId, list[int]] = {}
+        # Each half's rank around its node: see `Gap`.
+        self._ranks: dict[NodeId, dict[int, int]] = {}
         for name in {end for record in loose.values() for end in record.ends}:
             ring = self._rings[name] = guest.ring(name)
             self._places.update({half: at for at, half in enumerate(ring)})
@@ -60,7 +65,7 @@ class Placer:
         return unplaced
 
     def _pieces(self) -> list[list[int]]:
-        """Group the loose edges' halves."""
+        """Group the loose edges into pieces, each a list of halves."""
         pieces = []
         seen: set[int] = set()
         loose_halves = {2 * number + side for number in self._loose for side in (0, 1)}
@@ -72,7 +77,7 @@ class Placer:
         return pieces
 
     def _outwards(self, first: int, members: Container[int]) -> list[int]:
-        """List a piece's edges from one on, each as a half that leaves what came before."""
+        """List a piece's edges breadth first from `first`, each as its outward half."""
         halves, numbers, entered = [first], {first >> 1}, set()
         for half in halves:
             for name in map(self._guest.source, (half, half ^ 1)):
@@ -107,15 +112,15 @@ class Placer:
             gaps.setdefault(name, []).append((half, self._corners(half)))
         for corner in corners:
             met: set[int] = set()
-            for step in self._editor.rotations.face_from(corner):
-                here = gaps.get(source(self._editor.draft, step), ())
-                met.update(half for half, gap in here if gap is None or step in gap)
+            for along in self._editor.rotations.face_from(corner):
+                here = gaps.get(source(self._editor.draft, along), ())
+                met.update(half for half, gap in here if gap is None or along in gap)
                 if len(met) == len(ends):
                     return [corner]
         return None
 
     def _corners(self, half: int) -> Corners:
-        """Give the corners between a half's nearest neighbours on its side that are there."""
+        """Return the corners between a half's nearest guest neighbours that are in the graph."""
         name, rotations = self._guest.source(half), self._editor.rotations
         ring, filled, at = self._rings[name], self._filled[name], self._places[half]
         if not filled:
@@ -124,7 +129,8 @@ class Placer:
         first, last = ring[filled[index - 1]], ring[filled[index % len(filled)]]
         if name not in self._ranks:
             self._ranks[name] = {h: 2 * rank for rank, h in enumerate(rotations.around(name))}
-        # If the neighbour before it has gone, it stays beside the one after it.
+        # If the guest's previous half is not in the graph but its next one is, prefer the corner
+        # beside that next one.
         backwards = ring[at - 1] != first and ring[(at + 1) % len(ring)] == last
         gap = Gap(rotations, self._ranks[name], first, last, backwards)
         if self._host.source(half) != name:
@@ -132,7 +138,7 @@ class Placer:
         return [corner for corner in self._old_corners(half, name) if corner in gap] or gap
 
     def _old_corners(self, half: int, name: NodeId) -> Iterable[int]:
-        """Give the corners where the host has a half, of an edge whose other end has moved."""
+        """Return the corners where the host has this half, whose other end has moved."""
         neighbours = [each for each in self._host.after(half) if self._is_at(each, name)]
         if not neighbours:
             return ()

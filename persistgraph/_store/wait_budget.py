@@ -1,4 +1,4 @@
-"""How long one call of a store may still wait, in all."""
+"""The time that one call of a store may still spend waiting."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class Patience:
-    """Only waiting uses it up, and not the call's own work or the caller's functions."""
+class WaitBudget:
+    """What is left of a timeout. Only waiting counts, and not our work or the user's functions."""
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
