@@ -1,6 +1,7 @@
-"""Keeps pyrsistent's C vector out of the values that labels hold without freezing them.
+"""Replaces pyrsistent's C vector in values that are not frozen, such as keys and records.
 
-That vector makes the cycle collector clear live objects: see docs/architecture.md.
+That vector can make the cycle collector clear live objects: see "List labels" in
+docs/architecture.md.
 """
 
 from __future__ import annotations
@@ -19,34 +20,38 @@ from persistgraph._values.vector import C_VECTOR, vector_of
 
 T = TypeVar("T", bound=type)
 
-# A record may lead to any amount of the user's data, and putting it in a graph must stay cheap.
-_DEEPEST: Final = 4
-_WIDEST: Final = 32
+# A record may refer to any amount of the user's data, and putting it in a graph must stay cheap. So
+# the search has a limited depth, and skips large containers.
+_MAX_DEPTH: Final = 4
+_MAX_ITEMS: Final = 32
 
 
-def without_c_vectors(value: Any, depth: int = _DEEPEST) -> Any:
+def without_c_vectors(value: Any, depth: int = _MAX_DEPTH) -> Any:
     """Return the value, or an equal copy if a C vector lies within a few levels of its top."""
-    kind: Any = type(value)
-    if kind in SCALARS:
+    cls: Any = type(value)
+    if cls in SCALARS:
         return value
-    if kind in (C_VECTOR, PythonPVector):  # Either, so that a label is alike on every Python.
-        return vector_of(_replaced(value, depth) or value)
-    if kind in (tuple, list, set, frozenset):
-        parts = len(value) <= _WIDEST and _replaced(value, depth)
-        return kind(parts) if parts else value
-    if kind is dict:
-        items = len(value) <= _WIDEST and _replaced(list(value.items()), depth + 1)
+    # Both forms become a `Vector`, so that the result is the same with or without the C extension.
+    if cls in (C_VECTOR, PythonPVector):
+        return vector_of(_replaced_parts(value, depth) or value)
+    if cls in (tuple, list, set, frozenset):
+        parts = _replaced_parts(value, depth) if len(value) <= _MAX_ITEMS else None
+        return cls(parts) if parts else value
+    if cls is dict:
+        if len(value) > _MAX_ITEMS:
+            return value
+        items = _replaced_parts(list(value.items()), depth + 1)  # The pairs are not a real level.
         return dict(items) if items else value
-    if described := record_class(kind):
+    if described := record_class(cls):
         fields = described.values(value)
-        parts = _replaced(fields.values(), depth)
+        parts = _replaced_parts(fields.values(), depth)
         if not parts:
             return value
         return described.overwritten(value, dict(zip(fields, parts, strict=True)))
     return _with_python_buckets(value, depth)
 
 
-def _replaced(parts: Iterable[Any], depth: int) -> list[Any] | None:
+def _replaced_parts(parts: Iterable[Any], depth: int) -> list[Any] | None:
     """List the parts without their C vectors, or return `None` if they have none."""
     if not depth or SCALARS.issuperset(map(type, parts)):
         return None
@@ -55,24 +60,27 @@ def _replaced(parts: Iterable[Any], depth: int) -> list[Any] | None:
 
 
 def _with_python_buckets(value: Any, depth: int) -> Any:
-    """pyrsistent's maps, sets and bags keep their entries in a vector."""
-    kind: Any = type(value)
-    if issubclass(kind, PMap) and type(value._buckets) is C_VECTOR:
+    """Replace the C vector in which a pyrsistent map, set or bag keeps its hash buckets."""
+    cls: Any = type(value)
+    if issubclass(cls, PMap) and type(value._buckets) is C_VECTOR:
         old: Any = value._buckets
-        buckets = [bucket and (_replaced(bucket, depth + 1) or bucket) for bucket in old]
+        buckets = [(_replaced_parts(each, depth + 1) or each) if each else each for each in old]
         make: Any = PMap.__new__
-        return make(kind, len(value), vector_of(buckets))
-    if issubclass(kind, PSet | PBag):
-        slot = "_map" if issubclass(kind, PSet) else "_counts"
+        return make(cls, len(value), vector_of(buckets))
+    if issubclass(cls, PSet | PBag):
+        slot = "_map" if issubclass(cls, PSet) else "_counts"
         entries = _with_python_buckets(getattr(value, slot), depth)
         if entries is not getattr(value, slot):
-            value = object.__new__(kind)
+            value = object.__new__(cls)
             setattr(value, slot, entries)
     return value
 
 
 def loads_no_c_vector(cls: T) -> T:
-    """Mend the labels of a named tuple or a dataclass of ours as an old pickle loads it."""
+    """Decorate one of our named tuples or dataclasses, so that unpickling it replaces C vectors.
+
+    An old pickle may hold them in its labels.
+    """
     target: Any = cls
     if issubclass(cls, tuple):
         make = target.__new__

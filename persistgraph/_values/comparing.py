@@ -5,7 +5,8 @@
   serves merges, the log, `Derived` and the sharing of what is read from a store.
 - `identical` asks whether storing one over the other would do nothing. It serves edits and deltas.
 
-None of them recurses on lists, dicts or records, and none trips on an array or a missing value.
+All three go through lists, dicts and records with an explicit stack, so deep nesting is safe. All
+accept arrays and missing values, whose own `==` does not give a plain truth value.
 """
 
 from __future__ import annotations
@@ -32,7 +33,7 @@ from persistgraph._values.shapes import (
 )
 from persistgraph._values.tables import same_numeric_arrays, table_contents
 from persistgraph._values.vector import Vector, aligned_parts
-from persistgraph._values.zones import moment_parts
+from persistgraph._values.zones import time_parts
 
 Pairs = Iterable[tuple[Any, Any]] | None
 """The pairs of parts that must be alike for two values to be, or `None` if the two differ."""
@@ -51,9 +52,9 @@ def equal(a: Any, b: Any) -> bool:
 def same_data(a: Any, b: Any, *, exactly: bool = False) -> bool:
     """Tell whether `b` could be a copy of `a`. Types, time zones and uncompared fields count.
 
-    With `exactly`, so does all else that a reader could see: the order of keys, and private
-    attributes. A difference in these alone is an edit, but never a conflict. What cannot be looked
-    into is then the same only as itself.
+    With `exactly`, the order of keys and private attributes count too. A difference in these alone
+    is an edit, but never a merge conflict. An object that does not expose its state to `pickle` is
+    then the same only as itself.
     """
     if a is b:
         return True
@@ -63,23 +64,31 @@ def same_data(a: Any, b: Any, *, exactly: bool = False) -> bool:
 
 
 def identical(a: Any, b: Any) -> bool:
-    """Tell whether storing `b` in place of `a` would change nothing that a reader can see.
+    """Tell whether storing `b` in place of `a` would change nothing that a user can observe.
 
-    The user's own objects may be mutable, so each is identical to itself alone.
+    The user's own objects may be mutable, so each is identical only to itself.
     """
-    kind = type(a)
-    if a is b or kind is not type(b):
+    cls = type(a)
+    if a is b or cls is not type(b):
         return a is b
-    if kind in EXACT:
+    if cls in EXACT:
         return bool(a == b)
-    if kind is Attrs:  # The usual edit changes a number or some text, and needs no walk.
+    # Fast path: most edits change a number or a string, which shows without the full comparison.
+    if cls is Attrs:
         for old, new in zip(a.values(), b.values()):  # noqa: B905 - a keyword would double the cost
             if type(old) in SCALARS and type(new) in SCALARS and old != new and old == old:
                 return False
-    return not (kind is float and a != b and a == a) and _alike(a, b, _identical_parts)
+    if cls is float and a != b and a == a:  # They differ, and not just because `a` is NaN.
+        return False
+    return _alike(a, b, _identical_parts)
 
 
 def _alike(a: Any, b: Any, parts_of: Callable[[Any, Any], Pairs]) -> bool:
+    """Compare two values part by part. `parts_of` compares one level, and gives the next.
+
+    Each pair of objects is expanded only once, so cycles end and shared parts are not compared
+    again.
+    """
     if type(a) in EXACT and type(a) is type(b):
         return bool(a == b)
     pairs = [(a, b)]
@@ -96,12 +105,13 @@ def _alike(a: Any, b: Any, parts_of: Callable[[Any, Any], Pairs]) -> bool:
             if parts is None:
                 return False
             if parts:
-                seen[id(a), id(b)] = pair  # Kept alive, so that their ids are not used again.
+                seen[id(a), id(b)] = pair  # Keep both alive, so that their ids are not reused.
                 pairs += parts
     return True
 
 
 def _verdict(alike: bool) -> Pairs:
+    """Give the answer for two values that have no further parts to compare."""
     return () if alike else None
 
 
@@ -132,8 +142,10 @@ def _equal_fields(a: Any, b: Any) -> Pairs:
     if type(a) is not type(b):
         return None
     first, second = described.values(a), described.values(b)
-    for name in () if described.own_equality else described.uncompared:
-        first.pop(name, None), second.pop(name, None)
+    if not described.own_equality:
+        for name in described.uncompared:
+            first.pop(name, None)
+            second.pop(name, None)
     return [(first, second)]
 
 
@@ -142,7 +154,7 @@ def _equal_leaves(a: Any, b: Any) -> bool:
     if a is MISSING or b is MISSING:
         return a is b
     if type(a) is not type(b) and leaf_hash(a) != leaf_hash(b):
-        return False  # Their graphs could not hash alike.
+        return False  # Equal graphs must hash alike, so equal labels must too.
     try:
         same = a == b
         if same is True:
@@ -160,7 +172,7 @@ def _contained_parts(a: Any, b: Any, shape: Shape, same: Same) -> Pairs:
     """Pair the parts of two mappings, sets or sequences."""
     if len(a) != len(b):
         return None
-    if isinstance(a, OrderedDict) and isinstance(b, OrderedDict):  # Their own `==` minds order.
+    if isinstance(a, OrderedDict) and isinstance(b, OrderedDict):  # Their `==` compares order too.
         return list(zip(a.items(), b.items(), strict=True))
     if shape is Shape.SET:
         return _keyed_parts(dict.fromkeys(a), dict.fromkeys(b), same)
@@ -168,31 +180,37 @@ def _contained_parts(a: Any, b: Any, shape: Shape, same: Same) -> Pairs:
 
 
 def _keyed_parts(a: Any, b: Any, same: Same) -> Pairs:
-    """Pair equal keys, and their values. A key that holds NaN is not found by looking it up."""
+    """Pair the equal keys of two mappings, and their values.
+
+    A look-up cannot find a key that holds NaN, so the items that are left over are matched with
+    `same`.
+    """
     unpaired = {key: (key, value) for key, value in b.items()}
-    pairs, lost = [], []
+    pairs, not_found = [], []
     for key, value in a.items():
         if other := unpaired.pop(key, None):
             pairs += [(key, other[0]), (value, other[1])]
         elif type(key) in EXACT:
             return None
         else:
-            lost.append((key, value))
-    found = matches(dict(enumerate(lost)), dict(enumerate(unpaired.values())), same) if lost else ()
+            not_found.append((key, value))
+    if not not_found:
+        return pairs
+    found = matches(dict(enumerate(not_found)), dict(enumerate(unpaired.values())), same)
     return pairs if all(other is not None for _, other in found) else None
 
 
 def _data_parts(a: Any, b: Any) -> Pairs:
-    """Look for a difference between two equal values."""
-    kind: type = type(a)
-    if kind is not type(b):
+    """Compare one level of two equal values for `same_data`, where types count too."""
+    cls: type = type(a)
+    if cls is not type(b):
         return None
-    shape = shape_of(kind)
+    shape = shape_of(cls)
     if shape is Shape.OPAQUE:
-        if facts := _moment_facts(a):
-            return _verdict(facts == _moment_facts(b))
-        if kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a):
-            return _verdict(kind is object or repr(a) == repr(b))
+        if zoned := _aware_time_parts(a):
+            return _verdict(zoned == _aware_time_parts(b))
+        if cls.__module__ in _VALUE_MODULES or is_numpy_scalar(a):
+            return _verdict(cls is object or repr(a) == repr(b))
         return [(hidden_state(a), hidden_state(b))]
     if shape is Shape.RECORD and (described := record_class_of(a)):
         return [(described.values(a), described.values(b))]
@@ -203,26 +221,29 @@ def _data_parts(a: Any, b: Any) -> Pairs:
     return [(table_contents(a), table_contents(b))]
 
 
-def _moment_facts(value: Any) -> list[Any] | None:
-    """List what a time with a zone shows, whichever library has made that zone."""
-    kind = type(value)
-    is_moment = kind in (datetime, time) or (library_of(kind), kind.__name__) == _TIMESTAMP
-    parts = moment_parts(value) if is_moment and value.tzinfo else None
-    return parts and [*parts, getattr(value, "unit", None)]
+def _aware_time_parts(value: Any) -> list[Any] | None:
+    """Describe a time that has a zone, in a form that does not depend on the zone's library.
+
+    Return `None` for any other value, and for a zone that has no standard equivalent.
+    """
+    cls = type(value)
+    is_time = cls in (datetime, time) or (library_of(cls), cls.__name__) == _TIMESTAMP
+    parts = time_parts(value) if is_time and value.tzinfo else None
+    return None if parts is None else [*parts, getattr(value, "unit", None)]
 
 
 def _visible_parts(a: Any, b: Any) -> Pairs:
     """Look for a difference in order, or in private state, between values with the same data."""
-    kind: Any = type(a)
-    if kind is not type(b) or isinstance(a, type):  # Two classes can have one name.
+    cls: Any = type(a)
+    if cls is not type(b) or isinstance(a, type):  # Two classes can have one name.
         return None
-    if shape_of(kind) is Shape.OPAQUE and (kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a)):
+    if shape_of(cls) is Shape.OPAQUE and (cls.__module__ in _VALUE_MODULES or is_numpy_scalar(a)):
         return _verdict(repr(a) == repr(b))
-    if kind in (Vector, list, tuple):
+    if cls in (Vector, list, tuple):
         return aligned_parts(a, b) if len(a) == len(b) else None
-    if kind in (Attrs, dict):
+    if cls in (Attrs, dict):
         return [(list(a.items()), list(b.items()))]
-    if kind in (set, frozenset):
+    if cls in (set, frozenset):
         return [(list(a), list(b))]
     states = [hidden_state(each) for each in (a, b)]
     if states[0] is None or states[1] is None:
@@ -231,18 +252,18 @@ def _visible_parts(a: Any, b: Any) -> Pairs:
 
 
 def _identical_parts(a: Any, b: Any) -> Pairs:
-    kind = type(a)
-    if kind is not type(b):
+    cls = type(a)
+    if cls is not type(b):
         return None
-    if kind in (Attrs, Vector, tuple, dict, list):  # A record's own containers are not frozen.
+    if cls in (Attrs, Vector, tuple, dict, list):  # A record's own containers are not frozen.
         if len(a) != len(b):
             return None
         if not isinstance(a, dict):
             return aligned_parts(a, b)
         return [*zip(a, b, strict=True), *zip(a.values(), b.values(), strict=True)]
-    if kind is frozenset or kind is set:
+    if cls is frozenset or cls is set:
         return _contained_parts(a, b, Shape.SET, identical)
-    is_value = kind.__module__ in _VALUE_MODULES or is_numpy_scalar(a)
-    if not is_value or kind.__hash__ is None or shape_of(kind) is not Shape.OPAQUE:
+    is_value = cls.__module__ in _VALUE_MODULES or is_numpy_scalar(a)
+    if not is_value or cls.__hash__ is None or shape_of(cls) is not Shape.OPAQUE:
         return None
-    return _verdict(repr(a) == repr(b) and (kind is float or _equal_leaves(a, b)))
+    return _verdict(repr(a) == repr(b) and (cls is float or _equal_leaves(a, b)))

@@ -88,8 +88,8 @@ def attrs_of(keys: Iterable[Any], values: Iterable[Any]) -> Attrs:
 
 def mapping_like(model: Mapping[Any, Any], items: dict[Any, Any]) -> Mapping[Any, Any] | None:
     """Return a new mapping of the same class with these items, or `None` if it cannot be made."""
-    kind: Any = type(model)
-    if kind is Attrs:
+    cls: Any = type(model)
+    if cls is Attrs:
         return attrs_of(items, items.values())
 
     def copied(items: dict[Any, Any]) -> Any:
@@ -101,19 +101,24 @@ def mapping_like(model: Mapping[Any, Any], items: dict[Any, Any]) -> Mapping[Any
             made[key] = value
         return made
 
-    construct = pmap if kind is PMap else kind.create if issubclass(kind, PMap) else kind
+    construct = cls
+    if issubclass(cls, PMap):
+        construct = pmap if cls is PMap else cls.create
     for make in copied, construct:
         with suppress(Exception):  # The class is the user's, and may refuse in any way.
             made = make(dict(items))
             holds_them = len(made) == len(items) and all(made[k] is v for k, v in items.items())
-            if type(made) is kind and holds_them:
+            if type(made) is cls and holds_them:
                 result: Mapping[Any, Any] = without_c_vectors(made)
                 return result
     return None
 
 
-class _Remaker(NamedTuple):
-    """How to take one class of container apart, and to make it anew from its remade parts."""
+class _Rebuilder(NamedTuple):
+    """How to list the parts of one class of container, and to build its replacement.
+
+    `make` gets the old container, and its parts after each of them has been rebuilt.
+    """
 
     parts: Callable[[Any], Iterable[Any]]
     make: Callable[[Any, list[Any]], Any]
@@ -127,44 +132,45 @@ def _no_parts(value: object) -> Iterable[Any]:
     return ()
 
 
-def _safe_keys(keys: Iterable[Any]) -> Iterable[Any]:
+def _keys_without_c_vectors(keys: Iterable[Any]) -> Iterable[Any]:
     return keys if SCALARS.issuperset(map(type, keys)) else list(map(without_c_vectors, keys))
 
 
 def _frozen_set(old: Any, _: list[Any]) -> frozenset[Any]:
-    keys = _safe_keys(old)
+    keys = _keys_without_c_vectors(old)
     return frozenset(old if keys is old or all(map(is_, old, keys)) else keys)
 
 
 def _frozen_mapping(old: Any, parts: list[Any]) -> Any:
-    """A mapping of the user's own class keeps that class where it can, for its methods' sake."""
+    """Freeze the values of a user-defined mapping. Keep its class if possible, for its methods."""
     if all(map(is_, old.values(), parts)) or FROZEN.issuperset(map(type, old.values())):
         return without_c_vectors(old)
-    items = dict(zip(_safe_keys(old), parts, strict=True))
+    items = dict(zip(_keys_without_c_vectors(old), parts, strict=True))
     made = mapping_like(old, items)
-    if made is None:  # One of pyrsistent's checked maps may insist on a real list.
+    if made is None:  # For example, a `CheckedPMap` may require a real list as its value.
         return without_c_vectors(old) if isinstance(old, PMap) else attrs_of(items, parts)
     return made
 
 
-_TUPLE = _Remaker(iter, lambda old, parts: old if all(map(is_, old, parts)) else tuple(parts))
-_TO_ATTRS = _Remaker(_values, lambda old, parts: attrs_of(_safe_keys(old), parts))
-_TO_VECTOR = _Remaker(iter, lambda old, parts: sealed_vector_of(parts))
-_TO_DICT = _Remaker(_values, lambda old, parts: dict(zip(old, parts, strict=True)))
-_TO_LIST = _Remaker(iter, lambda old, parts: parts)
-_OWN_MAPPING = _Remaker(_values, _frozen_mapping)
-_KEPT = _Remaker(_no_parts, lambda old, parts: without_c_vectors(old))
+_TUPLE = _Rebuilder(iter, lambda old, parts: old if all(map(is_, old, parts)) else tuple(parts))
+_TO_ATTRS = _Rebuilder(_values, lambda old, parts: attrs_of(_keys_without_c_vectors(old), parts))
+_TO_VECTOR = _Rebuilder(iter, lambda old, parts: sealed_vector_of(parts))
+_TO_DICT = _Rebuilder(_values, lambda old, parts: dict(zip(old, parts, strict=True)))
+_TO_LIST = _Rebuilder(iter, lambda old, parts: parts)
+_USER_MAPPING = _Rebuilder(_values, _frozen_mapping)
+# Records, and pyrsistent's sets and bags, keep their contents. Only C vectors are replaced.
+_NOT_FROZEN = _Rebuilder(_no_parts, lambda old, parts: without_c_vectors(old))
 
 _STANDARD_MAPPINGS = dict, OrderedDict, defaultdict, Counter, ChainMap, UserDict, MappingProxyType
-_FREEZERS: Final[dict[type | None, _Remaker]] = {
+_FREEZERS: Final[dict[type | None, _Rebuilder]] = {
     **dict.fromkeys(_STANDARD_MAPPINGS, _TO_ATTRS),
     **dict.fromkeys((list, C_VECTOR), _TO_VECTOR),
-    **dict.fromkeys((Vector, PythonPVector), _Remaker(unsealed_items, sealed)),
-    **dict.fromkeys((set, frozenset), _Remaker(_no_parts, _frozen_set)),
+    **dict.fromkeys((Vector, PythonPVector), _Rebuilder(unsealed_items, sealed)),
+    **dict.fromkeys((set, frozenset), _Rebuilder(_no_parts, _frozen_set)),
     tuple: _TUPLE,
-    bytearray: _Remaker(_no_parts, lambda old, parts: bytes(old)),
+    bytearray: _Rebuilder(_no_parts, lambda old, parts: bytes(old)),
 }
-_STORERS: Final[dict[type, _Remaker]] = {
+_TO_STORED_FORM: Final[dict[type, _Rebuilder]] = {
     Attrs: _TO_DICT,
     Vector: _TO_LIST,
     list: _TO_LIST,
@@ -173,37 +179,38 @@ _STORERS: Final[dict[type, _Remaker]] = {
 
 
 @per_class
-def _freezer(kind: type) -> _Remaker | None:
-    if kind in _FREEZERS or kind in FROZEN:
-        return _FREEZERS.get(kind)
-    if issubclass(kind, ReadOnlyDict):
+def _freezer(cls: type) -> _Rebuilder | None:
+    if cls in _FREEZERS or cls in FROZEN:
+        return _FREEZERS.get(cls)
+    if issubclass(cls, ReadOnlyDict):
         return _TO_ATTRS
-    if shape_of(kind) is Shape.MAPPING:
-        return _OWN_MAPPING
-    return _KEPT if record_class(kind) or issubclass(kind, PSet | PBag) else None
+    if shape_of(cls) is Shape.MAPPING:
+        return _USER_MAPPING
+    return _NOT_FROZEN if record_class(cls) or issubclass(cls, PSet | PBag) else None
 
 
-def _thawer(kind: type) -> _Remaker | None:
-    return _TO_DICT if shape_of(kind) is Shape.MAPPING else _STORERS.get(kind)
+def _thawer(cls: type) -> _Rebuilder | None:
+    return _TO_DICT if shape_of(cls) is Shape.MAPPING else _TO_STORED_FORM.get(cls)
 
 
 def freeze(label: Any, frozen_parts: Iterable[Any] = ()) -> Any:
     """Return the label with its built-in containers frozen at every depth.
 
-    This walks neither attributes and vectors that are frozen already, nor the `frozen_parts`.
+    It does not descend into an `Attrs`, the frozen parts of a vector, or any of `frozen_parts`,
+    which the caller knows to be frozen.
     """
-    kind = type(label)
-    if kind in FROZEN:
+    cls = type(label)
+    if cls in FROZEN:
         return label
-    if kind is dict:
+    if cls is dict:
         for key, value in label.items():
             if type(value) not in FROZEN or type(key) not in SCALARS:
                 break
-        else:  # The usual label: spare it the walk, and even a call.
+        else:  # Fast path for a flat dict, the usual label. It inlines `attrs_of` to save a call.
             flat: Attrs = _new_dict(Attrs)
             _fill_dict(flat, label)
             return flat
-    return _remade(label, _freezer, frozen_parts)
+    return _rebuilt(label, _freezer, frozen_parts)
 
 
 def are_flat_dicts(labels: list[Any]) -> bool:
@@ -217,39 +224,46 @@ def are_flat_dicts(labels: list[Any]) -> bool:
 
 def thaw(label: Any) -> Any:
     """Return a copy of a label with plain dicts and lists, as `json` wants them. O(its size)."""
-    return _remade(label, _thawer)
+    return _rebuilt(label, _thawer)
 
 
 def stored_form(label: Any) -> Any:
-    """Undo `freeze` for our own containers alone, so that a pickle names none of them."""
-    return _remade(label, _STORERS.get) if type(label) in _STORERS else label
+    """Turn `Attrs` and `Vector` back into dicts and lists, so that a pickle names neither class."""
+    return _rebuilt(label, _TO_STORED_FORM.get) if type(label) in _TO_STORED_FORM else label
 
 
-def _remade(
-    root: Any, remaker_of: Callable[[type], _Remaker | None], kept: Iterable[Any] = ()
+def _rebuilt(
+    root: Any, rebuilder_of: Callable[[type], _Rebuilder | None], kept: Iterable[Any] = ()
 ) -> Any:
-    """Remake nested containers from the inside out, each once, without recursion."""
-    remaker = remaker_of(type(root))
-    if remaker is None or remaker is _KEPT:
-        return root if remaker is None else without_c_vectors(root)
+    """Rebuild nested containers from the inside out, each once, without recursion.
+
+    The objects in `kept` are used as they are.
+    """
+    rebuilder = rebuilder_of(type(root))
+    if rebuilder is None or rebuilder is _NOT_FROZEN:
+        return root if rebuilder is None else without_c_vectors(root)
     done = {id(part): part for part in kept}
-    entered: dict[int, list[Any]] = {}  # Keeps the parts alive, as a lazy mapping would not.
-    stack = [(root, remaker)]
+    # The parts of each container that has been visited. Holding them keeps their ids unique, since
+    # a lazy mapping may make new objects on each access.
+    entered: dict[int, list[Any]] = {}
+    stack = [(root, rebuilder)]
     while stack:
-        value, remaker = stack[-1]
+        value, rebuilder = stack[-1]
         if id(value) in done:
             stack.pop()
         elif id(value) in entered:
-            remade = [done.get(id(part), part) for part in entered[id(value)]]
-            done[id(value)] = remaker.make(value, remade)
+            rebuilt = [done.get(id(part), part) for part in entered[id(value)]]
+            done[id(value)] = rebuilder.make(value, rebuilt)
         else:
-            parts = entered[id(value)] = list(remaker.parts(value))
+            parts = entered[id(value)] = list(rebuilder.parts(value))
             for part in parts:
                 if type(part) in SCALARS or id(part) in done:
                     continue
-                inner = remaker_of(type(part))
+                inner = rebuilder_of(type(part))
                 if inner and id(part) not in entered:
                     stack.append((part, inner))
-                elif inner and _OWN_MAPPING not in (inner, remaker):  # The user's may be in cycles.
+                elif inner and _USER_MAPPING not in (inner, rebuilder):
+                    # This link closes a cycle. That is allowed only with a user-defined mapping at
+                    # one of its ends.
                     raise GraphValueError(f"a label cannot contain itself: {brief(root)}")
     return done[id(root)]

@@ -9,14 +9,14 @@ from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import EXACT, Shape, comparable, hidden_state, shape_of
 from persistgraph._values.tables import table_contents
 
-_SHALLOW: Final = 4
-_DEEP: Final = 24
-_SAMPLED: Final = 8  # The items that a quick hash reads at each end of a long sequence.
-_MOST_KEYS: Final = 64  # Of a larger mapping or set, a quick hash reads only the size.
+_SHALLOW_DEPTH: Final = 4
+_CONTENT_DEPTH: Final = 24
+_SAMPLED_ITEMS: Final = 8  # How many items `_QuickHasher` reads at each end of a long sequence.
+_MAX_KEYS: Final = 64  # For a larger mapping or set, `_QuickHasher` reads only the size.
 
 
 def leaf_hash(value: Any) -> int:
-    """Hash an opaque value. What is unhashable, or unequal to itself, counts as a constant."""
+    """Hash a value that is not looked into. One that is unhashable or unequal to itself gives 0."""
     value = comparable(value)
     try:
         return hash(value) if value == value else 0
@@ -28,10 +28,10 @@ class _Hasher:
     """Reads all the frozen parts of a label down to a depth, and nothing that could change."""
 
     def hash(self, label: Any, depth: int) -> int:
-        kind: type = type(label)
-        if kind in EXACT or (kind is float and label == label):
+        cls: type = type(label)
+        if cls in EXACT or (cls is float and label == label):
             return hash(label)
-        shape = shape_of(kind)
+        shape = shape_of(cls)
         if shape is Shape.OPAQUE:
             return self._opaque(label, depth)
         if not depth:
@@ -69,13 +69,13 @@ class _Hasher:
 
 
 class _QuickHasher(_Hasher):
-    """Reads only a little of each large part."""
+    """Reads only the ends of a long sequence, and only the size of a large mapping or set."""
 
     def _parts(self, label: Any, shape: Shape) -> Iterable[Any]:
         if shape in (Shape.MAPPING, Shape.SET):
-            return super()._parts(label, shape) if len(label) <= _MOST_KEYS else ()
-        if len(label) > 2 * _SAMPLED:
-            return [label[at] for at in range(-_SAMPLED, _SAMPLED)]
+            return super()._parts(label, shape) if len(label) <= _MAX_KEYS else ()
+        if len(label) > 2 * _SAMPLED_ITEMS:
+            return [label[at] for at in range(-_SAMPLED_ITEMS, _SAMPLED_ITEMS)]
         return super()._parts(label, shape)
 
 
@@ -90,7 +90,8 @@ class _ContentHasher(_Hasher):
             return hash(label)
         key = id(label), depth
         if key not in self._known:
-            self._known[key] = label, super().hash(label, depth)  # Its id must not be used again.
+            # The entry keeps the label alive, so that its id is not reused.
+            self._known[key] = label, super().hash(label, depth)
         return self._known[key][1]
 
     def _table(self, table: Any, depth: int) -> int:
@@ -100,8 +101,11 @@ class _ContentHasher(_Hasher):
         return self.hash(_compared_fields(record), depth - 1)
 
 
-class _Guesser(_ContentHasher):
-    """Also reads what the user's own `==` may ignore."""
+class _StateHasher(_ContentHasher):
+    """Also reads all fields of records and the state of unhashable objects.
+
+    The user's own `==` may ignore some of that, so equal labels can hash differently.
+    """
 
     def _opaque(self, value: Any, depth: int) -> int:
         if depth and type(value).__hash__ is None:
@@ -110,7 +114,7 @@ class _Guesser(_ContentHasher):
 
     def _record(self, record: Any, depth: int) -> int:
         described = record_class_of(record)
-        return self.hash(described and described.values(record), depth - 1)
+        return self.hash(described.values(record) if described else None, depth - 1)
 
 
 def _compared_fields(record: Any) -> tuple[Any, ...]:
@@ -122,24 +126,27 @@ def _compared_fields(record: Any) -> tuple[Any, ...]:
     return tuple([values.get(n) for n in described.fields if n not in described.uncompared])
 
 
-_WHOLE, _QUICK = _Hasher(), _QuickHasher()
+_FROZEN_HASHER, _QUICK_HASHER = _Hasher(), _QuickHasher()
 
 
 def label_hash(label: Any) -> int:
     """Hash a label for a graph's own hash. The cost does not grow with its lists."""
-    return hash(label) if type(label) in EXACT else _QUICK.hash(label, _SHALLOW)
+    return hash(label) if type(label) in EXACT else _QUICK_HASHER.hash(label, _SHALLOW_DEPTH)
 
 
 def frozen_hash(label: Any) -> int:
     """Hash a label for use as a key. Changing a mutable object inside it changes nothing."""
-    return _WHOLE.hash(label, _SHALLOW)
+    return _FROZEN_HASHER.hash(label, _SHALLOW_DEPTH)
 
 
 def content_hash(label: Any) -> int:
-    """Hash all that a label holds just now, to sort many labels into groups. O(its size)."""
-    return _ContentHasher().hash(label, _DEEP)
+    """Hash a label's current contents, mutable ones too, to group many labels. O(its size)."""
+    return _ContentHasher().hash(label, _CONTENT_DEPTH)
 
 
 def guessed_hash(label: Any) -> int:
-    """Hash a label so that its copies hash alike, though other equal labels may not."""
-    return _Guesser().hash(label, _DEEP)
+    """Hash a label so that its copies hash alike, though other equal labels may not.
+
+    It tells more labels apart than `content_hash`, so it is a good first guess at a match.
+    """
+    return _StateHasher().hash(label, _CONTENT_DEPTH)

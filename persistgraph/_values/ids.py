@@ -61,7 +61,7 @@ def node_id(number: int) -> NodeId:
 
 
 def edge_id(half: int) -> EdgeId:
-    """Name a half-edge. Edge k has the halves 2k, its primary, and 2k + 1."""
+    """Make the id of a half-edge. Edge k has the halves 2k, its primary one, and 2k + 1."""
     made = object.__new__(EdgeId)
     made._number = half
     return made
@@ -81,6 +81,6 @@ def wrong_id(value: object, wanted: type) -> GraphTypeError:
 
 
 def check_number(number: int) -> None:
-    """Refuse a number for a node or an edge that leaves no room in 64 bits for those after it."""
+    """Refuse a node or edge number so large that later numbers could overflow 64 bits."""
     if abs(number) > 2**62 - 2**40:
         raise GraphValueError(f"ids cannot be as large as {brief(number)}: renumber the graph")

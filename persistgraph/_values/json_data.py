@@ -1,4 +1,4 @@
-"""Shows any value as data for `json.dumps`, for programs that do not know its class."""
+"""Converts any value to plain JSON data, with loss, for programs that do not know its class."""
 
 from __future__ import annotations
 

@@ -10,7 +10,10 @@ from persistgraph._utilities.public import public
 @final
 @public()
 class _KeyName(str):
-    """An attribute's name, which is ordinary text but for its class. Pickles name the class."""
+    """The name of the attribute that holds the key. Only its class tells it from a plain `str`.
+
+    Pickles refer to this class, so it cannot be renamed.
+    """
 
     __slots__ = ()
 

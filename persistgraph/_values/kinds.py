@@ -21,8 +21,8 @@ class Kind:
     name: str
     directed: bool
     multi: bool
-    minted: bool = False  # The graph names its nodes, and its ids are part of its value.
-    planar: bool = False  # It has rotations.
+    minted: bool = False  # The graph gives out node ids, and all ids count in `==`.
+    planar: bool = False  # Each node has a rotation: a cyclic order of its half-edges.
 
     def ends(self, edge: _Edge) -> Hashable:
         """Return a key that is equal for exactly the edges that are parallel."""

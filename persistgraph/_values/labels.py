@@ -67,14 +67,14 @@ def _updated_record(described: RecordClass, record: Any, change: Mapping[Any, An
             )
     held = described.values(record)
     changed = {
-        name: _own_copy(value)
+        name: _copy_containers(value)
         for name, value in change.items()
         if name not in held or not identical(held[name], value)
     }
     return with_fields(described, record, changed) if changed else record
 
 
-def _own_copy(value: Any) -> Any:
+def _copy_containers(value: Any) -> Any:
     """Copy built-in containers, so that the caller's later changes to them reach no version.
 
     They are not frozen, since a record's class says what types its fields have.
@@ -82,12 +82,12 @@ def _own_copy(value: Any) -> Any:
     freeze(value)  # This refuses a value that contains itself.
 
     def copied(part: Any) -> Any:
-        kind = type(part)
-        if kind is dict:
+        cls = type(part)
+        if cls is dict:
             return {key: copied(inner) for key, inner in part.items()}
-        if kind is list or kind is tuple:
-            return kind(map(copied, part))
-        return part.copy() if kind is set or kind is bytearray else part
+        if cls is list or cls is tuple:
+            return cls(map(copied, part))
+        return part.copy() if cls is set or cls is bytearray else part
 
     return copied(value)
 
@@ -95,6 +95,7 @@ def _own_copy(value: Any) -> Any:
 def with_fields(described: RecordClass, record: Any, changes: Mapping[str, Any]) -> Any:
     """Return a record with some fields changed. Its class checks them, and may raise."""
     made = described.replaced(record, changes, same_data)
+    # Fields that the constructor does not take are set afterwards, unless the class derives them.
     if len(described.arguments) == len(described.fields):
         return made
     wanted = {**described.independent(record, same_data), **changes}
@@ -103,7 +104,7 @@ def with_fields(described: RecordClass, record: Any, changes: Mapping[str, Any])
 
 
 def combined(first: Any, second: Any, combine: Combine | None) -> Any:
-    """Choose the label of two things that become one. `None` is no label, so it never wins."""
+    """Choose the label when two nodes or edges become one. `None` yields to the other label."""
     if first is None:
         return second
     if second is None:

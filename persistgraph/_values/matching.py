@@ -1,4 +1,4 @@
-"""Pairs off equal values in two lists, hashable or not, in about linear time."""
+"""Pairs up equal values from two collections, hashable or not, in about linear time."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from persistgraph._values.hashing import content_hash, guessed_hash
 
 Same = Callable[[Any, Any], bool]
 
-_FEW: Final = 16  # Up to so many pairs, trying them all is quicker than hashing.
+_MAX_PAIRS_TO_TRY: Final = 16  # Up to this many pairs, trying them all is quicker than hashing.
 
 
 def matches(
@@ -17,10 +17,11 @@ def matches(
 ) -> Iterator[tuple[int, int | None]]:
     """Yield each key of `first` with that of a value in `second` that is the same, or with `None`.
 
-    No key is used twice, and earlier keys are preferred. Only values that are unhashable, that we
-    cannot look into, and that have no copy on the other side are tried against each other.
+    No key is used twice, and earlier keys are preferred. Values are grouped by `guessed_hash`,
+    which finds copies, and those left over by `content_hash`. So the time is quadratic only in the
+    values that are unhashable, opaque, and without a copy on the other side.
     """
-    if len(first) * len(second) <= _FEW:
+    if len(first) * len(second) <= _MAX_PAIRS_TO_TRY:
         yield from _within_groups(first, second, same, lambda value: 0)
         return
     left, spare = {}, dict(second)

@@ -1,4 +1,4 @@
-"""numpy's numbers as Python's, and missing values. Neither numpy nor pandas is imported."""
+"""Converts numpy's numbers and detects missing values, without importing numpy or pandas."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Any
 _MISSING_CLASSES = frozenset({"NAType", "NaTType", "MaskedConstant"})
 
 
-def library_of(kind: type) -> str:
+def library_of(cls: type) -> str:
     """Name the top-level package that defines a class."""
-    return str(kind.__module__).partition(".")[0]
+    return str(cls.__module__).partition(".")[0]
 
 
 def is_numpy_scalar(value: object) -> bool:
@@ -28,8 +28,8 @@ def python_number(value: Any) -> Any:
     return value.item() if is_numpy_scalar(value) and value.dtype.kind in "biufc" else value
 
 
-def is_missing_class(kind: type) -> bool:
-    return kind.__name__ in _MISSING_CLASSES and library_of(kind) in ("pandas", "numpy")
+def is_missing_class(cls: type) -> bool:
+    return cls.__name__ in _MISSING_CLASSES and library_of(cls) in ("pandas", "numpy")
 
 
 def is_missing(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""The sorts of value that comparing and hashing look into."""
+"""Classifies values by their shape, which says how comparing and hashing look into them."""
 
 from __future__ import annotations
 
@@ -33,22 +33,22 @@ class Shape(enum.Enum):
     SET = enum.auto()
     RECORD = enum.auto()
     TABLE = enum.auto()  # Arrays, series, frames and the like.
-    OPAQUE = enum.auto()
+    OPAQUE = enum.auto()  # Anything else. It is compared as a whole, with its own `==`.
 
 
 @per_class
-def shape_of(kind: type) -> Shape:
-    if issubclass(kind, tuple):
+def shape_of(cls: type) -> Shape:
+    if issubclass(cls, tuple):
         return Shape.TUPLE
-    if record_class(kind):
+    if record_class(cls):
         return Shape.RECORD
-    if table_reader(kind):
+    if table_reader(cls):
         return Shape.TABLE
-    if issubclass(kind, Mapping):
+    if issubclass(cls, Mapping):
         return Shape.MAPPING
-    if issubclass(kind, list | PVector):
+    if issubclass(cls, list | PVector):
         return Shape.LIST
-    return Shape.SET if issubclass(kind, set | frozenset) else Shape.OPAQUE
+    return Shape.SET if issubclass(cls, set | frozenset) else Shape.OPAQUE
 
 
 def comparable(value: Any) -> Any:
@@ -57,14 +57,15 @@ def comparable(value: Any) -> Any:
         return MISSING
     value = python_number(value)
     if type(value) is datetime and library_of(type(value.tzinfo)) in ("pytz", "dateutil"):
-        # In the hour that comes twice, Python finds a time equal to none in another library's zone.
+        # In the hour that repeats when the clocks go back, Python treats a time as unequal to every
+        # time in another zone object. So convert to the standard library's zone first.
         return in_standard_zone(value) or value
     if isinstance(value, complex) and value != value:
         return MISSING, comparable(value.real), comparable(value.imag)
     if is_numpy_scalar(value) and value.dtype.kind in "mM":
         if value.dtype.str.endswith(("m8[M]", "m8[Y]")):  # Months have no length in seconds.
             return "months", int(value.astype("m8[M]").astype(int))
-        # Before numpy 2.2, one time in two units had two hashes.
+        # Before numpy 2.2, equal times in different units hashed differently.
         exact = value.astype(f"{value.dtype.kind}8[us]")
         return exact.item() if exact == value else value
     return bytes(value) if type(value) is bytearray else value
@@ -74,11 +75,12 @@ def hidden_state(value: Any) -> Any:
     """Return what an opaque value holds, as `pickle` sees it, or `None` if it does not say."""
     try:
         reduced = value.__reduce_ex__(4)
-    except Exception:  # Whatever its class raises to refuse a pickle.
+    except Exception:  # A class may raise anything to refuse pickling.
         return None
     if isinstance(reduced, str):
         return reduced
     parts = [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
+    # Leave out cached properties, which depend only on what has been read so far.
     if len(parts) > 1 and type(parts[1]) is dict:
         parts[1] = {
             name: held

@@ -1,8 +1,8 @@
-"""Reads arrays, series and frames as plain parts, since their own `==` goes cell by cell.
+"""Takes arrays, series and frames apart for comparing, since their own `==` works cell by cell.
 
-A reader gives `(data, types)`. `data` starts with the name of a family, and two tables are equal
-if their `data` are. `types` tells equal tables apart, as `1` differs from `1.0`. A library is
-recognised by its classes' names, so none is imported.
+All of these are called tables here. A reader gives `(data, types)`. `data` starts with a tag such
+as "array", and two tables are equal if their `data` are. `types` tells equal tables apart, as `1`
+differs from `1.0`. A library is recognised by its classes' names, so none is imported.
 """
 
 from __future__ import annotations
@@ -24,7 +24,8 @@ def _numpy_array(array: Any) -> Contents:
     if dtype.names:
         cells = [(name, numpy.asanyarray(array[name])) for name in dtype.names]
     elif dtype.kind in "mM" or hasattr(array, "mask"):
-        cells = list(array.flat)  # `tolist` would turn times into integers, and gaps into None.
+        # `tolist` would turn times into integers, and masked cells into None.
+        cells = list(array.flat)
     else:
         cells = numpy.asarray(array).ravel().tolist()
     # Another library's subclass may hold more, such as a unit.
@@ -33,7 +34,7 @@ def _numpy_array(array: Any) -> Contents:
 
 
 def same_numeric_arrays(a: Any, b: Any, *, exactly: bool) -> bool | None:
-    """Compare two of numpy's arrays of one numeric type at its speed. For others return `None`."""
+    """Compare two numpy arrays of one numeric dtype, vectorised. For other values return `None`."""
     plain = type(a) is type(b) is getattr(sys.modules.get("numpy"), "ndarray", None)
     if not (plain and a.dtype == b.dtype and a.dtype.kind in "biufmM"):
         return None
@@ -138,9 +139,9 @@ _READERS: dict[tuple[str, str], Reader] = {
 
 
 @per_class
-def table_reader(kind: type) -> Reader | None:
+def table_reader(cls: type) -> Reader | None:
     """Return the function that reads this class of table, or `None` for any other class."""
-    names = [] if is_missing_class(kind) else [(library_of(b), b.__name__) for b in kind.__mro__]
+    names = [] if is_missing_class(cls) else [(library_of(b), b.__name__) for b in cls.__mro__]
     return next((_READERS[name] for name in names if name in _READERS), None)
 
 

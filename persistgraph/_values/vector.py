@@ -1,8 +1,8 @@
-"""The list label: pyrsistent's vector in its Python form, which the cycle collector can trust.
+"""The class of list labels: pyrsistent's Python vector, which is safe for the cycle collector.
 
-The vector is a trie whose nodes are lists. Here a node becomes a tuple once all that lies below it
-is frozen, and is then called sealed. pyrsistent copies the nodes that an edit changes into new
-lists, so freezing an edited vector visits those nodes alone.
+The vector is a trie whose nodes are lists. Here a node is turned into a tuple once everything below
+it is frozen, and is then called *sealed*. pyrsistent copies the nodes that an edit changes into new
+lists, so freezing an edited vector visits only those nodes.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ _Base: Any = PythonPVector
 _make_python_vector: Any = python_pvector
 
 
-def _giving_vector(method: Callable[..., Any]) -> Callable[..., Any]:
+def _returning_vector(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)
     def wrapped(self: Any, *args: Any, **kwargs: Any) -> Any:
         made = method(self, *args, **kwargs)
@@ -33,7 +33,7 @@ def _giving_vector(method: Callable[..., Any]) -> Callable[..., Any]:
 
 class _Evolver(_Base.Evolver):  # type: ignore[misc]
     __slots__ = ()
-    persistent = _giving_vector(_Base.Evolver.persistent)
+    persistent = _returning_vector(_Base.Evolver.persistent)
 
 
 @final
@@ -42,19 +42,20 @@ class Vector(_Base):  # type: ignore[misc]
 
     __slots__ = ()
 
-    append = _giving_vector(_Base.append)
-    extend = _giving_vector(_Base.extend)
-    set = _giving_vector(_Base.set)
-    delete = _giving_vector(_Base.delete)
-    remove = _giving_vector(_Base.remove)
-    __mul__ = __rmul__ = _giving_vector(_Base.__mul__)
+    append = _returning_vector(_Base.append)
+    extend = _returning_vector(_Base.extend)
+    set = _returning_vector(_Base.set)
+    delete = _returning_vector(_Base.delete)
+    remove = _returning_vector(_Base.remove)
+    __mul__ = __rmul__ = _returning_vector(_Base.__mul__)
 
     @property
     def keys(self) -> NoReturn:
-        """A vector has none. `dict` asks for them first, and that is a chance to stop FastAPI.
+        """Raise `AttributeError`, or a helpful error if the caller is FastAPI's encoder.
 
-        It tries `dict(value)` on what it does not know, and would send ["DE", "NO"] as
-        {"D": "E", "N": "O"}. For any other caller, `dict` of a list of pairs is right.
+        FastAPI tries `dict(value)` on a class that it does not know, and would send ["DE", "NO"] as
+        {"D": "E", "N": "O"}. `dict` looks for `keys` first, which is our chance to stop that. For
+        any other caller, `dict` of a list of pairs must still work.
         """
         if sys._getframe(1).f_globals.get("__name__") == "fastapi.encoders":
             raise GraphTypeError("FastAPI cannot send a frozen list: return pg.thaw(label)")
@@ -68,7 +69,8 @@ class Vector(_Base):  # type: ignore[misc]
         return as_vector(found) if isinstance(index, slice) else found
 
     def __hash__(self) -> int:
-        return hash(pvector(self.tolist()))  # The two forms are equal, but hash differently.
+        # The C and Python forms compare equal but hash differently, so hash as the one in use.
+        return hash(pvector(self.tolist()))
 
     def __copy__(self) -> Vector:
         return self
@@ -79,7 +81,7 @@ class Vector(_Base):  # type: ignore[misc]
 
 @public()
 def _load_vector(items: list[Any]) -> Vector:
-    """Pickles call this, so its name and its address are fixed."""
+    """Pickles call this, so its name and the module that they find it in are fixed."""
     return vector_of(items)
 
 

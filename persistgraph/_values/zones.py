@@ -1,4 +1,4 @@
-"""Other libraries' time zones as the standard library's."""
+"""Converts the time zones of pytz, dateutil and others to the standard library's."""
 
 from __future__ import annotations
 
@@ -25,44 +25,45 @@ def zone_named(name: str) -> tzinfo:
 
 
 def _name_of(zone: tzinfo) -> str:
-    """pytz has it as `zone`, and some releases of dateutil only in the name of a file."""
+    """Find a zone's IANA name. pytz has it as `zone`, and some dateutil releases as a file name."""
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)
     in_file = _DATEUTIL_FILE.fullmatch(repr(zone))
     return str(name or (in_file[1] if in_file else ""))
 
 
-def _has_one_offset(moment: Any) -> bool:
-    if isinstance(moment, time):
-        return moment.utcoffset() is not None
-    offsets = {moment.replace(month=month, day=15).utcoffset() for month in (1, 7)}
-    return offsets == {moment.utcoffset()} and None not in offsets
+def _has_one_offset(when: Any) -> bool:
+    if isinstance(when, time):
+        return when.utcoffset() is not None
+    offsets = {when.replace(month=month, day=15).utcoffset() for month in (1, 7)}
+    return offsets == {when.utcoffset()} and None not in offsets
 
 
-def _candidates(moment: Any) -> Iterator[Any]:
+def _candidates(when: Any) -> Iterator[Any]:
+    """Yield the same wall-clock time in each standard zone that may be equivalent to its own."""
     with suppress(ValueError):
-        named = zone_named(_name_of(moment.tzinfo))
-        yield moment.replace(tzinfo=named)
-        yield moment.replace(tzinfo=named, fold=1 - moment.fold)  # pytz does not set the fold.
-    if _has_one_offset(moment):
-        fixed = timezone(moment.utcoffset())
-        yield moment.replace(tzinfo=timezone(moment.utcoffset(), moment.tzname() or str(fixed)))
+        named = zone_named(_name_of(when.tzinfo))
+        yield when.replace(tzinfo=named)
+        yield when.replace(tzinfo=named, fold=1 - when.fold)  # pytz does not set the fold.
+    if _has_one_offset(when):
+        fixed = timezone(when.utcoffset())
+        yield when.replace(tzinfo=timezone(when.utcoffset(), when.tzname() or str(fixed)))
 
 
-def in_standard_zone(moment: M) -> M | None:
-    """Return the same moment with a `ZoneInfo`, a `timezone` or no zone.
+def in_standard_zone(when: M) -> M | None:
+    """Return the same time with a `ZoneInfo`, a `timezone` or no zone.
 
     Return `None` if its zone has no name, and its offset changes through the year.
     """
-    zone = moment.tzinfo
+    zone = when.tzinfo
     if zone is None or type(zone) is timezone:
-        return moment
-    alike = (each for each in _candidates(moment) if each.utcoffset() == moment.utcoffset())
+        return when
+    alike = (each for each in _candidates(when) if each.utcoffset() == when.utcoffset())
     return next(alike, None)
 
 
-def moment_parts(moment: M) -> list[Any] | None:
-    """List a moment's text, its zone's name, its fold, and any name that a fixed offset has."""
-    standard = in_standard_zone(moment)
+def time_parts(when: M) -> list[Any] | None:
+    """List a time's ISO text, its zone's name, its fold, and the name of a named fixed offset."""
+    standard = in_standard_zone(when)
     if standard is None:
         return None
     zone = standard.tzinfo

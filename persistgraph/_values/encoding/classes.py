@@ -33,7 +33,7 @@ def full_name(cls: type) -> str:
 class KnownClasses:
     def __init__(self, given: Iterable[type], former_names: Mapping[str, type]) -> None:
         self._given, self._former_names = list(dict.fromkeys(given)), former_names
-        classes = _with_mentioned(self._given)
+        classes = _with_annotated_classes(self._given)
         self._by_name: dict[str, list[type]] = {}
         self._by_last_name: dict[str, list[type]] = {}
         for cls in classes:
@@ -41,19 +41,20 @@ class KnownClasses:
             self._by_name.setdefault(full_name(cls), []).append(cls)
             self._by_last_name.setdefault(cls.__name__, []).append(cls)
         self._names = {
-            cls: short_name(cls) if self._owns_name(cls) else full_name(cls) for cls in classes
+            cls: short_name(cls) if self._has_unique_short_name(cls) else full_name(cls)
+            for cls in classes
         }
 
-    def _owns_name(self, cls: type) -> bool:
+    def _has_unique_short_name(self, cls: type) -> bool:
         name = short_name(cls)
         return len(self._by_name[name]) == 1 and self._former_names.get(name, cls) is cls
 
     def refreshed(self) -> KnownClasses:
-        """Read the annotations again: a class may have been changed in place since."""
+        """Read the annotations again, in case a class has been changed in place."""
         return KnownClasses(self._given, self._former_names)
 
-    def namesake(self, cls: type) -> type | None:
-        """Return the known class that a notebook, say, has defined in the place of this one."""
+    def redefinition_of(self, cls: type) -> type | None:
+        """Return the known class with the same full name, as when a notebook cell is run again."""
         found = self._by_name.get(full_name(cls), ())
         return found[0] if len(found) == 1 else None
 
@@ -61,7 +62,7 @@ class KnownClasses:
         """Return the name to store a class under, or `None` if it is not known."""
         name = self._names.get(cls)
         if name is not None:
-            self.named(name)  # What could not be read back must not be written.
+            self.named(name)  # This raises if the name could not be read back.
         return name
 
     def named(self, name: str) -> type:
@@ -86,7 +87,7 @@ class KnownClasses:
         return found[0]
 
 
-def _with_mentioned(classes: list[type]) -> list[type]:
+def _with_annotated_classes(classes: list[type]) -> list[type]:
     """Add the classes that the fields' annotations lead to."""
     local_names = {cls.__name__: cls for cls in classes}
     queue: list[Any] = list(classes)
@@ -119,10 +120,14 @@ def _parts(annotation: Any, local_names: dict[str, type]) -> Iterator[Any]:
 
 
 def _evaluated(annotation: Any, owner: type, local_names: dict[str, type]) -> Any:
-    """Resolve the strings in one annotation, so that another which fails does not hide it."""
+    """Resolve the forward references in one annotation, or return `None` if that fails.
+
+    Each is resolved alone, so that one which fails does not hide a class's other annotations.
+    """
     body = {"__annotations__": {"field": annotation}, "__module__": owner.__module__}
     nested = {name: value for name, value in vars(owner).items() if isinstance(value, type)}
-    # The owner's module comes first. The given classes stand in for those of a function's body.
+    # Look in the owner's module first. Then try the given classes too, since a class that is
+    # defined inside a function cannot be found in its module.
     for names in nested, {**local_names, **nested}:
         try:
             return typing.get_type_hints(type("Holder", (), body), localns=names)["field"]

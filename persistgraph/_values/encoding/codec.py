@@ -1,4 +1,4 @@
-"""`Codec`, `Upgrade`, and the refusal of a value that has none."""
+"""`Codec`, `Upgrade`, and the error for a value that needs a codec."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ Codecs = Iterable[Codec[Any] | Upgrade | type]
 
 
 class Unsavable(FormatError):
-    """A value cannot be encoded. Whoever knows which node or edge holds it adds that."""
+    """A value cannot be encoded. `Encoder.naming_culprit` adds which node or edge holds it."""
 
 
 def needs_codec(value: object, why: str = "") -> Unsavable:
@@ -71,12 +71,12 @@ def needs_codec(value: object, why: str = "") -> Unsavable:
     )
 
 
-def only(kind: type, make: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Guard a decoder that would make something of the wrong sort of JSON value."""
+def only(cls: type, make: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Wrap a decoder so that it refuses any JSON value that is not of the type `cls`."""
 
     def checked(value: Any) -> Any:
-        if type(value) is not kind:
-            raise TypeError(f"expected a {kind.__name__}")
+        if type(value) is not cls:
+            raise TypeError(f"expected a {cls.__name__}")
         return make(value)
 
     return checked

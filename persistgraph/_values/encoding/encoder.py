@@ -102,7 +102,10 @@ class Encoder:
 
     @contextmanager
     def naming_culprit(self, places: Iterable[tuple[str, Any]]) -> Iterator[None]:
-        """If a value cannot be stored, name the first of these places that holds such a one."""
+        """Add to an `Unsavable` error the first of `places` whose value cannot be stored.
+
+        Each place is a description and a value. They are searched only after a failure.
+        """
         try:
             yield
         except Unsavable as error:
@@ -116,9 +119,10 @@ class Encoder:
             raise FormatError(cause) from None
 
     def encode_checked(self, value: Any) -> Any:
-        """Encode a value, and refuse one that the user's classes would not give back equal.
+        """Encode a value, and refuse it if the user's classes would not decode it to an equal one.
 
-        What a `Codec` gives back is its author's affair, so it need only load.
+        A value that uses a `Codec` need only decode without an error: the result is up to the
+        codec's author.
         """
         data = self.encode(value)
         if not (self.has_codecs and type(data) in (dict, list)):
@@ -137,40 +141,40 @@ class Encoder:
         )
 
     def encode(self, value: Any, depth: int = 0, in_record: bool = False) -> Any:
-        kind: Any = type(value)
+        cls: Any = type(value)
         if (
             value is None
-            or kind is bool
-            or (kind is str and (value.isascii() or not _SURROGATE.search(value)))
-            or (kind is int and value in EXACT_INTS)
-            or (kind is float and math.isfinite(value))
+            or cls is bool
+            or (cls is str and (value.isascii() or not _SURROGATE.search(value)))
+            or (cls is int and value in EXACT_INTS)
+            or (cls is float and math.isfinite(value))
         ):
             return value
-        if codec := self._by_type.get(kind):
+        if codec := self._by_type.get(cls):
             return self._encode_by(codec, value, depth)
-        if codec := _BY_TYPE.get(kind):
+        if codec := _BY_TYPE.get(cls):
             return {codec.name: codec.encode(value)}
-        if in_record and kind in _FROZEN_CONTAINERS:
+        if in_record and cls in _FROZEN_CONTAINERS:
             return {"$frozen": self.encode(value, depth)}
-        if in_record and kind in (set, bytearray):
-            immutable = frozenset(value) if kind is set else bytes(value)
+        if in_record and cls in (set, bytearray):
+            immutable = frozenset(value) if cls is set else bytes(value)
             return {"$mutable": self.encode(immutable, depth, in_record)}
-        if kind in (Attrs, dict):
+        if cls in (Attrs, dict):
             keys = self._encode_all(value, depth)
             values = self._encode_all(value.values(), depth, in_record)
             if all(type(key) is str and key[:1] != "$" for key in keys):
                 return dict(zip(keys, values, strict=True))
             return {"$dict": list(map(list, zip(keys, values, strict=True)))}
-        if kind is list or kind in _VECTORS:
+        if cls is list or cls in _VECTORS:
             return self._encode_all(value, depth, in_record)
-        if kind is tuple:
+        if cls is tuple:
             return {"$tuple": self._encode_all(value, depth, in_record)}
-        if kind in (frozenset, set):
+        if cls in (frozenset, set):
             return {"$set": sorted(self._encode_all(value, depth), key=json.dumps)}
-        if kind is PMap:
+        if cls is PMap:
             pairs = [self._encode_all(item, depth, in_record) for item in value.items()]
             return {"$pmap": sorted(pairs, key=lambda pair: json.dumps(pair[0]))}
-        if is_describable(kind) and (name := self._classes.name_of(kind)):
+        if is_describable(cls) and (name := self._classes.name_of(cls)):
             return self._encode_instance(value, name, depth)
         return scientific_data(value) or self._encode_unknown(value, depth)
 
@@ -198,33 +202,33 @@ class Encoder:
 
     def _encode_unknown(self, value: Any, depth: int) -> Any:
         """Encode a value whose class has changed or been defined again, or else refuse it."""
-        kind = type(value)
+        cls = type(value)
         codec = next(
-            (c for c in self._by_type.values() if full_name(c.cls) == full_name(kind)), None
+            (c for c in self._by_type.values() if full_name(c.cls) == full_name(cls)), None
         )
-        if codec is None and not is_describable(kind):
+        if codec is None and not is_describable(cls):
             raise needs_codec(value)
-        if codec is None and not self._classes.namesake(kind):
+        if codec is None and not self._classes.redefinition_of(cls):
             self._classes = self._classes.refreshed()
-        today = self._classes.namesake(kind)
-        name = today and self._classes.name_of(today)
+        current = self._classes.redefinition_of(cls)
+        name = self._classes.name_of(current) if current else None
         if not (codec or name):
             raise Unsavable(
-                f"the {kind.__name__} {brief(value)} cannot be stored: "
-                f"pass codecs=[{short_name(kind)}], to reading as well"
+                f"the {cls.__name__} {brief(value)} cannot be stored: "
+                f"pass codecs=[{short_name(cls)}], to reading as well"
             )
         try:
             if codec:
                 return self._encode_by(codec, value, depth)
-            as_today = self.decode(self._encode_instance(value, str(name), depth), depth)
+            as_current = self.decode(self._encode_instance(value, str(name), depth), depth)
         except Unsavable:
             raise
         except Exception as error:  # The class or the codec is the user's.
             raise Unsavable(
-                f"the class {kind.__name__} was redefined, and {brief(value)} does not fit the "
+                f"the class {cls.__name__} was redefined, and {brief(value)} does not fit the "
                 f"definition that codecs= has: {error}"
             ) from error
-        return self.encode(as_today, depth)
+        return self.encode(as_current, depth)
 
     def decode(self, data: Any, depth: int = 0, in_record: bool = False) -> Any:
         """Return the value, frozen unless it lies in a record."""
@@ -238,7 +242,7 @@ class Encoder:
             return _dict_of(data, self._decode_all(data.values(), depth, in_record), in_record)
         try:
             (body,) = data.values()
-            return self._tagged(tag, body, depth, in_record)
+            return self._decode_tagged(tag, body, depth, in_record)
         except FormatError:
             raise
         except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError) as error:
@@ -249,7 +253,7 @@ class Encoder:
             raise too_deep(self._max_depth)
         return [self.decode(item, depth + 1, in_record) for item in items]
 
-    def _tagged(self, tag: str, body: Any, depth: int, in_record: bool) -> Any:
+    def _decode_tagged(self, tag: str, body: Any, depth: int, in_record: bool) -> Any:
         if tag in _DECODERS:
             return _DECODERS[tag](body)
         if in_record and tag == "$frozen":

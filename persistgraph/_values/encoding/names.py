@@ -19,7 +19,8 @@ def check_names(
         return encoder.decode(encoder.encode(name))
 
     def changes(name: Any) -> bool:
-        first = copy_of(name)  # A name that is unequal to every copy of it meets no other.
+        # If two copies of a name differ even from each other, they cannot collide with a third.
+        first = copy_of(name)
         return not same_name(first, name) and same_name(first, copy_of(name))
 
     try:

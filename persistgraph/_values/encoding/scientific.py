@@ -1,4 +1,4 @@
-"""The codecs for numpy's and pandas' values. A library is imported only to read one of its own."""
+"""The codecs for numpy's and pandas' values. A library is imported only to decode its values."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from persistgraph._values.encoding.standard import (
     bytes_of,
     integer_data,
     integer_of,
-    moment_data,
-    moment_of,
+    time_data,
+    time_of,
 )
 from persistgraph._values.numbers import is_numpy_scalar, library_of
 from persistgraph._values.zones import zone_named
@@ -41,8 +41,10 @@ def _dtype_data(dtype: Any) -> Any:
     if dtype.subdtype:
         return {"items": _dtype_data(dtype.base), "shape": list(dtype.shape)}
     # `longlong` is a class of its own, though it has the size and the code of `int64`.
-    twin = dtype.char in "qQ" and sys.modules["numpy"].dtype(dtype.str).type is not dtype.type
-    return dtype.str[0] + dtype.char if twin else dtype.str
+    is_longlong = (
+        dtype.char in "qQ" and sys.modules["numpy"].dtype(dtype.str).type is not dtype.type
+    )
+    return dtype.str[0] + dtype.char if is_longlong else dtype.str
 
 
 def _dtype_of(data: Any) -> Any:
@@ -76,15 +78,15 @@ def _array_of(parts: list[Any]) -> Any:
 
 def _scalar_data(scalar: Any) -> list[Any]:
     """Give the dtype, and the value in readable form where one is exact."""
-    kind = scalar.dtype.kind
-    if kind in "iumM":
-        value: Any = integer_data(int(scalar if kind in "iu" else scalar.view("i8")))
-    elif kind == "b":
+    code = scalar.dtype.kind
+    if code in "iumM":
+        value: Any = integer_data(int(scalar if code in "iu" else scalar.view("i8")))
+    elif code == "b":
         value = bool(scalar)
-    elif kind == "f" and scalar.itemsize <= 8:
+    elif code == "f" and scalar.itemsize <= 8:
         value = repr(float(scalar))
-    elif kind in "SU":
-        text = str.encode(scalar, "utf-8", "surrogatepass") if kind == "U" else bytes(scalar)
+    elif code in "SU":
+        text = str.encode(scalar, "utf-8", "surrogatepass") if code == "U" else bytes(scalar)
         value = bytes_data(text)
     else:
         value = _array_data(sys.modules["numpy"].asarray(scalar))[2]
@@ -112,30 +114,30 @@ def _ticks_data(value: Any) -> list[Any]:
     return [integer_data(int(value.asm8.view("i8"))), value.unit]
 
 
-def _ticks_of(kind: str, ticks: Any, unit: Any) -> Any:
+def _ticks_of(class_name: str, ticks: Any, unit: Any) -> Any:
     if unit not in _UNITS:
         raise ValueError(f"{unit!r} is no unit")
-    return getattr(_library("numpy"), kind)(integer_of(ticks), unit)
+    return getattr(_library("numpy"), class_name)(integer_of(ticks), unit)
 
 
-def _timestamp_data(moment: Any) -> list[Any]:
-    """The zone is a name, or a fixed offset in the form of a `time`, or null."""
-    ticks = _ticks_data(moment)
-    if moment.tzinfo is None:
+def _timestamp_data(when: Any) -> list[Any]:
+    """List the ticks, the unit and the zone: a name, a fixed offset as a `time`, or `None`."""
+    ticks = _ticks_data(when)
+    if when.tzinfo is None:
         return [*ticks, None]
-    _, name, _, *offset_name = moment_data(moment.to_pydatetime(warn=False))
-    return [*ticks, name or moment_data(time(tzinfo=timezone(moment.utcoffset(), *offset_name)))]
+    _, name, _, *offset_name = time_data(when.to_pydatetime(warn=False))
+    return [*ticks, name or time_data(time(tzinfo=timezone(when.utcoffset(), *offset_name)))]
 
 
 def _timestamp_of(parts: list[Any]) -> Any:
     ticks, unit, zone = parts
-    moment = _library("pandas").Timestamp(_ticks_of("datetime64", ticks, unit))
+    when = _library("pandas").Timestamp(_ticks_of("datetime64", ticks, unit))
     if zone is None:
-        return moment
-    found = zone_named(zone) if type(zone) is str else moment_of(time, zone).tzinfo
+        return when
+    found = zone_named(zone) if type(zone) is str else time_of(time, zone).tzinfo
     if type(zone) is not str and type(found) is not timezone:
         raise ValueError("the time zone has no offset")
-    return moment.tz_localize(UTC).tz_convert(found)
+    return when.tz_localize(UTC).tz_convert(found)
 
 
 def _timedelta_of(parts: list[Any]) -> Any:
@@ -168,8 +170,11 @@ SCIENTIFIC_DECODERS: Final[dict[str, Callable[[Any], Any]]] = {
 
 def scientific_data(value: Any) -> dict[str, Any] | None:
     """Encode one of these libraries' values. Return `None` for any other, and for a subclass."""
-    kind = type(value)
-    if is_numpy_scalar(value) and kind is value.dtype.type and kind.__name__ != "record":
+    cls = type(value)
+    if is_numpy_scalar(value) and cls is value.dtype.type and cls.__name__ != "record":
         return {"$numpy": _scalar_data(value)}
-    found = _ENCODERS.get((library_of(kind), kind.__name__))
-    return found and {found[0]: found[1](value)}
+    found = _ENCODERS.get((library_of(cls), cls.__name__))
+    if found is None:
+        return None
+    tag, encode = found
+    return {tag: encode(value)}

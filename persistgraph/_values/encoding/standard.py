@@ -13,13 +13,13 @@ from uuid import UUID
 from persistgraph._values.encoding.codec import Codec, needs_codec, only
 from persistgraph._values.ids import EdgeId, NodeId, edge_id, node_id
 from persistgraph._values.key_names import KeyName
-from persistgraph._values.zones import moment_parts, zone_named
+from persistgraph._values.zones import time_parts, zone_named
 from persistgraph.errors import brief
 
 EXACT_INTS: Final = range(-(2**53), 2**53)
-"""The integers that every JSON reader keeps."""
+"""The integers that every JSON parser reads exactly, even one that uses doubles."""
 
-_PATHS: Final = {kind.__name__: kind for kind in (PurePosixPath, PureWindowsPath, type(Path()))}
+_PATHS: Final = {cls.__name__: cls for cls in (PurePosixPath, PureWindowsPath, type(Path()))}
 
 
 def integer_data(number: int) -> int | str:
@@ -38,20 +38,20 @@ def bytes_of(text: str) -> bytes:
     return base64.b64decode(text, validate=True)
 
 
-def moment_data(moment: Any) -> list[Any]:
-    parts = moment_parts(moment)
+def time_data(when: Any) -> list[Any]:
+    parts = time_parts(when)
     if parts is None:
-        why = f", as the time zone {brief(moment.tzinfo)} has neither a name nor a fixed offset"
-        raise needs_codec(moment, why)
+        why = f", as the time zone {brief(when.tzinfo)} has neither a name nor a fixed offset"
+        raise needs_codec(when, why)
     return parts
 
 
-def moment_of(kind: Any, parts: list[Any]) -> Any:
+def time_of(cls: Any, parts: list[Any]) -> Any:
     text, key, fold, *name = parts
-    moment = kind.fromisoformat(text).replace(fold=fold)
+    when = cls.fromisoformat(text).replace(fold=fold)
     if name:
-        return moment.replace(tzinfo=timezone(moment.utcoffset(), *name))
-    return moment if key is None else moment.replace(tzinfo=zone_named(key))
+        return when.replace(tzinfo=timezone(when.utcoffset(), *name))
+    return when if key is None else when.replace(tzinfo=zone_named(key))
 
 
 def _timedelta_of(parts: list[Any]) -> timedelta:
@@ -83,10 +83,10 @@ def _path_data(path: PurePath) -> list[Any]:
 
 
 def _path_of(parts: list[Any]) -> Any:
-    """Another system's paths cannot be used on this one, and come back as pure paths."""
+    """Decode a path. One from another operating system comes back as a pure path."""
     name, text = parts
-    kind = _PATHS.get(name) or _PATHS[f"Pure{name}"]
-    return kind(text if type(text) is str else _text_of(*text))
+    cls = _PATHS.get(name) or _PATHS[f"Pure{name}"]
+    return cls(text if type(text) is str else _text_of(*text))
 
 
 STANDARD_CODECS: Final[list[Codec[Any]]] = [
@@ -95,8 +95,8 @@ STANDARD_CODECS: Final[list[Codec[Any]]] = [
     Codec(str, "$str", _text_data, _text_of),
     Codec(bytes, "$bytes", bytes_data, bytes_of),
     Codec(date, "$date", date.isoformat, date.fromisoformat),
-    Codec(datetime, "$datetime", moment_data, only(list, lambda p: moment_of(datetime, p))),
-    Codec(time, "$time", moment_data, only(list, lambda parts: moment_of(time, parts))),
+    Codec(datetime, "$datetime", time_data, only(list, lambda p: time_of(datetime, p))),
+    Codec(time, "$time", time_data, only(list, lambda parts: time_of(time, parts))),
     Codec(
         timedelta,
         "$timedelta",
@@ -112,7 +112,7 @@ STANDARD_CODECS: Final[list[Codec[Any]]] = [
     ),
     Codec(Decimal, "$decimal", str, only(str, Decimal)),
     Codec(UUID, "$uuid", str, only(str, UUID)),
-    *(Codec(kind, "$path", _path_data, only(list, _path_of)) for kind in _PATHS.values()),
+    *(Codec(cls, "$path", _path_data, only(list, _path_of)) for cls in _PATHS.values()),
     Codec(KeyName, "$key", str, only(str, KeyName)),
     Codec(NodeId, "$node", lambda node: node._number, only(int, node_id)),
     Codec(EdgeId, "$edge", lambda edge: edge._number, only(int, edge_id)),

@@ -1,4 +1,4 @@
-"""Makes records and enum members from what was stored, or says which `Upgrade` would."""
+"""Rebuilds records and enum members from stored data. Errors name the `Upgrade` that is needed."""
 
 from __future__ import annotations
 
@@ -31,14 +31,14 @@ def converted(cls: type, convert: Callable[[Any], Any] | None, stored: Any) -> A
     return result
 
 
-def _misfit(cls: type, fault: str, convert: str) -> FormatError:
+def _needs_upgrade(cls: type, fault: str, convert: str) -> FormatError:
     return FormatError(
         f"{fault}: pass codecs=[Upgrade({cls.__name__}, {convert})], "
         "with Upgrade from persistgraph.io"
     )
 
 
-def _other_sort(cls: type, sort: str) -> FormatError:
+def _wrong_sort_of_class(cls: type, sort: str) -> FormatError:
     return FormatError(
         f"a stored {cls.__name__} is {sort}, and the class no longer is: keep a class of that "
         f'sort, and pass codecs=[Upgrade(ThatClass, was=["{cls.__name__}"])]'
@@ -46,20 +46,20 @@ def _other_sort(cls: type, sort: str) -> FormatError:
 
 
 def member_of(cls: Any, key: Any) -> Any:
-    """`key` is a name, or a list with the value of a member that has none."""
+    """Return an enum's member. `key` is its name, or a list with its value if it has no name."""
     if not issubclass(cls, enum.Enum):
-        raise _other_sort(cls, "an enum's member")
+        raise _wrong_sort_of_class(cls, "an enum's member")
     if type(key) is list:
         (value,) = key
         return cls(value)
     if key not in cls.__members__:
         fault = f"{cls.__name__} has no member {brief(key)}"
-        raise _misfit(cls, fault, f"lambda name: 'NEW_NAME' if name == {key!r} else name")
+        raise _needs_upgrade(cls, fault, f"lambda name: 'NEW_NAME' if name == {key!r} else name")
     return cls[key]
 
 
 def flag_names(flags: enum.Flag) -> tuple[list[str], int]:
-    """Name the members that flags hold together. Also return the bits that no member covers."""
+    """Name the members that make up a set of flags. Also return the bits that no member covers."""
     names, unnamed = [], flags.value
     members = type(flags).__members__.items()
     for name, member in sorted(members, key=lambda item: item[1].value.bit_count()):
@@ -71,14 +71,14 @@ def flag_names(flags: enum.Flag) -> tuple[list[str], int]:
 
 def flags_of(cls: Any, names: list[str], unnamed: int) -> Any:
     if not issubclass(cls, enum.Flag):
-        raise _other_sort(cls, "a set of flags")
+        raise _wrong_sort_of_class(cls, "a set of flags")
     return cls(reduce(or_, [member_of(cls, name).value for name in names], unnamed))
 
 
 def record_of(cls: type, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
     described, name = record_class(cls), cls.__name__
     if described is None:
-        raise _other_sort(cls, "a record")
+        raise _wrong_sort_of_class(cls, "a record")
     extra = [] if described.takes_any_field else [k for k in values if k not in described.fields]
     missing = [field for field in described.required if field not in values]
     if extra or missing:
@@ -87,9 +87,11 @@ def record_of(cls: type, values: Mapping[str, Any], unset: Collection[str] = ())
         kept = f"{{k: v for k, v in fields.items() if k not in {extra!r}}}" if extra else "fields"
         defaults = "".join(f"{field!r}: ..., " for field in missing)
         result = f"{{{defaults}**{kept}}}" if missing else kept
-        raise _misfit(cls, f"a stored {name} {', and '.join(faults)}", f"lambda fields: {result}")
+        raise _needs_upgrade(
+            cls, f"a stored {name} {', and '.join(faults)}", f"lambda fields: {result}"
+        )
     try:
         return described.restored(values, unset)
     except Exception as error:  # The class is the user's, and may refuse in any way.
         fault = f"{name} refuses the stored fields {brief(values)} ({error})"
-        raise _misfit(cls, fault, "lambda fields: <the fields, mended>") from error
+        raise _needs_upgrade(cls, fault, "lambda fields: <the fields, mended>") from error

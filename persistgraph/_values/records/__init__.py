@@ -1,6 +1,6 @@
 """Records: dataclasses, named tuples, attrs classes and pydantic models, behind one interface.
 
-Each library is recognised by the marks that it leaves on a class, and none is imported.
+Each library is recognised by the attributes that it sets on a class, and none is imported.
 `tests/values/test_other_libraries.py` fails if a private name that is used here goes away.
 """
 
@@ -34,7 +34,7 @@ def record_class(cls: type) -> RecordClass | None:
     try:
         describe = _library_for(cls)
         return describe(cls) if describe else None
-    except Exception:  # It has a library's mark, and is not what we know by that mark.
+    except Exception:  # The class has a library's attribute, but does not behave as its classes do.
         return None
 
 

@@ -34,7 +34,7 @@ class AttrsClass(RecordClass):
         return [*super().annotations(), *((self.cls, field.type) for field in self._attributes)]
 
     def overwritten(self, record: Any, values: Mapping[str, Any]) -> Any:
-        return self._without_hash(super().overwritten(record, values))
+        return self._without_cached_hash(super().overwritten(record, values))
 
     def replaced(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
         if not self._converts:
@@ -47,17 +47,18 @@ class AttrsClass(RecordClass):
             return super().restored(values)
         return with_fields_set(self._initialised(values, {}, checked=False), values)
 
-    def _without_hash(self, record: Any) -> Any:
+    def _without_cached_hash(self, record: Any) -> Any:
         code = getattr(self.cls.__hash__, "__code__", None)
         is_cached = code and _HASH_CACHE in code.co_names
         return with_fields_set(record, {_HASH_CACHE: None}) if is_cached else record
 
     def _initialised(self, held: Mapping[str, Any], given: Mapping[str, Any], checked: bool) -> Any:
-        """Take the constructor's steps, but keep converters off the values that are held already.
+        """Build a record as its constructor would, but run converters only on `given` and defaults.
 
-        A converter takes the constructor's input, which need not have the form of what it returns.
+        The values in `held` have been converted once already, and a converter need not accept its
+        own output. `checked` says whether to run the validators.
         """
-        attr, made = self._attr, self._without_hash(object.__new__(self.cls))
+        attr, made = self._attr, self._without_cached_hash(object.__new__(self.cls))
         for field in self._attributes:
             if field.name in held:
                 value = held[field.name]

@@ -1,7 +1,8 @@
 """pydantic 2's models and dataclasses.
 
 Validation takes a model's input, which need not have the form that the model holds: a field may be
-parsed from text, or scaled. So a model is first tried on its own values.
+parsed from text, or scaled. So before a model is updated, we test whether validating its own values
+gives the same model again. If not, the fields are validated one at a time.
 """
 
 from __future__ import annotations
@@ -53,10 +54,10 @@ class PydanticModel(RecordClass):
         return self.without_caches(record.model_copy(update=values))
 
     def independent(self, record: Any, same: Same) -> dict[str, Any]:
-        inputs = self._inputs(record, same)
+        inputs = self._reproducing_inputs(record, same)
         return self.values(record) if inputs is None else inputs
 
-    def _inputs(self, record: Any, same: Same) -> dict[str, Any] | None:
+    def _reproducing_inputs(self, record: Any, same: Same) -> dict[str, Any] | None:
         """Return values from which validation makes this record again, if there are any.
 
         They leave out each unset field that validation fills in with the value that it has.
@@ -76,22 +77,26 @@ class PydanticModel(RecordClass):
         return {name: held[name] for name in held if name in given or name in differing}
 
     def _has_plain_factory(self, name: str) -> bool:
-        """Such a default, a new id for one, does not follow from the other fields."""
+        """Tell whether a field's default factory ignores the other fields, as `uuid4` does.
+
+        Such a value must be carried over, since the factory would give a different one.
+        """
         field = self._declared[name]
         follows = getattr(field, "default_factory_takes_validated_data", False)
         return field.default_factory is not None and not follows
 
     def replaced(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
-        inputs = self._inputs(record, same)
+        inputs = self._reproducing_inputs(record, same)
         if inputs is None:
-            return self._assigned(record, values, same)
+            return self._replaced_by_assignment(record, values, same)
         made = _validated(self.cls, {**inputs, **values})
         made.model_fields_set.difference_update(set(self.unset(record)) - set(values))
+        # Carry over the private attributes that the class itself did not set.
         for name, value in (record.__pydantic_private__ or {}).items():
-            made.__pydantic_private__.setdefault(name, value)  # The class gives this one no value.
+            made.__pydantic_private__.setdefault(name, value)
         return made
 
-    def _assigned(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
+    def _replaced_by_assignment(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
         """Update a model that cannot be validated whole, by validating one field after another."""
         held, made = self.values(record), self.overwritten(record, values)
         assign = self.cls.__pydantic_validator__.validate_assignment
@@ -101,7 +106,7 @@ class PydanticModel(RecordClass):
             return self.overwritten(made, {name: held[name] for name in held if name not in values})
 
         def changed_by(step: Callable[..., object], *arguments: Any) -> list[str]:
-            """List the fields that a step would change even in the record as it is."""
+            """List the fields that `step` changes even on a copy of the unedited record."""
             trial = self.overwritten(record, {})
             try:
                 step(trial, *arguments)
@@ -112,6 +117,7 @@ class PydanticModel(RecordClass):
         for name, value in values.items():
             assign(made, name, value)
         for name in held:
+            # Validate the other fields again too, except where that would transform a value.
             if name not in values and not changed_by(assign, name, held[name]):
                 assign(made, name, self.values(made)[name])
         made.model_post_init(None)
@@ -145,7 +151,7 @@ class PydanticModel(RecordClass):
         made = fill(object.__new__(self.cls), None)
         made.model_post_init(None)
         private = made.__pydantic_private__
-        if private is not None:  # A validator may be what works the private attributes out.
+        if private is not None:  # A validator may be what computes the private attributes.
             with suppress(Exception):
                 checked = _validated(self.cls, values)
                 if self.values(checked) == {**declared, **extra}:
