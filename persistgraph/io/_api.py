@@ -103,7 +103,8 @@ def read_all(
 
 
 def _limits(unpacked: int, nodes: int | None, edges: int | None, cells: int | None) -> Limits:
-    given = None if unpacked is MAX_BYTES else unpacked  # Only the default is this very object.
+    # `is` tells the default, which grows with the file, from an equal number that was passed.
+    given = None if unpacked is MAX_BYTES else unpacked
     return Limits({"bytes": given, "nodes": nodes, "edges": edges, "cells": cells})
 
 
@@ -115,10 +116,10 @@ def _read(
     options: dict[str, Any],
     stream: bool = False,
 ) -> Generator[Any, None, None]:
-    kind, given = kind_of(into), _Warner(file, 3 if stream else 4)
+    kind, warn = kind_of(into), _Warner(file, 3 if stream else 4)
     with opened(file, limits) as source:
         if stream and not source.head:
-            return  # Such as a generator's output when it found nothing.
+            return  # A program such as plantri writes nothing if it finds no graph.
         chosen = recognise(source, format, [key for key in options if options[key] is not None])
         options = _checked_options(chosen, chosen.read, options)
         result = chosen.read(source, kind, **options)
@@ -129,7 +130,7 @@ def _read(
                 else converted(found, into, source.warn)
             )
             for message in source.warnings:
-                given(message)
+                warn(message)
             yield graph
 
 
@@ -153,10 +154,10 @@ def write(
     chosen, chunks = _encoded([content], file, format, dropped.append, options)
     if isinstance(graph, Patch) and chosen is not LOSSLESS:
         raise FormatError(f"{chosen.name} cannot hold a patch: write pg.json", file=name_of(file))
-    whole = list(chunks)  # An open file gets nothing unless it can have all.
-    given = _Warner(file, 3)
+    whole = list(chunks)  # Encode everything first, so that an error leaves an open file untouched.
+    warn = _Warner(file, 3)
     for message in dropped:
-        given(message)
+        warn(message)
     save(whole, file, chosen)
 
 

@@ -17,14 +17,17 @@ from persistgraph.io._source import Source
 
 Attributes = dict[str, Any]
 
-_COUNTED = re.compile(r"(?:n\d+::)*(?:e|edge)\d+|", re.IGNORECASE)
+_SERIAL_ID = re.compile(r"(?:n\d+::)*(?:e|edge)\d+|", re.IGNORECASE)
 
 
 class AttributedGraph:
-    """What a reader has found so far. It may go on filling in the attributes that it was handed."""
+    """The nodes and edges that a reader has found so far.
+
+    The attribute dicts are frozen only by `core`, so a reader can go on filling them in until then.
+    """
 
     def __init__(self, source: Source, *, directed: bool, multi: bool = False) -> None:
-        self.directed = directed  # Decides for a graph without edges.
+        self.directed = directed  # The file's default. `core` uses it only if there are no edges.
         self.multi = multi
         self.label: Any = {}
         self.nodes: dict[Any, Attributes] = {}
@@ -49,10 +52,10 @@ class AttributedGraph:
         if not len(self._edges) % 1000:
             self._source.limits.check("edges", len(self._edges))
 
-    def only_counts(self, edge_id: str) -> bool:
-        """Tell whether the next edge's id is no more than a serial number, as `e7` is."""
+    def is_serial_id(self, edge_id: str) -> bool:
+        """Tell whether the next edge's id is just a serial number, such as `e7`."""
         serial = edge_id.isdecimal() and len(edge_id) < 12 and int(edge_id) <= len(self._edges) + 1
-        return serial or bool(_COUNTED.fullmatch(edge_id))
+        return serial or bool(_SERIAL_ID.fullmatch(edge_id))
 
     def core(self, kind: Kind | None, node_type: NodeType) -> Core:
         warn = self._source.warn
@@ -60,9 +63,10 @@ class AttributedGraph:
         if len(directions) == 2:
             warn("directed and undirected edges are mixed: the undirected have directed=False")
             for edge, label in zip(self._edges, self._edge_labels, strict=True):
-                label.update(() if edge[-1] else {"directed": False})
+                if not edge[-1]:
+                    label["directed"] = False
         collector = Collector(
-            kind, directed=max(directions), node_type=node_type, limits=self._source.limits
+            kind, directed=any(directions), node_type=node_type, limits=self._source.limits
         )
         labels = _frozen(list(self.nodes.values()))
         for line, name, label in zip(self._node_lines, self.nodes, labels, strict=True):

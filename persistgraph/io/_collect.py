@@ -22,10 +22,10 @@ _BATCH: Final = 2000
 
 
 class Collector:
-    """Makes the `kind` asked for. With none, a simple graph, or a multigraph if a pair repeats.
+    """Builds a graph of the given `kind`, or by default a simple graph unless edges are parallel.
 
-    Labels must be frozen already, or `KEEP`. A node is given as its text, which `node_type` turns
-    into its name.
+    Labels must be frozen already, or `KEEP`. A node is given as its text in the file, which
+    `node_type` turns into its name.
     """
 
     def __init__(
@@ -41,8 +41,9 @@ class Collector:
         self._kind = kind
         self._node_type = node_type
         self._limits = limits
-        self._names: dict[Any, Any] = {}  # By text, in order. Edges share these objects.
-        self._labels: dict[Any, Any] = {}  # By name, of the nodes that have one.
+        # Each node's name by its text, in order. Edges share these objects, to save memory.
+        self._names: dict[Any, Any] = {}
+        self._labels: dict[Any, Any] = {}  # By name, for the nodes that have a label.
         self.sources: list[Any] = []
         self.targets: list[Any] = []
 
@@ -100,8 +101,8 @@ class Collector:
         self.targets += targets
         self.edge_labels += labels
 
-    def part_ends(self, source_group: str, target_group: str) -> None:
-        """Name each end as a pair with its side's group. A node without edges stays as it is."""
+    def qualify_ends(self, source_group: str, target_group: str) -> None:
+        """Rename each end to `(group, name)`. A node without edges keeps its name."""
         ends = {*self.sources, *self.targets}
         lone = [name for name in self._names.values() if name not in ends]
         self.sources = [(source_group, name) for name in self.sources]
@@ -126,8 +127,10 @@ class Collector:
         self._check_size()
         simple, with_parallels = (DIGRAPH, MULTIDIGRAPH) if self.directed else (GRAPH, MULTIGRAPH)
         asked = self._kind
-        # Where direction is to be added, the graph is converted afterwards: each edge becomes two.
-        chosen = asked if asked and not asked.minted and asked.directed <= self.directed else None
+        # A minted kind, or a directed one for undirected edges, is not built here. The caller
+        # converts the graph afterwards, which turns each undirected edge into two.
+        buildable = asked and not asked.minted and (self.directed or not asked.directed)
+        chosen = asked if buildable else None
         kind = chosen or (with_parallels if multi else simple)
         nodes = numbered_nodes(self._nodes(warn))
         edges = numbered_edges(self.sources, self.targets, self.edge_labels)

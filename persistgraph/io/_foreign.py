@@ -1,4 +1,4 @@
-"""The formats that we know of and do not read, so that a refusal can name them."""
+"""Formats that are recognised but not supported, so that the error can name them."""
 
 from __future__ import annotations
 

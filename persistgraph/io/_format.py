@@ -11,12 +11,12 @@ from persistgraph.io._source import Source
 
 @dataclass(frozen=True)
 class Format:
-    """A format's names and functions. The keyword-only arguments of those are its options.
+    """A format's name, extensions and functions. Their keyword-only arguments are its options.
 
-    `read(source, kind)` may build a graph of the kind that the caller wants, if it is not `None`;
-    any other is converted afterwards. It gives one core or an iterable of them. `write(core, warn)`
-    gives the file's bytes; in a format for `many` graphs it takes an iterator of cores.
-    `recognises(source)` tells whether the start of a file looks like this format.
+    `read(source, kind)` gives one core or an iterable of them. `kind` is the kind that the caller
+    wants, or `None`. A reader may ignore it, since a core of another kind is converted afterwards.
+    `write(core, warn)` gives the file's bytes; in a format for `many` graphs it takes an iterator
+    of cores. `recognises(source)` tells whether the start of a file looks like this format.
     """
 
     name: str
@@ -25,6 +25,7 @@ class Format:
     write: Callable[..., Iterable[bytes]] | None
     recognises: Callable[[Source], object] = lambda source: False
     binary: bool = False
-    any_encoding: bool = False  # Other programs do not take it for UTF-8.
-    many: bool = False
-    shared_extension: bool = False  # People give it to edge lists too.
+    any_encoding: bool = False  # It may be written to a text file that is not UTF-8.
+    many: bool = False  # A file is a stream of any number of graphs.
+    # Edge lists often have this extension too, so the content decides.
+    shared_extension: bool = False

@@ -7,14 +7,14 @@ from typing import Any
 
 from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph.errors import FormatError
-from persistgraph.io._limits import PART
+from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._source import Source
 
 
 def parse(source: Source, encoding: str | None) -> Any:
     text = source.text(encoding)
     source.limits.add(
-        "cells", text.count(",") + text.count(":") + PART * sum(map(text.count, "[{"))
+        "cells", text.count(",") + text.count(":") + CELLS_PER_PART * sum(map(text.count, "[{"))
     )
     if not text.strip():
         raise FormatError("the file is empty")

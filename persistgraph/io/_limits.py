@@ -1,4 +1,8 @@
-"""Keeps a small file from standing for more than memory can hold."""
+"""Limits what a file may expand to, so that a small one cannot exhaust memory.
+
+Nodes, edges and unpacked bytes are counted as such. Everything else that takes memory or time is
+counted in *cells*, where one cell is about the cost of one value in a table.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from persistgraph.errors import FormatError, GraphValueError, brief
 Measure = Literal["nodes", "edges", "cells", "bytes"]
 
 MAX_BYTES: Final = 1 << 30
-PART: Final = 4
+CELLS_PER_PART: Final = 4
 """What a line, an XML element or a bracket costs to read, counted in cells."""
 
 _MEGABYTE: Final = 1_000_000
@@ -24,10 +28,10 @@ _PER_MEGABYTE: Final = {
 
 
 class Limits:
-    """The limits for one file. One that the caller did not set grows with the file's stored size.
+    """The limits for one file. A limit that the caller did not set grows with the size on disk.
 
     An ordinary file spends several bytes on each edge, even when it is compressed, so it never
-    meets them, however large it is.
+    reaches these defaults, however large it is.
     """
 
     def __init__(self, given: dict[Measure, int | None]) -> None:
@@ -35,7 +39,7 @@ class Limits:
         for measure, limit in self.given.items():
             if not isinstance(limit, int | float | None):
                 raise GraphValueError(f"max_{measure}= is a number, not {brief(limit)}")
-        self.file_size = 0  # Of a pipe, only what has been read is known.
+        self.file_size = 0  # For a pipe, this is the number of bytes read so far.
         self._totals: Counter[str] = Counter()
 
     def count_stored(self, size: int) -> None:
@@ -49,7 +53,7 @@ class Limits:
         return min(limit, MAX_BYTES) if measure == "bytes" else limit
 
     def check(self, measure: Measure, count: int) -> None:
-        """Refuse a graph that has this many, or more."""
+        """Raise `FormatError` if `count` is over the limit."""
         if count > (limit := self.of(measure)):
             verb = "unpacks to" if measure == "bytes" else "stands for"
             raise FormatError(
@@ -58,11 +62,11 @@ class Limits:
             )
 
     def add(self, measure: Measure, count: int) -> None:
-        """Count towards a limit on the whole file."""
+        """Add to the running total for the whole file, and check that."""
         self._totals[measure] += count
         self.check(measure, self._totals[measure])
 
     def give_back(self, measure: Measure, count: int) -> None:
-        """Stop counting what has been read and let go, unless the caller has set this limit."""
+        """Subtract what was read but not kept, unless the caller set this limit explicitly."""
         if self.given.get(measure) is None:
             self._totals[measure] -= count

@@ -1,4 +1,4 @@
-"""How nodes and labels are spelt in the formats that hold only text and attributes."""
+"""Converts nodes and labels for the formats that hold only text and named attributes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from persistgraph.io._text import Warn
 
 
 def text_names(core: Core, warn: Warn) -> dict[Any, str]:
-    """Give each node its text. Refuse nodes that have none, or that would become one."""
+    """Map each node's name to text. Refuse a name with no text form, and two with the same one."""
     texts: dict[Any, str] = {}
     owners: dict[str, Any] = {}
     for name in core.names():
@@ -38,17 +38,17 @@ def text_names(core: Core, warn: Warn) -> dict[Any, str]:
         texts[name] = text
     if not all(isinstance(name, str) for name in texts):
         warn("nodes are written as text, and read back so unless node_type= is given")
-    warn_of_halves(core, warn)
+    warn_if_minted(core, warn)
     return texts
 
 
-def warn_of_halves(core: Core, warn: Warn) -> None:
+def warn_if_minted(core: Core, warn: Warn) -> None:
     if core.kind.minted:
         warn("ids, twins' labels and the order of edges around a node are not written")
 
 
 def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
-    """Show a label as attributes with text for names."""
+    """Convert a label to a mapping whose keys are strings."""
     if label is None:
         return {}
     if not isinstance(label, Mapping):
@@ -64,7 +64,7 @@ def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
 
 
 class ParallelKeys:
-    """Follows the keys of the edges between each two nodes."""
+    """Tracks the keys by which networkx and Graphviz tell parallel edges apart."""
 
     def __init__(self, directed: bool) -> None:
         self._ends = tuple if directed else frozenset
@@ -78,7 +78,7 @@ class ParallelKeys:
         return self._counts[ends] - 1
 
     def claim(self, u: Any, v: Any, key: Any) -> None:
-        """Refuse a key that a parallel edge has too: a reader would make the two one."""
+        """Take a key for an edge. Refuse a parallel edge's key: a reader would merge the two."""
         claim = self._ends((u, v)), key
         if claim in self._claimed:
             raise FormatError(

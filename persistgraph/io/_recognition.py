@@ -1,4 +1,4 @@
-"""Chooses the format to read a file as, on the evidence of its name and its start."""
+"""Chooses the format in which to read a file, from its name and its first bytes."""
 
 from __future__ import annotations
 
@@ -15,10 +15,17 @@ from persistgraph.io._registry import FORMATS, by_extension, named
 from persistgraph.io._source import Source
 
 _TABLES = CSV, TSV, EDGE_LIST, MATRIX
-# With one of these, the caller picks edges out of a file, whatever its format.
-_PICKING = frozenset({"source", "target", "skip_lines"})
-# With one of these, the caller says that the file is a table.
-_DESCRIBING = _PICKING | {"delimiter", "header", "comments", "decimal", "column_types", "nodes"}
+# These options pick edges out of a file's lines, so it is read as a table whatever it looks like.
+_EDGE_PICKING_OPTIONS = frozenset({"source", "target", "skip_lines"})
+# These options show that the caller knows the file to be a table.
+_TABLE_OPTIONS = _EDGE_PICKING_OPTIONS | {
+    "delimiter",
+    "header",
+    "comments",
+    "decimal",
+    "column_types",
+    "nodes",
+}
 
 
 def recognise(source: Source, format: str | None, options: Collection[str]) -> Format:
@@ -34,20 +41,25 @@ def recognise(source: Source, format: str | None, options: Collection[str]) -> F
 
 
 def _by_content(
-    source: Source, stated: Format | None, insisted: bool, options: Collection[str]
+    source: Source, stated: Format | None, explicit: bool, options: Collection[str]
 ) -> Format:
-    """Anything may be in a file that is called a table, or that has no known extension."""
+    """Choose by content, for a file whose extension is unknown, a table's, or `shared_extension`.
+
+    Such names say little: a `.txt` file may hold any format. `explicit` says that the caller passed
+    `format=`, and then content of another format is an error.
+    """
     table = stated if stated in _TABLES else None
-    if not _PICKING.isdisjoint(options):
+    if not _EDGE_PICKING_OPTIONS.isdisjoint(options):
         return table or EDGE_LIST
     refuse_foreign_content(source)
-    one_word_may_be_a_graph = not insisted and table in (None, EDGE_LIST)
+    # A line of graph6 and similar formats is one word, which could also be a row of a CSV file.
+    try_stream_formats = not explicit and table in (None, EDGE_LIST)
     for found in FORMATS:
-        if (one_word_may_be_a_graph or not found.many) and found.recognises(source):
-            if insisted:
+        if (try_stream_formats or not found.many) and found.recognises(source):
+            if explicit:
                 raise FormatError(f"this is no table: pass format={found.name!r}")
             return found
     if table:
         return table
     refuse_foreign_extension(source)
-    return PLAIN_EDGE_LIST if _DESCRIBING.isdisjoint(options) else EDGE_LIST
+    return PLAIN_EDGE_LIST if _TABLE_OPTIONS.isdisjoint(options) else EDGE_LIST

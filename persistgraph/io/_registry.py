@@ -38,7 +38,7 @@ FORMATS = (
     EDGE_LIST,
     MATRIX,
 )
-"""The first that fits a file is taken, so the more particular come first."""
+"""The first format that fits a file is chosen, so the more specific ones come first."""
 
 
 def named(format: str) -> Format:

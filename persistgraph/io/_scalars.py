@@ -9,7 +9,7 @@ from html.entities import name2codepoint
 from typing import Any, Final
 
 CONVERSION_ERRORS: Final = ValueError, TypeError, ArithmeticError, LookupError, SyntaxError
-"""How a function of the caller's may refuse a text."""
+"""The exceptions by which a user's conversion function may refuse a text."""
 
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w+));")
@@ -44,7 +44,7 @@ TYPES: Final[dict[str, Callable[[str], Any]]] = {
     **dict.fromkeys(["int", "integer", "long", "short", "byte", "biginteger"], number),
     **dict.fromkeys(["float", "double"], real),
 }
-"""The types that GraphML and GEXF declare, but for text."""
+"""The parser for each attribute type of GraphML and GEXF. Text needs none."""
 
 
 def unescaped(text: str, names: Mapping[str, int] = name2codepoint) -> str:

@@ -46,24 +46,24 @@ def save(chunks: Iterable[bytes], file: File, format: Format) -> None:
 
 @contextmanager
 def _replacing(path: str) -> Iterator[IO[bytes]]:
-    """Write beside the path, and move into place only once all is on disk."""
+    """Write to a temporary file in the same folder, and rename it once all is on disk."""
     if os.path.exists(path) and not os.path.isfile(path):
         with open(path, "wb") as device:  # A pipe or a terminal cannot be replaced.
             yield device
         return
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".{secrets.token_hex(8)}.tmp")
+    temporary = os.path.join(os.path.dirname(target), f".{secrets.token_hex(8)}.tmp")
     try:
-        with open(draft, "xb") as out:
+        with open(temporary, "xb") as out:
             with suppress(FileNotFoundError):
-                shutil.copymode(target, draft)
+                shutil.copymode(target, temporary)
             yield out
             out.flush()
             os.fsync(out.fileno())
-        os.replace(draft, target)
+        os.replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
-            os.remove(draft)
-        if isinstance(error, OSError) and error.filename == draft:
+            os.remove(temporary)
+        if isinstance(error, OSError) and error.filename == temporary:
             error.filename = path
         raise

@@ -15,17 +15,18 @@ from itertools import chain
 from typing import IO, Any, Final
 
 from persistgraph.errors import FormatError, GraphTypeError, brief
-from persistgraph.io._limits import PART, Limits
+from persistgraph.io._limits import CELLS_PER_PART, Limits
 from persistgraph.io._text import decoded, marked_encoding, refuse_zero_bytes, unix_lines
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str] | io.IOBase
 
 _HEAD: Final = 4096
 _CHUNK: Final = 1 << 16
-_COLUMN_CELLS: Final = 100  # A column costs far more than a cell, in looking for a header.
+# Looking for a header costs far more for each column than reading a cell.
+_COLUMN_CELLS: Final = 100
 _LONGEST_OPENING: Final = 1 << 20
-# A Matrix Market banner and a Mermaid comment both start with %, and only the first says anything.
-_REMARKS = re.compile(
+# A line that starts with % is a comment, unless it is a Matrix Market banner.
+_LEADING_COMMENTS = re.compile(
     r"(?:\s++|(?:#|%(?!%?MatrixMarket)|//|```).*+|(?s:/\*.*?(?:\*/|\Z)))*+", re.IGNORECASE
 )
 
@@ -36,7 +37,7 @@ def name_of(file: object) -> str | None:
 
 
 class _Chunks(io.RawIOBase):
-    """A stream over pieces of bytes. It can look ahead without seeking, as a pipe cannot seek."""
+    """A stream over chunks of bytes. It looks ahead by buffering, since a pipe cannot seek."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._ahead: deque[bytes | memoryview] = deque()
@@ -62,11 +63,15 @@ class _Chunks(io.RawIOBase):
 
 
 class Source:
-    """An open file, its limits, and the warnings that reading it has given rise to."""
+    """An open file, its limits, and the warnings from reading it.
+
+    `head`, `opening`, `content` and `first_line` show the start of the file without consuming it,
+    so that its format can be recognised.
+    """
 
     def __init__(self, chunks: _Chunks, name: str | None, was_text: bool, limits: Limits) -> None:
         self.stream = io.BufferedReader(chunks)
-        self.look = chunks.look  # Gives the first bytes, until reading begins.
+        self.look = chunks.look  # Peeks at the first bytes. It is valid only until reading begins.
         self.head = chunks.look(_HEAD)
         self.name = name
         self.was_text = was_text  # The caller decoded it, and `stream` has it as UTF-8.
@@ -98,39 +103,42 @@ class Source:
         for block in filter(None, blocks):
             refuse_zero_bytes(block, line)
             lines, cells = block.count("\n"), sum(map(block.count, ",;|\t "))
-            self.limits.add("cells", PART * lines + cells)
+            self.limits.add("cells", CELLS_PER_PART * lines + cells)
             self.limits.check("cells", _COLUMN_CELLS * cells // (lines + 1))
-            # Where files have been joined, each may bring its own byte-order mark.
+            # In concatenated files, each part may begin with its own byte-order mark.
             block = block.removeprefix("\ufeff").replace("\n\ufeff", "\n")
             line += lines
             yield block.removesuffix("\n").split("\n")
 
     def start(self, size: int) -> str:
-        """Return the first bytes as text, good enough to tell the file's format by."""
+        """Return the first bytes as text, decoded roughly but well enough to recognise a format."""
         text = self.look(size).decode(marked_encoding(self.head) or "latin-1", "replace")
         return unix_lines(text.lstrip("\ufeff"))
 
     @cached_property
     def opening(self) -> str:
-        """A start that reaches well past any comments."""
+        """The start of the file as text, long enough to reach well past any leading comments."""
         size = _HEAD
-        while size < _LONGEST_OPENING and len(_without_remarks(self.start(size))) < _HEAD // 8:
+        while (
+            size < _LONGEST_OPENING
+            and len(_without_leading_comments(self.start(size))) < _HEAD // 8
+        ):
             size *= 4
         return self.start(size)
 
     @cached_property
     def content(self) -> str:
-        """The opening, from its first word that is in no comment."""
-        return _without_remarks(self.opening)[:_HEAD]
+        """`opening`, without its leading comments and white space."""
+        return _without_leading_comments(self.opening)[:_HEAD]
 
     @property
     def first_line(self) -> str:
         return self.opening.lstrip().partition("\n")[0].rstrip(" \t")
 
 
-def _without_remarks(text: str) -> str:
-    remarks = _REMARKS.match(text)
-    return text[remarks.end() :] if remarks else text
+def _without_leading_comments(text: str) -> str:
+    found = _LEADING_COMMENTS.match(text)
+    return text[found.end() :] if found else text
 
 
 def has_extension(name: str | None, extensions: tuple[str, ...]) -> bool:

@@ -1,4 +1,4 @@
-"""Spells a value as text, whole and the same way in every run."""
+"""Converts a value to text, without abbreviating it, and the same way in every run."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def plain_text(value: Any) -> str:
     if isinstance(value, str):
         return str.__str__(value)
     try:
-        return str(_spelt(thaw(value)))
+        return str(_printable(thaw(value)))
     except FormatError:
         raise
     except (RecursionError, ValueError):
@@ -30,15 +30,16 @@ class _SortedSet(list[Any]):
         return "{" + ", ".join(sorted(map(repr, self))) + "}"
 
 
-def _spelt(value: Any) -> Any:
+def _printable(value: Any) -> Any:
+    """Return a copy whose `str` is complete and stable, with arrays as lists and sets sorted."""
     if type(value) is dict:
-        return {key: _spelt(each) for key, each in value.items()}
+        return {key: _printable(each) for key, each in value.items()}
     if type(value) in (list, tuple, frozenset):
-        kind = _SortedSet if type(value) is frozenset else type(value)
-        return kind(map(_spelt, value))
+        cls = _SortedSet if type(value) is frozenset else type(value)
+        return cls(map(_printable, value))
     if (items := array_items(value)) is not None:
-        return _spelt(items)
-    if _hides_array(value):
+        return _printable(items)
+    if _contains_array(value):
         raise FormatError(
             f"the text of a {type(value).__name__} may leave out cells of its arrays or tables: "
             "turn it into lists and dicts, or write pg.json"
@@ -53,14 +54,14 @@ def _is_array(value: Any) -> bool:
     return shaped and getattr(value, "ndim", None) != 0
 
 
-def _hides_array(value: Any) -> bool:
-    """Tell whether a value's own text would show an array, which may be cut short or rounded."""
+def _contains_array(value: Any) -> bool:
+    """Tell whether a value is or holds an array, whose `str` may be abbreviated or rounded."""
     if record := record_class_of(value):
         value = record.values(value)
     if isinstance(value, Mapping):
-        return any(map(_hides_array, value.values()))
+        return any(map(_contains_array, value.values()))
     if isinstance(value, tuple | list | PVector):
-        return any(map(_hides_array, value))
+        return any(map(_contains_array, value))
     return _is_array(value)
 
 
@@ -69,7 +70,7 @@ def array_items(value: Any) -> list[Any] | None:
     if not _is_array(value) or hasattr(value, "iloc"):
         return None
     if library_of(type(value)) == "numpy" and value.dtype.kind in "mM":
-        value = value.astype(str)  # As a list, fine times would turn into bare integers.
+        value = value.astype(str)  # `tolist` would turn nanosecond times into bare integers.
     for method in "to_pylist", "tolist", "to_list":
         if hasattr(value, method):
             return list(getattr(value, method)())

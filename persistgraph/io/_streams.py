@@ -1,4 +1,7 @@
-"""What the formats for streams of graphs share: reading record by record, and saying where."""
+"""Shared code for the formats that hold a stream of graphs, such as graph6 and planar code.
+
+Here a record is the part of a file that holds one graph, as in `FormatError.record`.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from typing import Final
 
 from persistgraph._engine.interface import Core
 from persistgraph.errors import FormatError, GraphValueError, NotPlanarError
-from persistgraph.io._limits import PART
+from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._source import Source
 from persistgraph.io._text import Warn, marked_encoding
 
@@ -19,6 +22,7 @@ _CHUNK: Final = 1 << 16
 
 @contextmanager
 def _located(record: int, offset: int, line: int | None = None) -> Iterator[None]:
+    """Turn an error into a `FormatError` that gives the record's position in the file."""
     try:
         yield
     except (FormatError, GraphValueError, NotPlanarError) as error:
@@ -28,7 +32,7 @@ def _located(record: int, offset: int, line: int | None = None) -> Iterator[None
 
 
 class Bytes:
-    """A binary stream that can look ahead, and never asks for more than the file has."""
+    """A binary stream with look-ahead. A huge size in a header allocates only what the file has."""
 
     def __init__(self, source: Source) -> None:
         if source.was_text:
@@ -57,7 +61,7 @@ class Bytes:
 
     @contextmanager
     def rewinding(self) -> Iterator[None]:
-        """Put back what is taken inside, if that ends in an exception."""
+        """If the block raises, put back the bytes that it took."""
         taken = self._taken = bytearray()
         try:
             yield
@@ -69,9 +73,9 @@ class Bytes:
             self._taken = None
 
     def skip(self, headers: Iterable[bytes]) -> bytes | None:
-        """Pass the header, if the file starts with one of these, and return it."""
+        """Skip the header, if the file starts with one of these, and return it."""
         header = next((each for each in headers if self.peek(len(each)) == each), None)
-        return header and self.take(len(header))
+        return None if header is None else self.take(len(header))
 
     def records(self, parse: Callable[[], Core]) -> Iterator[Core]:
         for record in count(1):
@@ -83,12 +87,12 @@ class Bytes:
 
 
 def line_records(source: Source, parse: Callable[[str], Core | None]) -> Iterator[Core]:
-    """Parse a record on each line that is not blank. Bytes count as characters."""
+    """Parse a record on each line that is not blank. Offsets in errors count characters."""
     encoding = marked_encoding(source.head) or "latin-1"
     lines = io.TextIOWrapper(source.stream, encoding, "replace", newline="")
     record, offset = 1, 0
     for number, line in enumerate(lines, 1):
-        source.limits.add("cells", PART)
+        source.limits.add("cells", CELLS_PER_PART)
         text = line.strip(" \t\r\n\ufeff\x1a")
         with _located(record, offset, number):
             core = parse(text) if text else None
@@ -99,7 +103,7 @@ def line_records(source: Source, parse: Callable[[str], Core | None]) -> Iterato
 
 
 def format_for(core: Core) -> str:
-    """Name a format that holds a graph's structure, for a refusal to point to."""
+    """Name a format that can hold this graph's structure, for an error message to suggest."""
     if not core.kind.directed:
         return "sparse6"
     simple = len(set(map(core.kind.ends, core.edges(ordered=False)))) == core.edge_count()

@@ -12,7 +12,7 @@ from persistgraph.errors import FormatError
 Warn = Callable[[str], None]
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -34,13 +34,14 @@ _NOT_TEXT = {
     b"\x80\x04\x95": "a pickle",
     b"\x80\x05\x95": "a pickle",
 }
-# Western text has its accents one or two at a time. Other scripts fill whole words with them.
+# In Windows-1252 text, non-ASCII bytes come one or two at a time, and five byte values are unused.
+# Other scripts fill whole words with non-ASCII bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """Return the encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    for mark, encoding in _MARKS:
+    """Detect the encoding from a byte-order mark, or from the zero bytes of UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
@@ -75,7 +76,7 @@ def decoded(chunks: Iterator[bytes], encoding: str | None, warn: Warn) -> Iterat
 
 
 def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
-    """Cut text where a line begins. The last line that is not blank is in the last block."""
+    """Regroup text into blocks of whole lines. The last block has the last non-blank line."""
     held: list[str] = []
     for piece in pieces:
         filled = piece.rstrip("\r\n \x1a")
@@ -87,7 +88,7 @@ def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
 
 
 class _Decoder:
-    """Decodes chunk by chunk. With no encoding known, Western text may be in Windows-1252."""
+    """Decodes chunk by chunk. If no encoding is known and UTF-8 fails, it tries Windows-1252."""
 
     def __init__(self, known: str | None, warn: Warn) -> None:
         try:
@@ -98,13 +99,14 @@ class _Decoder:
         self._decoder = codecs.getincrementaldecoder(known or "utf-8")()
         self._line = 1
         self._all_ascii = True
-        self._refusal: FormatError | None = None  # It stands if the file is not Western after all.
+        # Set when UTF-8 fails. It is raised if the rest does not look like Windows-1252 either.
+        self._decoding_error: FormatError | None = None
 
     def decode(self, chunk: bytes) -> str:
         """Decode the next chunk. An empty one ends the file."""
-        if self._refusal:
+        if self._decoding_error:
             if _NOT_WESTERN.search(chunk) or not chunk.decode("utf-8", "ignore").isascii():
-                raise self._refusal
+                raise self._decoding_error
             return chunk.decode("cp1252")
         try:
             text = self._decoder.decode(chunk, not chunk)
@@ -112,13 +114,13 @@ class _Decoder:
             data, start = getattr(error, "object", chunk), getattr(error, "start", 0)
             before = data[:start].decode(self._known or "utf-8", "replace")
             line = self._line + unix_lines(before).count("\n")
-            self._refusal = FormatError(
+            self._decoding_error = FormatError(
                 f"the byte 0x{data[start : start + 1].hex()} is not valid {self._known or 'UTF-8'}"
                 ": pass the file's encoding=, such as 'cp1252' or 'shift_jis'",
                 line=line,
             )
             if self._known or not self._all_ascii:
-                raise self._refusal from None
+                raise self._decoding_error from None
             self._warn(
                 f"line {line} is not UTF-8, so the file was read as Windows-1252: see encoding="
             )

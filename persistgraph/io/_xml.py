@@ -16,7 +16,7 @@ from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError
 from persistgraph.io._attributed import AttributedGraph
 from persistgraph.io._collect import NodeType
-from persistgraph.io._limits import PART
+from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._source import Source
 
 _DECLARED = re.compile(r"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
@@ -28,7 +28,7 @@ _LONGEST_PROLOGUE = 1 << 16
 
 
 def root_of(source: Source) -> str:
-    """Name the file's first element, or give an empty text if it is not XML."""
+    """Return the name of the file's root element, or "" if the file is not XML."""
     found = _ROOT.match(source.opening)
     if not found and source.content.startswith(("<?", "<!")):
         found = _ROOT.match(source.start(_LONGEST_PROLOGUE))
@@ -41,15 +41,15 @@ class XmlReader:
     def __init__(self, source: Source, max_depth: int) -> None:
         self.source, self.warn = source, source.warn
         self.max_depth = max_depth
-        self.graphs: list[AttributedGraph] = []  # Those at the top, with all that they hold.
-        self.text: list[str] = []  # Since the subclass last cleared it.
+        self.graphs: list[AttributedGraph] = []  # The top-level graphs. Nested ones are merged in.
+        self.text: list[str] = []  # The character data since the subclass last cleared this.
         self.data = self.text.append
         self._parser: Any = DefusedXMLParser(target=self)
         self._position = self._parser.parser
         self._position.AttlistDeclHandler = self._refuse_default
 
     def _refuse_default(
-        self, element: str, name: str, kind: str, default: str | None, _: int
+        self, element: str, name: str, type_name: str, default: str | None, _: int
     ) -> None:
         if default:  # The parser would copy it into each element, without bound.
             raise self.error(f"the DOCTYPE gives {name!r} a default, which is not read")
@@ -73,7 +73,7 @@ class XmlReader:
     def store(
         self, label: dict[str, Any], name: str, convert: Callable[[str], Any] | None, text: str
     ) -> None:
-        """Set an attribute, as its declared type if it is of that type."""
+        """Set an attribute to the converted text. If that fails, keep the text and warn."""
         if convert is None:
             label[name] = text
         elif text.strip():
@@ -104,14 +104,15 @@ class XmlReader:
 
     def _parse(self, encoding: str | None) -> None:
         declared = _DECLARED.match(self.source.opening)
-        # The bytes show which of the UTF encodings it is, and more truly than the declaration.
+        # Ignore a declared UTF encoding, since the bytes show more reliably which one it is.
         legacy = declared[1] if declared and not declared[1].lower().startswith("utf") else None
         text = self.source.text(encoding, legacy)
         if not text.strip():
             raise FormatError("the file is empty")
-        self.source.limits.add("cells", PART * text.count("<") + text.count("="))
+        self.source.limits.add("cells", CELLS_PER_PART * text.count("<") + text.count("="))
         try:
-            # The declaration has done its work, and may not follow a blank line.
+            # Remove the declaration: the text is decoded already, and the parser would refuse one
+            # that follows a blank line.
             self._parser.feed(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text, count=1))
             self._parser.close()
         except ParseError as error:

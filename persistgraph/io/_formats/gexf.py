@@ -19,15 +19,17 @@ Convert = Callable[[str], Any] | None
 
 _DIRECTED = {"directed": True, "dir": True, "undirected": False, "sim": False}
 _DIRECTED |= {"mutual": False, "dou": False, "double": False, "simple": False}
-_TIMES = frozenset({"start", "end", "startopen", "endopen", "datefrom", "dateto"})
-_TIMES |= {"timestamp", "timestamps", "interval", "intervals"}
-_GROUPS = frozenset({"gexf", "meta", "nodes", "edges", "attvalues", "parents", "spells", "slices"})
-_LOOKS: dict[str, Convert] = {"size": real, "thickness": real, "shape": None}
+_TIME_ATTRIBUTES = frozenset({"start", "end", "startopen", "endopen", "datefrom", "dateto"})
+_TIME_ATTRIBUTES |= {"timestamp", "timestamps", "interval", "intervals"}
+_CONTAINER_ELEMENTS = frozenset(
+    {"gexf", "meta", "nodes", "edges", "attvalues", "parents", "spells", "slices"}
+)
+_VISUAL_ELEMENTS: dict[str, Convert] = {"size": real, "thickness": real, "shape": None}
 _ITEM = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|([^,]++))""")
 
 
 def _list_of(convert: Convert, text: str) -> list[Any]:
-    """Version 1.3 writes `[a, b]`, and those before it `a|b`, with a bar, comma or semicolon."""
+    """Parse a list: `[a, b]` in GEXF 1.3, and earlier `a|b`, with a bar, comma or semicolon."""
     if text.startswith("[") and text.endswith("]"):
         items = [
             bare.strip() or re.sub(r"\\(.)", r"\1", double or single)
@@ -41,20 +43,21 @@ def _list_of(convert: Convert, text: str) -> list[Any]:
 class _Reader(XmlReader):
     def __init__(self, source: Source, max_depth: int) -> None:
         super().__init__(source, max_depth)
-        self.about: Attributes = {}
+        self.metadata: Attributes = {}  # From <meta>. It becomes the graph's label.
         self.declared: dict[tuple[str, str], tuple[str, Convert]] = {}  # By class and id.
         self.titles: dict[tuple[str, str], str] = {}  # The ids, by class and title.
         self.defaults: dict[str, Attributes] = {}
-        self.attribute = "node", ""  # The class and the id that were declared last.
+        self.attribute = "node", ""  # The class and id of the latest <attribute>.
         self.open: list[str] = []
-        self.owners: list[tuple[str, Any, Attributes]] = []  # The open graph, nodes and edge.
+        # The tag, id and label of each <graph>, <node> and <edge> that is open, outermost first.
+        self.owners: list[tuple[str, Any, Attributes]] = []
 
     def start(self, tag: str, attrs: dict[str, str]) -> None:
         name = tag.rpartition("}")[2].lower()
         if not self.open and name != "gexf":
             raise self.error(f"this is not GEXF: it starts with <{name}>")
         self.text.clear()
-        if timed := not _TIMES.isdisjoint(attrs):
+        if timed := not _TIME_ATTRIBUTES.isdisjoint(attrs):
             self.warn("times, and values that change with time, were left out")
         try:
             if not (timed and name not in ("graph", "node", "edge")):
@@ -68,8 +71,9 @@ class _Reader(XmlReader):
         if name == "graph":
             directed = self._directed(attrs.get("defaultedgetype"), False)
             self.graphs.append(AttributedGraph(self.source, directed=directed))
-            label = self.graphs[-1].label = self.about
-            label.update({"name": attrs["name"]} if attrs.get("name") else {})
+            label = self.graphs[-1].label = self.metadata
+            if attrs.get("name"):
+                label["name"] = attrs["name"]
             self.owners.append((name, None, label))
         elif not self.owners:
             if name in ("node", "edge"):
@@ -82,13 +86,13 @@ class _Reader(XmlReader):
             self.attribute = attrs.get("class", "node").lower(), ""
         elif name == "attribute":
             self._declare(attrs)
-        elif name not in _GROUPS and name not in ("default", "options"):
+        elif name not in _CONTAINER_ELEMENTS and name not in ("default", "options"):
             self._detail(name, attrs, self.owners[-1][0], self.owners[-1][2])
 
-    def _directed(self, word: str | None, usual: bool) -> bool:
+    def _directed(self, word: str | None, default_value: bool) -> bool:
         if word and word.lower() not in _DIRECTED:
             self.warn(f"the type of edge {brief(word)} is unknown, and was left out")
-        return _DIRECTED.get((word or "").lower(), usual)
+        return _DIRECTED.get((word or "").lower(), default_value)
 
     def _declare(self, attrs: dict[str, str]) -> None:
         self.attribute = self.attribute[0], attrs["id"]
@@ -117,7 +121,7 @@ class _Reader(XmlReader):
 
     def _edge(self, attrs: dict[str, str]) -> None:
         graph, label = self.graphs[-1], self.copy_of(self.defaults.get("edge", {}))
-        if not graph.only_counts(attrs.get("id", "")):
+        if not graph.is_serial_id(attrs.get("id", "")):
             label["id"] = attrs["id"]
         label.update((key, attrs[key]) for key in ("label", "kind") if attrs.get(key))
         self.store(label, "weight", real, attrs.get("weight", attrs.get("cardinal", "")))
@@ -126,7 +130,7 @@ class _Reader(XmlReader):
         self.owners.append(("edge", None, label))
 
     def _detail(self, name: str, attrs: dict[str, str], owner: str, label: Attributes) -> None:
-        """Read an element that says something of the open node or edge."""
+        """Read a child of the open node or edge, such as an attribute's value or a position."""
         found: Attributes = {}
         if name == "attvalue":
             key = attrs["for"] if "id" not in attrs else attrs.get("for", attrs["id"])
@@ -143,8 +147,10 @@ class _Reader(XmlReader):
             self.store(found, "alpha", real, attrs.get("a", attrs.get("alpha", "")))
         elif name == "parent":
             found["parent"] = attrs["for"]
-        elif name in _LOOKS:
-            self.store(found, name, _LOOKS[name], attrs.get("uri") or attrs.get("value", ""))
+        elif name in _VISUAL_ELEMENTS:
+            self.store(
+                found, name, _VISUAL_ELEMENTS[name], attrs.get("uri") or attrs.get("value", "")
+            )
         else:
             self.warn(f"<{name}> elements were left out")
         for key, value in found.items():
@@ -165,10 +171,10 @@ class _Reader(XmlReader):
             defaults = self.defaults.setdefault(self.attribute[0], {})
             title, convert = self.declared[self.attribute]
             self.store(defaults, title, convert, text)
-            if title in defaults:  # So that all nodes share one list.
+            if title in defaults:  # Freeze it now, so that all nodes share one list.
                 defaults[title] = freeze(defaults[title])
         elif self.open[-1:] == ["meta"] and name != "creator" and text.strip():
-            self.about[name] = text.strip()
+            self.metadata[name] = text.strip()
 
 
 GEXF = Format("gexf", (".gexf",), _Reader.read, None, lambda source: root_of(source) == "gexf")

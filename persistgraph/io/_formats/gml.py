@@ -14,7 +14,7 @@ from persistgraph.errors import FormatError, brief
 from persistgraph.io._attributed import AttributedGraph, Attributes
 from persistgraph.io._collect import NodeType
 from persistgraph.io._format import Format
-from persistgraph.io._limits import PART
+from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._names import ParallelKeys
 from persistgraph.io._scalars import number_or_text, unescaped
 from persistgraph.io._source import Source
@@ -24,7 +24,8 @@ _GAP = r"(?:\s++|#.*+)*+"
 _ENTRY = re.compile(rf'{_GAP}(?:(\])|([^\W\d][\w.-]*+){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++)))')
 _START = re.compile(rf'(?:\w++[ \t]++(?:"[^"]*+"|[\d.]++){_GAP})*+graph{_GAP}\[', re.IGNORECASE)
 _ENTITIES = name2codepoint | {"apos": ord("'")}
-_LIST_START = "_networkx_list_start"  # Makes a list of one item repeat its key.
+# GML writes a list by repeating its key. networkx puts this before the item of a one-item list.
+_LIST_START = "_networkx_list_start"
 
 
 class _List(dict[str, list[Any]]):
@@ -38,13 +39,18 @@ class _List(dict[str, list[Any]]):
         found = {}
         for key, values in self.items():
             items = [each.attributes() if type(each) is _List else each for each in values]
-            found[key] = items[0] if len(items) == 1 else items[items[0] == _LIST_START :]
+            if len(items) == 1:
+                found[key] = items[0]
+            else:
+                found[key] = items[1:] if items[0] == _LIST_START else items
         return found
 
     def take_lists(self, key: str) -> list[_List]:
         values = self.pop(key, [])
-        for value in (value for value in values if type(value) is not _List):
-            raise FormatError(f"{key} is {brief(value)}, not a list in brackets", line=self.line)
+        for value in values:
+            if type(value) is not _List:
+                cause = f"{key} is {brief(value)}, not a list in brackets"
+                raise FormatError(cause, line=self.line)
         return values
 
 
@@ -60,7 +66,7 @@ def _parse(text: str, source: Source, max_depth: int) -> _List:
         if closing:
             opened.pop()
             continue
-        source.limits.add("cells", 4 * PART if opening else PART)
+        source.limits.add("cells", 4 * CELLS_PER_PART if opening else CELLS_PER_PART)
         if opening:
             opened.append(_List())
             opened[-1].line = line

@@ -1,4 +1,4 @@
-"""Lossless JSON: the plain form of a graph or a patch, with its values encoded."""
+"""Lossless JSON: a graph's plain form (`_edits/plain.py`) or a patch, with its values encoded."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _VALUE_COLUMNS = "names", "node_labels", "labels", "twin_labels", "face_labels"
 
 def _graph_values(state: Plain, convert: Convert) -> Plain:
     columns = {
-        key: state[key] and tuple(map(convert, state[key]))
+        key: tuple(map(convert, state[key])) if state[key] else state[key]
         for key in _VALUE_COLUMNS
         if key in state
     }
@@ -101,10 +101,10 @@ def _require(holds: object, key: str, fault: str) -> None:
         raise FormatError(f"{key!r} {fault}")
 
 
-def _field(document: Plain, key: str, kind: type) -> Any:
+def _field(document: Plain, key: str, cls: type) -> Any:
     _require(key in document, key, "is missing")
     value = document[key]
-    _require(kind in (object, type(value)), key, f"is {brief(value)}, not of type {kind.__name__}")
+    _require(cls in (object, type(value)), key, f"is {brief(value)}, not of type {cls.__name__}")
     return value
 
 
@@ -112,12 +112,13 @@ def _are_ints(values: Any) -> bool:
     return type(values) is list and all(type(value) is int for value in values)
 
 
-def _rising(document: Plain, key: str, counter: str, minted: bool) -> list[int]:
+def _increasing_numbers(document: Plain, key: str, counter: str, minted: bool) -> list[int]:
     numbers: list[int] = _field(document, key, list)
     end = _field(document, counter, int)
     _require(end >= 0, counter, "is negative")
     _require(_are_ints(numbers), key, "has something other than integers")
-    bounds = [*[-1] * minted, *numbers, end]
+    # A minted graph has no negative numbers.
+    bounds = [-1, *numbers, end] if minted else [*numbers, end]
     _require(all(a < b for a, b in pairwise(bounds)), key, f"does not rise to below {counter!r}")
     return numbers
 
@@ -136,8 +137,8 @@ def _check_names(names: Iterable[Any], key: str, minted: bool) -> set[Any]:
 
 def _graph(document: Plain, decode: Convert) -> Core:
     kind = KINDS[document["class"]]
-    nodes = len(_rising(document, "ranks", "next_node", kind.minted))
-    numbers = _rising(document, "numbers", "next_edge", kind.minted)
+    nodes = len(_increasing_numbers(document, "ranks", "next_node", kind.minted))
+    numbers = _increasing_numbers(document, "numbers", "next_edge", kind.minted)
     _field(document, "label", object)
     for key, length, present in [
         ("names", nodes, not kind.minted),
@@ -161,8 +162,8 @@ def _graph(document: Plain, decode: Convert) -> Core:
         _require(halves == expected, "rotations", "does not list each half-edge once")
     if "faces" in document or "face_labels" in document:
         faces, labels = _field(document, "faces", list), _field(document, "face_labels", list)
-        sound = kind.planar and _are_ints(faces) and set(faces) <= set(halves)
-        _require(sound, "faces", "is not a list of half-edges of a planar graph")
+        valid = kind.planar and _are_ints(faces) and set(faces) <= set(halves)
+        _require(valid, "faces", "is not a list of half-edges of a planar graph")
         _require(len(labels) == len(faces), "face_labels", f"does not have {len(faces)} entries")
 
     state = _graph_values(document, decode)
@@ -194,11 +195,12 @@ def _patch(document: Plain, decode: Convert) -> Patch:
         )
         _require(not kind.minted or min(numbers, default=0) >= 0, "edges", "is misnumbered")
         turns = [half for row in side["turns"] for half in row]
-        sound = kind.planar and _are_ints(turns) and min(turns, default=0) >= 0
-        _require(sound or not turns, "turns", "is not a list of half-edges of a planar graph")
-        for row in _field(side, "faces", list) if "faces" in side else []:
-            sound = type(row) is list and len(row) == 2 and _are_ints(row[1]) and row[1]
-            _require(sound and kind.planar and min(row[1]) >= 0, "faces", "has a bad row")
+        valid = kind.planar and _are_ints(turns) and min(turns, default=0) >= 0
+        _require(valid or not turns, "turns", "is not a list of half-edges of a planar graph")
+        if "faces" in side:
+            for row in _field(side, "faces", list):
+                valid = type(row) is list and len(row) == 2 and _are_ints(row[1]) and row[1]
+                _require(valid and kind.planar and min(row[1]) >= 0, "faces", "has a bad row")
         _field(side, "next_edge", int)
         _field(side, "label", list)
     lengths = {len(document[key]["label"]) for key in ("old", "new")}

@@ -25,7 +25,7 @@ _WEIGHT = ("weight",)
 
 
 class _Matrix:
-    """Reads the lines. It raises `ValueError` for a bad one, whose number and text it keeps."""
+    """Parses the file. A bad line raises `ValueError`, and `line` and `text` then say which."""
 
     def __init__(self, lines: Iterator[str]) -> None:
         self.line, self.text = 0, ""
@@ -40,7 +40,7 @@ class _Matrix:
     def read_head(self) -> None:
         for line, text in self._lines:
             self.line, self.text = line, text
-            if text[:1] not in "%#" or "matrixmarket" in text.lower():
+            if (text and text[0] not in "%#") or "matrixmarket" in text.lower():
                 break
         if not (banner := _BANNER.fullmatch(self.text.lower())):
             raise ValueError(
@@ -50,7 +50,7 @@ class _Matrix:
         self.dense, self.field = banner[1] == "array", banner[2]
         self.symmetry = banner[3] or "general"
         sizes = list(map(int, next(self._rows(), [])))
-        if len(sizes) != 3 - self.dense or min(sizes) < 0:
+        if len(sizes) != (2 if self.dense else 3) or min(sizes) < 0:
             raise ValueError("expected the numbers of rows, of columns, and of any listed entries")
         self.rows, self.columns, self.count = *sizes[:2], sizes[-1]
         if self.symmetry != "general" and self.rows != self.columns:
@@ -64,7 +64,7 @@ class _Matrix:
         parts = [real(word.replace("D", "e")) for word in words]  # Fortran writes 1.5D+03.
         return complex(*parts) if self.field == "complex" else parts[0]
 
-    def _listed(self) -> Iterator[tuple[int, int, Any]]:
+    def _coordinate_entries(self) -> Iterator[tuple[int, int, Any]]:
         found = 0
         for words in self._rows():
             if len(words) < 2:
@@ -77,10 +77,12 @@ class _Matrix:
         if found != self.count:
             raise ValueError(f"{self.count} entries are declared, and there are {found}")
 
-    def _in_columns(self) -> Iterator[tuple[int, int, Any]]:
+    def _array_entries(self) -> Iterator[tuple[int, int, Any]]:
         rows, skew = self._rows(), self.symmetry == "skew-symmetric"
         for column in range(1, self.columns + 1):
-            for row in range(1 if self.symmetry == "general" else column + skew, self.rows + 1):
+            # A matrix with a symmetry lists its lower triangle, and a skew one omits the diagonal.
+            triangle_start = column + 1 if skew else column
+            for row in range(1 if self.symmetry == "general" else triangle_start, self.rows + 1):
                 if (words := next(rows, None)) is None:
                     raise ValueError(f"the file ends before row {row} of column {column}")
                 if value := self._value(words):
@@ -90,11 +92,14 @@ class _Matrix:
 
     def edges(self) -> Iterator[tuple[int, int, int, Any]]:
         mirrored = self.symmetry in ("skew-symmetric", "hermitian")
-        for row, column, value in self._in_columns() if self.dense else self._listed():
+        for row, column, value in (
+            self._array_entries() if self.dense else self._coordinate_entries()
+        ):
             yield self.line, row, column, _label(value)
             if mirrored and row != column:
-                other = value and (value.conjugate() if self.symmetry == "hermitian" else -value)
-                yield self.line, column, row, _label(other)
+                if value:
+                    value = value.conjugate() if self.symmetry == "hermitian" else -value
+                yield self.line, column, row, _label(value)
 
 
 def _label(value: Any) -> Any:
@@ -124,7 +129,7 @@ def _read(
 
 
 def _recognises(source: Source) -> object:
-    """Without its banner, only the extension tells a line of sizes from an edge."""
+    """Look for the banner, or in a `.mtx` file for a line of sizes, which elsewhere is an edge."""
     sizes = source.has_extension(".mtx") and re.match(r"(\d+)\s+\1[ \t]+\d+\s", source.content)
     return sizes or re.match(r"%%?matrixmarket", source.content, re.IGNORECASE)
 

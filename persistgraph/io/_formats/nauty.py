@@ -30,7 +30,12 @@ _TO_BITS = {63 + value: f"{value:06b}" for value in range(64)}
 
 def _size(body: str) -> tuple[int, str]:
     """Split off the count of nodes."""
-    skip, width = (2, 6) if body.startswith("~~") else (1, 3) if body.startswith("~") else (0, 1)
+    if body.startswith("~~"):
+        skip, width = 2, 6
+    elif body.startswith("~"):
+        skip, width = 1, 3
+    else:
+        skip, width = 0, 1
     if len(body) < skip + width:
         raise FormatError("the line ends within the count of nodes")
     return int(body[skip : skip + width].translate(_TO_BITS), 2), body[skip + width :]
@@ -58,7 +63,8 @@ def _sparse_pairs(nodes: int, body: str) -> Iterator[tuple[int, int]]:
     bits, width = body.translate(_TO_BITS), 1 + max(0, nodes - 1).bit_length()
     current = at = 0
     while at + width <= len(bits):
-        current += bits[at] == "1"
+        if bits[at] == "1":
+            current += 1
         other = int("0" + bits[at + 1 : at + width], 2)
         if max(current, other) >= nodes:
             break
@@ -70,7 +76,7 @@ def _sparse_pairs(nodes: int, body: str) -> Iterator[tuple[int, int]]:
 
 
 def _read(source: Source, kind: Kind | None) -> Iterator[Core]:
-    """Any of the three may stand on any line, as nauty allows."""
+    """Read a graph from each line. As in nauty, one file may mix the three formats."""
     previous: tuple[int, Pairs] | None = None
 
     def bounded(found: Iterator[tuple[int, int]]) -> Pairs:
@@ -115,7 +121,12 @@ def _text(bits: str) -> bytes:
 
 
 def _size_text(nodes: int) -> bytes:
-    skip, width = (0, 6) if nodes < 63 else (1, 18) if nodes < 258048 else (2, 36)
+    if nodes < 63:
+        skip, width = 0, 6
+    elif nodes < 258048:
+        skip, width = 1, 18
+    else:
+        skip, width = 2, 36
     return b"~" * skip + _text(f"{nodes:0{width}b}")
 
 
@@ -129,7 +140,7 @@ def _dense_line(directed: bool, nodes: int, pairs: Pairs) -> bytes:
     for u, v in pairs:
         at, bit = divmod(u * nodes + v if directed else _cells(v, False) + u, 6)
         body[at] += 32 >> bit
-    return b"&" * directed + _size_text(nodes) + body
+    return (b"&" if directed else b"") + _size_text(nodes) + body
 
 
 def _sparse_line(nodes: int, pairs: Pairs) -> bytes:
@@ -176,7 +187,7 @@ def _write(
 
 
 def _recognises(source: Source) -> bool:
-    """One word to a line is no edge list."""
+    """Tell whether the first line is in one of these formats. A single word cannot be an edge."""
     found = _LINE.fullmatch(source.first_line)
     if not found or not found[0]:
         return False

@@ -31,19 +31,20 @@ class _Network:
     def __init__(self, source: Source, title: str, counts: list[str]) -> None:
         if not counts:
             raise ValueError("the number of vertices is missing")
+        # A two-mode (bipartite) network also gives the number of vertices on its first side.
         self.size, self.first_mode = int(counts[0]), int(counts[1]) if counts[1:] else 0
         if not 0 <= self.first_mode <= self.size:
             raise ValueError("these cannot be numbers of vertices")
         source.limits.check("nodes", self.size)
         self.source, self.title = source, title
-        self.first = 1  # Some programs count from 0.
+        self.first = 1  # The number of the first vertex. Some programs count from 0.
         self.vertices: dict[int, Attributes] = {}
         self.graph: AttributedGraph | None = None  # Made once the vertices' names are known.
         self.names: list[Any] = []
         self.read_line: Callable[[int, list[str]], None] = self._vertex
         self.directed = False
         self.relation: Attributes = {}
-        self.cell: int | None = None  # How much of the open matrix has been read.
+        self.cell: int | None = None  # In a matrix section, how many cells have been read.
 
     def open_section(self, name: str, words: list[str]) -> None:
         self._close_section()
@@ -71,7 +72,7 @@ class _Network:
             for at in range(self.size):
                 attributes = self.vertices.get(at, {})
                 if self.first_mode:
-                    attributes["bipartite"] = int(at >= self.first_mode)
+                    attributes["bipartite"] = 1 if at >= self.first_mode else 0
                 name = attributes.pop("label") if len(labels) == self.size else at + self.first
                 self.names.append(name)
                 self.graph.add_node(None, name, attributes)
@@ -85,7 +86,7 @@ class _Network:
     def _parameters(self, words: list[str], numbers: tuple[str, ...]) -> Attributes:
         """Read the rest of a line: a shape, pairs of a name and a value, and bare numbers.
 
-        Those get the names `numbers`, wherever they stand.
+        The bare numbers take their attribute names from `numbers`, in order, wherever they stand.
         """
         found: Attributes = {}
         rest, unused = iter(words), iter(numbers)
@@ -159,7 +160,7 @@ class _Network:
 
 def _networks(source: Source, encoding: str | None) -> Iterator[AttributedGraph]:
     network: _Network | None = None
-    title, passing, line, text = "", False, 0, ""
+    title, skipping, line, text = "", False, 0, ""
     try:
         for line, text in enumerate(map(str.strip, source.lines(encoding)), 1):
             if not text or text.startswith(("%", "#", "/*")):
@@ -167,11 +168,11 @@ def _networks(source: Source, encoding: str | None) -> Iterator[AttributedGraph]
             words = _WORD.findall(text) if '"' in text or "[" in text else text.split()
             section = words[0][1:].lower() if text[0] == "*" else None
             if section == "network":
-                title, passing = _unquoted(text[len(words[0]) :].strip()), False
+                title, skipping = _unquoted(text[len(words[0]) :].strip()), False
             elif section in ("partition", "vector", "permutation", "cluster", "hierarchy"):
                 source.warn(f"the section *{section} was left out")
-                passing = True
-            elif passing:
+                skipping = True
+            elif skipping:
                 continue
             elif section == "vertices":
                 if network:

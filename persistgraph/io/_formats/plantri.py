@@ -31,7 +31,7 @@ _HEADERS: dict[ByteOrder | None, bytes] = {
 }
 _EDGE_HEADER = b">>edge_code<<"
 _ASCII_LINE = re.compile(r"([0-9]{1,9})(?: +([a-\xff,]*))?")
-_MOST_ASCII = 99
+_MAX_ASCII_NODES = 99
 
 
 def _no_such_neighbor(node: int, neighbor: int, nodes: int) -> FormatError:
@@ -39,7 +39,7 @@ def _no_such_neighbor(node: int, neighbor: int, nodes: int) -> FormatError:
 
 
 def _check_halves(count: int, source: Source) -> None:
-    """A half-edge takes as much memory as an edge of another class, so it counts as one."""
+    """Count half-edges against `max_edges`: each takes as much memory as a keyed graph's edge."""
     source.limits.check("edges", count)
 
 
@@ -117,7 +117,9 @@ def _read_planar_code(
             width *= 2
         if stated or width == 1:
             return body(width, stated or "big")
-        try:  # Programs disagree about a plain header, so take the order that makes a graph.
+        # Programs differ in the byte order that they use if the header states none. So try both,
+        # and take the one that gives a valid graph.
+        try:
             with data.rewinding():
                 return body(width, "big")
         except GraphError:
@@ -136,7 +138,8 @@ def _read_planar_code(
             lists.append([])
             while neighbor := int.from_bytes(data.take(width), order):
                 lists[-1].append(neighbor)
-                if not (halves := halves + 1) % 10_000:
+                halves += 1
+                if halves % 10_000 == 0:
                     _check_halves(halves, source)
                 if neighbor > nodes:
                     raise _no_such_neighbor(len(lists), neighbor, nodes)
@@ -151,7 +154,12 @@ def _write_planar_code(
     _check_order(byte_order)
     for core in cores:
         lists = _neighbor_lists(_checked(core, "planar_code", warn), "planar_code")
-        width = 1 if len(lists) < 1 << 8 else 2 if len(lists) < 1 << 16 else 4
+        if len(lists) < 1 << 8:
+            width = 1
+        elif len(lists) < 1 << 16:
+            width = 2
+        else:
+            width = 4
         if header:
             byte_order = byte_order or ("big" if width > 1 else None)
             yield _HEADERS[byte_order]
@@ -232,8 +240,8 @@ def _read_ascii(source: Source, kind: Kind | None) -> Iterator[Core]:
 def _write_ascii(cores: Iterator[Core], warn: Warn) -> Iterator[bytes]:
     for core in cores:
         lists = _neighbor_lists(_checked(core, "ascii", warn), "ascii")
-        if len(lists) > _MOST_ASCII:
-            raise FormatError(f"ascii holds at most {_MOST_ASCII} nodes: write planar_code")
+        if len(lists) > _MAX_ASCII_NODES:
+            raise FormatError(f"ascii holds at most {_MAX_ASCII_NODES} nodes: write planar_code")
         rings = [bytes(ord("a") - 1 + neighbor for neighbor in ring) for ring in lists]
         yield b"%d %b\n" % (len(lists), b",".join(rings))
 

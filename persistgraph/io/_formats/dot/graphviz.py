@@ -1,4 +1,4 @@
-"""Calls Graphviz, which is not thread-safe and would print its complaints."""
+"""Calls Graphviz under a lock, as it is not thread-safe, and captures the errors it would print."""
 
 from __future__ import annotations
 
@@ -18,20 +18,21 @@ _Listener = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p)
 
 
 @contextmanager
-def _listening(library: Any, heard: list[bytes]) -> Iterator[None]:
+def _capturing_messages(library: Any, messages: list[bytes]) -> Iterator[None]:
     """Collect Graphviz's messages, on the platforms where its hook for them can be reached."""
     hook = getattr(ctypes.CDLL(library.__file__), "agseterrf", None)
     if hook is None:
         yield
         return
 
-    def hear(message: bytes) -> int:
-        heard.append(message)
+    def collect(message: bytes) -> int:
+        messages.append(message)
         return 0
 
     hook.argtypes, hook.restype = [ctypes.c_void_p], ctypes.c_void_p
-    listener = _Listener(hear)
-    previous = hook(None)  # So that no interrupt can leave our listener in place.
+    listener = _Listener(collect)
+    # Ours is installed only inside the `try`, so that an interrupt cannot leave it in place.
+    previous = hook(None)
     try:
         hook(ctypes.cast(listener, ctypes.c_void_p))
         yield
@@ -41,23 +42,23 @@ def _listening(library: Any, heard: list[bytes]) -> Iterator[None]:
 
 @contextmanager
 def parsed(text: bytes, first_line: int = 1) -> Iterator[tuple[Any, Any, str]]:
-    """Give Graphviz's C functions, the graph that it parsed, and its warnings."""
+    """Parse DOT, and yield Graphviz's C library, the parsed graph and the text of any warnings."""
     library = require("pygraphviz._graphviz", "graphviz")
-    heard: list[bytes] = []
-    with _lock, _listening(library, heard), tempfile.TemporaryFile() as file:
+    messages: list[bytes] = []
+    with _lock, _capturing_messages(library, messages), tempfile.TemporaryFile() as file:
         file.write(b"\n" * (first_line - 1) + text)
         file.seek(0)
         try:
             graph = library.agread(file, None)
         except ValueError:
             graph = None
-        said = " ".join(b"".join(heard).decode("utf-8", "replace").split())[:300]
+        report = " ".join(b"".join(messages).decode("utf-8", "replace").split())[:300]
         try:
-            if graph is None or said.startswith("Error"):
-                line = re.search(r" in line (\d+)", said)
-                cause = re.sub(r"Error: | in line \d+", "", said) or "syntax error"
+            if graph is None or report.startswith("Error"):
+                line = re.search(r" in line (\d+)", report)
+                cause = re.sub(r"Error: | in line \d+", "", report) or "syntax error"
                 raise FormatError(f"not DOT: {cause}", line=int(line[1]) if line else None)
-            yield library, graph, said
+            yield library, graph, report
         finally:
             if graph is not None:
                 library.agclose(graph)
@@ -69,7 +70,8 @@ def drawn(text: str, engine: str) -> str:
         context = library.gvContextWithBuiltins()
         try:
             failed = library.gvLayout(context, graph, engine.encode())
-            failed, *output = [failed] if failed else library.gvRenderData(context, graph, b"svg")
+            if not failed:
+                failed, *output = library.gvRenderData(context, graph, b"svg")
         finally:
             library.gvFreeLayout(context, graph)
             library.gvFreeContext(context)

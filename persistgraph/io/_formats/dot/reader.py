@@ -35,20 +35,23 @@ def read(
     text = source.text(encoding, declared_encoding(source.look(sys.maxsize), source.limits))
     refuse_zero_bytes(text)
     for part, line in graph_texts(text, max_depth, source.limits):
-        with parsed(utf8(part.lstrip(";")), line) as (library, graph, said):
-            if said:
-                source.warn(f"Graphviz says: {said}")
+        with parsed(utf8(part.lstrip(";")), line) as (library, graph, report):
+            if report:
+                source.warn(f"Graphviz says: {report}")
             collector = Collector(
                 kind, directed=bool(library.agisdirected(graph)), node_type=node_type
             )
-            label = _Walk(library, graph, source).into(collector)
+            label = _ParsedGraph(library, graph, source).into(collector)
         yield collector.finish(label, source.warn, multi=part.startswith(MULTIGRAPH_MARK))
 
 
-class _Walk:
+class _ParsedGraph:
+    """Reads the nodes, edges and attributes of a graph that Graphviz has parsed."""
+
     def __init__(self, library: Any, graph: Any, source: Source) -> None:
         self.gv, self.graph, self.warn, self.limits = library, graph, source.warn, source.limits
         self.title = self._name(graph)
+        # Graphviz gives an anonymous graph or subgraph a name that starts with %.
         self.title = "" if self.title.startswith("%") else self.title
 
     def _name(self, handle: Any) -> str:
@@ -62,9 +65,11 @@ class _Walk:
         return symbols
 
     def _values(self, handle: Any, symbols: dict[str, Any], **names: str) -> dict[str, str]:
-        """Return an object's attributes, defaults included.
+        """Return the attributes of a graph, node or edge, defaults included.
 
-        Only a node's label can be set empty.
+        Graphviz gives "" for an attribute that is not set, so empty values are left out. The
+        exception is a node's label, whose default is `\\N`. `names` has the text for escapes such
+        as `\\N`.
         """
         if not symbols:
             return {}
@@ -105,15 +110,17 @@ class _Walk:
             u = self._name(node)
             values = self._values(node, of_node, N=u)
             if values.get("label") == u and re.search(r"[\\&\n]", u):
-                del values["label"]  # It only says to draw the name.
+                # The writer adds such a label so that the name is drawn as it is.
+                del values["label"]
             if u.startswith("%"):
                 self.warn("Graphviz renames nodes whose names start with %")
             collector.add_node(None, u, freeze(values) or KEEP)
             for edge in self._each(gv.agfstout(graph, node), gv.agnxtout):
                 v = self._name(gv.aghead(edge))
-                v = heads.setdefault(v, v)  # A long name is held once.
+                v = heads.setdefault(v, v)  # Edges share one copy of each name, to save memory.
                 values = self._values(edge, of_edge, T=u, H=v, E=u + arrow + v)
-                values.update({"key": key} if (key := self._name(edge)) else {})
+                if key := self._name(edge):
+                    values["key"] = key
                 edges.append((None, u, v, freeze(values) or KEEP))
         collector.add_edges(edges)
         if any(

@@ -1,4 +1,8 @@
-"""Goes through DOT before Graphviz does: parts its graphs, and counts what they expand to."""
+"""Scans DOT before Graphviz parses it, to split it into graphs and to check the limits.
+
+A short statement such as `{a b c} -> {d e f}` stands for many edges, and Graphviz would build them
+all before we could count them.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +14,13 @@ from typing import Final
 
 from persistgraph._values.encoding.encoder import too_deep
 from persistgraph.errors import FormatError
-from persistgraph.io._limits import PART, Limits
+from persistgraph.io._limits import CELLS_PER_PART, Limits
 
 HTML_MARK: Final = "\r"
-"""Put at the start of an HTML value, which Graphviz hands over like any other. No text has it."""
+"""Inserted at the start of each HTML value, since Graphviz returns those like any other string.
+
+No other value contains it, because line ends have been normalised.
+"""
 
 _TOKEN = re.compile(
     r"(?:\s++|/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*+)*+"
@@ -21,8 +28,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _ANGLE = re.compile("[<>]")
-_USUAL_LABEL = 'node [label="\\N"];'  # With this, an empty label differs from none.
-_CELL_LENGTH = 256  # Graphviz goes through a shared value once for each object.
+_DEFAULT_LABEL = 'node [label="\\N"];'  # With this default, an empty label differs from no label.
+_CELL_LENGTH = 256  # Characters to a cell. Graphviz scans a shared value once for each object.
 _SUBGRAPH_CELLS = 50  # Graphviz takes about a kilobyte for each.
 _CHARSETS = dict.fromkeys(["latin-1", "latin1", "l1", "iso-ir-100"], "latin-1")
 _CHARSETS |= dict.fromkeys(["iso-8859-1", "iso_8859-1", "iso8859-1"], "latin-1")
@@ -33,14 +40,21 @@ def _tokens(text: str, limits: Limits) -> Iterator[tuple[str, int]]:
     """Yield each token and its end. An HTML string is one token."""
     at = count = 0
     while token := _TOKEN.match(text, at):
-        at, angles = token.end(), int(token[1] == "<")
-        while angles:
-            angle = _ANGLE.search(text, at)
-            at = angle.end() if angle else len(text)
-            angles = angles + (1 if angle[0] == "<" else -1) if angle else 0
-        if not (count := count + 1) % 1000:
-            limits.add("cells", 1000 * PART)
+        at = _end_of_html(text, token.end()) if token[1] == "<" else token.end()
+        count += 1
+        if count % 1000 == 0:
+            limits.add("cells", 1000 * CELLS_PER_PART)
         yield text[token.start(1) : at], at
+
+
+def _end_of_html(text: str, start: int) -> int:
+    """Find the end of the HTML string whose `<` is just before `start`, or else of the text."""
+    depth = 1
+    for angle in _ANGLE.finditer(text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if not depth:
+            return angle.end()
+    return len(text)
 
 
 def declared_encoding(data: bytes, limits: Limits) -> str | None:
@@ -56,36 +70,40 @@ def declared_encoding(data: bytes, limits: Limits) -> str | None:
             owner = "graph"
         if (depth, owner, before.strip('"'), previous) == (1, "graph", "charset", "="):
             found = _CHARSETS.get(word.strip('"').lower())
-        depth += (word == "{") - (word == "}")
-        if word == "}" and not depth:
-            break
+        if word == "{":
+            depth += 1
+        elif word == "}":
+            depth -= 1
+            if not depth:
+                break
         before, previous = previous, word
     return found
 
 
 @dataclass
 class _Block:
-    """A graph or a subgraph, and the statement that is open in it."""
+    """An open graph or subgraph: its nodes, and the statement that is being read in it."""
 
     members: set[str]
-    chain: list[set[str] | list[str]] = field(default_factory=list)  # What its arrows join.
+    # The operands that the statement's arrows join: a subgraph's nodes, or a list of nodes.
+    chain: list[set[str] | list[str]] = field(default_factory=list)
 
 
-class _Count:
+class _SizeCounter:
     """Follows the tokens of one graph, and refuses it as soon as it passes a limit."""
 
     def __init__(self, limits: Limits) -> None:
         self.blocks: list[_Block] = []
         self._limits = limits
-        self._subgraphs: dict[str, set[str]] = {}  # One that is named again keeps its nodes.
+        self._subgraphs: dict[str, set[str]] = {}  # A subgraph that is reopened keeps its nodes.
         self._counts = {"graph": 0, "node": 0, "edge": 0}
-        # For each attribute, the longest value that many objects get at once.
+        # For each attribute, the length of its longest value that many objects may share.
         self._attributes: dict[str, dict[str, int]] = {"graph": {}, "node": {}, "edge": {}}
         self._attribute, self._length = "", 0
-        self._listing: str | None = None  # Whose attributes are being listed in brackets.
+        self._owner: str | None = None  # Inside [...], whose attributes these are.
         self._before = self._previous = ""
         self._joined = False  # The next node or subgraph continues the statement.
-        self._listed = "graph"
+        self._next_owner = "graph"  # Whose attributes the next [...] would set.
 
     def take(self, word: str, following: str) -> None:
         keyword = word.lower() if len(word) < 9 else word
@@ -94,28 +112,29 @@ class _Count:
         elif word == "}" and self.blocks:
             self._close()
         elif word == "[":
-            self._listing = self._listed
+            self._owner = self._next_owner
         elif word == "]":
-            self._listing = None
+            self._owner = None
         elif following == "=":
             self._attribute, self._length = word, 0
-            self._attributes[self._listing or "graph"].setdefault(word, 0)
+            self._attributes[self._owner or "graph"].setdefault(word, 0)
         elif self._previous in ("=", "+") and self.blocks:
             self._value(word)
         elif word in ("->", "--"):
-            self._joined, self._listed = True, "edge"
-        elif self._listing or not self.blocks or self._previous in (":", "subgraph"):
+            self._joined, self._next_owner = True, "edge"
+        elif self._owner or not self.blocks or self._previous in (":", "subgraph"):
             pass
         elif keyword in self._attributes:
             self._end_statement(self.blocks[-1])
-            self._listed = keyword
+            self._next_owner = keyword
         elif word not in (";", ",", "=", ":", "+") and keyword != "subgraph":
             self._node(word.strip('"'))
         self._before, self._previous = self._previous, keyword
 
     def _value(self, word: str) -> None:
         self._length += len(word)
-        joined, lengths = self.blocks[-1].chain, self._attributes[self._listing or "graph"]
+        joined, lengths = self.blocks[-1].chain, self._attributes[self._owner or "graph"]
+        # A value that is set on a single node or edge is not shared, so it needs no counting.
         if self._length > _CELL_LENGTH and not (
             0 < len(joined) <= 2 and sum(map(len, joined)) <= 2
         ):
@@ -124,7 +143,7 @@ class _Count:
     def _operand(self, block: _Block, members: set[str] | list[str]) -> None:
         if not self._joined:
             self._end_statement(block)
-            self._listed = "node"
+            self._next_owner = "node"
         self._joined = False
         block.chain.append(members)
 
@@ -149,13 +168,14 @@ class _Count:
         self._end_statement(self.blocks[-1])
         members = self.blocks.pop().members
         if self.blocks:
-            self._limits.add("cells", PART * len(members))
+            self._limits.add("cells", CELLS_PER_PART * len(members))
             self.blocks[-1].members |= members
-            self._listed = "edge" if len(self.blocks[-1].chain) > 1 else "node"
+            self._next_owner = "edge" if len(self.blocks[-1].chain) > 1 else "node"
         else:
             self._counts["node"] = len(members)
             self._limits.check("nodes", len(members))
-            # Each object has room for every attribute that any of its sort has.
+            # Graphviz gives each node a slot for every attribute that any node has, and likewise
+            # for edges and graphs.
             for sort, count in self._counts.items():
                 lengths = self._attributes[sort].values()
                 self._limits.add("cells", count * (len(lengths) + sum(lengths) // _CELL_LENGTH))
@@ -166,7 +186,7 @@ class _Count:
             self._counts["edge"] += edges
             self._limits.check("edges", self._counts["edge"])
             if len(self.blocks) > 1:  # Each subgraph around an edge holds it too.
-                self._limits.add("cells", PART * edges * (len(self.blocks) - 1))
+                self._limits.add("cells", CELLS_PER_PART * edges * (len(self.blocks) - 1))
         block.chain = []
 
     def finish(self) -> None:
@@ -178,12 +198,12 @@ class _Count:
 def graph_texts(text: str, max_depth: int, limits: Limits) -> Iterator[tuple[str, int]]:
     """Yield each top-level graph with its first line. Graphviz would stop after the first."""
     pieces: list[str] = []
-    count, line, copied, previous, pending = _Count(limits), 1, 0, "", False
+    count, line, copied, previous, pending = _SizeCounter(limits), 1, 0, "", False
     for (word, end), (following, _) in pairwise(chain(_tokens(text, limits), [("", 0)])):
         count.take(word, following)
         pending = pending or word != ";"
         if word == "{" and len(count.blocks) == 1:
-            pieces += text[copied:end], _USUAL_LABEL
+            pieces += text[copied:end], _DEFAULT_LABEL
             copied = end
         elif word[0] == "<" and previous == "=":
             pieces += text[copied : end - len(word) + 1], HTML_MARK
@@ -194,7 +214,7 @@ def graph_texts(text: str, max_depth: int, limits: Limits) -> Iterator[tuple[str
             whole = "".join([*pieces, text[copied:end]])
             yield whole, line
             line += whole.count("\n")
-            pieces, count, copied, pending = [], _Count(limits), end, False
+            pieces, count, copied, pending = [], _SizeCounter(limits), end, False
         previous = word
     if pending:
         count.finish()

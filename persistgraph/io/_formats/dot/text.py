@@ -14,19 +14,24 @@ from persistgraph.io._text import Warn
 DRAWN: Final = frozenset({"label", "xlabel", "headlabel", "taillabel", "tooltip"})
 MULTIGRAPH_MARK: Final = "// multigraph"
 
-# Between quotes, a backslash pairs with what follows: these cannot be spelt there.
+# Text that a quoted string cannot hold, since a backslash there escapes a quote or a line break.
 _UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)|(?:\A|["\\])\n(?:["\\]|\Z)')
 _PIECE = re.compile(r"(?:\\.|[^\\]){1,3000}(?<!\n)(?!\n)|.+", re.DOTALL)
 _ENTITY = re.compile(r"&#?\w+;")
 _ESCAPE = re.compile(r"\\(.)")
-_LONGEST_TOKEN = 16_000  # In bytes. Graphviz reads no more at once.
+_LONGEST_TOKEN = 16_000  # In bytes. Graphviz's lexer refuses a longer token.
 
 
 def quoted(text: str) -> str:
-    """Spell a name or a value so that Graphviz reads exactly this text."""
+    """Quote a name or a value so that Graphviz reads exactly this text."""
     unquotable = _UNQUOTABLE.search(text)
     escaped = text.replace('"', '\\"')
-    pieces = [text] if unquotable else _PIECE.findall(escaped) if len(text) > 3000 else [escaped]
+    if unquotable:
+        pieces = [text]
+    elif len(text) > 3000:
+        pieces = _PIECE.findall(escaped)
+    else:
+        pieces = [escaped]
     too_long = len(text) > 3000 and max(len(utf8(piece)) for piece in pieces) > _LONGEST_TOKEN
     if too_long or re.search("[\0\r]", text) or (unquotable and re.search("[<>]", text)):
         raise FormatError(f"DOT cannot spell {brief(text)}: write pg.json")
@@ -34,7 +39,7 @@ def quoted(text: str) -> str:
 
 
 def is_drawn(key: str, values: Mapping[str, Any]) -> bool:
-    """Tell whether an attribute is text to draw. A record's label is in a language of its own."""
+    """Tell whether an attribute is text to draw. The shape "record" has its own label syntax."""
     return key in DRAWN and not (key == "label" and values.get("shape") in ("record", "Mrecord"))
 
 
@@ -45,7 +50,10 @@ def literal(text: str) -> str:
 
 
 def as_drawn(text: str, names: Mapping[str, str], warn: Warn) -> str:
-    """Undo `literal`, in Graphviz's three steps. `names` has what `\\N` and its like stand for."""
+    """Undo `literal` as Graphviz does: expand names, then entities, then the other escapes.
+
+    `names` has the text for `\\N` and similar escapes.
+    """
 
     if "\\" not in text and "&" not in text:
         return text

@@ -41,16 +41,20 @@ def write(
             warn("attributes are written as text, and an empty one is no attribute")
         if style is not None and not callable(style):
             raise GraphTypeError(f"a style is a function that returns a dict, not {brief(style)}")
-        further = (style and style(*args)) or {}
+        further = (style(*args) or {}) if style else {}
         if not isinstance(further, Mapping):
             raise GraphTypeError(f"a style returns a dict of attributes, not {brief(further)}")
         return {**own, **further}
 
     texts = text_names(core, warn)
-    for text in (text for text in texts.values() if text.startswith("%")):
-        raise FormatError(f"Graphviz takes {brief(text)} for a name of its own: use rename_nodes")
+    for text in texts.values():
+        if text.startswith("%"):
+            raise FormatError(
+                f"Graphviz takes {brief(text)} for a name of its own: use rename_nodes"
+            )
     names = {name: quoted(text) for name, text in texts.items()}
-    lines = [MULTIGRAPH_MARK] * core.kind.multi + ["digraph {" if core.kind.directed else "graph {"]
+    lines = [MULTIGRAPH_MARK] if core.kind.multi else []
+    lines.append("digraph {" if core.kind.directed else "graph {")
     of_graph = styled(core.label, graph_style, core.label)
     if str(of_graph.get("charset", "utf8")).lower() not in ("utf8", "utf-8"):
         warn("the attribute 'charset' is left out, as the file is in UTF-8")
@@ -61,9 +65,8 @@ def write(
     for _, name, label in core.nodes():
         found, text = styled(label, node_style, name, label), texts[name]
         if literal(text) != text.replace("\n", "\\n") or names[name][0] == "<":
-            found.setdefault(
-                "label", text
-            )  # Graphviz would read escapes in the name as it draws it.
+            # Without a label, Graphviz would draw the name and interpret the escapes in it.
+            found.setdefault("label", text)
         lines.append(f"  {names[name]}{attribute_list(found)}")
     keys = ParallelKeys(core.kind.directed)
     arrow = "->" if core.kind.directed else "--"

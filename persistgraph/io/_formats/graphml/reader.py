@@ -18,7 +18,7 @@ _OWN_TYPE = f"{{{NAMESPACE}}}type"
 _STRUCTURE = frozenset({"id", "source", "target", "directed"})
 
 
-def _further(attrs: dict[str, str]) -> dict[str, str]:
+def _data_attributes(attrs: dict[str, str]) -> dict[str, str]:
     """Pick the XML attributes that are data, such as a port or a hand-written weight."""
     hints = "{", "parse.", "yfiles."
     return {k: v for k, v in attrs.items() if k not in _STRUCTURE and not k.startswith(hints)}
@@ -37,10 +37,10 @@ class Reader(XmlReader):
         super().__init__(source, max_depth)
         self.keys: dict[tuple[str, str], _Key] = {}
         self.defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
-        self.open: list[tuple[str, Any]] = []  # Each open element's name, and what goes with it.
-        self.groups: list[str] = []
-        self.directions: list[bool] = []
-        self.inside = 0  # How deep we are in a value, or in something that is left out.
+        self.open: list[tuple[str, Any]] = []  # Each open element's tag, and its label or `_Key`.
+        self.groups: list[str] = []  # The ids of the open nodes, which may hold nested graphs.
+        self.directions: list[bool] = []  # For each open graph, whether its edges are directed.
+        self.inside = 0  # The nesting depth within a value, or within an element that is skipped.
         self.has_markup = self.in_label = False
 
     def start(self, tag: str, attrs: dict[str, str]) -> None:
@@ -92,9 +92,9 @@ class Reader(XmlReader):
         return owner if outer == "key" else None
 
     def _graph(self, attrs: dict[str, str], nested: bool) -> dict[str, Any]:
-        usual = self.directions[-1] if nested else True
+        inherited = self.directions[-1] if nested else True
         self.directions.append(
-            {"directed": True, "undirected": False}.get(attrs.get("edgedefault", ""), usual)
+            {"directed": True, "undirected": False}.get(attrs.get("edgedefault", ""), inherited)
         )
         if nested:
             return {}
@@ -107,7 +107,7 @@ class Reader(XmlReader):
     def _node(self, attrs: dict[str, str]) -> dict[str, Any]:
         name = attrs["id"]
         label = self.graphs[-1].add_node(self.line, name, self.copy_of(self.defaults["node"]))
-        label.update(_further(attrs))
+        label.update(_data_attributes(attrs))
         if self.groups:
             label.setdefault("parent", self.groups[-1])
         self.groups.append(name)
@@ -120,10 +120,10 @@ class Reader(XmlReader):
             if "directed" in attrs:
                 with suppress(ValueError):
                     directed = truth(attrs["directed"])
-            if not graph.only_counts(attrs.get("id", "")):
+            if not graph.is_serial_id(attrs.get("id", "")):
                 label["id"] = attrs["id"]
             if not attrs.keys() <= _STRUCTURE:
-                label.update(_further(attrs))
+                label.update(_data_attributes(attrs))
         graph.add_edge(self.line, attrs["source"], attrs["target"], label, directed)
         return label
 

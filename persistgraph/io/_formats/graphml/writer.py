@@ -15,23 +15,23 @@ from persistgraph.io._spelling import native, plain_text
 from persistgraph.io._text import Warn
 
 NAMESPACE = "urn:persistgraph"
-"""Of the XML attribute that gives one value its type, where its key has to be text."""
+"""The namespace of `pg:type`, which gives a value its type when its key is declared as text."""
 
-_UNFIT = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_ILLEGAL_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 # xml.sax.saxutils would do, but it imports urllib and would slow every `import persistgraph`.
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 _NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
 
 
-def _fit(text: str) -> str:
-    if found := _UNFIT.search(text):
+def _checked_text(text: str) -> str:
+    if found := _ILLEGAL_IN_XML.search(text):
         raise FormatError(f"XML cannot hold the {found[0]!r} in {brief(text)}: write pg.json")
     return text
 
 
 def _quoted(text: str) -> str:
-    return f'"{_fit(text).translate(_IN_QUOTES)}"'
+    return f'"{_checked_text(text).translate(_IN_QUOTES)}"'
 
 
 def _type_of(value: Any) -> str:
@@ -48,7 +48,7 @@ def _text(value: Any, warn: Warn) -> str:
         return _NOT_FINITE.get(text, text)
     if not isinstance(value, str):
         warn("a value that is not text, a number or a bool is written as text")
-    return _fit(plain_text(value)).translate(_IN_TEXT)
+    return _checked_text(plain_text(value)).translate(_IN_TEXT)
 
 
 def _key_type(values: list[Any], types: set[str]) -> str:
@@ -106,8 +106,8 @@ def write(core: Core, warn: Warn) -> Iterator[bytes]:
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
         *(
-            f'  <key id="d{at}" for="{domain}" attr.name={_quoted(name)} attr.type="{kind}"/>'
-            for (domain, name), (at, kind) in keys.items()
+            f'  <key id="d{at}" for="{domain}" attr.name={_quoted(name)} attr.type="{type_name}"/>'
+            for (domain, name), (at, type_name) in keys.items()
         ),
     ]
     yield "\n".join([*head, *body, "  </graph>", "</graphml>", ""]).encode()

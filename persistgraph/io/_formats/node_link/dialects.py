@@ -5,19 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._formats.tables.matrix import looks_like_grid
+from persistgraph.io._formats.tables.matrix import looks_like_matrix
 from persistgraph.io._source import Source
 
 Object = dict[str, Any]
 Directions = dict[int, bool]
-"""For each link that says so itself, by its place, whether it is directed."""
+"""Whether a link is directed, by its index, for the links that state their own direction."""
 
 _CANVAS_NODE = frozenset({"id", "type", "x", "y", "width", "height"})
-_CYTOSCAPE_NOTES = "format_version", "generated_by", "target_cytoscapejs_version"
+_CYTOSCAPE_METADATA = "format_version", "generated_by", "target_cytoscapejs_version"
 
 
-def as_node_link(document: Any, source: Source, *, keyed: bool) -> tuple[Any, Directions]:
-    """`keyed` says that the caller has named the nodes' key, and so knows the file's shape."""
+def as_node_link(document: Any, source: Source, *, has_node_key: bool) -> tuple[Any, Directions]:
+    """Convert a document. If the caller passed `node_key=`, it is not taken for graphology's."""
     if type(document) is list:
         _refuse_matrix(document)
         document = {"elements" if _are_elements(document) else "edges": document}
@@ -27,7 +27,7 @@ def as_node_link(document: Any, source: Source, *, keyed: bool) -> tuple[Any, Di
         document["elements"] = {key: document.pop(key) for key in ("nodes", "edges")}
     if "elements" in document and "nodes" not in document:
         return _from_cytoscape(document), {}
-    if not keyed and _is_graphology(document):
+    if not has_node_key and _is_graphology(document):
         return _from_graphology(document, source)
     nodes = _objects(document.get("nodes"))
     if source.has_extension(".canvas") or (nodes and all(map(_CANVAS_NODE.issubset, nodes))):
@@ -43,23 +43,23 @@ def _objects(value: Any) -> list[Object]:
 
 
 def _are_elements(value: Any) -> bool:
-    """Tell whether these are Cytoscape's nodes or edges, which say all in their `data`."""
+    """Tell whether these are Cytoscape's nodes or edges, which keep their fields under `data`."""
     found = _objects(value)
     return bool(found) and all("data" in each and "source" not in each for each in found)
 
 
-def _part(owner: Object, key: str, kind: type) -> Any:
-    """Take out a part that may be absent: an object, or a list of objects."""
-    value = owner.pop(key, None) or kind()
-    if type(value) is not kind or (kind is list and value != _objects(value)):
-        shape = "a list of objects" if kind is list else "an object"
+def _pop_part(owner: Object, key: str, cls: type) -> Any:
+    """Remove and return an object or a list of objects. If it is absent, return an empty one."""
+    value = owner.pop(key, None) or cls()
+    if type(value) is not cls or (cls is list and value != _objects(value)):
+        shape = "a list of objects" if cls is list else "an object"
         raise FormatError(f"{key!r} is {brief(value)}, not {shape}")
     return value
 
 
 def _refuse_matrix(rows: list[Any]) -> None:
     square = all(type(row) is list and len(row) == len(rows) for row in rows)
-    if square and looks_like_grid([list(map(str, row)) for row in rows[:50]], len(rows) <= 50):
+    if square and looks_like_matrix([list(map(str, row)) for row in rows[:50]], len(rows) <= 50):
         raise FormatError(
             "this may be an adjacency matrix: if so, use interop.from_scipy, "
             "and if not, put the list under the key 'edges'"
@@ -76,36 +76,40 @@ def _from_pair(items: list[Any]) -> Object:
 
 
 def _joined(attributes: Object, **own: Any) -> Object:
-    for key in (key for key in own if key in attributes and attributes[key] != own[key]):
-        raise FormatError(f"the attribute {key!r} differs from the {key} in {brief(own)}")
+    for key in own:
+        if key in attributes and attributes[key] != own[key]:
+            raise FormatError(f"the attribute {key!r} differs from the {key} in {brief(own)}")
     return {**attributes, **own}
 
 
 def _from_cytoscape(document: Object) -> Object:
     if type(document["elements"]) is dict:
-        groups = _part(document, "elements", dict)
-        nodes, edges = (list(map(_flat, _part(groups, key, list))) for key in ("nodes", "edges"))
+        groups = _pop_part(document, "elements", dict)
+        nodes, edges = (
+            list(map(_flat, _pop_part(groups, key, list))) for key in ("nodes", "edges")
+        )
     else:
         nodes, edges = [], []
-        for element in _part(document, "elements", list):
+        for element in _pop_part(document, "elements", list):
             group, flat = element.get("group"), _flat(element)
             is_edge = group == "edges" if group else "source" in flat and "target" in flat
             (edges if is_edge else nodes).append(flat)
-    # networkx spells a node's id as text, but its `value` and the edges' ends as they are.
+    # networkx writes a node's id as text, but leaves its `value` and the edges' ends unconverted.
     ids = {
         repr(node[key]): node.get("id") for key in ("value", "id") for node in nodes if key in node
     }
-    for edge in edges if nodes else ():
-        for end in {"source", "target"} & edge.keys():
-            edge[end] = ids.get(repr(edge[end]), str(edge[end]))
-    rest = {key: value for key, value in document.items() if key not in _CYTOSCAPE_NOTES}
+    if nodes:
+        for edge in edges:
+            for end in {"source", "target"} & edge.keys():
+                edge[end] = ids.get(repr(edge[end]), str(edge[end]))
+    rest = {key: value for key, value in document.items() if key not in _CYTOSCAPE_METADATA}
     rest["graph"] = rest.pop("data", None)
     return {**rest, "edges": edges, **({"nodes": nodes} if nodes else {})}
 
 
 def _flat(element: Object) -> Object:
-    """Join an element's data, its position and its state, of which the data counts most."""
-    data, position = _part(element, "data", dict), _part(element, "position", dict)
+    """Merge an element's data, position and other fields into one dict. The data wins a clash."""
+    data, position = _pop_part(element, "data", dict), _pop_part(element, "position", dict)
     state = {key: value for key, value in element.items() if key != "group" and value}
     if not position.keys().isdisjoint(data):
         position = {"position": position}
@@ -118,16 +122,16 @@ def _is_graphology(document: Object) -> bool:
         return type(document.get("options")) is dict and document.get("nodes") == []
     if not all("key" in node and node.keys() <= {"key", "attributes"} for node in nodes):
         return False
-    # In other files such nodes have no name, and the links give their places in the list.
+    # Other programs' nodes may also have only a "key", but their links refer to nodes by index.
     key_types = {type(node["key"]) for node in nodes}
     return "links" not in document and all(type(edge.get("source")) in key_types for edge in edges)
 
 
 def _from_graphology(document: Object, source: Source) -> tuple[Object, Directions]:
-    options, edges = _part(document, "options", dict), _part(document, "edges", list)
+    options, edges = _pop_part(document, "options", dict), _pop_part(document, "edges", list)
 
     def row(item: Object, **own: Any) -> Object:
-        attributes = _part(item, "attributes", dict)
+        attributes = _pop_part(item, "attributes", dict)
         for key in own:
             if attributes.get(key, own[key]) != own[key]:
                 source.warn(f"the attribute {key!r} was renamed '{key}_'")
@@ -140,10 +144,10 @@ def _from_graphology(document: Object, source: Source) -> tuple[Object, Directio
         return row(edge, source=edge.get("source"), target=edge.get("target"), **own)
 
     converted = {
-        "graph": _part(document, "attributes", dict),
+        "graph": _pop_part(document, "attributes", dict),
         "directed": options.get("type") != "undirected",
         "multigraph": bool(options.get("multi")),
-        "nodes": [row(node, id=node["key"]) for node in _part(document, "nodes", list)],
+        "nodes": [row(node, id=node["key"]) for node in _pop_part(document, "nodes", list)],
         "edges": list(map(link, edges)),
     }
     undirected = {at: False for at, edge in enumerate(edges) if edge.get("undirected")}

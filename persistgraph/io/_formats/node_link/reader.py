@@ -34,10 +34,11 @@ def read(
         raise GraphValueError(f"ends= is 'id' or 'position', not {ends!r}")
     document = parse(source, encoding)
     _check_depth(document, max_depth)
-    document, directions = as_node_link(document, source, keyed=node_key is not None)
+    document, directions = as_node_link(document, source, has_node_key=node_key is not None)
     nodes, links = _lists(document)
-    for key in (key for key in document if key not in _KNOWN):
-        source.warn(f"the top-level key {key!r} was left out")
+    for key in document:
+        if key not in _KNOWN:
+            source.warn(f"the top-level key {key!r} was left out")
     directed, multi = _flag(document, "directed", True), _flag(document, "multigraph", False)
 
     nodes = [node if type(node) is dict else {node_key or "id": node} for node in nodes]
@@ -66,15 +67,17 @@ def read(
         graph.add_node(None, name, node)
     counter = ParallelKeys(directed)
     for at, (link, (u, v)) in enumerate(zip(links, pairs, strict=True)):
-        for end in (end for end in (u, v) if end not in known):
-            raise FormatError(f"link {at} has the end {brief(end)}, which is no node: see ends=")
+        for end in u, v:
+            if end not in known:
+                cause = f"link {at} has the end {brief(end)}, which is no node: see ends="
+                raise FormatError(cause)
         if multi and counter.next(u, v) == link.get("key"):
             del link["key"]
         graph.add_edge(None, known[u], known[v], link, directions.get(at, directed))
     return graph.core(kind, node_type)
 
 
-def _is_ours(document: Any) -> bool:
+def _is_lossless_format(document: Any) -> bool:
     marked = isinstance(document, dict) and "persistgraph" in str(document.get("format"))
     return marked and "nodes" not in document
 
@@ -83,11 +86,11 @@ def _lists(document: Any) -> tuple[list[Any], list[Any]]:
     if (
         not isinstance(document, dict)
         or type(document.get("nodes", [])) is not list
-        or _is_ours(document)
+        or _is_lossless_format(document)
     ):
         raise FormatError(
             "pass format='pg.json'"
-            if _is_ours(document)
+            if _is_lossless_format(document)
             else "there is no list of 'nodes' at the top"
         )
     found = [document[key] for key in ("links", "edges") if key in document]
@@ -124,19 +127,22 @@ def _name(value: Any, place: str) -> Any:
 
 
 def _ends_of(link: Any, at: int, key: str | None) -> list[Any]:
-    """Take the ends out of a link. After a simulation, d3 has whole nodes there."""
-    for names in _ENDS if type(link) is dict else ():
-        if all(name in link for name in names):
-            ends = [link.pop(name) for name in names]
-            ends = [end.get(key or "index") if type(end) is dict else end for end in ends]
-            return [_name(end, f"an end of link {at}") for end in ends]
+    """Remove and return a link's ends. After a d3 simulation, they are whole node objects."""
+    if type(link) is dict:
+        for names in _ENDS:
+            if all(name in link for name in names):
+                ends = [link.pop(name) for name in names]
+                ends = [end.get(key or "index") if type(end) is dict else end for end in ends]
+                return [_name(end, f"an end of link {at}") for end in ends]
     raise FormatError(f"link {at} has no 'source' and 'target': {brief(link)}")
 
 
 def _by_position(document: dict[str, Any], names: list[Any], used: list[Any], warn: Warn) -> bool:
+    """Guess whether the links' ends are indexes into the list of nodes, and not ids."""
     if not all(type(end) is int and 0 <= end < len(names) for end in used):
         return False
-    if type(document.get("graph")) is list or set(used).isdisjoint(names):  # networkx before 1.10.
+    # networkx before 1.10 wrote "graph" as a list of pairs, and ends as indexes.
+    if type(document.get("graph")) is list or set(used).isdisjoint(names):
         return True
     if not set(used) <= set(names):
         warn("some ends are no node's id, so all were read as list positions: see ends=")

@@ -15,7 +15,7 @@ from persistgraph._values.encoding.encoder import recursion_refused
 from persistgraph._values.ids import NodeId
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
-from persistgraph.io._names import ParallelKeys, attributes, utf8, warn_of_halves
+from persistgraph.io._names import ParallelKeys, attributes, utf8, warn_if_minted
 from persistgraph.io._spelling import array_items, native, plain_text
 from persistgraph.io._text import Warn
 
@@ -25,11 +25,12 @@ def write(
 ) -> Iterator[bytes]:
     if edges_key not in ("edges", "links"):
         raise GraphValueError(f"edges_key= is 'edges' or 'links', not {edges_key!r}")
-    warn_of_halves(core, warn)
+    warn_if_minted(core, warn)
 
     def row(label: Any, **own: Any) -> dict[str, Any]:
         found = attributes(label, warn)
-        for key in found.keys() & own.keys():
+        if clashes := found.keys() & own.keys():
+            key = next(iter(clashes))
             raise FormatError(
                 f"node-link JSON has its own use for the attribute {key!r}: write pg.json"
             )

@@ -1,4 +1,4 @@
-"""Tables as CSV, TSV or text with columns apart by white space: of edges, of nodes, or a matrix."""
+"""Edge lists, tables of nodes and adjacency matrices, as CSV, TSV or space-separated text."""
 
 from dataclasses import replace
 from functools import partial, wraps
@@ -31,6 +31,6 @@ CSV = _edge_list("csv", (".csv",), ",")
 TSV = _edge_list("tsv", (".tsv", ".tab"), "\t")
 EDGE_LIST = _edge_list("edgelist", (".txt", ".edgelist", ".edges", ".el"), None)
 PLAIN_EDGE_LIST = replace(EDGE_LIST, read=_read_if_plain)
-"""For a file that nothing else tells the format of. It refuses what is not plainly an edge list."""
+"""The fallback for a file whose format is unknown. It refuses what is not clearly an edge list."""
 
 MATRIX = Format("matrix", (), matrix.read, None)

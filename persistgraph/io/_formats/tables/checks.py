@@ -1,4 +1,4 @@
-"""Refuses the rows of an edge list that cannot be right."""
+"""Checks the rows of an edge list: their arrows, their widths, and that they are edges at all."""
 
 from __future__ import annotations
 
@@ -30,12 +30,12 @@ def without_arrows(batch: Batch, directed: bool) -> None:
 
 
 def refuse_notation(rows: list[Row]) -> None:
-    """Refuse rows whose first two cells are pieces of some notation, and not two names."""
+    """Refuse rows whose first two cells are fragments of another syntax, and not two names."""
     firsts = [cells[0] for _, cells in rows]
     seconds = [cells[1] if cells[1:] else "" for _, cells in rows]
     if not rows:
         return
-    if all(_SIGN.fullmatch(cells[1]) if cells[2:] else False for _, cells in rows):
+    if all(len(cells) > 2 and _SIGN.fullmatch(cells[1]) for _, cells in rows):
         cause = (
             f"{' and '.join(sorted(set(seconds)))} is no node: pass source=0 and target=2, "
             "or the other way round if the arrows point left"
@@ -55,43 +55,46 @@ def _is_unclosed(cell: str) -> bool:
     return cell[:1] in _BRACKETS and cell.count(cell[0]) > cell.count(_BRACKETS[cell[0]])
 
 
-class Squarer:
-    """Gives the rows of each batch one width. A `sheet` is a file that is called CSV or TSV.
+class RowPadder:
+    """Checks the widths of rows, and pads or trims the rows of each batch to one width.
 
-    A row with too many cells may have been split wrongly. It is taken only if the reader `is_told`
-    the delimiter and both ends.
+    `spreadsheet` says that the format is CSV or TSV. A row with too many cells may have been split
+    wrongly, so it is usually refused, unless the layout `is_explicit`: the caller gave the
+    delimiter and both end columns.
     """
 
     def __init__(
-        self, file: Source, layout: Layout, delimiter: str, sheet: bool, is_told: bool
+        self, file: Source, layout: Layout, delimiter: str, spreadsheet: bool, is_explicit: bool
     ) -> None:
-        self._is_told = is_told
-        self._file, self._layout, self._delimiter, self._sheet = file, layout, delimiter, sheet
+        self._file, self._layout, self._delimiter = file, layout, delimiter
+        self._spreadsheet, self._is_explicit = spreadsheet, is_explicit
         self._needed = max(layout.source, layout.target) + 1
-        self._usual = len(layout.names or ())
+        self._expected_width = len(layout.names or ())
         self._warned = False
-        if 0 < self._usual < self._needed:
+        if 0 < self._expected_width < self._needed:
             raise FormatError(f"there is no column {self._needed - 1}; columns are counted from 0")
 
-    def square(self, batch: Batch) -> None:
+    def pad(self, batch: Batch) -> None:
         widths = Counter(map(len, batch[1]))
-        self._usual = self._usual or max(self._needed, widths.most_common(1)[0][0])
-        if widths.keys() == {self._usual}:
+        if not self._expected_width:
+            self._expected_width = max(self._needed, widths.most_common(1)[0][0])
+        if widths.keys() == {self._expected_width}:
             return
         for line, cells in zip(*batch, strict=True):
             self._check(line, cells)
         width = max(self._needed, *map(len, batch[1]))
-        width = min(width, self._usual) if self._layout.names and not self._is_told else width
+        if self._layout.names and not self._is_explicit:
+            width = min(width, self._expected_width)
         self._file.limits.add("cells", width * len(batch[1]))
         for cells in batch[1]:
             cells[:] = cells[:width] + [""] * (width - len(cells))
 
     def _check(self, line: int, cells: list[str]) -> None:
-        names, usual = self._layout.names, self._usual
-        if len(cells) == 1 and not self._sheet and self._delimiter == "\t":
+        names, usual = self._layout.names, self._expected_width
+        if len(cells) == 1 and not self._spreadsheet and self._delimiter == "\t":
             cells[:] = cells[0].split() or cells
         if len(cells) < self._needed:
-            lone = self._sheet and not self._layout.source and len(cells) == 1
+            lone = self._spreadsheet and not self._layout.source and len(cells) == 1
             if not lone or re.search("[\t;,|]", cells[0]):
                 raise FormatError(
                     f"an edge needs a source and a target, but the row is {brief(cells)}; "
@@ -100,7 +103,11 @@ class Squarer:
                 )
             self._file.warn("a row with a single cell was read as a node without edges")
         spare = [cell for cell in cells[usual:] if cell]
-        if spare and not self._is_told and (names or usual > 2 or not all(map(is_number, spare))):
+        if (
+            spare
+            and not self._is_explicit
+            and (names or usual > 2 or not all(map(is_number, spare)))
+        ):
             raise FormatError(
                 f"the row {brief(cells)} has {len(cells)} cells, not {usual}: quote a value "
                 "that contains the delimiter, or see skip_lines=; or to keep further cells as "

@@ -13,7 +13,7 @@ from persistgraph._values.freezing import freeze
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables.numbers import is_number, is_word, typed, usual_decimal
-from persistgraph.io._limits import PART
+from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._scalars import CONVERSION_ERRORS, truth
 from persistgraph.io._source import Source
 from persistgraph.io._text import Warn
@@ -24,11 +24,16 @@ _BATCH = 5000
 
 
 class Columns:
-    """The cells of all columns but those `apart`. Only the whole of a column shows its type."""
+    """Holds the cells of the attribute columns, which are all but those that are excluded.
 
-    def __init__(self, file: Source, names: list[str] | None, apart: tuple[int, ...]) -> None:
-        self.named: list[str] = []  # Known once the labels are made.
-        self._file, self._names, self._apart = file, names, apart
+    They stay text until the end, since a column is numeric only if all of its cells are.
+    """
+
+    def __init__(
+        self, file: Source, names: list[str] | None, excluded_columns: tuple[int, ...]
+    ) -> None:
+        self.named: list[str] = []  # The columns' names. `labels` fills this in.
+        self._file, self._names, self._excluded = file, names, excluded_columns
         self._lines = array("q")
         self._cells: dict[int, list[str]] = {}
         self._width = 0
@@ -36,7 +41,7 @@ class Columns:
     def add(self, numbers: list[int], columns: Sequence[Sequence[str]]) -> None:
         self._width = max(self._width, len(columns))
         for at, cells in enumerate(columns):
-            if at not in self._apart and any(cells):
+            if at not in self._excluded and any(cells):
                 self._padded(at).extend(cells)
         self._lines.extend(numbers)
 
@@ -47,18 +52,23 @@ class Columns:
         return cells
 
     def labels(self, delimiter: str, decimal: str | None, types: ColumnTypes) -> list[Any]:
-        """Make each row's label, and let the cells go. A row with nothing there gets `KEEP`."""
-        lone = self._names is None and self._width == 3
+        """Make each row's label, and free the cells. A row without attributes gets `KEEP`."""
+        # Without a header, a third and last column is a weight, or a dict as networkx writes it.
+        single_unnamed = self._names is None and self._width == 3
         self.named = list(self._names or ())
         columns: dict[str, list[Any]] = {}
         for at in sorted(self._cells):
             cells = self._padded(at)
             del self._cells[at]
-            if lone and "column3" not in types and all(cell[:1] in "{" for cell in cells):
+            if (
+                single_unnamed
+                and "column3" not in types
+                and all(cell[:1] in ("", "{") for cell in cells)
+            ):
                 return self._literals(cells)
             heading = self._names[at] if self._names and at < len(self._names) else ""
             name = heading or f"column{at + 1}"
-            name = "weight" if lone and "weight" in types else name
+            name = "weight" if single_unnamed and "weight" in types else name
             if name in types:
                 values = self._converted(cells, name, types[name], decimal)
             else:
@@ -66,7 +76,7 @@ class Columns:
                 values = typed(cells, self._lines, decimal, usual, self._file.warn)
                 if values == cells:
                     _warn_of_stray_text(name, cells, self._lines, self._file.warn)
-                elif lone:
+                elif single_unnamed:
                     name = "weight"
             if name in columns:
                 raise FormatError(f"two columns are named {name!r}", line=self._lines[0] - 1 or 1)
@@ -82,11 +92,11 @@ class Columns:
             return cells
         if convert is float and decimal == ",":
             cells = [cell.replace(".", "").replace(",", ".") for cell in cells]
-        convert = truth if convert is bool else convert  # To `bool`, "false" is true.
+        convert = truth if convert is bool else convert  # `bool("false")` would be true.
         values = []
         for cell, line in zip(cells, self._lines, strict=True):
             try:
-                values.append(cell and convert(cell))
+                values.append(convert(cell) if cell else cell)
             except CONVERSION_ERRORS as error:
                 cause = f"column_types= refuses {brief(cell)} in the column {name!r}: {error}"
                 raise FormatError(cause, line=line) from error
@@ -96,8 +106,9 @@ class Columns:
         labels: dict[str, Any] = {}
         for cell, line in zip(cells, self._lines, strict=True):
             if cell not in labels:
-                self._file.limits.check("cells", PART * PART * len(cell))  # Its syntax tree.
-                self._file.limits.add("cells", PART * len(cell))
+                # Parsing needs a syntax tree for a moment, which is larger than the label.
+                self._file.limits.check("cells", CELLS_PER_PART * CELLS_PER_PART * len(cell))
+                self._file.limits.add("cells", CELLS_PER_PART * len(cell))
                 labels[cell] = _literal(cell, line)
         return list(map(labels.__getitem__, cells))
 
@@ -108,7 +119,9 @@ def _labels(columns: dict[str, list[Any]]) -> Iterator[Any]:
     while batch := list(map(dict, map(zip, repeat(list(columns)), islice(rows, _BATCH)))):
         if blanks:
             batch = [{k: v for k, v in row.items() if type(v) is not str or v} for row in batch]
-        yield from (label or KEEP for label in freeze_all(batch)) if blanks else freeze_all(batch)
+            yield from (label or KEEP for label in freeze_all(batch))
+        else:
+            yield from freeze_all(batch)
 
 
 def _warn_of_stray_text(name: str, cells: list[str], lines: Sequence[int], warn: Warn) -> None:

@@ -1,4 +1,7 @@
-"""Says where an edge list was read on thin evidence, and which option would settle it."""
+"""Warnings for an edge list whose layout had to be guessed, each with the option that settles it.
+
+SIF, which some of them mention, is Cytoscape's format with rows of `source relation target`.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +15,9 @@ from persistgraph.io._formats.tables.headings import (
     SOURCES,
     TARGETS,
     are_default_names,
+    heading_keyword,
     hints_in,
     is_pair,
-    word_of,
 )
 from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout, are_words, overlap
 from persistgraph.io._formats.tables.numbers import counts_up, is_word
@@ -31,10 +34,10 @@ _UNDIRECTED_CELLS |= {"direction": {"undirected"}, "undirected": {"true", "1", "
 def of_skipped_lines(
     lines: Lines, layout: Layout, rows: list[Row], delimiter: str
 ) -> Iterator[str]:
-    """Doubt each line that was, or was not, taken as an edge."""
+    """Yield warnings about skipped lines that may be edges, and edges that may be comments."""
     for line, cells in layout.titles:
         yield f"line {line} was skipped as a title but may be an edge: {brief(cells)}"
-    width = len(layout.names or (max((cells for _, cells in rows), key=len) if rows else "ab"))
+    width = len(layout.names) if layout.names else max((len(row[1]) for row in rows), default=2)
     spaced = delimiter == SPACE
     first = rows[0][0] if rows and (spaced or layout.commented) else layout.start
     for line, text in lines.comments:
@@ -51,7 +54,7 @@ def of_skipped_lines(
 
 
 def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
-    """Doubt that the right columns were taken as the ends."""
+    """Yield warnings if the wrong columns may have been taken as the ends."""
     rows = [row for row in rows if len(row[1]) > max(layout.source, layout.target)]
     if not rows:
         return
@@ -59,7 +62,7 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
     if layout.names:
         yield from _of_named_ends(layout, layout.names, sources, targets, len(rows))
     elif layout.source == 0:
-        yield from _of_further_names([cells for _, cells in rows], sources, targets)
+        yield from _of_names_in_later_columns([cells for _, cells in rows], sources, targets)
     whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
     if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
         yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
@@ -79,7 +82,11 @@ def _of_named_ends(
     if not layout.guessed:
         if is_pair(ends) and not layout.commented and (sources | targets).issuperset(ends):
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
-    elif len(sources) == count and sources.isdisjoint(targets) and word_of(ends[0]) in NODE_IDS:
+    elif (
+        len(sources) == count
+        and sources.isdisjoint(targets)
+        and heading_keyword(ends[0]) in NODE_IDS
+    ):
         yield f"{taken}; or if this is a table of nodes, {NODES_REMEDY}"
     elif (
         any(names[max(layout.source, layout.target) + 1 :])
@@ -89,12 +96,12 @@ def _of_named_ends(
         yield taken
 
 
-def _of_further_names(
+def _of_names_in_later_columns(
     table: list[list[str]], sources: set[str], targets: set[str]
 ) -> Iterator[str]:
     further = {cell for cells in table for cell in cells[2:]} - {""}
     named = {cell for cell in further & (sources | targets) if is_word(cell)}
-    # In triples, a few relations stand between many names.
+    # In rows of subject, relation and object, the middle column has few distinct values.
     triples = all(len(cells) == 3 and not cells[2][:1].isdigit() for cells in table)
     triples = triples and len(targets) < len(further) and all(map(is_word, further | targets))
     if further and (
@@ -114,15 +121,16 @@ def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], space
         return False
     first, below = rows[0][1], rows[1:]
     if first == ["0", "1", "2"] and len(below) > 1 and all("." in cells[-1] for _, cells in below):
-        return True  # These are the headings that pandas gives, above weights.
+        return True  # These are pandas' default headings, above a column of weights.
     if any(end in column[1:] for end in (sources[0], targets[0]) for column in (sources, targets)):
         return False
     other_ends = column_in(below, 0) + column_in(below, 1)
-    is_unlike = not {*map(_shape, first[:2])} & {*map(_shape, other_ends)}
-    if len({*sources[1:], *targets[1:]}) < 2 * (len(sources) - 1):  # The other rows' ends recur.
+    is_unlike = not {*map(_digits_masked, first[:2])} & {*map(_digits_masked, other_ends)}
+    # If nodes repeat in the other rows, it is suspicious that the first row's never do.
+    if len({*sources[1:], *targets[1:]}) < 2 * (len(sources) - 1):
         counts_edges = str(len(sources) - 1) in first
         return is_unlike or counts_edges or are_default_names(first) or not first[0].isdigit()
-    # No end recurs, so only the look of the row can tell.
+    # No other node repeats either, so new names prove nothing. Go by how the row's cells look.
     if not all(map(is_word, filter(None, first))):
         return is_unlike and are_default_names(first)
     go_together = is_pair(first) or (len(first[0]) > 4 and first[0][:4] == first[1][:4])
@@ -134,7 +142,7 @@ def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], space
     )
 
 
-def _shape(cell: str) -> str:
+def _digits_masked(cell: str) -> str:
     return re.sub(r"\d+", "0", cell.casefold())
 
 
@@ -155,7 +163,7 @@ def cells_say_undirected(names: list[str], columns: Sequence[Sequence[str]]) -> 
 
 
 def of_direction(sources: list[Any], targets: list[Any]) -> str:
-    """Name the undirected class that would keep every row."""
+    """Word the warning that edges are undirected, with the class that would keep every row."""
     pairs = set(map(frozenset, zip(sources, targets, strict=True)))
     into = "Graph" if len(pairs) == len(sources) else "MultiGraph"
     return (

@@ -44,14 +44,18 @@ def read(
     nodes: File | None = None,
     node_id: Column = None,
 ) -> Core:
-    """`usual` is the delimiter that the file's extension suggests, and marks it as a sheet."""
+    """Read an edge list. The keyword arguments are the options that docs/files.md describes.
+
+    `usual` is the format's own delimiter: a comma for CSV, a tab for TSV, and otherwise `None`.
+    `only_if_plain` is for a file of unknown format, and turns some warnings into errors.
+    """
     mark, types = "#" if comments is KEEP else comments, column_types or {}
     check_options(header, (source, target, node_id), delimiter, decimal, mark, skip_lines, types)
     collector = Collector(kind, node_type=node_type, limits=file.limits)
     lines = Lines.of(file.lines(encoding), mark, skip_lines)
     if lines.lines == [""]:
         file.warn("the file is empty")
-    is_told = None not in (source, target, delimiter)
+    is_explicit = None not in (source, target, delimiter)
     delimiter = lines.skip_preamble(delimiter) or find_delimiter(lines, usual, source, target)
     sample = lines.sample(delimiter)
 
@@ -66,7 +70,7 @@ def read(
         matrix.add_cells(collector, file, lines, delimiter, True, decimal)
         return collector.finish(None, file.warn)
     if guessing:
-        matrix.question_grid(lines, sample, file.warn)
+        matrix.check_not_matrix(lines, sample, file.warn)
 
     layout = find_layout(lines, delimiter, header, source, target)
     table = _EdgeTable(file, lines, delimiter, layout)
@@ -76,8 +80,13 @@ def read(
     if table.has_header and comments is KEEP and delimiter != SPACE:
         lines.table_from = layout.start
     if guessing:
-        table.question(only_if_plain)
-    table.read_into(collector, sheet=usual is not None, is_told=is_told, class_unknown=kind is None)
+        table.check_first_rows(only_if_plain)
+    table.read_into(
+        collector,
+        spreadsheet=usual is not None,
+        is_explicit=is_explicit,
+        class_unknown=kind is None,
+    )
     ends, is_spaced = (collector.sources, collector.targets), delimiter == SPACE
     is_unsure = guessing and header is None and layout.names is None and layout.source == 0
     if (
@@ -88,8 +97,8 @@ def read(
         file.warn(f"{brief(rows[0][1])} was read as an edge but may be a header: see header=")
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
     table.check_types(types, known_columns)
-    table.mind_id_groups(collector, has_nodes=nodes is not None)
-    del table  # With its line numbers, before the peak of memory.
+    table.separate_id_groups(collector, has_nodes=nodes is not None)
+    del table  # Free its line numbers before building the graph, when memory use peaks.
     if nodes is not None and collector.node_count() > declared:
         file.warn(f"{collector.node_count() - declared} ends are not in nodes=, and were added")
     return collector.finish(None, file.warn)
@@ -103,21 +112,21 @@ class _EdgeTable:
         self.first_rows = [row for row in lines.sample(delimiter) if row[0] >= layout.start]
         self.arrow = None if layout.names else checks.arrow_of(self.first_rows)
         if self.arrow is False and max(layout.source, layout.target) > 1:
-            self.arrow = None  # The caller has stepped over the dashes.
+            self.arrow = None  # The chosen columns already skip the dashes.
         if self.arrow is not None:
             self.first_rows = [(line, [cells[0], *cells[2:]]) for line, cells in self.first_rows]
 
-    def question(self, only_if_plain: bool) -> None:
-        """Refuse, or warn of, what the first rows make doubtful."""
-        rows, headless = self.first_rows, self.layout.names is None
-        if headless:
+    def check_first_rows(self, only_if_plain: bool) -> None:
+        """Raise or warn if the first rows suggest that the guessed layout is wrong."""
+        rows, has_no_header = self.first_rows, self.layout.names is None
+        if has_no_header:
             checks.refuse_notation(rows)
         found = list(doubts.of_ends(self.layout, rows))
-        if only_if_plain and headless:
+        if only_if_plain and has_no_header:
             widths = {len(cells) for _, cells in rows}
             if found or (len(widths) > 1 and max(widths) > 3):
                 raise FormatError(found[0] if found else "the rows differ in length")
-        if headless and self.layout.source == 0:
+        if has_no_header and self.layout.source == 0:
             found += doubts.of_row_numbers(rows)
         self._warn(found)
 
@@ -125,26 +134,29 @@ class _EdgeTable:
         for message in messages:
             self.file.warn(message)
 
-    def _batches(self, sheet: bool, is_told: bool) -> Iterator[Batch]:
+    def _batches(self, spreadsheet: bool, is_explicit: bool) -> Iterator[Batch]:
         layout, lines = self.layout, self.lines
         header_line = lines.lines[layout.start - 2] if self.has_header else None
-        squarer = checks.Squarer(self.file, layout, self.delimiter, sheet, is_told)
+        padder = checks.RowPadder(self.file, layout, self.delimiter, spreadsheet, is_explicit)
         for batch in lines.batches(
-            self.delimiter, layout.start, guarded=sheet or self.has_header, header_line=header_line
+            self.delimiter,
+            layout.start,
+            unescape=spreadsheet or self.has_header,
+            header_line=header_line,
         ):
             if self.arrow is not None:
                 checks.without_arrows(batch, self.arrow)
-            squarer.square(batch)
+            padder.pad(batch)
             yield batch
 
     def read_into(
-        self, collector: Collector, *, sheet: bool, is_told: bool, class_unknown: bool
+        self, collector: Collector, *, spreadsheet: bool, is_explicit: bool, class_unknown: bool
     ) -> None:
         """Add the ends to the collector, and keep the other cells."""
         layout, above = self.layout, doubts.comments_above(self.lines, self.first_rows)
         collector.directed = self.arrow is not False
         says_undirected = collector.directed and doubts.text_says_undirected(above)
-        for numbers, rows in self._batches(sheet, is_told):
+        for numbers, rows in self._batches(spreadsheet, is_explicit):
             columns = list(zip(*rows, strict=True))
             says_undirected |= doubts.cells_say_undirected(layout.names or [], columns)
             if all(columns[layout.source]) and all(columns[layout.target]):
@@ -159,7 +171,7 @@ class _EdgeTable:
             )
         self._warn(doubts.of_skipped_lines(self.lines, layout, self.first_rows, self.delimiter))
 
-    def mind_id_groups(self, collector: Collector, *, has_nodes: bool) -> None:
+    def separate_id_groups(self, collector: Collector, *, has_nodes: bool) -> None:
         """In Neo4j's tables, `:START_ID(Person)` and `:END_ID(Film)` each have ids of their own."""
         names, columns = self.layout.names or [], (self.layout.source, self.layout.target)
         groups = [found[1] for at in columns if names and (found := _ID_GROUP.search(names[at]))]
@@ -169,7 +181,7 @@ class _EdgeTable:
         if has_nodes:
             self.file.warn(f"{shared}, and with nodes= an id is one node")
         elif not set(collector.sources).isdisjoint(collector.targets):
-            collector.part_ends(*groups)
+            collector.qualify_ends(*groups)
             self.file.warn(f"{shared}, so each node was named as a pair of its group and its id")
 
     def _add_edges(self, collector: Collector, numbers: list[int], columns: list[Any]) -> None:

@@ -1,4 +1,4 @@
-"""The words that head the columns of tables of edges and of nodes."""
+"""Recognises the column headings of tables of edges and of nodes."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ from typing import Final
 Column = str | int | None
 
 OWN_HEADER: Final = "# source\ttarget"
-"""How our own text files begin. Nothing below it is a header, whatever the nodes are called."""
+"""How the edge lists that we write begin. No later row is a header, whatever its nodes' names."""
 
 TITLE_ROWS: Final = 30
+"""How many rows are searched for a header. Any rows above the header are called titles."""
+
 SOURCES: Final = frozenset(
     {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1", ":start"}
 )
@@ -20,15 +22,15 @@ TARGETS: Final = frozenset(
     {"target", "tgt", "trg", "to", "destination", "dest", "dst", "recipient", "receiver"}
     | {"node2", "vertex2", "id2", ":end"}
 )
-USUAL_PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
-"""These head columns, but they name nodes about as often."""
+AMBIGUOUS_PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
+"""Pairs that are common as headings, but about as common as the names of nodes."""
 
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
 
 
 @lru_cache(maxsize=1024)
-def word_of(cell: str) -> str:
-    """Reduce `FromNodeId`, `Source_ID` or `Node From` to the word that tells."""
+def heading_keyword(cell: str) -> str:
+    """Reduce a heading such as `FromNodeId`, `Source_ID` or `Node From` to "from" or "source"."""
     if neo4j := re.match(r"\w*(:START|:END)_ID", cell):
         return neo4j[1].lower()
     word = re.sub(r"[\W_]+", "", cell[:80].casefold())
@@ -39,10 +41,11 @@ def word_of(cell: str) -> str:
 
 
 def columns_named(cells: list[str], wanted: Column, usual: frozenset[str]) -> list[int]:
+    """Find the columns that match `wanted`, or if that is `None`, one of the `usual` headings."""
     if isinstance(wanted, int):
         return [wanted]
     if wanted is None:
-        found = [at for at, cell in enumerate(cells) if word_of(cell) in usual]
+        found = [at for at, cell in enumerate(cells) if heading_keyword(cell) in usual]
         return [at for at in found if cells[at].casefold() in usual] or found
     exact = [at for at, cell in enumerate(cells) if cell == wanted]
     return exact or [at for at, cell in enumerate(cells) if cell.casefold() == wanted.casefold()]
@@ -58,7 +61,7 @@ def is_header(cells: list[str], source: Column, target: Column) -> bool:
 
 
 def hints_in(cell: str) -> set[str]:
-    """Return the words in a heading that tell of an end, as in `to_user` or `Source airport`."""
+    """Return the words in a heading that suggest an end, as in `to_user` or `Source airport`."""
     return set(re.findall(r"[^\W_]+", cell[:80].casefold())) & (SOURCES | TARGETS)
 
 
@@ -77,7 +80,7 @@ def is_pair(cells: list[str]) -> bool:
 
     `V1` and `V2` do too, unless they only begin a series.
     """
-    if {word_of(cell) for cell in cells[:2]} in USUAL_PAIRS:
+    if {heading_keyword(cell) for cell in cells[:2]} in AMBIGUOUS_PAIRS:
         return True
     if len(cells) < 2 or begins_a_series(cells):
         return False
@@ -87,6 +90,7 @@ def is_pair(cells: list[str]) -> bool:
 
 
 def begins_a_series(cells: list[str]) -> bool:
+    """Tell whether the headings are numbered beyond the second, as in `V1`, `V2`, `V3`."""
     second = cells[1] if len(cells) > 2 else ""
     return second[-1:].isdigit() and any(cell[:-1] == second[:-1] for cell in cells[2:])
 

@@ -9,7 +9,7 @@ The rules apply in this order, and an option that the caller gives overrules the
 5. The ends are the columns that the header names. Otherwise they are the first two, not counting
    a leading column of row numbers.
 
-Where the evidence is thin, `doubts.py` says so.
+Where these rules may have guessed wrong, `doubts.py` gives a warning.
 """
 
 from __future__ import annotations
@@ -20,22 +20,22 @@ from itertools import product
 
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables.headings import (
+    AMBIGUOUS_PAIRS,
     NODE_IDS,
     OWN_HEADER,
     SOURCES,
     TARGETS,
     TITLE_ROWS,
-    USUAL_PAIRS,
     Column,
     are_default_names,
     columns_hinted,
     columns_named,
+    heading_keyword,
     is_header,
     is_pair,
-    word_of,
 )
 from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
-from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in, unguard
+from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in, unescape_formula
 
 NODES_REMEDY = "pass it as nodes= beside a table of edges"
 _NO_HEADING = "", "unnamed0"
@@ -49,7 +49,7 @@ class Layout:
     source: int = 0
     target: int = 1
     commented: bool = False  # The header is in a comment.
-    titles: tuple[Row, ...] = ()  # Those that have as many cells as the header.
+    titles: tuple[Row, ...] = ()  # The skipped rows that fill as many cells as the header.
     guessed: bool = False  # The header does not name the ends.
 
 
@@ -57,31 +57,37 @@ def find_layout(
     lines: Lines, delimiter: str, header: bool | None, source: Column, target: Column
 ) -> Layout:
     rows = lines.sample(delimiter)
-    ours = header is None and lines.lines[0].startswith(OWN_HEADER) and bool(lines.comments)
+    written_by_us = (
+        header is None and lines.lines[0].startswith(OWN_HEADER) and bool(lines.comments)
+    )
     found = None
-    if not ours and header is not False:
-        found = _row_that_names_ends(rows, header, source, target) or _first_row(rows, header)
+    if not written_by_us and header is not False:
+        found = _row_that_names_ends(rows, header, source, target)
+        if not found:
+            found = _first_row_if_header(rows, header)
     if found:
         below = [row for row in rows if row[0] > found[0]]
         line, names = found = _with_heading_for_row_numbers(found, below, lines)
-        titles = tuple(row for row in rows if row[0] < line and _filled(row[1]) == _filled(names))
+        titles = tuple(
+            row for row in rows if row[0] < line and _count_filled(row[1]) == _count_filled(names)
+        )
         u, v, guessed = _ends(found, below, source, target)
-        return Layout(line + 1, list(map(unguard, names)), u, v, False, titles, guessed)
+        return Layout(line + 1, list(map(unescape_formula, names)), u, v, False, titles, guessed)
     if (
         rows
         and header is None
-        and (found := _comment(lines, rows, delimiter, ours, source, target))
+        and (found := _header_in_comment(lines, rows, delimiter, written_by_us, source, target))
     ):
         return Layout(0, found[1], *_ends(found, rows, source, target)[:2], commented=True)
     for wanted in source, target:
         if isinstance(wanted, str):
             raise FormatError(f"no header has a column named {wanted!r}")
-    if source is target is None and not ours and _only_numbers_the_rows(rows):
+    if source is target is None and not written_by_us and _only_numbers_the_rows(rows):
         return Layout(0, None, 1, 2)
     return Layout(0, None, *_distinct(source, target))
 
 
-def _filled(cells: list[str]) -> int:
+def _count_filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
 
@@ -90,7 +96,9 @@ def _row_that_names_ends(
 ) -> Row | None:
     for at, (line, cells) in enumerate(rows[:TITLE_ROWS]):
         if is_header(cells, source, target):
-            alike = [above for above, title in rows[:at] if _filled(title) == _filled(cells)]
+            alike = [
+                above for above, title in rows[:at] if _count_filled(title) == _count_filled(cells)
+            ]
             if header is None and (len(alike) > 1 or line - 1 in alike):
                 raise FormatError(
                     f"{brief(cells)} may be an edge, or a header under a title: "
@@ -101,13 +109,13 @@ def _row_that_names_ends(
     return None
 
 
-def _first_row(rows: list[Row], header: bool | None) -> Row | None:
+def _first_row_if_header(rows: list[Row], header: bool | None) -> Row | None:
     """Return the first row of several cells, if it is a header."""
-    table = [row for row in rows if _filled(row[1]) > 1]
+    table = [row for row in rows if _count_filled(row[1]) > 1]
     if not table:
         return None
     (line, cells), below = table[0], table[1:]
-    if header or (word_of(cells[0]) in _NO_HEADING and are_default_names(cells[1:])):
+    if header or (heading_keyword(cells[0]) in _NO_HEADING and are_default_names(cells[1:])):
         return line, cells
     if not all(map(is_word, filter(None, cells))):
         return None
@@ -115,16 +123,16 @@ def _first_row(rows: list[Row], header: bool | None) -> Row | None:
     numeric = [bool(column) and all(map(is_number, column)) for column in columns]
     if any(is_numeric and cell for is_numeric, cell in zip(numeric[2:], cells[2:], strict=True)):
         return line, cells
-    if numeric[0] and word_of(cells[0]) in _ROW_NUMBERS:
+    if numeric[0] and heading_keyword(cells[0]) in _ROW_NUMBERS:
         return line, cells
     if not below or not {*cells[:2]}.isdisjoint(columns[0] + columns[1]):
         return None
     if len(below) > 1 and (numeric[0] or (numeric[1] and cells[1])):
         return line, cells
-    if _heads_ids(cells, below, 0) or columns_hinted(cells):
+    if _is_id_column(cells, below, 0) or columns_hinted(cells):
         return line, cells
-    words = {word_of(cell) for cell in cells[:2]}
-    if words in USUAL_PAIRS or words & (SOURCES | TARGETS):
+    words = {heading_keyword(cell) for cell in cells[:2]}
+    if words in AMBIGUOUS_PAIRS or words & (SOURCES | TARGETS):
         raise FormatError(
             f"{brief(cells)} may be a header or an edge: pass header=True or header=False",
             line=line,
@@ -132,15 +140,22 @@ def _first_row(rows: list[Row], header: bool | None) -> Row | None:
     return None
 
 
-def _comment(
-    lines: Lines, rows: list[Row], delimiter: str, ours: bool, source: Column, target: Column
+def _header_in_comment(
+    lines: Lines,
+    rows: list[Row],
+    delimiter: str,
+    written_by_us: bool,
+    source: Column,
+    target: Column,
 ) -> Row | None:
     """Return the header that a comment holds, if one does."""
-    above = [each for each in lines.comments if each[0] < (2 if ours else rows[0][0])]
-    # One or two rows above a commented header may be a title. More are a joined file.
+    above = [each for each in lines.comments if each[0] < (2 if written_by_us else rows[0][0])]
+    # One or two rows above a commented header may be a title. With more, the header is taken to
+    # start the second of two concatenated files.
     among = [each for each in lines.comments if rows[0][0] < each[0] < rows[:3][-1][0]]
     width = max(len(cells) for _, cells in rows)
-    for (line, text), split in product(above[-1:] + ([] if ours else among), (delimiter, SPACE)):
+    candidates = above[-1:] if written_by_us else above[-1:] + among
+    for (line, text), split in product(candidates, (delimiter, SPACE)):
         for _, names in Lines([text.lstrip(" ")], None).sample(split):
             # Prose may have "from" and "to" too, but not as its first two words.
             naming = names if isinstance(source or target, str) else names[:2]
@@ -157,7 +172,7 @@ def _comment(
 
 
 def _with_heading_for_row_numbers(header: Row, below: list[Row], lines: Lines) -> Row:
-    """R's `write.table` begins each row with its quoted number, and gives that no heading."""
+    """Add a blank heading if needed: R's `write.table` gives its column of row numbers none."""
     line, names = header
     numbered = bool(below) and all(
         len(cells) == len(names) + 1 and re.match(r'"\d+"', lines.lines[at - 1])
@@ -167,7 +182,7 @@ def _with_heading_for_row_numbers(header: Row, below: list[Row], lines: Lines) -
 
 
 def overlap(rows: list[Row], first: int) -> float:
-    """Tell what share of their values a column and the next have in common, as ends do."""
+    """Return the share of values that a column and the next have in common. Ends share many."""
     one, other = ({*column_in(rows, at)} - {""} for at in (first, first + 1))
     return len(one & other) / (len(one | other) or 1)
 
@@ -182,11 +197,15 @@ def _only_numbers_the_rows(rows: list[Row]) -> bool:
     return is_count and are_words(rows) and overlap(rows, 1) > 0
 
 
-def _heads_ids(names: list[str], below: list[Row], at: int) -> bool:
-    """Tell whether a column is headed as ids, has each once, and the next refers to none."""
+def _is_id_column(names: list[str], below: list[Row], at: int) -> bool:
+    """Tell whether a column holds a node table's ids.
+
+    It must have a heading such as "id" and no repeats. The next column must not use the same
+    values, as a column of targets would, unless the table has a "label" column.
+    """
     ids = column_in(below, at)
     refers = overlap(below, at) and "label" not in map(str.casefold, names)
-    return word_of(names[at]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
+    return heading_keyword(names[at]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
 
 
 def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tuple[int, int, bool]:
@@ -197,22 +216,24 @@ def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tupl
         return sources[0], targets[0], False
     if len(sources) == len(targets) == 1:
         return *_distinct(sources[0], targets[0]), False
-    free = source is target is None
-    if free and (hinted := columns_hinted(names)):
+    unspecified = source is target is None
+    if unspecified and (hinted := columns_hinted(names)):
         return *hinted, False
     numbered = len(names) > 2 and (
-        word_of(names[0]) in _ROW_NUMBERS or _only_numbers_the_rows(below)
+        heading_keyword(names[0]) in _ROW_NUMBERS or _only_numbers_the_rows(below)
     )
-    first = int(numbered and free)
+    first = 1 if numbered and unspecified else 0
     paired = is_pair(names[first:])
     describes = numbered or not {"label", "name"}.isdisjoint(map(str.casefold, names[1:]))
-    if free and describes and _heads_ids(names, below, first):
+    if unspecified and describes and _is_id_column(names, below, first):
         raise FormatError(
             f"{brief(names)} heads a table of nodes: {NODES_REMEDY}; "
             "or if its rows are edges, pass source= and target=",
             line=line,
         )
-    share_nodes = overlap(below, 1) and (are_words(below) or word_of(names[0]) in _NO_HEADING)
+    share_nodes = overlap(below, 1) and (
+        are_words(below) or heading_keyword(names[0]) in _NO_HEADING
+    )
     look_like_ends = paired or are_default_names(names[1:]) or share_nodes
     if first and look_like_ends and sources in ([], [1]) and targets in ([], [2]):
         return 1, 2, not paired
@@ -228,8 +249,11 @@ def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tupl
 
 
 def _distinct(source: Column, target: Column) -> tuple[int, int]:
-    first = source if isinstance(source, int) else int(target == 0)
-    second = target if isinstance(target, int) else int(first != 1)
+    """Return the two end columns. One that is not given is 0 or 1, whichever is free."""
+    default_source = 1 if target == 0 else 0
+    first = source if isinstance(source, int) else default_source
+    default_target = 0 if first == 1 else 1
+    second = target if isinstance(target, int) else default_target
     if first == second or min(first, second) < 0:
         raise FormatError("source= and target= must be two different columns, counted from 0")
     return first, second

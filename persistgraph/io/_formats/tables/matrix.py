@@ -25,13 +25,13 @@ from persistgraph.io._formats.tables.numbers import (
     usual_decimal,
 )
 from persistgraph.io._formats.tables.options import check_options
-from persistgraph.io._formats.tables.rows import SAMPLE, Lines, Row, unguard
+from persistgraph.io._formats.tables.rows import SAMPLE, Lines, Row, unescape_formula
 from persistgraph.io._source import Source
 from persistgraph.io._text import Warn
 
 _ZEROS = frozenset({"", "0", "0.0", "False", "FALSE", "false"})
 _ONES = dict.fromkeys(["True", "TRUE", "true"], "1")
-_LOOKED_AT = 50  # Of the rows, and of the cells in each, where a glance is enough.
+_CHECKED = 50  # The quick tests look only at this many rows, and this many cells in each.
 
 
 def _is_value(cell: str) -> bool:
@@ -42,7 +42,7 @@ def _is_zero(cell: str) -> bool:
     return cell in _ZEROS or (is_number(cell) and not cell.lower().partition("e")[0].strip("+-0.,"))
 
 
-def _table(sample: list[Row]) -> list[Row]:
+def _without_titles(sample: list[Row]) -> list[Row]:
     """Leave out the titles, which fill only their first cell."""
     titles = 0
     while titles < len(sample) - 2 and not any(sample[titles][1][1:]):
@@ -60,34 +60,34 @@ def _folded(name: str) -> str:
     return normalize("NFC", name).casefold()
 
 
-def _is_whole(lines: Lines, sample: list[Row]) -> bool:
-    return len(sample) < SAMPLE and not lines.cut_short
+def _sample_is_whole_file(lines: Lines, sample: list[Row]) -> bool:
+    return len(sample) < SAMPLE and not lines.has_more
 
 
 def names_both_axes(lines: Lines, sample: list[Row]) -> bool:
     """Tell whether the first row and the first column have the same names, around numbers."""
-    rows = [cells for _, cells in _table(sample)]
+    rows = [cells for _, cells in _without_titles(sample)]
     if len(rows) < 3:
         return False
     top, side = [*map(_folded, _trimmed(rows[0]))], [_folded(cells[0]) for cells in rows[1:]]
-    if len(set(side)) < len(side):  # Then case tells names apart.
+    if len(set(side)) < len(side):  # Some names differ only in case, so compare exactly.
         top, side = _trimmed(rows[0]), [cells[0] for cells in rows[1:]]
     if len(top) == len(rows[1]) - 1 and (len(top) > 2 or is_word(top[0])) and top[0] in side:
-        top = ["", *top]  # R leaves the corner out.
+        top = ["", *top]  # R writes no cell for the top left corner.
     names = set(top[1:])
     return (
         not is_number(top[0])
         and len(names) == len(top) - 1
         and len(set(side)) == len(side)
-        and (names == set(side) if _is_whole(lines, sample) else names.issuperset(side))
-        and all(_is_value(cell) for cells in rows[1:_LOOKED_AT] for cell in cells[1:_LOOKED_AT])
+        and (names == set(side) if _sample_is_whole_file(lines, sample) else names.issuperset(side))
+        and all(_is_value(cell) for cells in rows[1:_CHECKED] for cell in cells[1:_CHECKED])
     )
 
 
-def looks_like_grid(rows: list[list[str]], whole: bool) -> bool:
+def looks_like_matrix(rows: list[list[str]], whole: bool) -> bool:
     """Tell whether rows of numbers are more like a matrix than like edges with attributes."""
     width = len(rows[0]) if rows else 0
-    cells = [cell for row in rows[:_LOOKED_AT] for cell in row[:_LOOKED_AT]]
+    cells = [cell for row in rows[:_CHECKED] for cell in row[:_CHECKED]]
     if width < 3 or len(rows) < 3 or set(map(len, rows)) != {width}:
         return False
     if not all(map(_is_value, cells)):
@@ -97,75 +97,82 @@ def looks_like_grid(rows: list[list[str]], whole: bool) -> bool:
     if not (len(rows) == width if whole else len(rows) <= width):
         return binary and width > 3
     fractions = any(is_number(cell) and not cell.isdigit() for row in rows for cell in row[:2])
-    hollow = all(_is_zero(row[at]) for at, row in enumerate(rows))
+    zero_diagonal = all(_is_zero(row[at]) for at, row in enumerate(rows))
     symmetric = all(row[at] == rows[at][by] for by, row in enumerate(rows) for at in range(by))
-    if width == 3:  # As wide as an edge list with weights, so it takes more.
-        return binary or hollow or (fractions and symmetric)
-    return binary or hollow or fractions or symmetric or width > 9 or 2 * zeros >= len(cells)
+    if width == 3:  # A weighted edge list has three columns too, so ask for more evidence.
+        return binary or zero_diagonal or (fractions and symmetric)
+    return binary or zero_diagonal or fractions or symmetric or width > 9 or 2 * zeros >= len(cells)
 
 
-def question_grid(lines: Lines, sample: list[Row], warn: Warn) -> None:
-    """Refuse as an edge list what may be a matrix, with names on one axis or on none.
+def check_not_matrix(lines: Lines, sample: list[Row], warn: Warn) -> None:
+    """Raise if a supposed edge list may be a matrix that has names on one axis or on none.
 
-    Under a header that names the ends, the numbers alone are too little evidence to refuse it by.
+    If a header names the ends, numbers that look like a matrix give at most a warning.
     """
-    rows, whole = [cells for _, cells in _table(sample)], _is_whole(lines, sample)
+    rows, whole = (
+        [cells for _, cells in _without_titles(sample)],
+        _sample_is_whole_file(lines, sample),
+    )
     if not rows or (
         len(rows[0]) == 3 and rows[0][2].casefold() in ("weight", "cost", "value", "w")
     ):
         return
     top = rows[0]
-    below = rows[1:] if counts_up(top[not top[0] :]) or any(map(is_word, top[1:])) else rows
+    headings = top if top[0] else top[1:]
+    below = rows[1:] if counts_up(headings) or any(map(is_word, top[1:])) else rows
     named = all(is_word(cells[0]) for cells in below) or (below is not rows and not top[0])
-    inner = [cells[named:] for cells in below]
-    is_grid = looks_like_grid(rows, whole) or looks_like_grid(inner, whole) or _is_crosstab(rows)
+    inner = [cells[1:] for cells in below] if named else below
+    is_matrix = (
+        looks_like_matrix(rows, whole) or looks_like_matrix(inner, whole) or _is_crosstab(rows)
+    )
     names_ends = is_header(sample[0][1], None, None)
     doubt = (
         "this looks like an adjacency matrix: pass format='matrix'; "
         "or if its rows are edges, source=0 and target=1"
     )
-    if _echoes_its_header(rows) or (is_grid and not names_ends):
+    if _headings_name_rows(rows) or (is_matrix and not names_ends):
         raise FormatError(doubt, line=sample[0][0])
-    if is_grid and (begins_a_series(top) or not is_header(top[:2], None, None)):
+    if is_matrix and (begins_a_series(top) or not is_header(top[:2], None, None)):
         warn(doubt)
 
 
-def _echoes_its_header(rows: list[list[str]]) -> bool:
+def _headings_name_rows(rows: list[list[str]]) -> bool:
     """Tell whether most headings name a row too, as in a matrix that has totals or remarks."""
     for at, top in enumerate(rows[:2]):
         names, below = set(filter(is_word, top[: 2 * SAMPLE])), rows[at + 1 :]
-        cells = [cell for row in below[:_LOOKED_AT] for cell in row[:_LOOKED_AT]]
+        cells = [cell for row in below[:_CHECKED] for cell in row[:_CHECKED]]
         for side in 0, -1:
-            echoed = len(names.intersection(row[side] for row in below))
-            if echoed > 2 and 2 * echoed > min(len(names), len(below)):
+            repeated = len(names.intersection(row[side] for row in below))
+            if repeated > 2 and 2 * repeated > min(len(names), len(below)):
                 return 2 * sum(map(_is_value, cells)) > len(cells)
     return False
 
 
 def _is_crosstab(rows: list[list[str]]) -> bool:
-    """Tell whether a lone word is the corner of a table of counts, with numbers on both axes."""
+    """Tell whether this is a table of counts with numbers on both axes and a word in the corner."""
     if len(rows) < 3 or len(rows[0]) < 4 or not is_word(rows[0][0]):
         return False
-    return all(cell.isdigit() for cell in (*rows[0][1:], *chain(*rows[1:_LOOKED_AT])))
+    return all(cell.isdigit() for cell in (*rows[0][1:], *chain(*rows[1:_CHECKED])))
 
 
 def _axes(lines: Lines, sample: list[Row], header: bool | None) -> tuple[list[str] | None, bool]:
     """Return the columns' names if there are any, and whether each row begins with a name."""
-    top, *rest = (cells for _, cells in _table(sample))
+    top, *rest = (cells for _, cells in _without_titles(sample))
     cornerless = bool(rest) and all(len(cells) == len(top) + 1 for cells in rest)
     blank_corner = not top[0] and len(set(top)) == len(top)
     if header is None:
-        one_more = len(rest) == len(top) if _is_whole(lines, sample) else counts_up(top)
+        one_more = len(rest) == len(top) if _sample_is_whole_file(lines, sample) else counts_up(top)
         words = not all(map(_is_value, top[1:]))
         header = words or cornerless or blank_corner or one_more or names_both_axes(lines, sample)
     below = rest if header else [top, *rest]
     named_rows = not all(_is_value(cells[0]) for cells in below)
     if not header:
         return None, named_rows
-    top = [*map(unguard, _trimmed(top))]
-    one_less = _is_whole(lines, sample) and len(rest) == len(top) - 1
+    top = [*map(unescape_formula, _trimmed(top))]
+    one_less = _sample_is_whole_file(lines, sample) and len(rest) == len(top) - 1
     named_rows |= cornerless or not top[0] or one_less or names_both_axes(lines, sample)
-    return top[named_rows and not cornerless :], named_rows
+    has_corner = named_rows and not cornerless
+    return (top[1:] if has_corner else top), named_rows
 
 
 def add_cells(
@@ -179,25 +186,30 @@ def add_cells(
     """Add an edge from row to column for each cell that is not zero."""
     sample = lines.sample(delimiter)
     if not sample:
-        list(lines.batches(delimiter, 0, guarded=False))  # It raises if the first row is broken.
+        list(lines.batches(delimiter, 0, unescape=False))  # It raises if the first row is broken.
         file.warn("the file is empty")
         return
     names, named_rows = _axes(lines, sample, header)
-    first_line, top = _table(sample)[0]
-    width = len(names) if names is not None else len(top) - named_rows
+    first_line, top = _without_titles(sample)[0]
+    first_value = 1 if named_rows else 0
+    if names is None:
+        width, start = len(top) - first_value, first_line
+    else:
+        width, start = len(names), first_line + 1
     row_names: list[Any] = []
     found: list[tuple[int, int, int, str]] = []  # A line, a row, a column and a cell.
-    for batch in lines.batches(delimiter, first_line + (names is not None), guarded=True):
+    for batch in lines.batches(delimiter, start, unescape=True):
         for line, cells in zip(*batch, strict=True):
-            values, row = cells[named_rows:], len(row_names)
+            values, row = cells[first_value:], len(row_names)
             if len(values) < width or any(values[width:]):
                 raise FormatError(f"the row has {len(values)} values, not {width}", line=line)
             row_names.append(cells[0] if named_rows else row)
             filled = compress(enumerate(values), map(not_, map(_ZEROS.__contains__, values)))
-            kept = [(line, row, at, cell) for at, cell in filled if not _is_nothing(cell)]
+            kept = [(line, row, at, cell) for at, cell in filled if not _is_blank_or_zero(cell)]
             found += kept
             file.limits.check("edges", len(found))
-            # Zeros take no memory, and so many are usual that a matrix packs very tightly.
+            # Zeros are not kept, so they do not count against the limits. Otherwise an ordinary
+            # sparse matrix, which compresses very well, would be refused.
             zeros, text_kept = len(values) - len(kept), sum(len(each[3]) for each in kept)
             file.limits.give_back("cells", zeros)
             file.limits.give_back("bytes", zeros + len("".join(values)) - text_kept)
@@ -223,7 +235,7 @@ def add_cells(
 
 
 @lru_cache(maxsize=256)
-def _is_nothing(cell: str) -> bool:
+def _is_blank_or_zero(cell: str) -> bool:
     return is_blank(cell) or _is_zero(cell)
 
 

@@ -1,4 +1,4 @@
-"""Reads the table of nodes that stands beside a table of edges."""
+"""Reads the table of nodes that the option `nodes=` adds to an edge list."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def add_node_table(
         line, names, at = _header(lines.sample(delimiter), node_id)
         lines.table_from = line + 1
         header_line = lines.lines[line - 1]
-        batches = list(lines.batches(delimiter, line + 1, guarded=True, header_line=header_line))
+        batches = list(lines.batches(delimiter, line + 1, unescape=True, header_line=header_line))
         if node_id is None:
             whole = [cells[: len(names)] for _, rows in batches for cells in rows]
             at = _column_referred_to(whole, ends, at)
@@ -65,7 +65,7 @@ def add_node_table(
 
 
 def _column_referred_to(rows: list[list[str]], ends: set[str], likely: int) -> int:
-    """Keep to the likely column, unless another of distinct values has far more of the ends."""
+    """Choose the id column: `likely`, unless another without repeats has far more of the ends."""
     found = Counter(at for cells in rows for at, cell in enumerate(cells) if cell and cell in ends)
     for at, count in found.most_common():
         is_distinct = len({cells[at] for cells in rows if at < len(cells)}) == len(rows)
@@ -77,13 +77,15 @@ def _column_referred_to(rows: list[list[str]], ends: set[str], likely: int) -> i
 def _delimiter(lines: Lines, file: Source) -> str:
     found = find_delimiter(lines, usual_delimiter(file), None, None)
     one_column = found == SPACE and all(len(cells) == 1 for _, cells in lines.sample(SPACE)[:1])
-    return "," if one_column else found  # Then a space is part of a name.
+    return "," if one_column else found  # With one column, a space is part of a name.
 
 
 def _header(rows: list[Row], node_id: Column) -> tuple[int, list[str], int]:
     """Find the header, below any titles, and the column of ids."""
     top = rows[:TITLE_ROWS]
-    candidates = [node_id] if isinstance(node_id, str) else NODE_IDS if node_id is None else ()
+    candidates: tuple[str, ...] = NODE_IDS if node_id is None else ()
+    if isinstance(node_id, str):
+        candidates = (node_id,)
     for line, names in top:
         for wanted in candidates:
             if found := columns_named(

@@ -29,21 +29,21 @@ Batch = tuple[list[int], list[list[str]]]
 """The line numbers of some rows, and their cells."""
 
 SAMPLE: Final = 200
-"""How many rows the layout is told by."""
+"""How many rows are used to work out the layout."""
 
 _BATCH: Final = 1000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*')
 _DICT = re.compile(r"\{['}]")
-_GUARDED = re.compile(r"'*[=+\-@\t]")
+_FORMULA_START = re.compile(r"'*[=+\-@\t]")
 
 
-def guard(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    return "'" + text if _GUARDED.match(text) else text
+def escape_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA_START.match(text) else text
 
 
-def unguard(text: str) -> str:
-    return text[1:] if text[:1] == "'" and _GUARDED.match(text) else text
+def unescape_formula(text: str) -> str:
+    return text[1:] if text[:1] == "'" and _FORMULA_START.match(text) else text
 
 
 def column_in(rows: list[Row], at: int) -> list[str]:
@@ -69,29 +69,30 @@ _OPEN_QUOTE = re.compile(r'\s*+"(?:[^"]++|"")*+\Z')
 
 @dataclass
 class Lines:
-    """A file's first lines, the rest as a stream, and the comments that the last pass met."""
+    """A file's first lines, the rest as a stream, and the comments seen in the latest pass."""
 
     lines: list[str]
     comment: str | None
-    first: int = 0
+    first: int = 0  # The index in `lines` of the first line that is not skipped.
     rest: Iterable[str] = ()
     table_from: float = math.inf  # From this line on, `#a,b` is a row and only `# a` a comment.
     comments: list[tuple[int, str]] = field(default_factory=list)
-    cut_short: bool = False  # There may be lines in `rest`.
+    has_more: bool = False  # There may be lines in `rest`.
 
     @classmethod
     def of(cls, stream: Iterator[str], comment: str | None, skip: int) -> Lines:
-        """Hold enough lines to tell the layout by."""
+        """Read ahead enough lines to work out the layout."""
         head, filled = list(islice(stream, min(skip, sys.maxsize))), 0
         for line in stream:
             head.append(line)
-            filled += line[:1] not in ("", "%", (comment or "")[:1])
+            if line[:1] not in ("", "%", (comment or "")[:1]):
+                filled += 1
             if filled > 5 * SAMPLE:
-                return cls(head, comment, skip, stream, cut_short=True)
+                return cls(head, comment, skip, stream, has_more=True)
         return cls(head or [""], comment, skip)
 
     def skip_preamble(self, delimiter: str | None) -> str | None:
-        """Pass Excel's `sep=;` line and KONECT's `% ` lines. Return the delimiter, if known."""
+        """Skip Excel's `sep=;` line and KONECT's `% ` lines. Return the delimiter, if known."""
         for line in self.lines[self.first :]:
             if hint := _EXCEL_HINT.fullmatch(line):
                 delimiter = delimiter or hint[1]
@@ -110,12 +111,20 @@ class Lines:
         return rows
 
     def batches(
-        self, delimiter: str, start: int, *, guarded: bool, header_line: str | None = None
+        self, delimiter: str, start: int, *, unescape: bool, header_line: str | None = None
     ) -> Iterator[Batch]:
-        """Yield the rows from line `start` on, once. Joined files repeat their `header_line`."""
+        """Yield the rows from line `start` on. This consumes the stream, so it works only once.
+
+        Copies of `header_line` are skipped, since concatenated files repeat it. `unescape` says to
+        undo `escape_formula`.
+        """
         self.comments = []
         numbered = enumerate(chain(self.lines[self.first :], self.rest), self.first + 1)
-        special = ['"', "{", self.comment or '"', *["'"] * guarded]
+        special = ['"', "{"]
+        if self.comment:
+            special.append(self.comment)
+        if unescape:
+            special.append("'")
         padding = re.compile(rf"[^\S\n{re.escape(delimiter)}]")
         while chunk := list(islice(numbered, _BATCH)):
             numbers, lines = columns_of(chunk, 2)
@@ -125,7 +134,7 @@ class Lines:
                 and header_line not in lines
                 and not any(mark in text for mark in special)
             ):
-                # Nothing needs care here, so the splitting takes no Python call for each line.
+                # Fast path: with no quotes, dicts or comments, no line needs a Python-level call.
                 rows = list(
                     map(str.split, lines, repeat(None if delimiter == SPACE else delimiter))
                 )
@@ -136,8 +145,8 @@ class Lines:
                 own = (each for each in left if each[0] < start or each[1] != header_line)
                 found = self._rows(own, chain(left, numbered), delimiter)
                 numbers, rows = columns_of([row for row in found if row[0] >= start], 2)
-                if guarded and "'" in text:
-                    rows = [[*map(unguard, cells)] for cells in rows]
+                if unescape and "'" in text:
+                    rows = [[*map(unescape_formula, cells)] for cells in rows]
             if not all(filled := list(map(any, rows))):
                 numbers, rows = list(compress(numbers, filled)), list(compress(rows, filled))
             if rows:
@@ -149,7 +158,7 @@ class Lines:
         following: Iterator[tuple[int, str]],
         delimiter: str,
     ) -> Iterator[Row]:
-        """A quoted cell that holds a line break goes on in the lines `following`."""
+        """Split lines into rows. A quoted cell with a line break reads on from `following`."""
         mark, spaced = self.comment, delimiter == SPACE
         for number, line in numbered:
             if mark and mark in line and line.lstrip(" ").startswith(mark):
@@ -157,7 +166,7 @@ class Lines:
                 self.comments.append((number, text))
                 if number < self.table_from or text[:1] == " " or delimiter not in text:
                     continue
-            if "{" in line and (cells := with_dict(line, delimiter)):
+            if "{" in line and (cells := split_with_dict(line, delimiter)):
                 if len(cells) != 3:
                     raise FormatError(
                         "a node's name contains the delimiter: write the file with another",
@@ -166,7 +175,7 @@ class Lines:
                 yield number, cells
                 continue
             if spaced and mark and mark in line:
-                line = _without_remark(line, mark)
+                line = _without_trailing_comment(line, mark)
             if '"' in line:
                 cells = _quoted_cells(line, number, following, delimiter)
             elif spaced:
@@ -177,8 +186,8 @@ class Lines:
                 yield number, cells
 
 
-def with_dict(line: str, delimiter: str) -> list[str]:
-    """Split a line as networkx writes them, which ends in a bare dict. Any other gives nothing."""
+def split_with_dict(line: str, delimiter: str) -> list[str]:
+    """Split a line that ends in an unquoted dict, as networkx writes. Return `[]` for any other."""
     found = _DICT.search(line)
     if not found or not line.rstrip().endswith("}") or '"' in line[: found.start()]:
         return []
@@ -189,8 +198,8 @@ def with_dict(line: str, delimiter: str) -> list[str]:
     return [*cells[:2], tail] if len(cells) == 3 and not cells[2] else []
 
 
-def _without_remark(line: str, mark: str) -> str:
-    """Cut `a b # remark` short. A mark inside a word or quotes, or on a node, is part of it."""
+def _without_trailing_comment(line: str, mark: str) -> str:
+    """Remove the comment from `a b # note`. A `#` in a word, in quotes or in either end stays."""
     found = re.match(rf'(\s*+[^\s"]++\s++[^\s"]++[^"]*?)\s{re.escape(mark)}', line)
     return found[1] if found else line
 

@@ -12,27 +12,31 @@ from persistgraph._values.comparing import equal
 from persistgraph._values.numbers import python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
 from persistgraph.io._formats.tables.numbers import typed, usual_decimal
-from persistgraph.io._formats.tables.rows import guard
+from persistgraph.io._formats.tables.rows import escape_formula
 from persistgraph.io._names import attributes, text_names, utf8
 from persistgraph.io._spelling import plain_text
 from persistgraph.io._text import Warn
 
-_UNFIT = re.compile("[\r\0]")
+_ILLEGAL = re.compile("[\r\0]")
 _NEEDS_QUOTES = re.compile(r'[,;|\t\n"{]|^[\s#%\ufeff]|\s$')
 
 
 def write(
-    usual: str, sheet: bool, core: Core, warn: Warn, *, delimiter: str | None = None
+    usual: str, spreadsheet: bool, core: Core, warn: Warn, *, delimiter: str | None = None
 ) -> Iterator[bytes]:
-    """A `sheet` has a plain header and guards formulas. Otherwise the header is a comment."""
+    """Write an edge list, whose delimiter is `usual` by default.
+
+    A `spreadsheet` (CSV or TSV) has a plain header, and text that looks like a formula is escaped.
+    Otherwise the header is a comment.
+    """
     mark = delimiter or usual
     if mark not in (",", ";", "|", "\t", " "):
         raise GraphValueError(f"delimiter= is a comma, semicolon, bar, tab or space, not {mark!r}")
 
     def cell(text: str, is_text: bool = True) -> str:
-        if _UNFIT.search(text):
+        if _ILLEGAL.search(text):
             raise FormatError(f"an edge list cannot hold the control character in {brief(text)}")
-        text = guard(text) if sheet and is_text else text
+        text = escape_formula(text) if spreadsheet and is_text else text
         if _NEEDS_QUOTES.search(text) or (mark == " " and text.split() != [text]):
             return '"' + text.replace('"', '""') + '"'
         return text
@@ -55,13 +59,14 @@ def write(
         _check_column(key, [label[key] for label in labels if key in label], mark, warn)
     blank = cell("")
     lines = [mark.join(map(cell, ["source", "target", *keys]))]
-    if not sheet:
+    if not spreadsheet:
         if "\n" in lines[0]:
             raise FormatError("an attribute's name has a line break: write CSV instead")
         lines[0] = "# " + lines[0]
     for (_, u, v, _, _), label in zip(edges, labels, strict=True):
         values = [cell(_text(label.get(key)), _is_text(label.get(key))) for key in keys]
         line = mark.join([names[u], names[v], *values])
+        # Quote an edge that reads the same as the header, or it would be skipped as a repeat of it.
         lines.append(f'"source"{line.removeprefix("source")}' if line == lines[0] else line)
     for node in nodes:
         if not (core.out_degree(node.name) or core.in_degree(node.name)):
