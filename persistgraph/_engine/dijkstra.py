@@ -31,7 +31,10 @@ def steps_in(core: Core, weights: Weights, *, leaving: bool) -> Steps:
             other = target if source is name else source
             is_twin = minted and source is not (name if leaving else other)
             if column is not None:
-                yield other, column[2 * number + is_twin if minted else number], number
+                if minted:
+                    yield other, column[2 * number + 1 if is_twin else 2 * number], number
+                else:
+                    yield other, column[number], number
             elif weigh:
                 weight = python_number(weigh(twin_label if is_twin else label))
                 if not weight >= 0:
@@ -99,7 +102,7 @@ def _way_back(via: dict[Any, Step], node: Any) -> list[Step]:
 
 
 class _Lengths(dict[Any, Any]):
-    """From a node to its distance, or to `None`. It starts as an earlier answer has them."""
+    """From a node to its distance, or to `None`. Missing entries are read from `earlier`."""
 
     def __init__(self, core: Core, earlier: Column | None) -> None:
         self._core, self._earlier = core, earlier
@@ -111,11 +114,12 @@ class _Lengths(dict[Any, Any]):
 
 
 class _Repair:
-    """Mends earlier distances, after Ramalingam and Reps. A fresh search is a repair of nothing.
+    """Updates earlier distances, after Ramalingam and Reps. A fresh search starts with none.
 
-    An edge *supports* its head if it gives that node its earlier distance, or less. First, from the
-    suspects on and nearest first, every distance that no longer has support is forgotten. Then the
-    suspects and the forgotten nodes take what their neighbours offer, and pass on what is new.
+    An edge *supports* its head if it gives that node its earlier distance, or less. The *suspects*
+    are the nodes whose distance the edits may have changed directly. First, starting from them and
+    nearest first, every distance that no longer has support is forgotten. Then the edges into the
+    suspects and the forgotten nodes are relaxed, and Dijkstra's method goes on from there.
     """
 
     def __init__(
@@ -161,7 +165,7 @@ class _Repair:
         return level
 
     def forget_what_is_lost(self, suspects: Sequence[Any], most: int) -> bool:
-        """Return false, and give up, once more than so many nodes have been checked."""
+        """Forget the distances without support. Return false if that checks over `most` nodes."""
         queued: set[Any] = set()
 
         def suspect(name: Any) -> None:

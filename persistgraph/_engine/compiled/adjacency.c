@@ -1,6 +1,6 @@
 #include "adjacency.h"
 
-/* A hub turns back into cells at half of this, so that no size flips to and fro. */
+/* A hub turns back into cells only at half of this, so that edits near the limit do not thrash. */
 #define MOST_CELLS 32
 
 static Pair edge_first(Arc arc) { return (Pair){arc.edge, arc.neighbor}; }
@@ -13,8 +13,9 @@ Py_ssize_t adjacency_multiplicity(Adjacency adjacency, Slot neighbor) {
                pair_tree_rank(tree, (Pair){neighbor, INT64_MIN});
     }
     Py_ssize_t count = 0;
-    for (int at = 0; at < adjacency.count; at++)
-        count += adjacency.cells[at].arc.neighbor == neighbor;
+    for (int at = 0; at < adjacency.count; at++) {
+        if (adjacency.cells[at].arc.neighbor == neighbor) count++;
+    }
     return count;
 }
 
@@ -65,14 +66,14 @@ static int group_with(const Group *old, Slot slot, Adjacency own, Group **result
     for (unsigned at = 0; at <= GROUP_SIZE; at++) {
         group->starts[at] = (uint16_t)(old->starts[at] + (at > node ? before + count - end : 0));
     }
-    group->hubs = (uint8_t)((old->hubs & ~(1u << node)) | (unsigned)own.is_hub << node);
+    group->hubs = (uint8_t)((old->hubs & ~(1u << node)) | (own.is_hub ? 1u << node : 0));
     memcpy(group->cells, old->cells, before * sizeof(Cell));
     for (size_t at = 0; at < count; at++) group->cells[before + at] = own.cells[at];
     memcpy(group->cells + before + count, old->cells + end, after * sizeof(Cell));
     for (Slot at = 0; group->hubs >> at; at++) {
         Adjacency each = adjacency_in(group, at);
-        for (int cell = 0; each.is_hub && cell < HUB_CELLS; cell++)
-            Py_INCREF(each.cells[cell].tree);
+        if (!each.is_hub) continue;
+        for (int cell = 0; cell < HUB_CELLS; cell++) Py_INCREF(each.cells[cell].tree);
     }
     *result = group;
     return 0;
@@ -162,8 +163,8 @@ static void group_dealloc(PyObject *self) {
     Group *group = (Group *)self;
     for (Slot at = 0; group->hubs >> at; at++) {
         Adjacency each = adjacency_in(group, at);
-        for (int cell = 0; each.is_hub && cell < HUB_CELLS; cell++)
-            Py_DECREF(each.cells[cell].tree);
+        if (!each.is_hub) continue;
+        for (int cell = 0; cell < HUB_CELLS; cell++) Py_DECREF(each.cells[cell].tree);
     }
     PyObject_Free(group);
 }

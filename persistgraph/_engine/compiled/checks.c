@@ -18,8 +18,9 @@ static const char *fault_of_side(Checking *checking, Slot slot, Column side) {
         Ends ends = ends_in(*stored);
         bool leaves = ends.source == slot && ends.target == arc.neighbor;
         bool arrives = ends.target == slot && ends.source == arc.neighbor;
-        if (!(!tables->directed ? leaves || arrives : side == LEAVING ? leaves : arrives))
-            return "an edge is listed at another node";
+        bool fits_side = side == LEAVING ? leaves : arrives;
+        bool belongs_here = tables->directed ? fits_side : leaves || arrives;
+        if (!belongs_here) return "an edge is listed at another node";
         if (walk.done > 1 && previous >= arc.edge) return "neighbours are out of order";
         int64_t found = arc.edge;
         if (!adjacency_edge_to(walk.adjacency, arc.neighbor, &found) || found != arc.edge)
@@ -46,8 +47,10 @@ static int check_node(void *context, const Item *node) {
     } else if (name_at(tables, slot) != node->key || slot_of(tables, number) != slot ||
                trie_object(tables->columns[ORDER], number, NULL) != node->key) {
         checking->fault = "a node is under another number";
-    } else if (!(checking->fault = fault_of_side(checking, slot, LEAVING)) && tables->directed) {
-        checking->fault = fault_of_side(checking, slot, ARRIVING);
+    } else {
+        checking->fault = fault_of_side(checking, slot, LEAVING);
+        if (!checking->fault && tables->directed)
+            checking->fault = fault_of_side(checking, slot, ARRIVING);
     }
     return checking->fault != NULL;
 }

@@ -34,8 +34,7 @@ static inline int count_bits(uint64_t bits) {
     return (int)((bits * UINT64_C(0x0101010101010101)) >> 56);
 }
 
-/* Asks for the cache lines from an address on, so that the waits for them overlap. It reads none.
- */
+/* Prefetches cache lines from an address on, so that the misses overlap. Any address is safe. */
 static inline void prefetch(const void *address, unsigned lines) {
 #ifdef __GNUC__
     for (unsigned line = 0; line < lines; line++)
@@ -129,7 +128,9 @@ static inline int read_wanted_number(PyObject *object, int64_t *number) {
         *number = PyLong_AsLongLongAndOverflow(object, &overflow);
         return !overflow;
     }
-    if ((*number = PyObject_Hash(object)) == -1) return -1;
+    /* A value such as 2.0 hashes to the integer that it equals, so try its hash. */
+    *number = PyObject_Hash(object);
+    if (*number == -1) return -1;
     PyObject *whole = PyLong_FromLongLong(*number);
     int same = whole ? PyObject_RichCompareBool(whole, object, Py_EQ) : -1;
     Py_XDECREF(whole);

@@ -1,7 +1,7 @@
-/* A finished version. Nothing writes to any node that it leads to, or to it but for its notes. */
+/* A core. Only its notes ever change; the trie nodes that it refers to are never written to. */
 #include "searches.h"
 
-/* Answers a family's request to be told which version is edited next. */
+/* If the family has None under NEXT_BASE, puts a weak reference to `base` there. */
 static int tell_of_edit(const Graph *base) {
     if (!PyDict_Size(base->family)) return 0;
     PyObject *key = PyTuple_GET_ITEM(base->classes, NEXT_BASE);

@@ -1,5 +1,5 @@
 /* The interface's `distances` and `repaired`. `_engine/dijkstra.py` explains the method, and takes
- * the same steps. A search from scratch is a repair of nothing. */
+ * the same steps. A search from scratch is a repair with no earlier distances. */
 #include <math.h>
 
 #include "heap.h"
@@ -36,7 +36,9 @@ static Node *node_at(const Repair *repair, Place place) {
 
 static inline Place place_of(Repair *repair, Slot slot) {
     Place place = visits_find(&repair->visits, slot);
-    if (place >= 0 || (place = visits_add(&repair->visits, slot, sizeof(Node))) < 0) return place;
+    if (place >= 0) return place;
+    place = visits_add(&repair->visits, slot, sizeof(Node));
+    if (place < 0) return place;
     int64_t number = number_at(repair->tables, slot);
     const Value *before = trie_find(repair->earlier, number);
     node_at(repair, place)->is_source = trie_find(repair->sources, number) != NULL;
@@ -160,7 +162,7 @@ static inline int offer(Repair *repair, Place place, Amount length) {
     return heap_push(&repair->queue, length.value, place);
 }
 
-/* Offers a node what its neighbours can give it. */
+/* Relaxes the edges that lead to a node. */
 static int reconsider(Repair *repair, Place place) {
     if (node_at(repair, place)->is_source) return offer(repair, place, (Amount){0, false});
     Steps steps = steps_at(repair, place, false);
@@ -240,7 +242,7 @@ PyObject *find_distances(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&repair, status ? without_result(status) : as_dict(&repair));
 }
 
-/* Returns the earlier column with the changes. It keeps what has come out as it was. */
+/* Returns the earlier column with the changes. Entries that did not change stay shared. */
 static PyObject *as_column(Repair *repair) {
     Trie *trie = (Trie *)Py_XNewRef((PyObject *)repair->earlier);
     int status = 0;

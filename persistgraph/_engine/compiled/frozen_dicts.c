@@ -26,15 +26,18 @@ static bool holds_no_cycle(PyObject *object, int depth) {
     if (!PyObject_GC_IsTracked(object)) return true;
     if (!depth || (is_tuple ? PyTuple_GET_SIZE(object) : PyDict_Size(object)) > WIDEST)
         return false;
-    for (Py_ssize_t at = 0; is_tuple && at < PyTuple_GET_SIZE(object); at++) {
-        if (!holds_no_cycle(PyTuple_GET_ITEM(object, at), depth - 1)) return false;
+    if (is_tuple) {
+        for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(object); at++) {
+            if (!holds_no_cycle(PyTuple_GET_ITEM(object, at), depth - 1)) return false;
+        }
+        return true;
     }
     PyObject *key, *value;
-    for (Py_ssize_t at = 0; !is_tuple && PyDict_Next(object, &at, &key, &value);) {
+    for (Py_ssize_t at = 0; PyDict_Next(object, &at, &key, &value);) {
         if (!holds_no_cycle(key, depth - 1) || !holds_no_cycle(value, depth - 1)) return false;
     }
 #if PY_VERSION_HEX < 0x030E0000 /* From then on, a dict must always be tracked. */
-    if (!is_tuple) PyObject_GC_UnTrack(object);
+    PyObject_GC_UnTrack(object);
 #endif
     return true;
 }

@@ -16,10 +16,12 @@ static inline const Item *candidates(const Hamt *node, uint64_t hash, Py_ssize_t
     *count = 0;
     if (!node) return NULL;
     unsigned shift = 0;
-    uint64_t bit;
-    for (; node->child_bits & (bit = bit_for(hash, shift)); shift += DIGIT_BITS) {
+    uint64_t bit = bit_for(hash, shift);
+    while (node->child_bits & bit) {
         node = node->children[place_among(node->child_bits, bit)];
         prefetch(node, 3);
+        shift += DIGIT_BITS;
+        bit = bit_for(hash, shift);
     }
     if (bit && !(node->item_bits & bit)) return NULL;
     const Item *item = &items_of(node)[bit ? place_among(node->item_bits, bit) : 0];
@@ -54,8 +56,9 @@ static void release(Item item, bool has_objects) {
 }
 
 static void track_if(Hamt *node, bool needed) {
-    if (needed && !node->tracked) PyObject_GC_Track(node);
-    node->tracked |= needed;
+    if (!needed || node->tracked) return;
+    PyObject_GC_Track(node);
+    node->tracked = true;
 }
 
 static bool needs_tracking(const Item *item, bool has_objects) {
@@ -86,7 +89,9 @@ static int remake(Hamt **link, Change change, bool has_objects) {
     uint64_t child_bits =
         change.child ? old->child_bits | change.bit : old->child_bits & ~change.bit;
     int child_count = count_bits(child_bits);
-    size_t item_count = (size_t)old->item_count + !!change.item - !!change.dropped_item;
+    size_t item_count = old->item_count;
+    if (change.item) item_count++;
+    if (change.dropped_item) item_count--;
     size_t bytes = (size_t)child_count * sizeof(Hamt *) + item_count * sizeof(Item);
     Hamt *node = PyObject_GC_NewVar(Hamt, &HamtType, (Py_ssize_t)bytes);
     if (!node) return -1;
@@ -101,7 +106,8 @@ static int remake(Hamt **link, Change change, bool has_objects) {
     for (int at = 0; at < before; at++)
         node->children[place++] = (Hamt *)Py_NewRef(old->children[at]);
     if (change.child) node->children[place++] = (Hamt *)Py_NewRef(change.child);
-    for (int at = before + !!(old->child_bits & change.bit); at < old->child_count; at++) {
+    int after = old->child_bits & change.bit ? before + 1 : before;
+    for (int at = after; at < old->child_count; at++) {
         node->children[place++] = (Hamt *)Py_NewRef(old->children[at]);
     }
     before = place_among(old->item_bits, change.bit);
@@ -179,10 +185,11 @@ static int remove_item(Hamt **link, unsigned shift, Item item) {
 int hamt_remove(Hamt **root, Item item) { return remove_item(root, 0, item); }
 
 int hamt_visit(const Hamt *node, ItemVisitor visit, void *context) {
+    if (!node) return 0;
     int status = 0;
-    for (uint32_t at = 0; node && !status && at < node->item_count; at++)
+    for (uint32_t at = 0; !status && at < node->item_count; at++)
         status = visit(context, &items_of(node)[at]);
-    for (int at = 0; node && !status && at < node->child_count; at++)
+    for (int at = 0; !status && at < node->child_count; at++)
         status = hamt_visit(node->children[at], visit, context);
     return status;
 }

@@ -15,6 +15,7 @@ typedef struct {
     uint32_t turns;
 } Heap;
 
+/* `|` and `&` in place of `||` and `&&` avoid branches, which would often be mispredicted. */
 static inline bool comes_before(Waiting a, Waiting b) {
     return (a.priority < b.priority) | ((a.priority == b.priority) & (a.turn < b.turn));
 }
@@ -39,13 +40,15 @@ static inline int heap_push(Heap *heap, double priority, Place place) {
     return 0;
 }
 
-/* The hole goes all the way down first, which takes no branch that could be mispredicted. */
+/* Bottom-up deletion: the hole sinks to a leaf, and the last entry then rises from there. */
 static inline Waiting heap_pop(Heap *heap) {
     Waiting first = heap_first(heap), *entries = heap->entries.items;
     Py_ssize_t count = --heap->entries.count, hole = 0;
-    for (Py_ssize_t child; (child = 2 * hole + 1) < count; hole = child) {
+    for (Py_ssize_t child = 1; child < count; child = 2 * hole + 1) {
+        /* Pick the earlier child by addition, as an `if` would be mispredicted half the time. */
         child += comes_before(entries[child + 1], entries[child]) & (child + 1 < count);
         entries[hole] = entries[child];
+        hole = child;
     }
     heap_raise(entries, hole, entries[count]);
     return first;

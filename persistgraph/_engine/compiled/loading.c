@@ -34,7 +34,8 @@ typedef struct {
 static Py_ssize_t read_columns(PyObject *given, PyObject **columns, Py_ssize_t count) {
     bool sound = PyTuple_Check(given) && PyTuple_GET_SIZE(given) == count;
     for (Py_ssize_t at = 0; sound && at < count; at++) {
-        if (!(columns[at] = PySequence_Tuple(PyTuple_GET_ITEM(given, at)))) return -1;
+        columns[at] = PySequence_Tuple(PyTuple_GET_ITEM(given, at));
+        if (!columns[at]) return -1;
         sound = PyTuple_GET_SIZE(columns[at]) == PyTuple_GET_SIZE(columns[0]);
     }
     if (sound && PyTuple_GET_SIZE(columns[0]) < INT32_MAX / 2) return PyTuple_GET_SIZE(columns[0]);
@@ -53,7 +54,7 @@ static int read_rising(PyObject *column, Py_ssize_t row, int64_t *number) {
 }
 
 static int append_node(Loading *loading, Node node) {
-    if (node.number == INT64_MAX || loading->node_count == INT32_MAX) return PyErr_NoMemory(), -1;
+    if (node.number == INT64_MAX || loading->node_count == INT32_MAX) return raise_no_memory();
     if (loading->node_count == loading->node_room) {
         Py_ssize_t room = 2 * loading->node_room + 16;
         Node *nodes = new_array((size_t)room, sizeof(Node));
@@ -110,7 +111,9 @@ static int read_edges(Loading *loading, PyObject *given) {
     Tables *tables = &loading->tables;
     PyObject **columns = loading->edge_columns;
     Py_ssize_t rows = read_columns(given, columns, EDGE_FIELDS);
-    if (rows < 0 || !(loading->edges = new_array((size_t)rows, sizeof(Edge)))) return -1;
+    if (rows < 0) return -1;
+    loading->edges = new_array((size_t)rows, sizeof(Edge));
+    if (!loading->edges) return -1;
     int64_t number = 0;
     for (Py_ssize_t row = 0; row < rows; row++) {
         if (read_rising(columns[EDGE_NUMBERS], row, &number) < 0) return -1;
@@ -122,7 +125,7 @@ static int read_edges(Loading *loading, PyObject *given) {
         if (v < 0) return -1;
         loading->edges[row] = (Edge){number, row, {(Slot)u, (Slot)v}};
     }
-    Py_CLEAR(columns[EDGE_NUMBERS]); /* The peak of memory is here, and these are the most. */
+    Py_CLEAR(columns[EDGE_NUMBERS]); /* Free these integers early, to lower the peak of memory. */
     if (!tables->multi && scratch_reserve(&loading->joined, (size_t)rows) < 0) return -1;
     for (Py_ssize_t row = 0; row < rows; row++) {
         Edge edge = loading->edges[row];
@@ -215,8 +218,10 @@ static int sort_arcs(const Loading *loading, Column side, Py_ssize_t *cursors, A
     for (const Edge *edge = loading->edges; edge < loading->edges + loading->edge_count; edge++) {
         if (check_signals(edge - loading->edges) < 0) return -1;
         Slot ends[2] = {edge->places.source, edge->places.target};
-        int last = side == ARRIVING || (!loading->tables.directed && ends[0] != ends[1]);
-        for (int near = side == ARRIVING; near <= last; near++) {
+        /* An undirected edge is listed at both ends, unless it is a loop. */
+        int first = side == ARRIVING ? 1 : 0;
+        int last = !loading->tables.directed && ends[0] != ends[1] ? 1 : first;
+        for (int near = first; near <= last; near++) {
             Py_ssize_t at = cursors[ends[near]]++;
             if (arcs) arcs[at] = (Arc){edge->number, slot_at(loading, ends[1 - near])};
         }
@@ -249,8 +254,10 @@ static int load(Loading *loading, PyObject *nodes, PyObject *edges) {
     scratch_free(&loading->joined);
     loading->joined = (ScratchMap){0};
     size_t longest = (size_t)Py_MAX(loading->node_count, loading->edge_count);
-    if (!(loading->keys = new_array(longest, sizeof(int64_t)))) return -1;
-    if (!(loading->values = new_array(longest, sizeof(Value)))) return -1;
+    loading->keys = new_array(longest, sizeof(int64_t));
+    if (!loading->keys) return -1;
+    loading->values = new_array(longest, sizeof(Value));
+    if (!loading->values) return -1;
     if (build_nodes(loading) < 0 || build_edges(loading) < 0 || build_side(loading, LEAVING) < 0)
         return -1;
     return loading->tables.directed ? build_side(loading, ARRIVING) : 0;

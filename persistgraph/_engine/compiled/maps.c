@@ -64,7 +64,7 @@ static int put(Map *map, PyObject *key, PyObject *value) {
     int found = hamt_find(map->hamt, key, &item);
     if (found < 0) return -1;
     item.value = object_value(value);
-    map->size += !found;
+    if (!found) map->size++;
     return hamt_set(&map->hamt, item, true);
 }
 
@@ -76,24 +76,29 @@ static int find(const Map *map, PyObject *key, Item *item, int64_t *number) {
     if (is_number <= 0) return is_number;
     const Value *amount = trie_find(map->amounts, *number);
     const Value *found = amount ? amount : trie_find(map->trie, *number);
-    if (found) item->value = *found;
-    return amount ? 2 : found != NULL;
+    if (!found) return 0;
+    item->value = *found;
+    return amount ? 2 : 1;
 }
 
 static PyObject *with_items(PyTypeObject *type, const Map *like, PyObject *mapping) {
     PyObject *copy = PyDict_New(); /* Ours alone, so that no key's `__eq__` can change it. */
     Map *map = copy && PyDict_Update(copy, mapping) == 0 ? start_map(type, like) : NULL;
+    if (!map) {
+        Py_XDECREF(copy);
+        return NULL;
+    }
     PyObject *key, *value;
     int status = 0;
-    for (Py_ssize_t at = 0; map && !status && PyDict_Next(copy, &at, &key, &value);) {
+    for (Py_ssize_t at = 0; !status && PyDict_Next(copy, &at, &key, &value);) {
         Py_INCREF(key);
         Py_INCREF(value);
         status = check_signals(at) < 0 ? -1 : put(map, key, value);
         Py_DECREF(key);
         Py_DECREF(value);
     }
-    Py_XDECREF(copy);
-    return map ? finish_map(map, status) : NULL;
+    Py_DECREF(copy);
+    return finish_map(map, status);
 }
 
 PyObject *new_map(PyObject *Py_UNUSED(module), PyObject *items) {
@@ -132,13 +137,14 @@ PyObject *column_of(Trie *amounts) {
     Map *map = start_map(&ColumnType, NULL);
     if (!map) return NULL;
     map->amounts = (Trie *)Py_XNewRef(amounts);
-    map->largest_integer = EXACT_INTEGERS / 2; /* As weights.c sees to. */
+    map->largest_integer = EXACT_INTEGERS / 2; /* `read_weights` keeps sums below this. */
     return finish_map(map, 0);
 }
 
 static PyObject *map_update(PyObject *self, PyObject *items) {
     int any = PyObject_IsTrue(items);
-    return any < 0 ? NULL : any ? with_items(Py_TYPE(self), (Map *)self, items) : Py_NewRef(self);
+    if (any < 0) return NULL;
+    return any ? with_items(Py_TYPE(self), (Map *)self, items) : Py_NewRef(self);
 }
 
 static PyObject *map_set(PyObject *self, PyObject *const *args, Py_ssize_t count) {

@@ -22,7 +22,8 @@ static void take_gil(Pace *pace) {
 int pace_pause(Pace *pace) {
     if (pace->keeps_gil) return PyErr_CheckSignals();
     double start = now(), left = pace->next_look - start;
-    if (pace->released && 0 < left && left <= LONGEST_RUN) return 0; /* The clock may be set. */
+    /* More than LONGEST_RUN can be left only if the system's clock was set back. */
+    if (pace->released && 0 < left && left <= LONGEST_RUN) return 0;
     take_gil(pace);
     double end = now();
     if (PyErr_CheckSignals() < 0) return -1;

@@ -1,8 +1,8 @@
 /* Lets a long computation run beside other threads, and still answer signals.
  *
- * It starts with the GIL, and lets go only once it has proved long, so a short one pays nothing.
- * From then until `pace_hold`, it may touch no Python object's count and no allocator but the raw
- * one. Start with zeros. */
+ * It releases the GIL only after STEPS_BETWEEN_PAUSES steps, so a short one pays nothing. From then
+ * until `pace_hold`, it must change no reference count and use only the raw allocator. Start with
+ * zeros. */
 #ifndef PG_PACE_H
 #define PG_PACE_H
 

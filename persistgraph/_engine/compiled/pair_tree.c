@@ -16,7 +16,8 @@ static bool is_before(Pair a, Pair b) {
 
 int compare_pairs(const void *a, const void *b) {
     Pair first = *(const Pair *)a, second = *(const Pair *)b;
-    return is_before(second, first) - is_before(first, second);
+    if (is_before(first, second)) return -1;
+    return is_before(second, first) ? 1 : 0;
 }
 
 static PairTree **children_of(const PairTree *node) {
@@ -32,7 +33,8 @@ static PairTree *new_node(const Pair *pairs, PairTree *const *children, int coun
     node->is_leaf = !children;
     node->size = children ? 0 : count;
     memcpy(node->pairs, pairs, (size_t)count * sizeof(Pair));
-    for (int at = 0; children && at < count; at++) {
+    if (!children) return node;
+    for (int at = 0; at < count; at++) {
         children_of(node)[at] = (PairTree *)Py_NewRef(children[at]);
         node->size += children[at]->size;
     }
@@ -54,8 +56,9 @@ static int make_nodes(const Contents *contents, PairTree *made[2]) {
     int count = contents->count, first = count > WIDTH ? count / 2 : count;
     bool is_leaf = contents->is_leaf;
     made[0] = made[1] = NULL;
-    if (count && !(made[0] = new_node(contents->pairs, is_leaf ? NULL : contents->children, first)))
-        return -1;
+    if (!count) return 0;
+    made[0] = new_node(contents->pairs, is_leaf ? NULL : contents->children, first);
+    if (!made[0]) return -1;
     if (first == count) return 0;
     made[1] = new_node(contents->pairs + first, is_leaf ? NULL : contents->children + first,
                        count - first);
@@ -117,7 +120,11 @@ int pair_tree_remove(const PairTree *tree, Pair present, PairTree **result) {
 
 int pair_tree_build(const Pair *sorted, Py_ssize_t count, PairTree **result) {
     *result = NULL;
-    if (count <= WIDTH) return count && !(*result = new_node(sorted, NULL, (int)count)) ? -1 : 0;
+    if (!count) return 0;
+    if (count <= WIDTH) {
+        *result = new_node(sorted, NULL, (int)count);
+        return *result ? 0 : -1;
+    }
     Py_ssize_t each = WIDTH;
     while (each < (count + WIDTH - 1) / WIDTH) each *= WIDTH;
     Contents contents = {0};
@@ -157,7 +164,9 @@ const Pair *pair_tree_from(const PairTree *node, Pair pair, const Pair **end) {
 
 static void pair_tree_dealloc(PyObject *self) {
     PairTree *node = (PairTree *)self;
-    for (int at = 0; !node->is_leaf && at < node->count; at++) Py_DECREF(children_of(node)[at]);
+    if (!node->is_leaf) {
+        for (int at = 0; at < node->count; at++) Py_DECREF(children_of(node)[at]);
+    }
     PyObject_Free(node);
 }
 

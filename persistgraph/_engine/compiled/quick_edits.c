@@ -15,13 +15,12 @@ static void start_edit(Edit *edit, const Call *call) {
     tables_copy(&edit->tables, &call->core->tables);
 }
 
-/* Has the graph's own method bring its layers to the edited graph, which this takes over. */
+/* Calls `_after_one_edit` to update the layers. It steals `bare`, the new graph without them. */
 static PyObject *with_layers(const Call *call, const Edit *edit, PyObject *bare) {
     PyObject *method = PyTuple_GET_ITEM(call->core->classes, AFTER_ONE_EDIT);
     PyObject *names = PyTuple_Pack(edit->name_count, edit->names[0], edit->names[1]);
-    PyObject *edge = !names           ? NULL
-                     : edit->has_edge ? PyLong_FromLongLong(edit->edge)
-                                      : Py_NewRef(Py_None);
+    PyObject *edge = NULL;
+    if (names) edge = edit->has_edge ? PyLong_FromLongLong(edit->edge) : Py_NewRef(Py_None);
     PyObject *graph =
         edge ? PyObject_CallMethodObjArgs(call->self, method, bare, names, edge, NULL) : NULL;
     Py_XDECREF(names);
@@ -63,9 +62,8 @@ static PyObject *frozen_label(const Call *call, Py_ssize_t place) {
     PyObject *label = call->args[place];
     if (is_flat_dict(label)) return frozen_copy(NULL, label);
     int frozen = PySet_Contains(rule(call, FROZEN_TYPES), (PyObject *)Py_TYPE(label));
-    return frozen < 0 ? NULL
-           : frozen   ? Py_NewRef(label)
-                      : PyObject_CallOneArg(rule(call, FREEZE), label);
+    if (frozen < 0) return NULL;
+    return frozen ? Py_NewRef(label) : PyObject_CallOneArg(rule(call, FREEZE), label);
 }
 
 static PyObject *relabelled(const Call *call, Column column, int64_t key, PyObject *label) {
@@ -130,7 +128,8 @@ static PyObject *with_edge(Call *call, PyObject *label) {
         tables_clear(tables);
         return keeps ? Py_NewRef(call->self) : relabelled(call, LABELS, number, label);
     }
-    note_edge(&edit, number = tables->next_edge);
+    number = tables->next_edge;
+    note_edge(&edit, number);
     status = trie_find(tables->columns[ENDS], number) ? 1 : add_edge(tables, number, ends);
     if (!status && !keeps) status = set_label(tables, LABELS, number, label);
     return finish_edit(call, &edit, status);

@@ -74,7 +74,8 @@ static PyObject *has_node(Graph *graph, PyObject *name) {
 static PyObject *find_node(Graph *graph, PyObject *name) {
     Item node;
     int found = hamt_find(graph->tables.index, name, &node);
-    return found < 0 ? NULL : found ? node_record(graph, slot_in(node)) : Py_NewRef(Py_None);
+    if (found < 0) return NULL;
+    return found ? node_record(graph, slot_in(node)) : Py_NewRef(Py_None);
 }
 
 static PyObject *find_numbered(Graph *graph, PyObject *wanted, Column column) {

@@ -13,7 +13,7 @@ PyObject *new_tuple_of(PyObject *cls, PyObject **fields, Py_ssize_t count) {
             Py_XDECREF(fields[at]);
         }
     }
-    /* Only `tuple.__new__` knows all that a tuple holds beside its items. */
+    /* Go through `tuple.__new__`, since a tuple may have private fields beside its items. */
     PyObject *arguments = items ? PyTuple_Pack(1, items) : NULL;
     PyObject *made = arguments ? PyTuple_Type.tp_new((PyTypeObject *)cls, arguments, NULL) : NULL;
     Py_XDECREF(items);
@@ -58,7 +58,8 @@ static PyObject *flat_array(const Graph *graph, const int64_t *items, Py_ssize_t
 static PyObject *objects_under(const Tables *tables, Column column, const int64_t *keys,
                                Py_ssize_t count) {
     PyObject *list = PyList_New(count);
-    for (Py_ssize_t at = 0; list && at < count; at++)
+    if (!list) return NULL;
+    for (Py_ssize_t at = 0; at < count; at++)
         PyList_SET_ITEM(list, at, Py_NewRef(label_in(tables, column, keys[at])));
     return list;
 }

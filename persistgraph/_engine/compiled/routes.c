@@ -73,7 +73,7 @@ static int search_both_ways(Routing *routing, Slot source, Slot target) {
     int status = offer(routing, 0, (Arc){0, source}, 0, -1);
     if (!status) status = offer(routing, 1, (Arc){0, target}, 0, -1);
     while (!status && may_improve(routing)) {
-        int side = heap_size(&routing->queues[1]) < heap_size(&routing->queues[0]);
+        int side = heap_size(&routing->queues[1]) < heap_size(&routing->queues[0]) ? 1 : 0;
         Waiting from = heap_pop(&routing->queues[side]);
         const Stop *stop = stop_at(routing, from.place);
         if (from.priority > stop->lengths[side]) continue;

@@ -4,8 +4,8 @@ int scratch_reserve(ScratchMap *map, size_t count) {
     ScratchMap larger = {NULL, map->count, 16};
     while (larger.capacity < 2 * count) larger.capacity *= 2;
     if (larger.capacity <= map->capacity) return 0;
-    if (!(larger.cells = PyMem_RawCalloc(larger.capacity, sizeof(ScratchCell))))
-        return raise_no_memory();
+    larger.cells = PyMem_RawCalloc(larger.capacity, sizeof(ScratchCell));
+    if (!larger.cells) return raise_no_memory();
     for (size_t at = 0; at < map->capacity; at++) {
         if (map->cells[at].after) *scratch_cell(&larger, map->cells[at].key) = map->cells[at];
     }

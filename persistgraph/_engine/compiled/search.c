@@ -122,7 +122,8 @@ PyObject *core_search(PyObject *self, PyObject *args, PyObject *keywords) {
                                      &forest.allowance, &reverse))
         return NULL;
     forest.allowance = Py_MAX(forest.allowance, 0);
-    forest.direction = either_way ? EITHER_WAY : reverse ? BACKWARDS : FORWARDS;
+    Direction one_way = reverse ? BACKWARDS : FORWARDS;
+    forest.direction = either_way ? EITHER_WAY : one_way;
     int status = roots == Py_None ? grow_from_each(&forest) : grow_from_roots(&forest, roots);
     pace_hold(&forest.pace);
     if (!status) {
@@ -174,7 +175,7 @@ static bool may_improve(const Queue queues[2], Meeting best) {
 static int search_both_ways(TwoSearches *both, Meeting *best) {
     Queue *queues = both->queues;
     while (may_improve(queues, *best)) {
-        int side = waiting(&queues[1]) < waiting(&queues[0]);
+        int side = waiting(&queues[1]) < waiting(&queues[0]) ? 1 : 0;
         Queue *own = &queues[side], *other = &queues[1 - side];
         Place parent = own->done++;
         ArcWalk walk = {.adjacency =
@@ -196,7 +197,8 @@ static int search_both_ways(TwoSearches *both, Meeting *best) {
 
 static PyObject *names_on_path(const TwoSearches *both, Meeting meeting) {
     PyObject *names = PyList_New(meeting.length + 1);
-    for (int side = 0; names && side < 2; side++) {
+    if (!names) return NULL;
+    for (int side = 0; side < 2; side++) {
         const Queue *queue = &both->queues[side];
         Place place = side ? visit_at(queue, meeting.places[1])->parent : meeting.places[0];
         for (; place >= 0; place = visit_at(queue, place)->parent) {

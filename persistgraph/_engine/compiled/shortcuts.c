@@ -80,7 +80,8 @@ static int find_fields(Shortcut *shortcut) {
         [VIEW_FIELD] = {PyTuple_GET_ITEM(rules, NODE_VIEW_CLASS), "_core"},
     };
     for (int at = 0; at < FIELD_COUNT; at++) {
-        if (!(shortcut->fields[at] = descriptor_of(wanted[at].cls, wanted[at].name))) return -1;
+        shortcut->fields[at] = descriptor_of(wanted[at].cls, wanted[at].name);
+        if (!shortcut->fields[at]) return -1;
     }
     return 0;
 }
@@ -121,9 +122,11 @@ static PyObject *shortcut_bind(PyObject *self, PyObject *graph, PyObject *Py_UNU
  * even its `__class__`. */
 static PyObject *shortcut_get(PyObject *self, PyObject *name) {
     static const char *const own[] = {"__call__", "__get__", "__reduce__", "__reduce_ex__"};
-    for (size_t at = 0; PyUnicode_Check(name) && at < sizeof own / sizeof own[0]; at++) {
-        if (!PyUnicode_CompareWithASCIIString(name, own[at]))
-            return PyObject_GenericGetAttr(self, name);
+    if (PyUnicode_Check(name)) {
+        for (size_t at = 0; at < sizeof own / sizeof own[0]; at++) {
+            if (!PyUnicode_CompareWithASCIIString(name, own[at]))
+                return PyObject_GenericGetAttr(self, name);
+        }
     }
     return PyObject_GetAttr(((Shortcut *)self)->general, name);
 }

@@ -1,5 +1,5 @@
-/* Searches of a whole graph: for a topological order, strong components, and what holds it
- * together. Each first gives every node a place, in order. */
+/* Searches of a whole graph: for a topological order, strong components, and bridges and cut
+ * nodes. Each first gives every node a place, in order. */
 #include "heap.h"
 #include "searches.h"
 
@@ -90,8 +90,8 @@ static int sort_topologically(Search *search) {
         ArcWalk walk = {.adjacency = adjacency_at(tables, node_at(search, place)->slot, true)};
         for (Arc arc; next_arc(&walk, &arc);) {
             Place next = visits_find(&search->visits, arc.neighbor);
-            if (!--node_at(search, next)->mark && heap_push(&search->ready, next, next) < 0)
-                return -1;
+            Place still_waiting = --node_at(search, next)->mark;
+            if (!still_waiting && heap_push(&search->ready, next, next) < 0) return -1;
             if (pace_step(&search->pace) < 0) return -1;
         }
     }
@@ -142,7 +142,8 @@ static int close_component(Search *search) {
 
 static int find_components_from(Search *search, Place root) {
     int status = open_node(search, root);
-    while (!status && search->frames.count && !(status = pace_step(&search->pace))) {
+    while (!status && search->frames.count) {
+        if (pace_step(&search->pace) < 0) return -1;
         Frame *frame = top_frame(search);
         Arc arc;
         if (!next_neighbor_arc(search->tables, &frame->walk, &arc)) {
@@ -153,8 +154,11 @@ static int find_components_from(Search *search, Place root) {
         }
         Place next = visits_find(&search->visits, arc.neighbor);
         Place mark = node_at(search, next)->mark;
-        if (!mark) status = open_node(search, next);
-        while (mark && mark - 1 < last_bound(search)) search->bounds.count--;
+        if (mark) {
+            while (mark - 1 < last_bound(search)) search->bounds.count--;
+        } else {
+            status = open_node(search, next);
+        }
     }
     return status;
 }
@@ -191,14 +195,15 @@ static int descend(Search *search, Place place, int64_t edge) {
 static int ascend(Search *search) {
     Frame done = *top_frame(search);
     Node *child = node_at(search, done.place);
-    if (!--search->frames.count) {
+    search->frames.count--;
+    if (!search->frames.count) {
         child->is_cut = done.children > 1;
         return 0;
     }
     top_frame(search)->children++;
     Node *parent = node_at(search, top_frame(search)->place);
     parent->low = Py_MIN(parent->low, child->low);
-    parent->is_cut |= child->low >= parent->mark;
+    if (child->low >= parent->mark) parent->is_cut = true;
     if (child->low <= parent->mark) return 0;
     int64_t *bridge = list_push(&search->bridges, sizeof(int64_t));
     if (bridge) *bridge = done.entered_by;
@@ -207,7 +212,8 @@ static int ascend(Search *search) {
 
 static int find_cuts_from(Search *search, Place root) {
     int status = descend(search, root, INT64_MAX); /* No edge has that number. */
-    while (!status && search->frames.count && !(status = pace_step(&search->pace))) {
+    while (!status && search->frames.count) {
+        if (pace_step(&search->pace) < 0) return -1;
         Frame *frame = top_frame(search);
         Arc arc;
         if (!next_neighbor_arc(search->tables, &frame->walk, &arc)) {

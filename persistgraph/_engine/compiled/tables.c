@@ -42,7 +42,7 @@ void set_notes(Tables *tables, PyObject *notes) {
     Py_XSETREF(tables->notes, Py_XNewRef(notes));
 }
 
-/* Notes that are mostly out of date are dropped, so they never outweigh the version. */
+/* Records that a number is stale in the notes. Once most are, drops the notes to bound memory. */
 static int touch(Tables *tables, Sort sort, int64_t number) {
     if (!tables->notes) return 0;
     Trie **columns = tables->columns;

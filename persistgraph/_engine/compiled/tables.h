@@ -33,7 +33,7 @@ typedef struct {
     PyObject *notes; /* Or NULL. */
     int64_t next_node, next_edge, floor, origin;
     uint64_t *next_marks; /* One for each sort, which a whole family shares. A `Graph` owns them. */
-    Slot spare_slot; /* Where the search goes on, downwards, for a node that cannot have its own. */
+    Slot spare_slot; /* A node whose number cannot be its slot gets the next free one below this. */
     bool directed, multi, minted;
 } Tables;
 

@@ -112,9 +112,12 @@ static int add_key(Trie **link, uint64_t key, Value value, Payload payload) {
     }
     if (covers(old, key)) {
         node = own_node(link, 1);
-    } else if ((node = new_node(payload, key, parting_shift(key, lowest_key(old)), 2))) {
-        add_branch(node, lowest_key(old), object_value(old));
-        Py_SETREF(*link, node);
+    } else {
+        node = new_node(payload, key, parting_shift(key, lowest_key(old)), 2);
+        if (node) {
+            add_branch(node, lowest_key(old), object_value(old));
+            Py_SETREF(*link, node);
+        }
     }
     if (node) add_branch(node, key, object_value(leaf));
     Py_DECREF(leaf);
@@ -132,16 +135,22 @@ static void replace_value(Trie *leaf, Value *branch, Value value) {
     Py_DECREF(old.object);
 }
 
+static inline bool has_branch_for(const Trie *node, uint64_t key) {
+    return node && covers(node, key) && node->present >> trie_digit(key, node->shift) & 1;
+}
+
 static int set_key(Trie **link, uint64_t key, Value value, Payload payload) {
-    Trie *path[MOST_LEVELS], *node;
+    Trie *path[MOST_LEVELS];
     int depth = 0;
-    while ((node = *link) && covers(node, key) &&
-           node->present >> trie_digit(key, node->shift) & 1) {
-        if (!(node = own_node(link, 0))) return -1;
+    while (has_branch_for(*link, key)) {
+        Trie *node = own_node(link, 0);
+        if (!node) return -1;
         Value *branch = &node->branches[trie_place(node, trie_digit(key, node->shift))];
         if (!node->shift) {
             replace_value(node, branch, value);
-            while (depth && node->tracked) track(path[--depth]);
+            if (node->tracked) {
+                while (depth) track(path[--depth]);
+            }
             return 0;
         }
         assert(depth < MOST_LEVELS);
@@ -158,7 +167,7 @@ static int set_key(Trie **link, uint64_t key, Value value, Payload payload) {
 
 int trie_set(Trie **root, int64_t number, Value value, Payload payload) {
     assert(!*root || (*root)->payload == payload);
-    if (trie_size(*root) == (Py_ssize_t)INT32_MAX) return PyErr_NoMemory(), -1;
+    if (trie_size(*root) == (Py_ssize_t)INT32_MAX) return raise_no_memory();
     return set_key(root, trie_key(number), value, payload);
 }
 
@@ -224,10 +233,12 @@ int trie_build(Trie **root, const int64_t *numbers, const Value *values, Py_ssiz
 /* Returns the first leaf that lies after another, or the first of all. */
 static const Trie *leaf_after(const Trie *node, const Trie *leaf) {
     const Trie *next = leaf ? NULL : node;
-    while (leaf && node != leaf) {
-        int place = trie_place(node, trie_digit(lowest_key(leaf), node->shift));
-        if (place + 1 < Py_SIZE(node)) next = child_at(node, place + 1);
-        node = child_at(node, place);
+    if (leaf) {
+        while (node != leaf) {
+            int place = trie_place(node, trie_digit(lowest_key(leaf), node->shift));
+            if (place + 1 < Py_SIZE(node)) next = child_at(node, place + 1);
+            node = child_at(node, place);
+        }
     }
     while (next && next->shift) next = child_at(next, 0);
     return next;
@@ -326,8 +337,9 @@ int add_number_to_set(void *set, int64_t number) {
 static void trie_dealloc(PyObject *self) {
     Trie *node = (Trie *)self;
     if (node->tracked) PyObject_GC_UnTrack(node);
-    for (Py_ssize_t at = 0, count = holds_objects(node) ? Py_SIZE(node) : 0; at < count; at++) {
-        Py_DECREF(node->branches[at].object);
+    if (holds_objects(node)) {
+        for (Py_ssize_t at = 0, count = Py_SIZE(node); at < count; at++)
+            Py_DECREF(node->branches[at].object);
     }
     if (node->payload == ANY_OBJECTS) {
         PyObject_GC_Del(node);

@@ -32,7 +32,7 @@ static inline int weight_of(const Weights *weights, int64_t edge, Slot from, Amo
     if (weights->function) return weight_from_label(weights, edge, is_twin, weight);
     *weight = (Amount){1, false};
     if (!weights->has_column) return 0;
-    int64_t key = tables->minted ? (int64_t)(2 * (uint64_t)edge + is_twin) : edge;
+    int64_t key = tables->minted ? (int64_t)(2 * (uint64_t)edge + (is_twin ? 1 : 0)) : edge;
     const Value *found = trie_find(weights->column, key);
     if (found) *weight = amount_in(*found);
     return found ? 0 : NEEDS_PYTHON;

@@ -18,7 +18,7 @@ Edge = tuple[Any, ...]
 NUMBER: Final = 0
 
 SMALL: Final = 32
-"""The most entries in a dict. A `Wide` turns back at half of this, so no size flips to and fro."""
+"""The most entries in a dict. A `Wide` becomes a dict again at half of this, to avoid thrashing."""
 
 EMPTY: Final[dict[Any, Any]] = {}
 
@@ -165,7 +165,9 @@ def parallels(entry: Any) -> list[Edge]:
 
 
 def multiplicity(entry: Any) -> int:
-    return 0 if entry is None else 1 if type(entry) is tuple else len(entry)
+    if entry is None:
+        return 0
+    return 1 if type(entry) is tuple else len(entry)
 
 
 def edges_in(table: Table, multi: bool) -> list[Edge]:

@@ -41,7 +41,8 @@ class Core(Tables):
     __slots__ = ("__weakref__", "_journal", "_listing", "_mark_counters", "_notes", "family")
     _journal: journal.Journal  # Its notes are the names and numbers that an edit touched.
     _mark_counters: tuple[Iterator[int], Iterator[int]]  # The family's, for nodes and for edges.
-    _listing: list[tuple[object, list[Any]]]  # The family's last sorted names, with their roster.
+    # The family's last sorted names, with their `_roster`.
+    _listing: list[tuple[object, list[Any]]]
     _notes: tuple[Any, Any, Any] | None  # With the nodes' and edges' numbers touched since.
     family: dict[Hashable, Any]
 
@@ -87,7 +88,8 @@ class Core(Tables):
         *,
         reverse: bool = False,
     ) -> list[list[Any]]:
-        sides = (OUT, IN) if either_way else (IN,) if reverse and self.kind.directed else (OUT,)
+        one_side = IN if reverse and self.kind.directed else OUT
+        sides = (OUT, IN) if either_way else (one_side,)
         return search.trees(
             self, self.names() if roots is None else roots, roots is None, sides, most_edges
         )

@@ -57,7 +57,7 @@ class Draft(Tables):
         return core
 
     def _inherited(self, core: Any, notes: object, nodes: Any, edges: Any) -> Any:
-        """Notes that are mostly out of date are dropped, so they never outweigh the version."""
+        """Return the notes for the new core. Drop them if most are stale, to bound their memory."""
         for name in self._touched_nodes:
             for node in filter(None, (self._base.find_node(name), core.find_node(name))):
                 nodes = nodes.set(node.number, None)

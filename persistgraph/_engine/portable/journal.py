@@ -25,7 +25,7 @@ MIN_STRETCH = 512
 
 
 def start() -> Journal:
-    # A tuple of constants would be one object, at which all journals would meet.
+    # Without `object()` this would be one shared constant, and all journals would seem related.
     return (0, None, object()), (MIN_STRETCH, None)
 
 

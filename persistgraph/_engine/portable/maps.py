@@ -53,7 +53,7 @@ class Map(Generic[K, V]):
     def set(self, key: K, value: V) -> Self:
         held, table = buckets.find(self._table, key), self._table.mutate()
         buckets.put(table, (held[0] if held else key, value))
-        return self._after(table, held is None)
+        return self._after(table, 1 if held is None else 0)
 
     def discard(self, key: K) -> Self:
         held, table = buckets.find(self._table, key), self._table.mutate()

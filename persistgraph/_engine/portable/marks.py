@@ -15,7 +15,8 @@ from typing import Final, NamedTuple
 import immutables
 
 _BITS: Final = 61
-_FEW: Final = 32  # A run is copied with the list, so past this many only a long one is worth it.
+# Adding a run copies the list of runs. Once there are this many, only a run this long is added.
+_FEW: Final = 32
 
 _random = random.Random()
 _salt = 0  # It is added to every new mark. A forked child shares its parent's counters.

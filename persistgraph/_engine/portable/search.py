@@ -18,8 +18,12 @@ def trees(
 ) -> list[list[Any]]:
     seen: set[Any] = set()
     found_trees: list[list[Any]] = []
-    unseen = ([name] for name in roots if name not in seen)
-    for group in unseen if in_turn else [[tables._node(root)[NAME] for root in roots]]:
+    groups: Iterable[list[Any]]
+    if in_turn:
+        groups = ([name] for name in roots if name not in seen)
+    else:
+        groups = [[tables._node(root)[NAME] for root in roots]]
+    for group in groups:
         found = list(dict.fromkeys(group))
         seen.update(found)
         for node in map(tables._node, found):
@@ -42,8 +46,8 @@ def path(tables: Tables, u: Any, v: Any) -> list[Any] | None:
     queues = deque([u]), deque([v])
     middle, shortest = u, 0 if u is v else math.inf
     while all(queues) and distances[0][queues[0][0]] + distances[1][queues[1][0]] < shortest:
-        side = len(queues[1]) < len(queues[0])
-        name, own, opposite = queues[side].popleft(), distances[side], distances[not side]
+        side = 1 if len(queues[1]) < len(queues[0]) else 0
+        name, own, opposite = queues[side].popleft(), distances[side], distances[1 - side]
         for other in tables.predecessors(name) if side else tables.successors(name):
             if other not in own:
                 own[other], parents[side][other] = own[name] + 1, name
