@@ -151,7 +151,7 @@ def _not_replaced(
     """Leave out removed edges whose remaining ends the added ones hold together.
 
     Edges that meet at a node that is gone are judged as one. So splitting or contracting a bridge
-    costs no search, whether an edit does it, or a patch, or a stored step.
+    costs no search, whether an edit does it, or a patch, or a delta.
     """
     held, bundles = Groups(), Groups()
     places: dict[Any, int] = {}

@@ -70,6 +70,11 @@ class Store(Generic[G]):
     A write is all or nothing, whatever happens to the process. Use it as a context manager, or
     `close` it. Threads may share one. Layers are not stored. Any method may raise `StoreError`, or
     `FormatError` if the store is damaged or a value needs a codec. It is generic in its graph.
+
+    >>> with Store("stock.db") as store:
+    ...     store.save(pg.History(pg.Graph(nodes={"bolts": 10})))
+    ...     store.update(lambda g: g.update_node("bolts", lambda n: n - 1)).nodes["bolts"]
+    9
     """
 
     def __init__(

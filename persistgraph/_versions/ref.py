@@ -99,6 +99,11 @@ class Ref(Generic[T]):
     """A cell that threads share, holding an immutable value such as a graph or a history.
 
     Readers take no lock. Writers take turns.
+
+    >>> ref = pg.Ref(pg.Graph())
+    >>> _ = ref.update(lambda g: g.add_node("a"))
+    >>> list(ref.value)
+    ['a']
     """
 
     __slots__ = (

@@ -54,8 +54,8 @@ class _Base:
 def _run(func: Callable[[Any], Any] | None, base: _Base, change: bytes) -> Any:
     """Where there are anchors, the function comes in the change, and the result is a pickle."""
     with _loading():
-        step, new_anchors, packed_func = loads(change, base.anchors)
-    graph = base.graph._adopt(advance(base.graph._core, step))
+        difference, new_anchors, packed_func = loads(change, base.anchors)
+    graph = base.graph._adopt(advance(base.graph._core, difference))
     if func is not None:
         return func(graph)
     return dumps(packed_func(graph), places_of([*base.anchors, *new_anchors]), base.pickler)
@@ -74,10 +74,12 @@ class _Tasks:
         self._new_anchors: list[list[Any] | None] = []
         places = places_of(self._anchors)
         for version in versions:
-            step = delta(core, version._core)
+            difference = delta(core, version._core)
             new = [
                 each
-                for each in anchors_among((name for _, name, _ in step.get("nodes", ())), pickler)
+                for each in anchors_among(
+                    (name for _, name, _ in difference.get("nodes", ())), pickler
+                )
                 if id(each) not in places
             ]
             anchored = bool(places or new)
@@ -85,7 +87,7 @@ class _Tasks:
             self.arguments.append(
                 (
                     None if anchored else func,
-                    dumps((step, new, func if anchored else None), places, pickler),
+                    dumps((difference, new, func if anchored else None), places, pickler),
                 )
             )
 

@@ -73,6 +73,10 @@ def read(
 
     Raises `FormatError` for bad or ambiguous content, and gives a `FormatWarning` for whatever is
     left out. O(size of the file).
+
+    >>> pg.write(pg.DiGraph([("a", "b", {"km": 4})]), "roads.csv")
+    >>> pg.read("roads.csv").edges["a", "b"]["km"]
+    4
     """
     limits = _limits(max_bytes, max_nodes, max_edges, max_cells)
     with closing(_read(file, format, into, limits, options)) as graphs:

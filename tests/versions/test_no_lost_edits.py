@@ -154,7 +154,9 @@ def test_lines_that_merged_each_other_a_thousand_times_do_not_recurse():
     for number in range(1, 2201, 2):  # Built by hand, since each real merge would walk them all.
         for own, (a, b) in enumerate((tips, tips[::-1])):
             merged = (b,) if a != b else ()
-            step = tree.Step(h.current, "", a, number + own, None, tree.Details(merged=merged))
+            step = tree.VersionRecord(
+                h.current, "", a, number + own, None, tree.Details(merged=merged)
+            )
             grown = grown.added(number + own, step)
         tips = [number, number + 1]
     h = h._with(h._state._replace(tree=grown, version=tips[0], next_version=2201))

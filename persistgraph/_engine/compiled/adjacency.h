@@ -10,7 +10,7 @@
 
 #define GROUP_SIZE 4
 
-/* A node's key in the tables. README.md says how it differs from its number. */
+/* A node's key in the tables. docs/compiled-engine.md says how it differs from its number. */
 typedef uint32_t Slot;
 
 typedef struct {

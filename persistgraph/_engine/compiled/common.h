@@ -1,4 +1,4 @@
-/* What every file of the engine uses. README.md explains the layout.
+/* What every file of the engine uses. docs/compiled-engine.md explains the layout.
  *
  * Unless a comment says otherwise, arguments are borrowed and a returned object is a new reference.
  * A function that returns -1 or NULL has set an exception.

@@ -43,6 +43,11 @@ class History(HistoryReads[G]):
     its graph, and `len`, `iter` and `in` speak of the versions that are kept. `==` ignores times.
 
     No cost depends on the graph's size, and O(1) here allows for O(log versions).
+
+    >>> h = pg.History(pg.DiGraph())
+    >>> h = h.commit(h.current.add_edge("a", "b"), "link")
+    >>> list(h.undo().current.edges), list(h.undo().redo().current.edges)
+    ([], [('a', 'b')])
     """
 
     __slots__ = ()
@@ -331,6 +336,12 @@ class History(HistoryReads[G]):
         already undone is passed over, and with `skip_blocked` so is one that leaves a conflict open
         or that a layer refuses. Raises as `revert` does, or `HistoryError` if no step is left.
         O(versions and edits since that step, or for a `coalesce` key since the step before).
+
+        >>> h = pg.History(pg.DiGraph())
+        >>> h = h.commit(h.current.add_node("mine"), author="left")
+        >>> h = h.commit(h.current.add_node("yours"), author="right")
+        >>> list(h.undo_by("left").current)
+        ['yours']
         """
         return self._take_back("undo", author, resolve, skip_blocked)
 

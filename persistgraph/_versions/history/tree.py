@@ -95,8 +95,6 @@ class VersionRecord(NamedTuple):
         )
 
 
-Step = VersionRecord  # tests/versions/test_no_lost_edits.py uses this name.
-
 Versions = NumberMap[VersionRecord]
 
 

@@ -43,6 +43,11 @@ def merge3(
     Raises `MergeConflictError` with every open conflict. Costs as two calls of `diff`.
 
         merge3(b, x, b)[0] == merge3(b, b, x)[0] == merge3(b, x, x)[0] == x
+
+    >>> base = pg.DiGraph([("a", "b")])
+    >>> merged, remap = pg.merge3(base, base.add_edge("b", "c"), base.remove_node("a"))
+    >>> list(merged.edges)
+    [('b', 'c')]
     """
     cores_of("merge", ours, theirs, base)
     return merged_graphs(cast(G, base), cast(G, ours), cast(G, theirs), Referee(resolve), None)
