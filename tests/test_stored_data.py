@@ -1,9 +1,10 @@
 """Files that an earlier release wrote. They must open for ever: add fixtures, never change one."""
 
+import enum
 import pickle
 import pickletools
 import shutil
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import pytest
 
@@ -12,7 +13,7 @@ from persistgraph import algebra
 from persistgraph.io import Store
 from persistgraph.planar import PlanarGraph
 from persistgraph.terms import Branch, Leaf, Ptr, Term
-from tests.support.records import LINKS
+from tests.support.records import LINKS, ModelLink
 from tests.support.strategies import exactly, same_history
 from tests.support.values import (
     every_class_with_every_value,
@@ -148,3 +149,23 @@ def test_labels_of_faces(tmp_path):
     assert pg.read(FORM_3 / "faces_patch.pg.json") == patch
     with Store(shutil.copy(FORM_3 / "faces.db", tmp_path)) as store:
         assert store.load() == h
+
+
+class Right(enum.Flag):
+    READ = 1
+    WRITE = 2
+
+
+def graph_with_newer_values():
+    label = {
+        "rights": Right.READ | Right.WRITE,
+        "file": PurePosixPath("a/b"),
+        "link": ModelLink(km=1),
+    }
+    return pg.Graph(label=label)
+
+
+def test_flags_paths_and_unset_fields():
+    found = pg.read(FORM_3 / "values.pg.json", codecs=[Right, ModelLink])
+    assert found == graph_with_newer_values()
+    assert found.label["link"].model_fields_set == {"km"}

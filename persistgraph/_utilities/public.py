@@ -32,11 +32,7 @@ def _resolve_annotations(cls: type, home: str) -> None:
     names = {**vars(sys.modules[home]), cls.__name__: cls}
     for name, annotation in annotations.items():
         text = annotation.__forward_arg__ if isinstance(annotation, ForwardRef) else annotation
-        if not isinstance(text, str):
-            continue
-        try:
+        if isinstance(text, str):
             annotations[name] = eval(text, names)
-        except NameError:  # The module defines that name further down.
-            annotations[name] = ForwardRef(text, module=home, is_class=True)
         if name in fields:
             fields[name].type = annotations[name]

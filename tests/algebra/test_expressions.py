@@ -11,6 +11,7 @@ import persistgraph as pg
 from persistgraph import algebra as ga
 from persistgraph.algebra import _queries, _simplify, edge, vertex
 from tests.support.expressions import EXPRESSIONS, meaning
+from tests.support.records import FrozenLink
 
 NAMES = st.integers(0, 3)
 
@@ -205,7 +206,8 @@ def test_merging_the_vertices_that_a_predicate_picks():
 
 def test_the_sort_key_orders_labels_of_any_types():
     anything = mock.Mock(zero="zero", one="one")
-    labels = [None, 1, 1.0, 2.5, "a", (1, "b"), (1, 2), {"km": 1}, frozenset({1}), frozenset({2})]
+    labels = [None, 1, 1.0, 2.5, "a", 1j, 2j, FrozenLink(km=2), FrozenLink(km=1)]
+    labels += [(1, "b"), (1, 2), {"km": 1}, frozenset({1}), frozenset({2})]
     expressions = [ga.connect(vertex(1), vertex(2), label, anything) for label in labels]
     in_order = sorted([edge(1, 2), *expressions], key=lambda x: x.sort_key())
     for x, y in combinations(in_order, 2):

@@ -191,3 +191,8 @@ def test_an_interrupted_search_spoils_nothing():
         for after in 0.0003, 0.001, 0.004:
             interrupt(lambda search=search: search(g), after)
         assert search(g) == search(grid(60, pg.DiGraph))
+
+
+def test_a_path_in_a_graph_that_a_function_gives():
+    assert alg.has_path(lambda n: [n + 3], 0, 9)
+    assert not alg.has_path(lambda n: [(n + 2) % 6], 0, 3)

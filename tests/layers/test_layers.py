@@ -141,3 +141,13 @@ def test_an_edge_that_agrees_with_the_order_takes_no_search(edge):
         return steps(lambda: chain.add_edge(*edge))
 
     assert work(2000) <= 1.2 * work(20)
+
+
+def test_an_index_reads_as_a_mapping_of_sets():
+    layer = NodeIndex()
+    index = pg.Graph(nodes={"a": (1, 2), "b": (1, 2), "c": 3}).with_layers(layer).layer(layer)
+    assert (1, 2) in index
+    assert index.get(4, "none") == "none"
+    assert index[1, 2] - {"a"} == {"b"}
+    assert repr(index) == "<index of 3 entries under 2 values>"
+    assert repr(index[3]) == "<set of ['c']>"

@@ -1,6 +1,8 @@
 """If both sides' edits can be made, a merge gives what making both would. Else it is a conflict."""
 
+import io
 import itertools
+import json
 import os
 import random
 from collections import Counter
@@ -317,3 +319,25 @@ def test_labels_of_one_face_merge_by_key_and_two_renamings_conflict():
     assert caught.value.conflicts == [
         pg.Conflict("face", wall, "hall", "lobby", "porch", ("name",))
     ]
+
+
+def test_another_order_round_a_node_merges_unless_both_sides_chose_one():
+    base, hub = PlanarGraph().new_node()
+    for _ in range(4):
+        base, leaf = base.new_node()
+        base = base.add_edge(
+            hub, leaf, at_source=after(base.rotation(hub)[-1]) if base.edges else None
+        )
+
+    def reordered(order):
+        out = io.StringIO()
+        pg.write(base, out, format="pg.json")
+        document = json.loads(out.getvalue())
+        document["rotations"][0] = [document["rotations"][0][at] for at in order]
+        return pg.read(io.StringIO(json.dumps(document)))
+
+    theirs = reordered([0, 2, 1, 3])
+    assert pg.merge3(base, base.set_node(hub, "hub"), theirs)[0] == theirs.set_node(hub, "hub")
+    assert pg.merge3(base, base.remove_node(leaf), theirs)[0] == theirs.remove_node(leaf)
+    with pytest.raises(pg.MergeConflictError, match="embedding"):
+        pg.merge3(base, reordered([0, 1, 3, 2]), theirs)

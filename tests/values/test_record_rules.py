@@ -6,6 +6,7 @@ import enum
 import functools
 import io
 import itertools
+import typing
 import uuid
 from dataclasses import dataclass, field, make_dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -351,3 +352,42 @@ def test_fastapi_is_refused_a_frozen_list_and_nobody_else_is():
     assert jsonable_encoder(pg.thaw(label)) == {"countries": ["DE", "NO"]}
     assert dict(label["countries"]) == {"D": "E", "N": "O"}
     assert not hasattr(label["countries"], "keys")
+
+
+def test_defaults_and_hooks_of_classes_that_cannot_simply_be_called(again):
+    @attrs.define
+    class Converted:
+        km: int = attrs.field(converter=int)
+        toll: int = 3
+        metres: int = attrs.field(init=False)
+
+        def __attrs_post_init__(self):
+            self.metres = 1000 * self.km
+
+    @dataclass
+    class Scaled:
+        km: int
+        scale: dataclasses.InitVar[int]
+        toll: int = 3
+        tags: list = field(default_factory=list)
+
+    older = make_dataclass("Older", ["km"])
+    for today in Converted("1"), Scaled(1, 0):
+        assert again(older(1), [older], [Upgrade(type(today), was=["Older"])]) == today
+    assert updated(Converted(1), {"km": "2"}).metres == 2000
+
+
+def test_a_model_that_scales_its_input_is_not_scaled_again():
+    class Price(BaseModel):
+        cents: typing.Annotated[int, pydantic.AfterValidator(lambda euros: 100 * euros)]
+        note: str = ""
+        code: int = Field(0, frozen=True)
+
+        @functools.cached_property
+        def text(self):
+            return f"{self.cents} {self.note}"
+
+    price = Price(cents=2)
+    assert price.text == "200 "
+    assert updated(price, {"note": "net"}).text == "200 net"
+    assert updated(price, {"code": "7"}) == Price(cents=2, code=7)

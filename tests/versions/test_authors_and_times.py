@@ -273,3 +273,13 @@ def test_costs_do_not_grow_with_versions_tags_or_branches(shape):
         )
 
     assert work(2000) <= 1.6 * work(60)
+
+
+@pytest.mark.parametrize("cls", [pg.MultiGraph, pg.HalfEdgeGraph])
+def test_the_log_of_one_edge_among_parallels(cls):
+    h = pg.History(cls(pg.MultiGraph([(0, 1, "a"), (0, 1, "b")])))
+    first, second = h.current.all_edges()
+    h = h.commit(h.current.remove_edges([first]), "first")
+    h = h.commit(h.current.remove_edges([second]), "second")
+    log = h.log(edge=(first.source, first.target, first.id))
+    assert [entry.message for entry in log] == ["", "first"]

@@ -64,7 +64,7 @@ def test_any_merge_is_valid_once_settled_and_its_remap_is_true(cls, side, rng):
             edge = theirs.edge(key if minted(base) else key[2])
         else:
             (edge,) = theirs.edges_between(*key)
-        if not minted(base) or key not in base.edges:
+        if all(edge.id != old.id for old in base.all_edges()):  # A contraction may have moved it.
             found = merged.edge(remap.edge(edge.id))
             assert set(found[:2]) == set(map(remap.node, edge[:2]))
             if minted(base):

@@ -167,7 +167,10 @@ def _has_built_on(base: Layout, side: Layout, other: Layout, half: int) -> bool:
         base.edge(half),
         other.edge(half),
     )
-    assert was and now and old_edge and new_edge
+    assert was
+    assert now
+    assert old_edge
+    assert new_edge
     new_edge = new_edge._replace(source=old_edge.source, target=old_edge.target)
     is_unchanged = same_data(was.label, now.label) and same_edge(
         PLANAR, old_edge, new_edge, same_data
