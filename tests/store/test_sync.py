@@ -396,3 +396,11 @@ def test_a_copy_does_not_repeat_what_the_original_has_synced(pair, after_a_detou
     store.sync(h)
     other.update(lambda graph: graph.add_node("x"))
     assert list(store.sync(copy)[0].current) == ["a", "b", "x"]
+
+
+def test_a_merge_counts_as_its_change_even_if_another_writer_has_made_and_reversed_it(pair):
+    left, a, right, _ = pair
+    a = left.sync(adding(adding(a, "x").undo(), "y"))[0]
+    b = right.load().merge(1)
+    right.sync(b.commit(b.current.remove_node("x")))
+    assert list(left.sync(a.merge(1))[0].current) == ["a", "b", "y", "x"]
