@@ -1,7 +1,7 @@
 """Installs the project in a virtual environment, which it makes or reuses, and runs one job there.
 
 python3 scripts/run.py tour [FILE] | test [PYTEST ARGS] | bench [PYTEST ARGS]
-python3 scripts/run.py lint | c | docs | wheel
+python3 scripts/run.py lint | c | docs | wheel | install
 """
 
 import hashlib
@@ -24,6 +24,7 @@ JOBS = {
     ),
     "wheel": ("wheel", [["python", "scripts/check_wheel.py"]]),
     "c": ("lint,test", [["python", "scripts/check_c.py"]]),
+    "install": ("test,lint,docs,wheel", [["python", "--version"]]),
     "test": ("test", [["pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
     "lint": (
         "lint",

@@ -6,8 +6,8 @@ import sys
 from array import array
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import count
-from operator import itemgetter
-from typing import Any
+from operator import is_, itemgetter
+from typing import Any, Final
 
 import immutables
 
@@ -35,6 +35,8 @@ from persistgraph._engine.portable.tables import (
     node_record,
 )
 from persistgraph._values.kinds import Kind
+
+_FEW: Final = 16
 
 
 class Core(Tables):
@@ -120,12 +122,21 @@ class Core(Tables):
 
     def changes(self, other: Any) -> Changes:
         if touched := self._touched(other):
-            return touched
+            return self._without_the_alike(other, touched)
         names: set[Any] = set()
         for code in unshared(self._nodes, other._nodes):
             for held in self._nodes.get(code, {}), other._nodes.get(code, {}):
                 names.update([held[NAME]] if type(held) is tuple else held)
         return Changes(names, unshared(self._edges, other._edges))
+
+    def _without_the_alike(self, other: Any, touched: Changes) -> Changes:
+        """Leave out what both lines of edits have made alike, as a long rebase does."""
+        if len(touched.names) + len(touched.numbers) <= _FEW:
+            return touched
+        names = [n for n in touched.names if not _alike(self.find_node(n), other.find_node(n))]
+        edges, others = self._edges, other._edges
+        numbers = [n for n in touched.numbers if not _alike(edges.get(n), others.get(n))]
+        return Changes(set(names), set(numbers))
 
     def notes(self) -> tuple[Any, Collection[int], Collection[int]]:
         return self._notes or (None, (), ())
@@ -146,6 +157,11 @@ class Core(Tables):
 
     def fault(self) -> tuple[str, object] | None:
         return first_fault(self)
+
+
+def _alike(a: Any, b: Any) -> bool:
+    """Tell whether two records have one number, and the very same objects after that."""
+    return a is not None and b is not None and a[0] == b[0] and all(map(is_, a[1:], b[1:]))
 
 
 def empty(kind: Kind) -> Core:
