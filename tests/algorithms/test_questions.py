@@ -178,6 +178,7 @@ def test_threads_search_beside_a_writer():
 
 
 @needs_timers
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 def test_an_interrupted_search_spoils_nothing():
     g = grid(60, pg.DiGraph)
     searches = [

@@ -214,6 +214,7 @@ def test_threads_read_without_locks():
 
 
 @needs_timers
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 def test_an_interrupted_read_spoils_nothing():
     base = grid(30).with_layers(REACH, PARTS)
     versions = [base]

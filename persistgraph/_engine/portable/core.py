@@ -127,7 +127,7 @@ class Core(Tables):
         for code in unshared(self._nodes, other._nodes):
             for held in self._nodes.get(code, {}), other._nodes.get(code, {}):
                 names.update([held[NAME]] if type(held) is tuple else held)
-        return Changes(names, unshared(self._edges, other._edges))
+        return self._without_the_alike(other, Changes(names, unshared(self._edges, other._edges)))
 
     def _without_the_alike(self, other: Any, touched: Changes) -> Changes:
         """Leave out what both lines of edits have made alike, as a long rebase does."""
