@@ -74,7 +74,7 @@ def main() -> None:
             if "persistgraph/py.typed" not in archive.namelist():
                 sys.exit("The wheel lacks py.typed")
         install(folder / "the-wheel", str(wheel))
-        run_examples(folder / "the-wheel", "compiled", ["tour", "editor", "readers"])
+        run_examples(folder / "the-wheel", "compiled", ["tour", "editor", "mind_map"])
         if (ROOT / ".git").exists():
             install(folder / "a-git-url", f"git+{ROOT.as_uri()}", PERSISTGRAPH_ENGINE="")
             run_examples(folder / "a-git-url", "compiled", ["tour"])

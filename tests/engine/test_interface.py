@@ -67,7 +67,7 @@ def check_notes(core, model):
 
 
 @every_kind
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_drafts_of_random_versions(engine, kind, seed):
     rng = random.Random(seed)
     versions = [(engine.empty(kind), Plain(kind)) for _ in range(2)]

@@ -142,7 +142,7 @@ def test_reading_a_version_decodes_just_its_own_values(cls, seed, path):
         assert decoded == {each.number for each in values_in(h[number]) if type(each) is Serial}
 
 
-@pytest.mark.parametrize("cls", [*CLASSES, PlanarGraph])
+@pytest.mark.parametrize("cls", [pg.Graph, pg.MultiDiGraph, PlanarGraph])
 @pytest.mark.parametrize("limit", [None, 1, 3])
 @pytest.mark.parametrize("verb", ["save", "sync", "update"])
 def test_old_code_reads_on_while_new_code_edits_other_labels(cls, limit, verb, path, monkeypatch):

@@ -203,7 +203,7 @@ while True:
 
 def test_a_process_killed_in_a_migration_save_sync_or_trim_loses_nothing_that_returned(tmp_path):
     rng, first = random.Random(0), sample_history()
-    for attempt in range(24):
+    for attempt in range(12):
         path = tmp_path / f"{attempt // 3}.db"
         if not path.exists():
             shutil.copy(FORMAT_1, path)

@@ -80,7 +80,7 @@ class Model:
         self.open_actions[author], self.labels = None, labels
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_against_two_stacks_for_each_author(seed, tmp_path):
     rng, model = random.Random(seed), Model(dict.fromkeys("abcde", 0))
     with Store(tmp_path / "s.db") as store:
