@@ -3,6 +3,7 @@
 import gc
 import pickle
 import sys
+from array import array
 from typing import Any
 
 import loro
@@ -49,7 +50,8 @@ def test_memory_stays_flat(branching: bool) -> None:
     edges, more = pairs(10_000, 1000)
     gc.collect()
     before = sys.getallocatedblocks()
-    graph, blocks = pg.MultiDiGraph(edges), []
+    graph = pg.MultiDiGraph(edges)
+    blocks = array("q")  # In a list, each reading would take a block of its own.
     for _ in range(500):
         for u, v in more:
             if branching:

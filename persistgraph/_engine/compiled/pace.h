@@ -1,6 +1,7 @@
 /* Lets a long computation run beside other threads, and still answer signals.
  *
- * It releases the GIL only after STEPS_BETWEEN_PAUSES steps, so a short one pays nothing. From then
+ * It releases the GIL only after STEPS_BETWEEN_PAUSES steps. A thread that is busy in Python takes
+ * milliseconds to give it back, which would make a short search many times slower. From then
  * until `pace_hold`, it must change no reference count and use only the raw allocator. Start with
  * zeros. */
 #ifndef PG_PACE_H
