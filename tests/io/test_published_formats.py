@@ -247,3 +247,9 @@ def test_a_pajek_vertex_may_have_its_place_after_its_keywords(read):
     graph = read('*Vertices 1\n1 "Kiel" bc Blue 0.5 0.75 circle\n*Arcs\n1 1 c Red 3\n', "g.net")
     assert graph.nodes["Kiel"] == {"bc": "Blue", "x": 0.5, "y": 0.75, "shape": "circle"}
     assert graph.edges["Kiel", "Kiel"] == {"c": "Red", "weight": 3}
+
+
+def test_a_pajek_name_with_a_space_and_no_quotes_gets_a_warning(tmp_path):
+    (tmp_path / "g.net").write_text("*Vertices 1\n1 New York 0.1 0.2\n*Edges\n")
+    with pytest.warns(pg.FormatWarning, match="'York' may be part of a name"):
+        pg.read(tmp_path / "g.net")

@@ -197,3 +197,47 @@ def test_ragged_rows_are_read_once_the_options_are_given(read, header):
         read(text)
     with pytest.warns(pg.FormatWarning, match="has 4 cells"):
         assert read(text, delimiter=",", source=0, target=1).edges["b", "c"]["column4"] == "z"
+
+
+@pytest.mark.parametrize(
+    "headings", ["valid_from,valid_to", "from_date,to_date", "price_from,price_to"]
+)
+@pytest.mark.parametrize("ends", [("ann", "bob", "cy"), ("1", "2", "3")])
+def test_a_range_after_two_columns_of_names_is_not_the_ends(read, headings, ends):
+    a, b, c = ends
+    rows = f"\n{a},{b},2001,2005\n{b},{c},2005,2008\n"
+    assert list(read(f"parent,child,{headings}{rows}").edges) == [(a, b), (b, c)]
+    with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
+        assert list(read(f"supplier,customer,{headings}{rows}").edges) == [(a, b), (b, c)]
+
+
+def test_hinted_ends_need_no_warning_unless_there_are_two_pairs(read):
+    assert list(read("day,amount,from_account,to_account\n2024-01-02,5,7,8\n").edges) == [
+        ("7", "8")
+    ]
+    assert list(read("kind,state,from_user,to_user\nlike,new,ann,bob\n").edges) == [("ann", "bob")]
+    with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
+        read("src_port,dst_port,src_ip,dst_ip\n80,443,10.0.0.1,10.0.0.2\n")
+
+
+@pytest.mark.parametrize("heading", [",station", "rank,station_id"])
+def test_row_numbers_do_not_pass_for_ids_that_fit_as_well(read, heading):
+    nodes = io.StringIO(f"{heading},town\n0,2,c\n1,0,a\n2,1,b\n")
+    with pytest.warns(pg.FormatWarning, match="may hold the ids"):
+        graph = read("source,target\n0,1\n1,2\n", nodes=nodes)
+    assert [graph.nodes[node]["town"] for node in "012"] == ["a", "b", "c"]
+
+
+def test_a_header_that_is_just_like_the_edges_gets_a_warning(read):
+    with pytest.warns(pg.FormatWarning, match="may be an edge"):
+        read("node1,node2,5\nnode3,node4,6\nnode4,node5,7\n")
+    assert list(read("node1,node2,km\nnode3,node4,6\n").edges) == [("node3", "node4")]
+
+
+def test_row_numbers_are_no_weights(read):
+    assert read("0,ann,bob\n1,bob,cy\n2,cy,ann\n").edges["bob", "cy"] == {"column1": 1}
+
+
+def test_a_matrix_of_marks_is_no_edge_list(read):
+    with pytest.raises(pg.FormatError, match="the cell 'X' is not a number"):
+        read(",a,b,c\na,X,1,0\nb,1,X,2\nc,0,2,X\n")

@@ -114,7 +114,17 @@ class _Network:
         if label and label[0].startswith('"') and not label[0][1:].endswith('"'):
             raise ValueError("a quote is opened and never closed")
         found = {"label": _unquoted(label[0])} if label else {}
-        self.vertices[place] = self._parameters(rest, ("x", "y", "z")) | found
+        parameters = self._parameters(rest, ("x", "y", "z"))
+        if (
+            "x" in parameters
+            and '"' not in label[0]
+            and rest[0] in parameters
+            and rest[0].istitle()
+        ):
+            self.source.warn(
+                f"{brief(rest[0])} may be part of a name: quote names that have spaces"
+            )
+        self.vertices[place] = parameters | found
 
     def _add(self, line: int, u: int, v: int, attributes: Attributes) -> None:
         ends = self.names[u], self.names[v]

@@ -12,7 +12,13 @@ from persistgraph._edits.loader import freeze_all
 from persistgraph._values.freezing import freeze
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._formats.tables.numbers import is_number, is_word, typed, usual_decimal
+from persistgraph.io._formats.tables.numbers import (
+    counts_up,
+    is_number,
+    is_word,
+    typed,
+    usual_decimal,
+)
 from persistgraph.io._limits import CELLS_PER_PART
 from persistgraph.io._scalars import CONVERSION_ERRORS, truth
 from persistgraph.io._source import Source
@@ -55,6 +61,10 @@ class Columns:
         """Make each row's label, and free the cells. A row without attributes gets `KEEP`."""
         # Without a header, a third and last column is a weight, or a dict as networkx writes it.
         single_unnamed = self._names is None and self._width == 3
+        # As a first column it is one too, unless it only numbers the rows.
+        first = self._cells.get(0, [])
+        if single_unnamed and "weight" not in types and len(first) > 1 and counts_up(first):
+            single_unnamed = False
         self.named = list(self._names or ())
         columns: dict[str, list[Any]] = {}
         for at in sorted(self._cells):

@@ -50,7 +50,7 @@ class Layout:
     target: int = 1
     commented: bool = False  # The header is in a comment.
     titles: tuple[Row, ...] = ()  # The skipped rows that fill as many cells as the header.
-    guessed: bool = False  # The header does not name the ends.
+    guessed: bool = False  # The header does not name the ends, or names two pairs of them.
 
 
 def find_layout(
@@ -182,7 +182,10 @@ def _with_heading_for_row_numbers(header: Row, below: list[Row], lines: Lines) -
 
 
 def overlap(rows: list[Row], first: int) -> float:
-    """Return the share of values that a column and the next have in common. Ends share many."""
+    """Return the share of values that a column and the next have in common.
+
+    It is usually high for the columns of sources and targets.
+    """
     one, other = ({*column_in(rows, at)} - {""} for at in (first, first + 1))
     return len(one & other) / (len(one | other) or 1)
 
@@ -208,6 +211,22 @@ def _is_id_column(names: list[str], below: list[Row], at: int) -> bool:
     return heading_keyword(names[at]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
 
 
+def _may_describe_the_first_two(
+    hinted: tuple[int, int], names: list[str], below: list[Row], first: int
+) -> bool:
+    """Tell whether headings such as `valid_from` and `valid_to` may be attributes of an edge.
+
+    They may if two columns of like cells come before them, and those look like ends, or the hinted
+    columns hold numbers or dates.
+    """
+    if min(hinted) < first + 2:
+        return False
+    leading = list(filter(None, column_in(below, first) + column_in(below, first + 1)))
+    are_alike = all(map(str.isdigit, leading)) or not any(cell[0].isdigit() for cell in leading)
+    is_range = all(cell[0].isdigit() for cell in column_in(below, hinted[0]) if cell)
+    return are_alike and (is_range or is_pair(names[first:]) or overlap(below, first) > 0)
+
+
 def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tuple[int, int, bool]:
     """Return the two columns, and whether they are a guess."""
     line, names = header
@@ -217,12 +236,13 @@ def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tupl
     if len(sources) == len(targets) == 1:
         return *_distinct(sources[0], targets[0]), False
     unspecified = source is target is None
-    if unspecified and (hinted := columns_hinted(names)):
-        return *hinted, False
     numbered = len(names) > 2 and (
         heading_keyword(names[0]) in _ROW_NUMBERS or _only_numbers_the_rows(below)
     )
     first = 1 if numbered and unspecified else 0
+    hinted = columns_hinted(names) if unspecified else None
+    if hinted and not _may_describe_the_first_two(hinted, names, below, first):
+        return *hinted, columns_hinted(names[max(hinted) + 1 :]) is not None
     paired = is_pair(names[first:])
     describes = numbered or not {"label", "name"}.isdisjoint(map(str.casefold, names[1:]))
     if unspecified and describes and _is_id_column(names, below, first):

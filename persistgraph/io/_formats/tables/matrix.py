@@ -65,7 +65,10 @@ def _sample_is_whole_file(lines: Lines, sample: list[Row]) -> bool:
 
 
 def names_both_axes(lines: Lines, sample: list[Row]) -> bool:
-    """Tell whether the first row and the first column have the same names, around numbers."""
+    """Tell whether the first row and the first column have the same names.
+
+    The cells between them must be numbers, unless the names are words and the corner is blank.
+    """
     rows = [cells for _, cells in _without_titles(sample)]
     if len(rows) < 3:
         return False
@@ -75,12 +78,14 @@ def names_both_axes(lines: Lines, sample: list[Row]) -> bool:
     if len(top) == len(rows[1]) - 1 and (len(top) > 2 or is_word(top[0])) and top[0] in side:
         top = ["", *top]  # R writes no cell for the top left corner.
     names = set(top[1:])
+    is_plainly_named = not top[0] and all(map(is_word, names))
+    inner = (cell for cells in rows[1:_CHECKED] for cell in cells[1:_CHECKED])
     return (
         not is_number(top[0])
         and len(names) == len(top) - 1
         and len(set(side)) == len(side)
         and (names == set(side) if _sample_is_whole_file(lines, sample) else names.issuperset(side))
-        and all(_is_value(cell) for cells in rows[1:_CHECKED] for cell in cells[1:_CHECKED])
+        and (is_plainly_named or all(map(_is_value, inner)))
     )
 
 

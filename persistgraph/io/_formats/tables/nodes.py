@@ -10,11 +10,18 @@ from persistgraph.io._collect import Collector
 from persistgraph.io._foreign import refuse_foreign_content
 from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
 from persistgraph.io._formats.tables.delimiters import find_delimiter, usual_delimiter
-from persistgraph.io._formats.tables.headings import NODE_IDS, TITLE_ROWS, Column, columns_named
-from persistgraph.io._formats.tables.numbers import is_word
+from persistgraph.io._formats.tables.headings import (
+    NODE_IDS,
+    TITLE_ROWS,
+    Column,
+    columns_named,
+    heading_keyword,
+)
+from persistgraph.io._formats.tables.numbers import counts_up, is_word
 from persistgraph.io._formats.tables.rows import SPACE, Lines, Row
 from persistgraph.io._limits import Limits
 from persistgraph.io._source import File, Source, opened
+from persistgraph.io._text import Warn
 
 
 def add_node_table(
@@ -43,7 +50,7 @@ def add_node_table(
         batches = list(lines.batches(delimiter, line + 1, unescape=True, header_line=header_line))
         if node_id is None:
             whole = [cells[: len(names)] for _, rows in batches for cells in rows]
-            at = _column_referred_to(whole, ends, at)
+            at = _column_referred_to(names, whole, ends, at, file.warn)
         # A first column without a heading numbers the rows, as R and pandas write them.
         columns = Columns(file, names, (at,) if names[0] else (at, 0))
         ids: dict[str, int] = {}
@@ -64,13 +71,33 @@ def add_node_table(
     return columns.named
 
 
-def _column_referred_to(rows: list[list[str]], ends: set[str], likely: int) -> int:
-    """Choose the id column: `likely`, unless another without repeats has far more of the ends."""
+def _column_referred_to(
+    names: list[str], rows: list[list[str]], ends: set[str], likely: int, warn: Warn
+) -> int:
+    """Choose the id column: `likely`, unless another without repeats has far more of the ends.
+
+    If `likely` may only number the rows, another that has as many of the ends gets a warning.
+    """
     found = Counter(at for cells in rows for at, cell in enumerate(cells) if cell and cell in ends)
+
+    def column(at: int) -> list[str]:
+        return [cells[at] for cells in rows if at < len(cells)]
+
+    may_be_row_numbers = heading_keyword(names[likely]) not in NODE_IDS and counts_up(
+        column(likely)
+    )
     for at, count in found.most_common():
-        is_distinct = len({cells[at] for cells in rows if at < len(cells)}) == len(rows)
-        if is_distinct and count > 2 * found[likely]:
+        if len(set(column(at))) < len(rows) or column(at) == column(likely):
+            continue
+        if count > 2 * found[likely]:
             return at
+        if may_be_row_numbers and count >= found[likely]:
+            chosen = at if not names[likely] or names[at].casefold().endswith("id") else likely
+            warn(
+                f"both {brief(names[likely])} and {brief(names[at])} may hold the ids, and "
+                f"{brief(names[chosen])} was taken: see node_id="
+            )
+            return chosen
     return likely
 
 
