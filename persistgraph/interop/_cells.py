@@ -49,6 +49,8 @@ def _listed(column: Any) -> list[Any]:
             return cells
         with suppress(ImportError):
             return _listed(import_module("pyarrow").chunked_array([column.to_arrow()]))
+    elif "time64[ns]" in str(column.dtype) and hasattr(column.dtype, "pyarrow_dtype"):
+        return _listed(import_module("pyarrow").table({"cells": column})["cells"])
     else:
         return list(column.tolist())
     raise ValueError("it has nanoseconds, which Python's times cannot hold: round them first")

@@ -204,3 +204,13 @@ def test_nanoseconds_are_kept_or_refused():
     ):
         with pytest.raises(ValueError, match=r"column 'x'.*nanosecond"):
             from_frames(table)
+
+
+def test_nanoseconds_in_a_pandas_column_of_arrow_times_are_refused():
+    def frame(nanoseconds):
+        times = pd.arrays.ArrowExtensionArray(pa.array([nanoseconds], pa.time64("ns")))
+        return pd.DataFrame({"source": ["a"], "target": ["b"], "at": times})
+
+    assert from_frames(frame(2000)).edges["a", "b"]["at"].microsecond == 2
+    with pytest.raises(ValueError, match="nanoseconds"):
+        from_frames(frame(1001))

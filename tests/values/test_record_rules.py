@@ -391,3 +391,76 @@ def test_a_model_that_scales_its_input_is_not_scaled_again():
     assert price.text == "200 "
     assert updated(price, {"note": "net"}).text == "200 net"
     assert updated(price, {"code": "7"}) == Price(cents=2, code=7)
+
+
+def test_a_named_combination_of_flags_gains_no_member(again):
+    old = enum.Flag("Right", {"READ": 1, "WRITE": 2, "ALL": 3})
+    new = enum.Flag("Right", {"READ": 1, "WRITE": 2, "DELETE": 4, "ALL": 7})
+    assert again(old.ALL, [old]) is old.ALL
+    assert again(old.READ | old.WRITE, [old], [new]) is new.READ | new.WRITE
+
+
+Cents = typing.Annotated[int, pydantic.AfterValidator(lambda euros: euros * 100)]
+
+
+@attrs.frozen
+class PricedByAttrs:
+    name: str
+    price: int = attrs.field(converter=lambda euros: euros * 100)
+    tax: int = attrs.field(converter=lambda euros: euros * 100)
+
+
+class PricedModel(BaseModel):
+    name: str
+    price: Cents
+    tax: Cents
+
+
+@pydantic.dataclasses.dataclass(frozen=True)
+class PricedDataclass:
+    name: str
+    price: Cents
+    tax: Cents
+
+
+@pytest.mark.parametrize("cls", [PricedByAttrs, PricedModel, PricedDataclass])
+def test_no_field_is_converted_twice(cls):
+    base = cls(name="x", price=1, tax=1)
+    renamed, dearer = updated(base, {"name": "y"}), updated(base, {"price": 3})
+    assert renamed == cls(name="y", price=1, tax=1)
+    assert merged(base, renamed, dearer) == cls(name="y", price=3, tax=1)
+    assert merged(base, dearer, renamed) == cls(name="y", price=3, tax=1)
+    with pytest.raises(pg.MergeConflictError):
+        merged(base, dearer, updated(base, {"tax": 2}))
+
+
+def test_a_validator_sees_the_aliases_that_callers_use():
+    class Leg(BaseModel):
+        km: float = Field(alias="Km")
+        metres: float = 0
+
+        @pydantic.model_validator(mode="before")
+        @classmethod
+        def derive(cls, given):
+            if given["Km"] < 0:
+                raise ValueError("it is negative")
+            return {**given, "metres": given["Km"] * 1000}
+
+    assert updated(Leg(Km=1), {"km": 2}) == Leg(Km=2)
+    with pytest.raises(ValueError, match="negative"):
+        updated(Leg(Km=1), {"km": -2})
+
+
+def test_an_update_keeps_a_private_attribute_that_has_a_default():
+    class Square(BaseModel):
+        side: int
+        _seen: int = 0
+        _area: int = 0
+
+        def model_post_init(self, context):
+            self._area = self.side**2
+
+    square = Square(side=2)
+    square._seen = 5
+    found = updated(square, {"side": 0})
+    assert (found._seen, found._area) == (5, 0)

@@ -188,7 +188,9 @@ class Encoder:
 
     def _encode_instance(self, value: Any, name: str, depth: int) -> Any:
         if isinstance(value, enum.Enum):
-            if type(value).__members__.get(value.name) is value:
+            # A member such as ALL is stored as its parts, since it may come to include more.
+            is_combined = isinstance(value, enum.Flag) and value.value > 0 and len(value) > 1
+            if type(value).__members__.get(value.name) is value and not is_combined:
                 return {"$enum": [name, value.name]}
             if isinstance(value, enum.Flag):
                 names, unnamed = flag_names(value)
@@ -226,7 +228,8 @@ class Encoder:
         except Exception as error:  # The class or the codec is the user's.
             raise Unsavable(
                 f"the class {cls.__name__} was redefined, and {brief(value)} does not fit the "
-                f"definition that codecs= has: {error}"
+                "definition that codecs= has. If that is the older one, pass today's class, and "
+                f"open any Store again with it. If it is today's, then {error}"
             ) from error
         return self.encode(as_current, depth)
 

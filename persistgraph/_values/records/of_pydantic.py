@@ -11,17 +11,36 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
-from persistgraph._values.records.base import RecordClass, Same, has_own_equality
+from persistgraph._values.records.base import RecordClass, Same, has_own_equality, with_fields_set
 from persistgraph._values.records.standard import Dataclass
 
 
 def _validated(cls: Any, values: Mapping[str, Any]) -> Any:
-    data = values["root"] if getattr(cls, "__pydantic_root_model__", False) else dict(values)
-    return cls.__pydantic_validator__.validate_python(data, by_name=True, by_alias=False)
+    """Validate fields under the keys that the class's callers use, as its validators expect."""
+    validate = cls.__pydantic_validator__.validate_python
+    if getattr(cls, "__pydantic_root_model__", False):
+        return validate(values["root"], by_name=True, by_alias=False)
+    config = getattr(cls, "model_config", {})
+    keys = {name: field.validation_alias or name for name, field in cls.__pydantic_fields__.items()}
+    takes_names = config.get("populate_by_name") or config.get("validate_by_name")
+    if takes_names or not all(isinstance(key, str) for key in keys.values()):
+        return validate(dict(values), by_name=True, by_alias=False)
+    return validate({keys.get(name, name): value for name, value in values.items()}, by_alias=True)
 
 
 class PydanticDataclass(Dataclass):
     def replaced(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
+        made = self._revalidated(record, values, same)
+        # A field that validation would change again, by scaling it say, keeps its value.
+        try:
+            held, again = self.values(record), self.values(self._revalidated(record, {}, same))
+        except Exception:  # The class refuses an old value, which the update has replaced.
+            return made
+        untouched = self.arguments.keys() - values.keys()
+        kept = {name: held[name] for name in untouched if not same(again[name], held[name])}
+        return with_fields_set(made, kept)
+
+    def _revalidated(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:
         if not any(field.validation_alias for field in self.cls.__pydantic_fields__.values()):
             return super().replaced(record, values, same)
         whole = {**self.values(record), **values}
@@ -91,9 +110,13 @@ class PydanticModel(RecordClass):
             return self._replaced_by_assignment(record, values, same)
         made = _validated(self.cls, {**inputs, **values})
         made.model_fields_set.difference_update(set(self.unset(record)) - set(values))
-        # Carry over the private attributes that the class itself did not set.
-        for name, value in (record.__pydantic_private__ or {}).items():
-            made.__pydantic_private__.setdefault(name, value)
+        if private := record.__pydantic_private__:
+            # Carry over the private attributes that do not follow from the changed fields.
+            before = _validated(self.cls, inputs).__pydantic_private__
+            after = made.__pydantic_private__
+            for name, value in private.items():
+                if name not in after or (name in before and same(before[name], after[name])):
+                    after[name] = value
         return made
 
     def _replaced_by_assignment(self, record: Any, values: Mapping[str, Any], same: Same) -> Any:

@@ -60,7 +60,9 @@ def _joint_base(versions: Versions, bases: list[int], issued: Counters) -> Any:
 class _DisputingFields(FieldMerger):
     """Marks only the conflicting fields as disputed, so that `by_field` can merge the others."""
 
-    def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
+    def rebuilt(
+        self, described: RecordClass, record: Any, changes: dict[str, Any], donor: Any
+    ) -> Any:
         return described.overwritten(record, changes)
 
     def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:

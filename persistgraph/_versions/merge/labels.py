@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import partial
@@ -158,13 +159,29 @@ class FieldMerger(LabelMerger):
         merged = self.merge_parts(was, own, other, path)
         if own.keys() - merged.keys():
             return self.unmergeable(base, ours, theirs, path)  # A record cannot lose a field.
-        changes = {name: v for name, v in merged.items() if v is not own.get(name, ABSENT)}
-        try:
-            return self.rebuilt(described, ours, changes) if changes else ours
-        except Exception:  # The class rejects this combination of the two sides' fields.
-            return self.unmergeable(base, ours, theirs, path)
+        # If the class cannot take their fields into our record, it may take ours into theirs.
+        for record, held, donor in (ours, own, theirs), (theirs, other, ours):
+            changes = {
+                name: value
+                for name, value in merged.items()
+                if not _exactly_the_same(value, held.get(name, ABSENT))
+            }
+            with suppress(Exception):  # The class is the user's, and may refuse in any way.
+                return self.rebuilt(described, record, changes, donor) if changes else record
+        return self.unmergeable(base, ours, theirs, path)
 
-    def rebuilt(self, described: RecordClass, record: Any, changes: dict[str, Any]) -> Any:
+    def rebuilt(
+        self, described: RecordClass, record: Any, changes: dict[str, Any], donor: Any
+    ) -> Any:
+        """Give `record` the changes that `donor` made. Raises if the class cannot take them.
+
+        The donor's values have been through the class's converters once. They can go through
+        again only if that leaves them as they are.
+        """
+        given = {name: v for name, v in described.values(donor).items() if name in changes}
+        again = described.values(with_fields(described, donor, given))
+        if not all(same_data(again[name], value) for name, value in given.items()):
+            raise ValueError("the class would convert a field a second time")
         return with_fields(described, record, changes)
 
     def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
