@@ -60,6 +60,8 @@ def _paragraph(text: str) -> str:
 def _as_restructured_text(*arguments: Any) -> None:
     """Our docstrings mark code as Markdown does."""
     lines: list[str] = arguments[-1]
+    if lines and lines[0].startswith("Alias for field number"):  # `namedtuple` writes this.
+        lines.clear()
     lines[:] = "\n\n".join(map(_paragraph, "\n".join(lines).split("\n\n"))).split("\n")
 
 

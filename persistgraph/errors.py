@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 __all__ = [
@@ -35,6 +36,18 @@ def brief(value: object) -> str:
         return _short.repr(value)
     except ValueError:  # It has an integer of thousands of digits.
         return f"<a large {type(value).__name__}>"
+
+
+def brief_pair(old: object, new: object) -> tuple[str, str]:
+    """Return two short texts that differ, even if the values do so only where `brief` cuts."""
+    if brief(old) == brief(new):
+        with suppress(ValueError, RecursionError):
+            first, second = repr(old), repr(new)
+            for at, (one, other) in enumerate(zip(first, second, strict=False)):
+                if one != other:
+                    around = slice(max(at - 30, 0), at + 40)
+                    return f"...{first[around]}...", f"...{second[around]}..."
+    return brief(old), brief(new)
 
 
 def first_few(items: Sequence[Any], most: int, show: Callable[[Any], str]) -> list[str]:

@@ -94,6 +94,12 @@ def test_pythons_tools_can_look_into_a_class(cls):
     assert b"._" not in pickle.dumps(cls)
 
 
+def test_pythons_tools_can_look_into_a_method_that_works_on_a_class_too():
+    for method in persistgraph.Graph.merge_all, persistgraph.Graph().merge_all:
+        assert "Merge several graphs" in inspect.getsource(method)
+        assert "graphs" in typing.get_type_hints(method)
+
+
 def test_pydantic_can_check_our_records():
     assert pydantic.TypeAdapter(persistgraph.Change[int]).validate_python(["1", 2]) == (1, 2)
     fields = {"kind": "node", "key": 1, "base": 0, "ours": 1, "theirs": 2}

@@ -75,8 +75,8 @@ def noted(core: Core, subject: Subject[T], *, may_borrow: bool = True) -> T:
     else:
         value = subject.work_out(core)
     if note is None or note.touched > _FEW:
-        # That was costly, and a sibling of this core may be asked next. Have the engine record the
-        # core that the next edit starts from, so that `_borrowed` can put a note there.
+        # That was costly, and another edit of the same core may be asked next. Have the engine
+        # record the core that the next edit starts from, so that `_borrowed` can put a note there.
         core.family[NEXT_BASE] = None
     notes = {key: each for key, each in notes.items() if each.touched <= size_of(core) // 2}
     core.keep_notes({**notes, subject: _Note(value, core.extra)})

@@ -23,7 +23,7 @@ from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import ReadOnlyDict, freeze, stored_form
 from persistgraph._values.ids import EdgeId, edge_id
 from persistgraph._values.kinds import KINDS, Kind
-from persistgraph.errors import GraphTypeError, brief
+from persistgraph.errors import GraphTypeError, brief, brief_pair
 
 T = TypeVar("T", default=Any)
 N = TypeVar("N", bound=Hashable, default=Any)
@@ -275,7 +275,7 @@ class Patch(Generic[N, NL, EL, K]):
         for what, key, value in islice(self._entries(), _LINES):
             line = what if key is None else f"{what} {brief(key)}"
             if what.startswith("~"):
-                line += f": {brief(value.old)} -> {brief(value.new)}"
+                line += ": " + " -> ".join(brief_pair(value.old, value.new))
             elif value is not None:
                 line += f": {brief(value)}"
             lines.append(line)

@@ -41,9 +41,7 @@ class _MergeAll:
     """
 
     def __get__(self, graph: G | None, cls: type[G]) -> Callable[..., tuple[G, list[Remap]]]:
-        bound = partial(cls._merge_all, cls() if graph is None else graph)
-        bound.__doc__ = cls._merge_all.__doc__
-        return bound
+        return (cls() if graph is None else graph)._merge_all
 
 
 class BaseGraph(Common[N, NL, EL], Pictured):
@@ -140,7 +138,8 @@ class BaseGraph(Common[N, NL, EL], Pictured):
         Raises `TypeError` for what is no layer, and whatever a layer raises to refuse this graph.
         Costs what the layers' `start` does.
 
-        >>> by_label = pg.layers.NodeIndex()
+        >>> from persistgraph.layers import NodeIndex
+        >>> by_label = NodeIndex()
         >>> g = pg.Graph().with_layers(by_label).add_node("a", "red")
         >>> list(g.layer(by_label)["red"])
         ['a']

@@ -60,7 +60,7 @@ class CurrentGraphCache:
         self.recent = CoreCache(_CACHED_GRAPHS)
         self._layered: BaseGraph | None = None  # The last one that had layers put on it.
 
-    def note(self, number: int, record: VersionRecord) -> None:
+    def remember(self, number: int, record: VersionRecord) -> None:
         self.recent = self.recent.adding(number, stamp_text(record.stamp), record.graph._core)
 
     def graph_of(self, reader: Reader, number: int, core: Core) -> BaseGraph:

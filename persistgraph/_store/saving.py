@@ -100,7 +100,7 @@ class Saving:
         self._check_descent(stale)
         self._write_tags()
         if self._unloaded_below:
-            self._write_beside_older(numbers, stale)
+            self._write_partial_history(numbers, stale)
         else:
             self._write_all(numbers, stale)
         writer.set_position(state.version, state.next_version, state.issued)
@@ -178,8 +178,8 @@ class Saving:
             if oldest is None and metadata["parent"] is None:
                 oldest = number
 
-    def _write_beside_older(self, numbers: set[int], stale: dict[int, Plain]) -> None:
-        """Save a history that lacks some stored versions, and so does not know every link."""
+    def _write_partial_history(self, numbers: set[int], stale: dict[int, Plain]) -> None:
+        """Save a partly loaded history, which does not know every parent and redo link."""
         writer, state = self._writer, self._state
         amended = [number for number in stale if number in state.versions]
         withdrawn = [

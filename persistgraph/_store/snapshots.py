@@ -170,8 +170,8 @@ def _blocks_with(numbers: Iterable[int], find: Callable[[int], Any]) -> dict[int
 def _touched(old: Core, new: Core) -> tuple[set[int], set[int]]:
     """Return the numbers of the nodes and the edges whose stored rows may differ."""
     touched, numbers = map(set, candidates(old, new))
-    nodes, reborn = new.unshared(old, *Counters.of(new))
-    numbers |= reborn
+    nodes, unshared_edges = new.unshared(old, *Counters.of(new))
+    numbers |= unshared_edges
     numbers.update(half >> 1 for half in differing_faces(old, new, identical)[1])
     for name in touched:
         was, now = old.find_node(name), new.find_node(name)

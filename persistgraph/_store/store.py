@@ -123,7 +123,7 @@ class Store(Generic[G]):
 
     def _remember(self, state: State, fingerprint: Fingerprint) -> None:
         self._known = _Known(fingerprint, state)
-        self._cache.note(state.version, state.versions[state.version])
+        self._cache.remember(state.version, state.versions[state.version])
 
     def names(self) -> list[str]:
         """List the histories in this file or database, in alphabetical order. O(histories)."""

@@ -94,7 +94,7 @@ class Syncing:
         self._ids = base.ids
         replay = Replay(own, [n for n in numbers if n in own.versions], shared, base, landed)
         replay.run(self._current, self._resolve)
-        self._note_pulled(shared, list(rows), base)
+        self._record_pulled(shared, list(rows), base)
         if not base.pending:
             return replay.state
         return self._written(replay, shared, base, landed)
@@ -125,7 +125,7 @@ class Syncing:
             if same_ids and difference.keys() <= {"origin", "node_marks", "edge_marks"}:
                 landed[root.stamp] = Landing(0)
 
-    def _note_pulled(self, shared: State, numbers: list[int], base: Base) -> None:
+    def _record_pulled(self, shared: State, numbers: list[int], base: Base) -> None:
         """Remember which versions came from other writers, since a drop must spare those."""
         own, made = self._own, {moment.id for moment in base.landed}
         for number in numbers:

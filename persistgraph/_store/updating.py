@@ -65,7 +65,7 @@ class Update:
             if self._number is not None:
                 _confirm(database, budget, self._revision, self._record.stamp, str(error))
         if self._number is not None:
-            cache.note(self._number, self._record)
+            cache.remember(self._number, self._record)
         return self._record.graph
 
     def _write(self, reader: Reader, cache: CurrentGraphCache) -> None:

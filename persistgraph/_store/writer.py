@@ -244,7 +244,7 @@ class Writer:
         for number, changed in self._rows.items():
             self._parts.put("version", number, changed, new=number >= self._end)
         revision = self._parts.fingerprint.revision + 1
-        self._note_rewrites(revision, [number for number in self._rows if number < self._end])
+        self._record_rewrites(revision, [number for number in self._rows if number < self._end])
         self.head["roots"] = sorted(self._roots)
         self._parts.put("head", 0, self.head)
         if force_receipt or self._parts.has_changes():
@@ -253,7 +253,7 @@ class Writer:
             add_receipt(self._parts, {**receipt, **{k: v for k, v in effects.items() if v}})
         return self._parts.flush()
 
-    def _note_rewrites(self, revision: int, numbers: list[int]) -> None:
+    def _record_rewrites(self, revision: int, numbers: list[int]) -> None:
         """Log which existing versions this revision changes, so that others reread only those.
 
         The log is kept short. `None` in place of a list means that any version may have changed.

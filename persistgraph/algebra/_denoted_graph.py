@@ -160,7 +160,8 @@ class DenotedGraph(Structure[V]):
 
         It goes by vertex count, sorted vertices, edge count, and only then by sorted edges, which
         expands them, and by their labels. Vertices must be comparable, and labels need not be.
-        Costs as `edge_count`.
+        A label of a class of your own that is no record goes by its `repr`, or lacking one by its
+        attributes. Costs as `edge_count`.
         """
         vertices: list[Any] = self.vertices()
         return len(vertices), sorted(vertices), self.edge_count(), ByEdges(self)

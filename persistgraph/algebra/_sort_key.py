@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 from persistgraph._values.numbers import is_missing, python_number
 from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import Shape, shape_of
+from persistgraph._values.tables import table_contents
 from persistgraph.errors import GraphTypeError
 
 
@@ -20,7 +21,9 @@ def _label_key(label: Any) -> tuple[Any, ...]:
     if label is None or is_missing(label):
         return ("missing", label is None)
     if isinstance(label, Real | Decimal):
-        return ("number", label)
+        return ("number", label, 0)
+    if isinstance(label, complex):
+        return ("number", label.real, label.imag)
     if isinstance(label, str):
         return ("text", label)
     if shape in (Shape.LIST, Shape.TUPLE):
@@ -30,7 +33,12 @@ def _label_key(label: Any) -> tuple[Any, ...]:
         return (shape.name, sorted(map(_label_key, parts)))
     if described := record_class_of(label):
         return ("record", type(label).__qualname__, _label_key(described.values(label)))
-    return ("other", type(label).__qualname__, repr(label))
+    if shape is Shape.TABLE:  # Its `repr` rounds cells, and leaves some out.
+        return ("table", _label_key(table_contents(label)[0]))
+    cls: Any = type(label)
+    if cls.__repr__ is object.__repr__ and cls.__eq__ is not object.__eq__:
+        return ("other", cls.__qualname__, repr(label.__getstate__()))  # Equal, at two addresses.
+    return ("other", cls.__qualname__, repr(label))
 
 
 @total_ordering

@@ -3,6 +3,7 @@ from itertools import combinations, product
 from unittest import mock
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -205,9 +206,19 @@ def test_merging_the_vertices_that_a_predicate_picks():
 
 
 def test_the_sort_key_orders_labels_of_any_types():
+    class Size:
+        __hash__ = None
+
+        def __init__(self, number):
+            self.number = number
+
+        def __eq__(self, other):
+            return isinstance(other, Size) and self.number == other.number
+
     anything = mock.Mock(zero="zero", one="one")
     labels = [None, 1, 1.0, 2.5, "a", 1j, 2j, FrozenLink(km=2), FrozenLink(km=1)]
     labels += [(1, "b"), (1, 2), {"km": 1}, frozenset({1}), frozenset({2})]
+    labels += [1 + 0j, Size(1), Size(2), Size(1), np.array([1.0]), np.array([1.0 + 1e-12])]
     expressions = [ga.connect(vertex(1), vertex(2), label, anything) for label in labels]
     in_order = sorted([edge(1, 2), *expressions], key=lambda x: x.sort_key())
     for x, y in combinations(in_order, 2):

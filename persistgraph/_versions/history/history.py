@@ -143,7 +143,7 @@ class History(HistoryReads[G]):
         """Return the history with the current version's graph replaced.
 
         Its author and time stay, and its message unless one is given. A version that has a tag or a
-        follower is not replaced: the graph becomes its sibling. One that has been synced gets the
+        successor is not replaced: the graph becomes its sibling. One that has been synced gets the
         graph as its child. Errors and cost are those of `commit`.
         """
         old = self._record
@@ -160,9 +160,9 @@ class History(HistoryReads[G]):
         return self._append(record._replace(parent=self.version) if old.parent is None else record)
 
     def _is_replaceable(self) -> bool:
-        """Tell whether nothing depends on the current version: no tag, follower or other writer."""
+        """Tell whether no tag, successor or other writer depends on the current version."""
         state, number = self._state, self.version
-        in_use = number in state.tags.counts or state.tree.has_follower(number)
+        in_use = number in state.tags.counts or state.tree.has_successor(number)
         return not in_use and number >= state.past.sealed
 
     def _checked_for_commit(self, graph: G) -> G:

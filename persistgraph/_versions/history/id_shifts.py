@@ -92,7 +92,8 @@ class IdShifts:
         nodes, edges = self._nodes.moving(core.next_node), self._edges.moving(core.next_edge)
         if not (nodes or edges):
             return graph
-        # Seed the cache with this graph less the ids that move, which translates to itself.
+        # Start from this graph without the nodes and edges whose ids shift, since that needs no
+        # translation.
         if not self._cache:
             start = _without(core, nodes, edges)
             self._cache[start] = start

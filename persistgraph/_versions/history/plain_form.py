@@ -115,8 +115,8 @@ def unpack(plain: Plain) -> State:
     rows = {row["number"]: row for row in plain["versions"]}
     follow_delta = advance if plain["version"] > 1 else advance_by_names
     cores: dict[int, Core] = {}
-    # Older forms have no origin. It is derived from the newest stamp, because two writers who
-    # started from one history differ there, and their new ids must not get the same birth marks.
+    # Older forms have no origin. It is derived from the newest stamp, which differs between two
+    # writers who started from one history. Their new ids must not get the same birth marks.
     origin = origin_from(parsed_stamp(rows[max(rows)]["stamp"]))
     for number, row in rows.items():
         if graph := row.get("graph"):

@@ -100,14 +100,14 @@ class Replay:
         target: int | None = own.version
         if line:
             first = own.versions[line[-1]]
-            # If the first commit amends the base, or the limit has dropped its parent, then its
-            # parent differs from the base without the writer having moved.
+            # A parent other than the base need not mean an undo or a checkout: the first commit
+            # may amend the base, or the limit may have dropped its parent.
             stands_in = line[-1] == base.number or not first.details.direct
             target = None if stands_in else first.parent
         if target is None or (own.versions[target].stamp == base.stamp and not self._base.spared):
             return self._head
         if merges.is_fast_forward and self._is_stored_as_it_is(target):
-            return target  # No other writer has moved the store, so it can just go there.
+            return target  # No other writer has changed the store's current version.
         graph = merges.intermediate(own.versions[target].graph) if line else self._result
         if graph is None or graph._core is self.state.versions[self._head].graph._core:
             return self._head

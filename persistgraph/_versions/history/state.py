@@ -18,7 +18,7 @@ _new = tuple.__new__  # This takes half the time of a named tuple's own construc
 
 
 class Retention(NamedTuple):
-    """Which versions a history keeps, and how far the limit has got in dropping the others."""
+    """Which versions a history keeps, and where the search for one to drop resumes."""
 
     limit: int | None = None
     branches: bool = True
@@ -80,7 +80,10 @@ class State(NamedTuple):
 
     @property
     def moment(self) -> Moment:
-        """The trail's newest moment. Without a trail, a first moment that every copy agrees on."""
+        """The trail's newest moment.
+
+        Without a trail, its id is derived from the state, so that every copy gets the same one.
+        """
         if self.trail:
             return self.trail
         newest = self.versions[max(self.versions)].stamp

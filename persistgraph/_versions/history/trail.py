@@ -73,8 +73,8 @@ class Visit(NamedTuple):
     checksum: int
     writer: int  # Random, and shared by all the histories that come from one load.
     next_version: int
-    # The moment of the visit, and then any later ones that a sync here may need but that the trail
-    # has dropped because of a visit to another store.
+    # The moment of the visit comes first. A visit to another store restarts the trail, and the
+    # moments that a sync here may still need are then copied after it.
     moments: tuple[Moment, ...]
     # The moments at which a save or a sync has been tried since, by id. Any may have reached the
     # store. The set is mutable, so that an attempt which raises is remembered too.
@@ -85,7 +85,7 @@ class Visit(NamedTuple):
 def with_visit(
     visits: tuple[Visit, ...], used: Visit | None, new: Visit, trail: Moment | None
 ) -> tuple[Visit, ...]:
-    """Replace the visit `used` by `new`, at the point where the trail is restarted.
+    """Replace a store's previous visit, `used`, by `new`. The caller then restarts the trail.
 
     Visits to other stores copy from the old trail the moments that they may still need. To bound
     memory, only the latest few visits keep their graphs.

@@ -1,7 +1,7 @@
 """The shape of a history: a persistent forest of numbered versions.
 
 A version's *parent* is where undo goes, and it is that parent's *child*. A merge has further
-parents. A version's *followers* are all those that have it as a parent of either sort.
+parents. A version's *successors* are all those that have it as a parent of either sort.
 """
 
 from __future__ import annotations
@@ -112,22 +112,22 @@ def jump_fields(
 
 
 class Tree(NamedTuple):
-    """The versions, with the links from each to its followers.
+    """The versions, with the links from each to its successors.
 
     A link from version n to n + 1 is implicit, so a history without branches needs only `versions`.
     """
 
     versions: Versions = _EMPTY
-    # From version n to the set of its followers other than n + 1.
+    # From version n to the set of its successors other than n + 1.
     branches: NumberMap[NumberMap[None]] = _EMPTY
     redos: NumberMap[int] = _EMPTY  # From version n to where redo goes. The default is n + 1.
     # For each author, a lower bound on the numbers of their versions, where searches can stop.
     first_by_author: Map[str, int] = engine.new_map({})
 
-    def has_follower(self, number: int) -> bool:
+    def has_successor(self, number: int) -> bool:
         return number in self.branches or self._next_follows(number)
 
-    def followers(self, number: int) -> list[int]:
+    def successors(self, number: int) -> list[int]:
         """List the versions that have this one as a parent of either sort."""
         others = list(self.branches.get(number, ()))
         return [number + 1, *others] if self._next_follows(number) else others
@@ -155,7 +155,7 @@ class Tree(NamedTuple):
         return tree
 
     def added(self, number: int, record: VersionRecord) -> Tree:
-        """Add a version, or replace one that has no follower. Redo from its parent leads to it."""
+        """Add a version, or replace one that has no successor. Redo from its parent leads to it."""
         jump, span, earliest = jump_fields(self.versions, record.parent, record.lookup_time)
         tree = self._linked(number, record._replace(jump=jump, span=span, earliest=earliest))
         tree = tree.noting_author(record.details.author, number)
@@ -167,7 +167,7 @@ class Tree(NamedTuple):
         return self._replace(first_by_author=self.first_by_author.set(author, number))
 
     def _linked(self, number: int, record: VersionRecord | None) -> Tree:
-        """Set a version's record, or remove it if `None`, and update its parents' followers."""
+        """Set a version's record, or remove it if `None`, and update its parents' successors."""
         versions, branches, redos, authors = self
         if number in versions:
             for parent in versions[number].parents:
@@ -181,20 +181,20 @@ class Tree(NamedTuple):
         return Tree(versions.set(number, record), branches, redos, authors)
 
     def dropped(self, number: int) -> Tree:
-        """Remove a version. Its parents become those of its followers."""
+        """Remove a version. Its parents become those of its successors."""
         tree, gone = self, self.versions[number]
-        for follower in self.followers(number):
-            record = self.versions[follower]
+        for successor in self.successors(number):
+            record = self.versions[successor]
             if record.parent == number:
                 record = record._replace(parent=gone.parent).with_details(direct=False)
             lost = _union(record.details.lost, gone.details.lost or (number,))[-_MAX_LOST:]
             merged = _union(record.details.merged, gone.parents, without=(number, record.parent))
-            tree = tree._linked(follower, record.with_details(merged=merged, lost=lost))
+            tree = tree._linked(successor, record.with_details(merged=merged, lost=lost))
         tree, parent, onward = tree._linked(number, None), gone.parent, self.redo(number)
         if parent is None or self.redo(parent) != number:
             return tree
         if onward is None:
-            newest_first = sorted(tree.followers(parent), reverse=True)
+            newest_first = sorted(tree.successors(parent), reverse=True)
             onward = next((n for n in newest_first if tree.versions[n].parent == parent), None)
         return tree._replace(redos=tree.redos.discard(parent)).with_redos({parent: onward})
 
@@ -202,7 +202,7 @@ class Tree(NamedTuple):
         """List a version and all that descend from it, newest first."""
         found, stack = {number}, [number]
         while stack:
-            fresh = set(self.followers(stack.pop())) - found
+            fresh = set(self.successors(stack.pop())) - found
             found |= fresh
             stack += fresh
         return sorted(found, reverse=True)

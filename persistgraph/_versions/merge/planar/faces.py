@@ -27,7 +27,7 @@ from persistgraph._versions.merge.planar.layout import Layout
 _OTHER_SIDE: Final = {OURS: THEIRS, THEIRS: OURS}
 
 
-class _Part(NamedTuple):
+class _OldFace(NamedTuple):
     """The three labels of an older face that has become part of the merged one."""
 
     base: Any
@@ -40,14 +40,14 @@ class _Part(NamedTuple):
     def is_cleared_by(self, side: int) -> bool:
         return self[side] is None and self.base is not None
 
-    def has_lost_a_join(self, side: int, parts: list[_Part]) -> bool:
+    def has_lost_a_join(self, side: int, parts: list[_OldFace]) -> bool:
         """Tell whether a side has replaced this part's label by that of another, unchanged part."""
         return self.is_changed_by(side) and any(
             not other.is_changed_by(side) and same_data(self[side], other.base) for other in parts
         )
 
 
-def _without_join_losers(parts: list[_Part], clearing: list[int]) -> Iterator[_Part]:
+def _without_join_losers(parts: list[_OldFace], clearing: list[int]) -> Iterator[_OldFace]:
     """Leave out the parts that lost a join on one side, so that the winner's label decides."""
     for part in parts:
         lost = [side for side in (OURS, THEIRS) if part.has_lost_a_join(side, parts)]
@@ -55,8 +55,8 @@ def _without_join_losers(parts: list[_Part], clearing: list[int]) -> Iterator[_P
         if len(lost) != 1:
             yield part
         elif part.is_changed_by(_OTHER_SIDE[lost[0]]):
-            # The other side has labelled the loser. A first label wins over the join, but a change
-            # to an existing label conflicts with it.
+            # The other side has labelled the face whose label the join discarded. If that face had
+            # no label before, the new one wins. Otherwise the change conflicts with the join.
             name = part._fields[lost[0]]
             yield part._replace(**{name: None}) if part.base is None else part
 
@@ -98,7 +98,7 @@ class FaceMerger:
             if self._is_unmoved(half, side)
         )
 
-    def _merged(self, walk: list[int], parts: list[_Part], clearing: list[int]) -> Any:
+    def _merged(self, walk: list[int], parts: list[_OldFace], clearing: list[int]) -> Any:
         # A flip joins two faces and then divides them again. So the winner decides only if no edge
         # of this face has moved.
         if all(self._is_in_all(half) or not self.layouts[0].edge(half) for half in walk):
@@ -129,11 +129,11 @@ class FaceMerger:
     def _is_in_all(self, half: int) -> bool:
         return all(self._is_unmoved(half, side) for side in self.layouts[1:])
 
-    def _parts(self, walk: list[int]) -> list[_Part]:
+    def _parts(self, walk: list[int]) -> list[_OldFace]:
         """List the older faces that make up this one, and those that a side's new edges made."""
-        parts: dict[tuple[int, ...], _Part] = {}
+        parts: dict[tuple[int, ...], _OldFace] = {}
         for half, beside in self._old_halves(walk):
-            part = _Part(*(self._label_at(side, half, beside) for side in self.layouts))
+            part = _OldFace(*(self._label_at(side, half, beside) for side in self.layouts))
             parts.setdefault(tuple(map(id, part)), part)
         found = list(parts.values())
         for side in OURS, THEIRS:
@@ -144,8 +144,8 @@ class FaceMerger:
                     new.setdefault(id(layout.face_label(half)), []).append(half)
             for halves in (halves for key, halves in new.items() if key not in known):
                 base = self._base_label_around(layout, halves)
-                label = {_Part._fields[side]: layout.face_label(halves[0])}
-                found.append(_Part(base, base, base)._replace(**label))
+                label = {_OldFace._fields[side]: layout.face_label(halves[0])}
+                found.append(_OldFace(base, base, base)._replace(**label))
         return found
 
     def _old_halves(self, walk: list[int]) -> Iterator[tuple[int, int | None]]:
