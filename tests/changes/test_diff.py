@@ -216,3 +216,11 @@ def test_a_patch_as_data_for_json():
     twin = halves.twin(next(iter(halves.edges)))
     changed = pg.diff(halves, halves.set_edge(twin, 7)).to_dict()["edges"]["changed"]
     assert changed == [{"source": 1, "target": 0, "id": 1, "old": None, "new": 7}]
+
+
+@pytest.mark.parametrize("make", [lambda x: "a" * 99 + x + "a" * 99, lambda x: [0] * 50 + [x]])
+def test_a_change_shows_even_where_a_label_is_cut_short(make):
+    old, new = (pg.Graph(nodes={1: make(letter)}) for letter in "XY")
+    before, after = str(pg.diff(old, new)).split(" -> ")
+    assert "X" in before
+    assert "Y" in after

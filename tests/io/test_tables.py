@@ -202,7 +202,7 @@ def test_ragged_rows_are_read_once_the_options_are_given(read, header):
 @pytest.mark.parametrize(
     "headings", ["valid_from,valid_to", "from_date,to_date", "price_from,price_to"]
 )
-@pytest.mark.parametrize("ends", [("ann", "bob", "cy"), ("1", "2", "3")])
+@pytest.mark.parametrize("ends", [("ann", "bob", "3M"), ("1", "2", "3")])
 def test_a_range_after_two_columns_of_names_is_not_the_ends(read, headings, ends):
     a, b, c = ends
     rows = f"\n{a},{b},2001,2005\n{b},{c},2005,2008\n"
@@ -218,6 +218,8 @@ def test_hinted_ends_need_no_warning_unless_there_are_two_pairs(read):
     assert list(read("kind,state,from_user,to_user\nlike,new,ann,bob\n").edges) == [("ann", "bob")]
     with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
         read("src_port,dst_port,src_ip,dst_ip\n80,443,10.0.0.1,10.0.0.2\n")
+    with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
+        read("valid_from,valid_to,parent,child\n2001,2005,ann,bob\n")
 
 
 @pytest.mark.parametrize("heading", [",station", "rank,station_id"])

@@ -82,7 +82,7 @@ def _of_named_ends(
     if not layout.guessed:
         # `node1,node2,5` names the ends, but above `node3,node4,6` it is just like an edge.
         nodes, others = sources | targets, set(names) - set(ends)
-        is_alike = _digits_masked(ends[0]) in map(_digits_masked, nodes)
+        is_alike = is_word(ends[0]) and _digits_masked(ends[0]) in map(_digits_masked, nodes)
         may_be_edge = nodes.issuperset(ends) or (is_alike and not any(map(is_word, others)))
         if is_pair(ends) and not layout.commented and may_be_edge:
             yield f"{brief(ends)} was read as a header but may be an edge: see header="

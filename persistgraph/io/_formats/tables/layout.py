@@ -17,6 +17,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from itertools import product
+from statistics import mode
 
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables.headings import (
@@ -216,15 +217,23 @@ def _may_describe_the_first_two(
 ) -> bool:
     """Tell whether headings such as `valid_from` and `valid_to` may be attributes of an edge.
 
-    They may if two columns of like cells come before them, and those look like ends, or the hinted
-    columns hold numbers or dates.
+    They may if the two columns before them have headings that go together. They also may if those
+    have cells of one form, and share values or are followed by numbers or dates.
     """
     if min(hinted) < first + 2:
         return False
-    leading = list(filter(None, column_in(below, first) + column_in(below, first + 1)))
-    are_alike = all(map(str.isdigit, leading)) or not any(cell[0].isdigit() for cell in leading)
-    is_range = all(cell[0].isdigit() for cell in column_in(below, hinted[0]) if cell)
-    return are_alike and (is_range or is_pair(names[first:]) or overlap(below, first) > 0)
+    one, other, later = (_usual_form(column_in(below, at)) for at in (first, first + 1, hinted[0]))
+    are_alike = one == other != "date or fraction"
+    return is_pair(names[first:]) or (are_alike and (later != "word" or overlap(below, first) > 0))
+
+
+def _usual_form(cells: list[str]) -> str:
+    def form(cell: str) -> str:
+        if cell.isdigit():
+            return "integer"
+        return "date or fraction" if cell[0].isdigit() else "word"
+
+    return mode(list(map(form, filter(None, cells))) or ["word"])
 
 
 def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tuple[int, int, bool]:
@@ -242,7 +251,8 @@ def _ends(header: Row, below: list[Row], source: Column, target: Column) -> tupl
     first = 1 if numbered and unspecified else 0
     hinted = columns_hinted(names) if unspecified else None
     if hinted and not _may_describe_the_first_two(hinted, names, below, first):
-        return *hinted, columns_hinted(names[max(hinted) + 1 :]) is not None
+        later = names[max(hinted) + 1 :]
+        return *hinted, bool(columns_hinted(later)) or is_pair(later)
     paired = is_pair(names[first:])
     describes = numbered or not {"label", "name"}.isdisjoint(map(str.casefold, names[1:]))
     if unspecified and describes and _is_id_column(names, below, first):
