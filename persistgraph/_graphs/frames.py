@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._utilities.per_class import per_class
-from persistgraph._values.numbers import library_of
 from persistgraph.errors import FormatWarning, GraphTypeError
 
 _REMEDY = "use interop.from_frames for a table"

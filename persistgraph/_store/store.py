@@ -94,7 +94,7 @@ class Store(Generic[G]):
         newer release.
         """
         codecs = list(codecs) if isinstance(codecs, Iterator) else codecs
-        self._values = Values(Encoder(codecs, python_number(max_depth)), bool(codecs))
+        self._values = Values(Encoder(codecs, python_number(max_depth)))
         self._timeout = _seconds(timeout, "timeout")
         self._database: Database | None = database_at(
             path, _checked_name(name), self._timeout, self._values

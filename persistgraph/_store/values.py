@@ -28,11 +28,12 @@ class Undecoded:
 
 
 class Values:
-    def __init__(self, encoder: Encoder, has_codecs: bool, decoding: bool = True) -> None:
-        self.encoder, self.has_codecs, self._decoding = encoder, has_codecs, decoding
+    def __init__(self, encoder: Encoder, decoding: bool = True) -> None:
+        self.encoder, self._decoding = encoder, decoding
+        self.has_codecs = decoding and encoder.has_codecs
 
     def undecoded(self) -> Values:
-        return Values(self.encoder, False, decoding=False)
+        return Values(self.encoder, decoding=False)
 
     def encode(self, value: Any) -> Any:
         """Encode a value. One that the user's classes or codecs could not give back is refused."""

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Final, TypeVar
 
+from persistgraph._utilities.libraries import library_of
+
 T = TypeVar("T")
 
 _MOST_CLASSES: Final = 1024  # A program can make classes without end.
@@ -13,8 +15,7 @@ _SETTLED_LIBRARIES: Final = "persistgraph", "pydantic", "pyrsistent", "typing"
 
 
 def _may_change(cls: type) -> bool:
-    library = str(cls.__module__).partition(".")[0]
-    return not (cls.__flags__ & _IMMUTABLE_TYPE or library in _SETTLED_LIBRARIES)
+    return not (cls.__flags__ & _IMMUTABLE_TYPE or library_of(cls) in _SETTLED_LIBRARIES)
 
 
 def per_class(func: Callable[[type], T]) -> Callable[[type], T]:

@@ -17,10 +17,11 @@ from contextlib import suppress
 from datetime import datetime, time
 from typing import Any, Final
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._values.freezing import Attrs
 from persistgraph._values.hashing import leaf_hash
 from persistgraph._values.matching import Same, matches
-from persistgraph._values.numbers import is_numpy_scalar, library_of
+from persistgraph._values.numbers import is_numpy_scalar
 from persistgraph._values.records import record_class_of
 from persistgraph._values.shapes import (
     EXACT,

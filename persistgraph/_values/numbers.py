@@ -6,12 +6,9 @@ import sys
 from decimal import Decimal
 from typing import Any
 
+from persistgraph._utilities.libraries import library_of
+
 _MISSING_CLASSES = frozenset({"NAType", "NaTType", "MaskedConstant"})
-
-
-def library_of(cls: type) -> str:
-    """Name the top-level package that defines a class."""
-    return str(cls.__module__).partition(".")[0]
 
 
 def is_numpy_scalar(value: object) -> bool:

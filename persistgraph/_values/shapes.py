@@ -10,9 +10,10 @@ from typing import Any, Final
 
 from pyrsistent import PVector
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._utilities.per_class import per_class
 from persistgraph._values.ids import EdgeId, NodeId
-from persistgraph._values.numbers import is_missing, is_numpy_scalar, library_of, python_number
+from persistgraph._values.numbers import is_missing, is_numpy_scalar, python_number
 from persistgraph._values.records import record_class
 from persistgraph._values.tables import table_reader
 from persistgraph._values.zones import in_standard_zone

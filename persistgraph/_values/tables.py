@@ -11,8 +11,9 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._utilities.per_class import per_class
-from persistgraph._values.numbers import is_missing_class, library_of
+from persistgraph._values.numbers import is_missing_class
 
 Contents = tuple[tuple[Any, ...], Any]
 Reader = Callable[[Any], Contents]

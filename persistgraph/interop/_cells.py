@@ -11,22 +11,23 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time
 from importlib import import_module
+from types import NoneType
 from typing import Any, Final
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._values.comparing import equal
-from persistgraph._values.numbers import is_missing, library_of
+from persistgraph._values.numbers import is_missing
 from persistgraph._values.zones import in_standard_zone
 from persistgraph.errors import brief
 
-_PLAIN: Final = frozenset({str, int, bool, bytes, date, type(None)})
-_NONE: Final = type(None)
+_PLAIN: Final = frozenset({str, int, bool, bytes, date, NoneType})
 
 
 def cells_of(column: Any) -> list[Any]:
     """List a column's values, with `None` for missing ones. Raises `ValueError` if one is lost."""
     cells = _listed(column)
-    kinds = set(map(type, cells))
-    if kinds <= _PLAIN or (kinds == {float} and not math.isnan(sum(cells))):
+    classes = set(map(type, cells))
+    if classes <= _PLAIN or (classes == {float} and not math.isnan(sum(cells))):
         return cells
     return [None if is_missing(cell) else plain(cell) for cell in cells]
 
@@ -58,25 +59,25 @@ def _listed(column: Any) -> list[Any]:
 
 def plain(cell: Any) -> Any:
     """Turn one of numpy's or pandas' values into Python's, where Python has one for it."""
-    kind = type(cell)
-    if kind in _PLAIN or kind is float:
+    cls = type(cell)
+    if cls in _PLAIN or cls is float:
         return cell
     if is_missing(cell):
         return math.nan if isinstance(cell, float) else None
-    if kind is dict:
+    if cls is dict:
         return {key: plain(part) for key, part in cell.items()}
-    if kind is list or kind is tuple:
-        return kind(map(plain, cell))
-    if issubclass(kind, datetime):
-        moment = cell.to_pydatetime() if getattr(cell, "nanosecond", None) == 0 else cell
-        if type(moment) is not datetime:  # A pandas timestamp with nanoseconds, say.
-            return moment
-        return in_standard_zone(moment) or moment
-    if library_of(kind) == "numpy":
+    if cls is list or cls is tuple:
+        return cls(map(plain, cell))
+    if issubclass(cls, datetime):
+        when = cell.to_pydatetime() if getattr(cell, "nanosecond", None) == 0 else cell
+        if type(when) is not datetime:  # A pandas timestamp with nanoseconds, say.
+            return when
+        return in_standard_zone(when) or when
+    if library_of(cls) == "numpy":
         if cell.dtype.kind in "mM":
             return cell
         return plain(cell.tolist()) if cell.ndim else cell.item()
-    of_pandas = kind.__name__ if library_of(kind) == "pandas" else None
+    of_pandas = cls.__name__ if library_of(cls) == "pandas" else None
     if of_pandas == "Timedelta" and not cell.nanoseconds:
         return cell.to_pytimedelta()
     return str(cell) if of_pandas in ("Period", "Interval") else cell
@@ -84,17 +85,17 @@ def plain(cell: Any) -> Any:
 
 def column_of(library: Any, cells: list[Any]) -> Any:
     """Make a column that holds these values. Raises `ValueError`, with the cause, if none can."""
-    kinds = set(map(type, cells)) - {_NONE}
-    if kinds == {int, float} and all(_fits_a_float(cell) for cell in cells if type(cell) is int):
-        cells, kinds = [cell if cell is None else float(cell) for cell in cells], {float}
+    classes = set(map(type, cells)) - {NoneType}
+    if classes == {int, float} and all(_fits_a_float(cell) for cell in cells if type(cell) is int):
+        cells, classes = [cell if cell is None else float(cell) for cell in cells], {float}
     # polars' own panics are no `Exception`s.
     panic = getattr(getattr(library, "exceptions", None), "PanicException", Exception)
     faults = []
-    for make in _ways_to_make(library, kinds, has_gaps=any(cell is None for cell in cells)):
+    for make in _ways_to_make(library, classes, has_gaps=any(cell is None for cell in cells)):
         try:
             column = make(cells)
-            if kinds not in ({str}, {float}, {bool}):
-                _check(cells, cells_of(column), kinds)
+            if classes not in ({str}, {float}, {bool}):
+                _check(cells, cells_of(column), classes)
             return column
         except (Exception, panic) as error:  # Each library has errors of its own.
             faults.append(error)
@@ -105,23 +106,23 @@ def _fits_a_float(number: int) -> bool:
     return abs(number) < 2**1000 and float(number) == number
 
 
-def _ways_to_make(library: Any, kinds: set[type], has_gaps: bool) -> Iterator[Callable[..., Any]]:
+def _ways_to_make(library: Any, classes: set[type], has_gaps: bool) -> Iterator[Callable[..., Any]]:
     if library.__name__ == "pyarrow":
         yield lambda cells: library.chunked_array([library.array(cells)])
     elif library.__name__ == "polars":
         yield library.Series
         yield lambda cells: library.Series(cells, strict=False)
     else:
-        if has_gaps and kinds in ({int}, {bool}):
-            dtype = "Int64" if int in kinds else "boolean"
+        if has_gaps and classes in ({int}, {bool}):
+            dtype = "Int64" if int in classes else "boolean"
             yield lambda cells: library.Series(cells, dtype=object).astype(dtype)
         else:
             yield library.Series
         yield lambda cells: library.Series(cells, dtype=object)
 
 
-def _check(given: list[Any], found: list[Any], kinds: set[type]) -> None:
-    if kinds == {int} and given == found:
+def _check(given: list[Any], found: list[Any], classes: set[type]) -> None:
+    if classes == {int} and given == found:
         return
     for old, new in zip(given, found, strict=True):
         if old is not new and not _is_kept(None if is_missing(old) else plain(old), new):
@@ -141,6 +142,6 @@ def _is_kept(old: Any, new: Any) -> bool:
     return isinstance(old, bool) == isinstance(new, bool) and equal(old, new)
 
 
-def _clock_and_zone(moment: datetime | time) -> tuple[str, Any]:
-    name = getattr(moment.tzinfo, "key", None)
-    return moment.isoformat(), None if name == "UTC" else name
+def _clock_and_zone(when: datetime | time) -> tuple[str, Any]:
+    name = getattr(when.tzinfo, "key", None)
+    return when.isoformat(), None if name == "UTC" else name

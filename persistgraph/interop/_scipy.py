@@ -12,10 +12,11 @@ from persistgraph._engine.interface import Core
 from persistgraph._graphs.base_graph import BaseGraph, G, core_of
 from persistgraph._graphs.inputs import node_rows
 from persistgraph._utilities.extras import require
+from persistgraph._utilities.libraries import library_of
 from persistgraph._values.comparing import equal
 from persistgraph._values.freezing import Attrs
 from persistgraph._values.labels import KEEP, attribute
-from persistgraph._values.numbers import library_of, python_number
+from persistgraph._values.numbers import python_number
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 from persistgraph.io._collect import Collector
 from persistgraph.io._into import converted, kind_of

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from persistgraph.errors import brief
+from persistgraph.errors import brief, first_few
 from persistgraph.io._formats.dot.graphviz import drawn
 from persistgraph.io._formats.dot.writer import attribute_list
 
@@ -20,9 +20,7 @@ def caption(*values: Any) -> str:
     lines = []
     for value in values:
         if isinstance(value, Mapping):
-            lines += [f"{_short(key)}: {_short(each)}" for key, each in list(value.items())[:6]]
-            if len(value) > 6:
-                lines.append("...")
+            lines += first_few(list(value.items()), 6, lambda item: ": ".join(map(_short, item)))
         elif value is not None:
             lines.append(_short(value))
     return _UNPRINTABLE.sub("\ufffd", "\n".join(lines))

@@ -7,8 +7,9 @@ from typing import Any
 
 from pyrsistent import PVector
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._values.freezing import thaw
-from persistgraph._values.numbers import library_of, python_number
+from persistgraph._values.numbers import python_number
 from persistgraph._values.records import record_class_of
 from persistgraph._values.tables import table_reader
 from persistgraph.errors import FormatError, brief

@@ -10,6 +10,7 @@ from datetime import UTC, time, timezone
 from importlib import import_module
 from typing import Any, Final
 
+from persistgraph._utilities.libraries import library_of
 from persistgraph._values.encoding.codec import needs_codec, only
 from persistgraph._values.encoding.standard import (
     bytes_data,
@@ -19,7 +20,7 @@ from persistgraph._values.encoding.standard import (
     time_data,
     time_of,
 )
-from persistgraph._values.numbers import is_numpy_scalar, library_of
+from persistgraph._values.numbers import is_numpy_scalar
 from persistgraph._values.zones import zone_named
 from persistgraph.errors import FormatError
 

@@ -108,8 +108,7 @@ class PydanticModel(RecordClass):
         inputs = self._reproducing_inputs(record, same)
         if inputs is None:
             return self._replaced_by_assignment(record, values, same)
-        made = _validated(self.cls, {**inputs, **values})
-        made.model_fields_set.difference_update(set(self.unset(record)) - set(values))
+        made = self._with_unset_of(record, _validated(self.cls, {**inputs, **values}), values)
         if private := record.__pydantic_private__:
             # Carry over the private attributes that do not follow from the changed fields.
             before = _validated(self.cls, inputs).__pydantic_private__
@@ -146,7 +145,11 @@ class PydanticModel(RecordClass):
         made.model_post_init(None)
         kept = [name for name in changed_by(self.cls.model_post_init, None) if name not in values]
         made = self.overwritten(made, {name: held[name] for name in kept})
-        made.model_fields_set.difference_update(set(self.unset(record)) - set(values))
+        return self._with_unset_of(record, made, values)
+
+    def _with_unset_of(self, record: Any, made: Any, changed: Collection[str]) -> Any:
+        """Mark the fields of `made` as unset that were so in `record`, and were not changed."""
+        made.model_fields_set.difference_update(set(self.unset(record)) - set(changed))
         return made
 
     def restored(self, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:

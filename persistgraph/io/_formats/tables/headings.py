@@ -60,16 +60,20 @@ def is_header(cells: list[str], source: Column, target: Column) -> bool:
     return bool(columns_named(cells, None, SOURCES) and columns_named(cells, None, TARGETS))
 
 
+def _words_in(cell: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", cell.casefold()))
+
+
 def hints_in(cell: str) -> set[str]:
     """Return the words in a heading that suggest an end, as in `to_user` or `Source airport`."""
-    return set(re.findall(r"[^\W_]+", cell[:80].casefold())) & (SOURCES | TARGETS)
+    return _words_in(cell[:80]) & (SOURCES | TARGETS)
 
 
 def columns_hinted(cells: list[str]) -> tuple[int, int] | None:
     """Find the first two headings that differ only in naming the source and the target."""
     hinted = [at for at, cell in enumerate(cells) if hints_in(cell)]
     for u, v in permutations(hinted[:2], 2):
-        first, second = (set(re.findall(r"[^\W_]+", cells[at].casefold())) for at in (u, v))
+        first, second = _words_in(cells[u]), _words_in(cells[v])
         if first - second <= SOURCES and second - first <= TARGETS and first != second:
             return u, v
     return None

@@ -83,11 +83,11 @@ def _column_referred_to(
     def column(at: int) -> list[str]:
         return [cells[at] for cells in rows if at < len(cells)]
 
-    may_be_row_numbers = heading_keyword(names[likely]) not in NODE_IDS and counts_up(
-        column(likely)
-    )
+    likely_ids = column(likely)
+    may_be_row_numbers = heading_keyword(names[likely]) not in NODE_IDS and counts_up(likely_ids)
     for at, count in found.most_common():
-        if len(set(column(at))) < len(rows) or column(at) == column(likely):
+        ids = column(at)
+        if len(set(ids)) < len(rows) or ids == likely_ids:
             continue
         if count > 2 * found[likely]:
             return at
