@@ -5,16 +5,12 @@ A moment's graph is not stored. A sync finds it by its stamp, in the history or 
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from persistgraph._edits.plain import Plain
-from persistgraph._engine.interface import Counters
+from persistgraph._versions.history.plain_trail import moment_from, moment_row
 from persistgraph._versions.history.state import State
-from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.history.trail import (
-    NOT_KEPT,
-    Moment,
-    SparedChange,
     Visit,
     moments_up_to,
 )
@@ -32,25 +28,16 @@ def add_visits(head: Plain, state: State) -> None:
             wanted = {*visit.sent, state.moment.id} - {each.id for each in visit.moments}
             later = [m for m in moments_up_to(state.trail) if m.id in wanted or m.spared]
             rows.pop(visit.store, None)
-            rows[visit.store] = [*visit[:5], [_row(each) for each in (*visit.moments, *later)]]
+            rows[visit.store] = [
+                *visit[:5],
+                list(map(moment_row, (*visit.moments, *later))),
+            ]
     if rows:
         head["visits"] = list(rows.values())[-_MAX_VISITS:]
 
 
-def _row(moment: Moment) -> list[object]:
-    tags = [list(pair) for pair in sorted(moment.tags.numbers.items())]
-    return [*moment[:3], *moment.issued, moment.tags.stamp, tags, bool(moment.spared)]
-
-
 def visits_in(head: Plain) -> tuple[Visit, ...]:
     return tuple(
-        Visit(store, revision, checksum, writer, next_version, tuple(map(_moment, rows)), set())
+        Visit(store, revision, checksum, writer, next_version, tuple(map(moment_from, rows)), set())
         for store, revision, checksum, writer, next_version, rows in head.get("visits", ())
     )
-
-
-def _moment(row: list[Any]) -> Moment:
-    id, number, stamp, next_node, next_edge, tags_stamp, tags, has_spared = row
-    issued = Counters(next_node, next_edge)
-    spared = (SparedChange(NOT_KEPT, NOT_KEPT),) if has_spared else ()
-    return Moment(id, number, stamp, NOT_KEPT, issued, Tags.of(dict(tags), tags_stamp), spared)

@@ -12,9 +12,10 @@ from persistgraph._edits.plain import Plain
 from persistgraph._engine.interface import Counters
 from persistgraph._store.parts import Parts
 from persistgraph._versions.history.id_shifts import NO_SHIFT, Shift
+from persistgraph._versions.history.plain_trail import moment_from, moment_row
 from persistgraph._versions.history.stamps import parsed_stamp, stamp_text
 from persistgraph._versions.history.state import State
-from persistgraph._versions.history.sync_base import Landing
+from persistgraph._versions.history.sync_base import Arrival, Landing
 from persistgraph._versions.history.trail import NOT_KEPT, Visit
 from persistgraph.errors import DivergedError
 
@@ -24,7 +25,9 @@ TRIM: Final = "trim"
 _RECEIPTS_PER_PART: Final = 16
 
 
-def receipt(by: str, ids: Iterable[int] = (), shift: Shift = NO_SHIFT) -> Plain:
+def receipt(
+    by: str, ids: Iterable[int] = (), shift: Shift = NO_SHIFT, arrival: Arrival | None = None
+) -> Plain:
     """Make a receipt for the moments with these ids, of which the newest comes last.
 
     `by` is `SYNC`, `TRIM`, or the id of the writer that saved.
@@ -32,6 +35,8 @@ def receipt(by: str, ids: Iterable[int] = (), shift: Shift = NO_SHIFT) -> Plain:
     made: Plain = {"by": by, "ids": list(map(stamp_text, ids))}
     if any(shift.amount):
         made["shift"] = [*shift.start, *shift.amount]
+    if arrival:
+        made["arrival"] = [moment_row(arrival.moment), *arrival[1:]]
     return made
 
 
@@ -95,6 +100,11 @@ def landed_since(parts: Parts, revision: int, rows: Mapping[int, Plain]) -> dict
     for number, row in *((None, row) for row in removed), *rows.items():
         for id, shift in _ids_of(row):
             landed[id] = Landing(number, shifts.get(id, shift))
+    for each in receipts:
+        if "arrival" in each:
+            moment, *rest = each["arrival"]
+            arrival = Arrival(moment_from(moment), *rest)
+            landed[arrival.moment.id] = landed[arrival.moment.id]._replace(arrival=arrival)
     return landed
 
 

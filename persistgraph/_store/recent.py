@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Final, NamedTuple
 
 from persistgraph._engine.interface import Core, Counters
@@ -74,10 +75,12 @@ class CurrentGraphCache:
         held = () if self._layered is None else self._layered.layers
         return bool(self.recent.cores) and all(layer in held for layer in layers)
 
-    def with_layers(self, graph: BaseGraph, layers: tuple[Layer[Any], ...]) -> BaseGraph:
+    def try_layers(self, graph: BaseGraph, layers: tuple[Layer[Any], ...]) -> BaseGraph:
+        """Return the graph with the layers, or as it is if one of them refuses it."""
         if not layers:
             return graph
         last = self._layered
         source = last if last is not None and last._kind is graph._kind else None
-        self._layered = layered = SharedLayers(layers).on_graph(graph, source)
-        return layered
+        with suppress(Exception):  # A layer is the user's, and may refuse in any way.
+            self._layered = graph = SharedLayers(layers).on_graph(graph, source)
+        return graph

@@ -14,6 +14,7 @@ from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.ancestors import line_of_parents
 from persistgraph._versions.history.stamps import new_stamp, parsed_stamp, stamp_text
 from persistgraph._versions.history.state import State
+from persistgraph._versions.history.sync_base import Arrival
 from persistgraph._versions.history.trail import Visit, moments_up_to
 from persistgraph.errors import DivergedError
 
@@ -37,7 +38,8 @@ def save(writer: Writer, state: State, known: State | None) -> tuple[State, Fing
     if not visit:
         writer.head["writer"] = by
     add_visits(writer.head, state)
-    fingerprint = writer.finish(receipt(stamp_text(by), [*ids, state.moment.id]))
+    made = receipt(stamp_text(by), [*ids, state.moment.id], arrival=Arrival.of(state))
+    fingerprint = writer.finish(made)
     return after_visit(
         state, writer.head, fingerprint, visit, has_trimmed=saving.has_trimmed
     ), fingerprint

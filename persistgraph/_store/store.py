@@ -182,7 +182,7 @@ class Store(Generic[G]):
         update = Update(func, message, new_details(author, meta), time, wanted)
         # Do the slow first read before taking the write lock, so that other writers need not wait.
         if not self._cache.is_ready_for(wanted):
-            self._cache.with_layers(self._read(None, budget), wanted)
+            self._cache.try_layers(self._read(None, budget), wanted)
         return cast(G, update.run(self._open(), self._values, self._cache, budget))
 
     def load(self, *, last: int | None = None, layers: Iterable[Layer[Any]] = ()) -> History[G]:

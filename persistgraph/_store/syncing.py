@@ -18,11 +18,18 @@ from persistgraph._store.receipts import SYNC, landed_since, last_visit, receipt
 from persistgraph._store.saving import Saving
 from persistgraph._store.writer import Basis, Writer
 from persistgraph._versions.history.history import History, history_of, set_state, state_of
-from persistgraph._versions.history.id_shifts import IdShifts
+from persistgraph._versions.history.id_shifts import NO_SHIFT, IdShifts, Shift
 from persistgraph._versions.history.replay import Replay
 from persistgraph._versions.history.stamps import new_stamp
 from persistgraph._versions.history.state import Past, State
-from persistgraph._versions.history.sync_base import UNRELATED, Base, Landed, Landing, find_base
+from persistgraph._versions.history.sync_base import (
+    UNRELATED,
+    Arrival,
+    Base,
+    Landed,
+    Landing,
+    find_base,
+)
 from persistgraph._versions.history.tags import Tags
 from persistgraph._versions.merge.conflicts import Resolve
 from persistgraph._versions.merge.three_way import CLASH, three_way
@@ -36,7 +43,10 @@ class Syncing:
         self._visit = last_visit(self._own, reader.parts, reader.head.get("id"))
         self._history, self._pulled = history, self._own.past.pulled
         self._ids = IdShifts(self._own.issued)
-        self._receipt = None if reader.head else receipt(SYNC, [self._own.moment.id])
+        self._receipt = None if reader.head else self._receipt_for([], NO_SHIFT)
+
+    def _receipt_for(self, earlier: list[int], shift: Shift) -> Plain:
+        return receipt(SYNC, [*earlier, self._own.moment.id], shift, Arrival.of(self._own))
 
     def needs_to_write(self) -> bool:
         return not self._visit or self._visit.moments[0].id != self._own.moment.id
@@ -165,7 +175,7 @@ class Syncing:
             *(each.id for each in base.pending[:-1]),
         ]
         ids = [id for id in dict.fromkeys(ids) if id not in added_stamps and id != own.moment.id]
-        self._receipt = receipt(SYNC, [*ids, own.moment.id], replay.shift)
+        self._receipt = self._receipt_for(ids, replay.shift)
         return state
 
     def _dropped(self, shared: State, base: Base, landed: Landed) -> set[int]:

@@ -72,8 +72,9 @@ class Update:
         reader.check_saved()
         parent, self._revision = reader.head["current"], reader.parts.fingerprint.revision
         core = cache.recent.read(reader, parent)
-        current = cache.with_layers(cache.graph_of(reader, parent, core), self._layers)
-        graph = self._checked(self._func(current), current, reader)
+        # Another writer may have stored what these layers refuse, and this update may mend that.
+        current = cache.try_layers(cache.graph_of(reader, parent, core), self._layers)
+        graph = self._checked(self._func(current), current, reader).with_layers(*self._layers)
         self._record = record = new_record(graph, self._message, parent, self._time, self._details)
         if graph is current:
             return

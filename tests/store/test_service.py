@@ -108,6 +108,17 @@ def test_an_update_gives_no_id_to_two_edges(opener):
         assert store.update(lambda _: first).all_edges() == first.all_edges()
 
 
+def test_an_update_can_mend_a_stored_graph_that_its_layers_refuse(opener):
+    with opener() as store:
+        store.save(pg.History(pg.DiGraph([("a", "b"), ("b", "a")])))
+        for func in (lambda graph: graph), (lambda graph: graph.add_node("c")):
+            with pytest.raises(pg.CycleError):
+                store.update(func, layers=[Acyclic()])
+        mended = store.update(lambda graph: graph.remove_edge("b", "a"), layers=[Acyclic()])
+        assert mended.layers == (Acyclic(),)
+        assert store.read() == pg.DiGraph([("a", "b")])
+
+
 @pytest.mark.parametrize("layers", [(), (NodeIndex(),)])
 def test_an_open_store_costs_only_what_has_changed(tmp_path, layers):
     def work(size):

@@ -88,6 +88,10 @@ def merged(base, ours, theirs):
     return result, conflicts
 
 
+def versions_of(h):
+    return [(entry.version, entry.message, as_dict(h[entry.version])) for entry in h.log()]
+
+
 def theirs(conflict):
     return conflict.theirs
 
@@ -97,9 +101,11 @@ class Team:
         self.rng, self.keys, self.folder = random.Random(seed), itertools.count(), folder
         self.store = opener()
         start = {pg.DiGraph: cls(), pg.MultiGraph: pg.MultiGraph(nodes=["hub"])}.get(cls)
-        self.store.save(
-            pg.History(cls().new_node()[0] if start is None else start, self.rng.choice([None, 4]))
+        first = pg.History(
+            cls().new_node()[0] if start is None else start, self.rng.choice([None, 4])
         )
+        self.before_any_store = pickle.dumps(first)
+        self.store.save(first)
         self.shared, self.keys_by_id = {}, {}
         self.writers = [Writer(self, name) for name in "xyz"]
 
@@ -129,6 +135,13 @@ class Writer:
         self.base, self.spared = as_dict(self.h.current), []
 
     def act(self):
+        if self.rng.random() < 0.65:
+            self.edit()
+        else:
+            choices = [*[self.sync] * 8, self.save, self.save_elsewhere, self.trim, self.load]
+            self.rng.choice(choices)()
+
+    def edit(self):
         rng, h, name = self.rng, self.h, self.name
         version = rng.choice(list(h)[-6:])
         said = {"message": f"commit {next(self.team.keys)}", "author": name}
@@ -149,18 +162,15 @@ class Writer:
             lambda: h.untag(rng.choice("st")),
             lambda: pickle.loads(pickle.dumps(h)),
         ]
-        if rng.random() < 0.65:
-            with suppress(pg.HistoryError, Refused):
-                self.h = rng.choice(local)()
-            return
-        rng.choice([*[self.sync] * 8, self.save, self.save_elsewhere, self.trim, self.load])()
+        with suppress(pg.HistoryError, Refused):
+            self.h = rng.choice(local)()
 
     def dropped(self, version):
         """What others built on it is spared. The model tells that by its author, where it can."""
         h, after = self.h, self.h.drop(version)
         log = {entry.version: entry for entry in h.log()}
         built = [log[n] for n in h if n not in after and n != version]
-        if any(entry.author == log[version].author for entry in built):
+        if any(log[version].author in (entry.author, None) for entry in built):
             return h
         entry, spared = log[h.version], []
         while entry.version not in after and entry.version != version:
@@ -169,8 +179,8 @@ class Writer:
         self.spared += reversed(spared)
         return after
 
-    def sync(self):
-        team, h, asked = self.team, self.h, []
+    def sync(self, lost_answers=0.35):
+        team, h, asked, pickled = self.team, self.h, [], pickle.dumps(self.h)
         own = wanted = as_dict(h.current)
         for before, after in self.spared:
             wanted = merged(before, after, wanted)[0]
@@ -191,8 +201,10 @@ class Writer:
                     moved = remap.node(id) if isinstance(id, pg.NodeId) else remap.edge(id)
                     assert labels_by_id(result.current)[moved][0] == key
             team.shared, self.spared = expected, []
-            answer_is_lost = self.rng.random() < 0.35
-            self.h, self.base = (h, own) if answer_is_lost else (result, expected)
+            self.h, self.base = result, expected
+            self.last_synced = versions_of(h)[list(h).index(h.version)]
+            if self.rng.random() < lost_answers:
+                self.h, self.base = self.rng.choice([h, pickle.loads(pickled)]), own
         team.check()
 
     def save(self):
@@ -221,6 +233,38 @@ def test_a_sync_is_one_three_way_merge(opener, tmp_path, cls, seed):
     with team.store:
         for _ in range(110):
             team.rng.choice(team.writers).act()
+
+
+@pytest.mark.parametrize("cls", [pg.DiGraph, pg.MultiGraph, pg.HalfEdgeGraph])
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_the_rule_holds_for_a_history_that_never_hears_from_the_store(path, tmp_path, cls, seed):
+    team = Team(lambda: Store(path), tmp_path, cls, seed)
+    writer, other, _ = team.writers
+    writer.h = pickle.loads(team.before_any_store).with_layers(OneNine())
+    with team.store:
+        for _ in range(5):
+            for each in team.rng.choices([writer, writer, writer, other], k=6):
+                each.edit()
+            try:
+                writer.sync(lost_answers=1)
+            except pg.DivergedError as error:
+                # With no trail, amending or dropping the base's version loses the base's graph.
+                assert "still has the graph of its last sync" in str(error)
+                assert writer.last_synced not in versions_of(writer.h)
+                team.check()
+                return
+            other.sync()
+
+
+@pytest.mark.parametrize("verb", ["save", "sync"])
+def test_a_copy_from_before_the_first_visit_brings_its_redo_and_an_older_one_nothing(path, verb):
+    done = adding(pg.History(pg.Graph()), "x")
+    older, copy = pickle.dumps(done), pickle.dumps(done.undo())
+    with Store(path) as store:
+        getattr(store, verb)(pickle.loads(copy))
+        store.update(lambda graph: graph.add_node("other"))
+        assert list(store.sync(pickle.loads(older))[0].current) == ["other"]
+        assert list(store.sync(pickle.loads(copy).redo())[0].current) == ["other", "x"]
 
 
 def after_anothers_commit(pair):

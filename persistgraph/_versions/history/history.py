@@ -220,20 +220,20 @@ class History(HistoryReads[G]):
         left = takewhile(gone.__contains__, line_of_parents(state.versions, state.version))
         spared = spared_changes(state.versions, set(others).intersection(left))
         state = state.sparing(others).without(to_drop, on_purpose=True)
-        return self._with(state._replace(version=position), spared=spared)
+        return self._with(state.moved_to(position), spared=spared)
 
     def undo(self) -> Self:
         """Return the history at the parent version. Raises `HistoryError` if none. O(1)."""
         if self._record.parent is None:
             raise HistoryError("there is nothing to undo: see can_undo")
-        return self._with(self._state._replace(version=self._record.parent))
+        return self._with(self._state.moved_to(self._record.parent))
 
     def redo(self) -> Self:
         """Return the history at the child last visited. Raises `HistoryError` if none. O(1)."""
         child = self._state.tree.redo(self.version)
         if child is None:
             raise HistoryError("there is nothing to redo: see can_redo")
-        return self._with(self._state._replace(version=child))
+        return self._with(self._state.moved_to(child))
 
     def checkout(self, version: Which) -> Self:
         """Return the history at any version. O(versions between the two)."""
@@ -241,7 +241,7 @@ class History(HistoryReads[G]):
         if number == self.version:
             return self
         tree = state.tree.with_redo_towards(self.version, number)
-        return self._with(state._replace(tree=tree, version=number))
+        return self._with(state._replace(tree=tree).moved_to(number))
 
     def tag(self, name: str, version: Which | None = None) -> Self:
         """Return the history with a name for a version, by default the current one.

@@ -103,6 +103,7 @@ def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
         "tags_stamp": stamp_text(state.tags.stamp),
         **{key: getattr(state.past, key).joined() for key in _STAMPS},
         "sealed": state.past.sealed,
+        "moves": state.past.moves,
         "partial": state.past.partial,
         "stood": tuple(state.past.stood) if state.past.stood else None,
         **packed_trail(state),
@@ -130,6 +131,7 @@ def unpack(plain: Plain) -> State:
         stamps["spared"] = stamps["pulled"]
     stood = Position(*plain["stood"][:3]) if plain.get("stood") else None
     past = Past(**stamps, sealed=plain.get("sealed", 0), partial=plain.get("partial"), stood=stood)
+    past = past._replace(moves=plain.get("moves", 0))
     return with_trail(state_of_head(plain, tree, tags)._replace(past=past), plain)
 
 

@@ -1,4 +1,4 @@
-"""The plain form of a history's trail and visits, for its pickle."""
+"""The plain form of a history's trail and visits, for its pickle and for stores."""
 
 from __future__ import annotations
 
@@ -18,6 +18,19 @@ from persistgraph._versions.history.trail import (
     Visit,
     moments_up_to,
 )
+
+
+def moment_row(moment: Moment) -> list[object]:
+    """Describe a moment as a store keeps it, which is without its graphs."""
+    tags = [list(pair) for pair in sorted(moment.tags.numbers.items())]
+    return [*moment[:3], *moment.issued, moment.tags.stamp, tags, bool(moment.spared)]
+
+
+def moment_from(row: list[Any]) -> Moment:
+    id, number, stamp, next_node, next_edge, tags_stamp, tags, has_spared = row
+    issued = Counters(next_node, next_edge)
+    spared = (SparedChange(NOT_KEPT, NOT_KEPT),) if has_spared else ()
+    return Moment(id, number, stamp, NOT_KEPT, issued, Tags.of(dict(tags), tags_stamp), spared)
 
 
 def packed_trail(state: State) -> Plain:

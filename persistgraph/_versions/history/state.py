@@ -58,6 +58,9 @@ class Past(NamedTuple):
     spared: Stamps = Stamps()
     visits: tuple[Visit, ...] = ()  # One for each store, the latest last.
     stood: Position | None = None  # Only in a history from a pickle of release 0.2.
+    # How often the position has gone to an existing version while there was no trail. It tells a
+    # copy that has redone a change from an older copy that never undid it.
+    moves: int = 0
 
     def has_discarded(self, stamp: int) -> bool:
         return self.outgrown.has(stamp) or self.amended.has(stamp) or self.withdrawn.has(stamp)
@@ -86,9 +89,18 @@ class State(NamedTuple):
         """
         if self.trail:
             return self.trail
-        newest = self.versions[max(self.versions)].stamp
-        parts = self.version, self.next_version, newest, self.tags.stamp
-        return self.moment_with(id_from(*parts, self.past.withdrawn.joined()))
+        stamps = self.versions[self.version].stamp, self.newest_stamp, self.tags.stamp
+        counts = self.next_version, self.past.moves
+        return self.moment_with(id_from(*stamps, *counts, self.past.withdrawn.joined()))
+
+    @property
+    def newest_stamp(self) -> int:
+        return self.versions[max(self.versions)].stamp
+
+    def moved_to(self, number: int) -> State:
+        if self.trail or number == self.version:
+            return self._replace(version=number)
+        return self._replace(version=number, past=self.past._replace(moves=self.past.moves + 1))
 
     def newest_first(self) -> Iterator[Core]:
         for number in sorted(self.versions, reverse=True):

@@ -29,10 +29,39 @@ class Landing(NamedTuple):
 
     number: int | None  # Its version, if it made one that is still there.
     shift: Shift = NO_SHIFT  # How the ids that it gave out were moved.
+    arrival: Arrival | None = None
 
 
 Landed = Mapping[int, Landing]
 """The operations that have landed, by their moments' ids. A commit's id is its stamp."""
+
+
+class Arrival(NamedTuple):
+    """Where a history without a trail stood when it reached the store. Its receipt keeps this.
+
+    A copy that was made before then has no trail either, and has no other way to know its base.
+    """
+
+    moment: Moment
+    next_version: int
+    newest_stamp: int
+    moves: int
+
+    @classmethod
+    def of(cls, own: State) -> Arrival | None:
+        """Describe a history that is about to be stored, unless it had a trail before."""
+        if own.past.visits or own.past.stood or own.moment.previous:
+            return None
+        return cls(own.moment, own.next_version, own.newest_stamp, own.past.moves)
+
+    def precedes(self, own: State) -> bool:
+        """Tell whether a history has done all that the arriving one had."""
+        held = {own.tags.stamp, *(record.stamp for record in own.versions.values())}
+        needed = {self.moment.stamp, self.newest_stamp, self.moment.tags.stamp}
+        # A history from another store has lost its count of moves. It is taken to be the later one,
+        # so that none of its work is lost.
+        has_moved_on = own.past.moves >= self.moves or bool(own.past.visits)
+        return has_moved_on and all(map(own.past.has_discarded, needed - held))
 
 
 class Base(NamedTuple):
@@ -113,10 +142,12 @@ def _trail_from_versions(own: State, shared: State, landed: Landed) -> list[Mome
     """
     past, stood = own.past, own.past.stood
     discarded = past.outgrown.as_set() | past.amended.as_set() | past.withdrawn.as_set()
-    has_synced_since = any(moment.id in landed for moment in moments_up_to(own.trail))
-    if (
-        any(record.details.change in discarded for record in shared.versions.values())
-        and not has_synced_since
+    arrivals = [
+        each.arrival for each in landed.values() if each.arrival and each.arrival.precedes(own)
+    ]
+    is_base_known = arrivals or any(moment.id in landed for moment in moments_up_to(own.trail))
+    if not is_base_known and any(
+        record.details.change in discarded for record in shared.versions.values()
     ):
         raise DivergedError(_BASE_LOST)
     found = {
@@ -133,12 +164,30 @@ def _trail_from_versions(own: State, shared: State, landed: Landed) -> list[Mome
         found[_SortKey(stood.next_version, _LAST_SYNC)] = stood.number, stood.stamp, NOT_KEPT
     # If the store's tags are an earlier set of the history's own, nobody else has changed them.
     tags = shared.tags if shared.tags.stamp in discarded else NO_TAGS
-    moments, issued = [], Counters(0, 0)
+    moments = []
     for number, stamp, graph in map(found.__getitem__, sorted(found)):
-        if graph is not NOT_KEPT:
-            issued = issued.at_least(Counters.of(graph._core))
+        issued = Counters(0, 0) if graph is NOT_KEPT else Counters.of(graph._core)
         moments.append(Moment(stamp, number, stamp, graph, issued, tags))
+    for arrival in sorted(arrivals, key=lambda each: (each.moves, each.next_version)):
+        moments = _with_arrival(moments, arrival, landed)
     return moments
+
+
+def _with_arrival(moments: list[Moment], arrival: Arrival, landed: Landed) -> list[Moment]:
+    """Insert an arrival's moment after those that had landed by then.
+
+    The number does not tell that alone, since an amendment keeps it. But a later sync never shifts
+    a writer's ids by less than an earlier one did.
+    """
+    amount = landed[arrival.moment.id].shift.amount
+    earlier, later = [], []
+    for each in moments:
+        had_landed = each.id in landed and landed[each.id].shift.amount <= amount
+        if had_landed and each.number < arrival.next_version:
+            earlier.append(each)
+        else:
+            later.append(each)
+    return [*earlier, arrival.moment, *later]
 
 
 def _spared_by_unrecorded_drop(own: State, shared: State, number: int) -> tuple[SparedChange, ...]:
