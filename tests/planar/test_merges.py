@@ -235,6 +235,44 @@ def after_all(edits, graph):
     return graphs
 
 
+def described(graph, half):
+    """Name a half by its labels and those of its ends, which do not depend on ids."""
+    labels = graph.half_edges[half], graph.half_edges[graph.twin(half)]
+    return repr((graph.nodes[graph.source(half)], *labels, graph.nodes[graph.target(half)]))
+
+
+def rings_without(graph, left_out):
+    rings = []
+    for node in graph:
+        ring = [described(graph, half) for half in graph.rotation(node)]
+        ring = [each for each in ring if each not in left_out]
+        turned = min((ring[at:] + ring[:at] for at in range(len(ring))), default=[])
+        rings.append((graph.nodes[node], turned))
+    return sorted(rings)
+
+
+def verdict(base, sides, runs, expected):
+    """Judge the merge of two runs of edits, given as their keys, against making both.
+
+    A side that removes a half leaves no sign of whether its new half came before that or after.
+    So the two sides' new halves may come in either order where they share a corner.
+    """
+    merged = merged_or_none(base, *map(without_faces, sides))
+    if merged is None:
+        return "conflict"
+    if rings_without(merged, ()) == rings_without(expected, ()):
+        return "right"
+    new = set(merged.half_edges) - set(base.half_edges)
+    for halves, run in zip(
+        [new & {*sides[0].half_edges}, new - {*sides[0].half_edges}], runs, strict=True
+    ):
+        flipped = {h for key in run if key[0] == "flip" for h in (key[1], base.twin(key[1]))}
+        placed = {described(merged, h) for h in halves | flipped if h in merged.half_edges}
+        if rings_without(merged, placed) != rings_without(expected, placed):
+            return runs
+    return "either order"
+
+
 def outcomes_of_runs(count, seed):
     """Merge runs of three edits that give one and the same graph, whichever run is made first."""
     rings = [[(x, y), (x, y + 1), (x + 1, y + 1)] for x in range(3) for y in range(2)]
@@ -243,21 +281,22 @@ def outcomes_of_runs(count, seed):
     menus = [list(edits_of(base, tag).items())[1:] for tag in range(100, 106)]
     while found.total() < count:
         keys, edits = zip(*map(rng.choice, menus), strict=True)
+        if any(key[0] == "flip" and key in keys[3:] for key in keys[:3]):
+            continue  # Two who make the same change make it once, and not twice.
         sides = [after_all(run, base) for run in (edits[:3], edits[3:])]
         orders = [after_all(run, base) for run in (edits, edits[3:] + edits[:3])]
         forms = {without_faces(g).canonical_form(labels=True) for made in orders for g in made}
         if all(sides) and all(orders) and len(forms) == 1:
-            merged = merged_or_none(base, *(without_faces(side[0]) for side in sides))
-            is_right = merged and merged.canonical_form(labels=True) in forms
-            found["conflict" if merged is None else "right" if is_right else keys] += 1
+            graphs, runs = [side[0] for side in sides], (keys[:3], keys[3:])
+            found[verdict(base, graphs, runs, orders[0][0])] += 1
     return found
 
 
 def test_longer_runs_of_any_edits_against_making_both():
     count = 1000 if IS_THOROUGH else 60
     found = outcomes_of_runs(count, 0)
-    assert found.keys() <= {"right", "conflict"}
-    assert found["conflict"] <= count / 20
+    assert found.keys() <= {"right", "either order", "conflict"}
+    assert found["right"] >= 0.95 * count
 
 
 @pytest.mark.parametrize("seed", range(4))
