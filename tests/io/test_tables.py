@@ -211,6 +211,13 @@ def test_a_range_after_two_columns_of_names_is_not_the_ends(read, headings, ends
         assert list(read(f"supplier,customer,{headings}{rows}").edges) == [(a, b), (b, c)]
 
 
+def test_a_span_is_told_from_ends_by_its_cells(read):
+    with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
+        graph = read("person,firm,from_year,to_year\nann,7,2001,2005\nbob,9,2003,\n")
+    assert list(graph.edges) == [("ann", "7"), ("bob", "9")]
+    assert list(read("mode,minutes,from_stop,to_stop\nbus,5,1,2\nbus,4,2,1\n")) == ["1", "2"]
+
+
 def test_hinted_ends_need_no_warning_unless_there_are_two_pairs(read):
     assert list(read("day,amount,from_account,to_account\n2024-01-02,5,7,8\n").edges) == [
         ("7", "8")

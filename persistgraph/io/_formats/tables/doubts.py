@@ -5,30 +5,16 @@ SIF, which some of them mention, is Cytoscape's format with rows of `source rela
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from persistgraph.errors import brief
-from persistgraph.io._formats.tables.headings import (
-    NODE_IDS,
-    SOURCES,
-    TARGETS,
-    are_default_names,
-    heading_keyword,
-    hints_in,
-    is_pair,
-)
-from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout, are_words, overlap
+from persistgraph.io._formats.tables.evidence import form, holds, lists_nodes, overlap
+from persistgraph.io._formats.tables.headings import SOURCES, TARGETS, is_pair, words_in
+from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout
 from persistgraph.io._formats.tables.numbers import counts_up, is_word
 from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in
 
-_HEADING = re.compile(r"[^\W\d]{2,}\d?(?: \w+)?")
 _SIF_RELATIONS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"})
-_SAYS_UNDIRECTED = re.compile(r"\bundirected\b|^% sym\b|\bdirected\W+(?:false|no)\b", re.I | re.M)
-_SAYS_DIRECTED = re.compile(r"\bdirected\b(?!\W+(?:false|no)\b)|\btwice\b|\bboth\b", re.I)
-_UNDIRECTED_CELLS = {"type": {"undirected"}, "directed": {"false", "0", "no"}}
-_UNDIRECTED_CELLS |= {"direction": {"undirected"}, "undirected": {"true", "1", "yes"}}
 
 
 def of_skipped_lines(
@@ -60,7 +46,7 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
         return
     sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
     if layout.names:
-        yield from _of_named_ends(layout, layout.names, sources, targets, len(rows))
+        yield from _of_named_ends(layout, layout.names, rows, sources | targets)
     elif layout.source == 0:
         yield from _of_names_in_later_columns([cells for _, cells in rows], sources, targets)
     whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
@@ -70,33 +56,25 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
 
 def of_row_numbers(rows: list[Row]) -> Iterator[str]:
     is_count = len(rows) > 2 and counts_up(column_in(rows, 0))
-    if is_count and (are_words(rows) or overlap(rows, 1) > max(overlap(rows, 0), 0.4)):
+    if is_count and (holds(rows, is_word, 1, 2) or overlap(rows, 1) > max(overlap(rows, 0), 0.4)):
         yield "the first column may only number the rows: if so, pass source=1 and target=2"
 
 
 def _of_named_ends(
-    layout: Layout, names: list[str], sources: set[str], targets: set[str], count: int
+    layout: Layout, names: list[str], rows: list[Row], nodes: set[str]
 ) -> Iterator[str]:
-    ends = [names[at] for at in (layout.source, layout.target)]
+    ends = source, target = [names[layout.source], names[layout.target]]
     taken = f"{brief(ends)} were taken as the ends: see source= and target="
+    has_more = any(names[max(layout.source, layout.target) + 1 :])
     if not layout.guessed:
         # `node1,node2,5` names the ends, but above `node3,node4,6` it is just like an edge.
-        nodes, others = sources | targets, set(names) - set(ends)
-        is_alike = is_word(ends[0]) and _digits_masked(ends[0]) in map(_digits_masked, nodes)
-        may_be_edge = nodes.issuperset(ends) or (is_alike and not any(map(is_word, others)))
-        if is_pair(ends) and not layout.commented and may_be_edge:
+        is_alike = is_word(source) and form(source) in map(form, nodes)
+        is_alike = is_alike and not any(map(is_word, {*names} - {*ends}))
+        if is_pair(ends) and not layout.commented and (is_alike or nodes.issuperset(ends)):
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
-    elif (
-        len(sources) == count
-        and sources.isdisjoint(targets)
-        and heading_keyword(ends[0]) in NODE_IDS
-    ):
-        yield f"{taken}; or if this is a table of nodes, {NODES_REMEDY}"
-    elif (
-        any(names[max(layout.source, layout.target) + 1 :])
-        or hints_in(ends[0]) & TARGETS
-        or hints_in(ends[1]) & SOURCES
-    ):
+    elif lists_nodes(names, rows) and layout.source == 0:
+        yield f"{taken}; {NODES_REMEDY}"
+    elif has_more or words_in(source) & TARGETS or words_in(target) & SOURCES:
         yield taken
 
 
@@ -117,59 +95,3 @@ def _of_names_in_later_columns(
             "further columns name nodes too, as in an adjacency list, and were read as "
             "attributes: see source= and target="
         )
-
-
-def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], spaced: bool) -> bool:
-    """Tell whether the first row, which was read as the first of these edges, may be a header."""
-    if len(rows) < 2 or len(sources) < 2:
-        return False
-    first, below = rows[0][1], rows[1:]
-    if first == ["0", "1", "2"] and len(below) > 1 and all("." in cells[-1] for _, cells in below):
-        return True  # These are pandas' default headings, above a column of weights.
-    if any(end in column[1:] for end in (sources[0], targets[0]) for column in (sources, targets)):
-        return False
-    other_ends = column_in(below, 0) + column_in(below, 1)
-    is_unlike = not {*map(_digits_masked, first[:2])} & {*map(_digits_masked, other_ends)}
-    # If nodes repeat in the other rows, it is suspicious that the first row's never do.
-    if len({*sources[1:], *targets[1:]}) < 2 * (len(sources) - 1):
-        counts_edges = str(len(sources) - 1) in first
-        return is_unlike or counts_edges or are_default_names(first) or not first[0].isdigit()
-    # No other node repeats either, so new names prove nothing. Go by how the row's cells look.
-    if not all(map(is_word, filter(None, first))):
-        return is_unlike and are_default_names(first)
-    go_together = is_pair(first) or (len(first[0]) > 4 and first[0][:4] == first[1][:4])
-    return is_unlike and (
-        (go_together and len(first[0]) > 1 and not first[0].isupper())
-        or are_default_names(first)
-        or (any(map(hints_in, first[:2])) and not any(map(hints_in, other_ends)))
-        or (not spaced and len(below) > 1 and all(map(_HEADING.fullmatch, first[:2])))
-    )
-
-
-def _digits_masked(cell: str) -> str:
-    return re.sub(r"\d+", "0", cell.casefold())
-
-
-def comments_above(lines: Lines, rows: list[Row]) -> str:
-    return "\n".join(lines.lines[: rows[0][0] - 1] if rows else ())
-
-
-def text_says_undirected(text: str) -> bool:
-    return bool(_SAYS_UNDIRECTED.search(text)) and not _SAYS_DIRECTED.search(text)
-
-
-def cells_say_undirected(names: list[str], columns: Sequence[Sequence[str]]) -> bool:
-    return any(
-        not words.isdisjoint(map(str.casefold, set(cells)))
-        for name, cells in zip(names, columns, strict=False)
-        if (words := _UNDIRECTED_CELLS.get(name.casefold()))
-    )
-
-
-def of_direction(sources: list[Any], targets: list[Any]) -> str:
-    """Word the warning that edges are undirected, with the class that would keep every row."""
-    pairs = set(map(frozenset, zip(sources, targets, strict=True)))
-    into = "Graph" if len(pairs) == len(sources) else "MultiGraph"
-    return (
-        f"the file says that edges are undirected, and they were read as directed: pass into={into}"
-    )

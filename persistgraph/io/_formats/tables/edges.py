@@ -12,9 +12,10 @@ from persistgraph._values.kinds import Kind
 from persistgraph._values.labels import KEEP
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._collect import Collector, NodeType
-from persistgraph.io._formats.tables import checks, doubts, matrix
+from persistgraph.io._formats.tables import checks, direction, doubts, matrix
 from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
 from persistgraph.io._formats.tables.delimiters import find_delimiter
+from persistgraph.io._formats.tables.header import may_be_header
 from persistgraph.io._formats.tables.headings import OWN_HEADER, Column
 from persistgraph.io._formats.tables.layout import Layout, find_layout
 from persistgraph.io._formats.tables.nodes import add_node_table
@@ -89,11 +90,7 @@ def read(
     )
     ends, is_spaced = (collector.sources, collector.targets), delimiter == SPACE
     is_unsure = guessing and header is None and layout.names is None and layout.source == 0
-    if (
-        is_unsure
-        and collector.node_count() > declared
-        and doubts.may_be_header(rows, *ends, is_spaced)
-    ):
+    if is_unsure and collector.node_count() > declared and may_be_header(rows, *ends, is_spaced):
         file.warn(f"{brief(rows[0][1])} was read as an edge but may be a header: see header=")
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
     table.check_types(types, known_columns)
@@ -153,18 +150,18 @@ class _EdgeTable:
         self, collector: Collector, *, spreadsheet: bool, is_explicit: bool, class_unknown: bool
     ) -> None:
         """Add the ends to the collector, and keep the other cells."""
-        layout, above = self.layout, doubts.comments_above(self.lines, self.first_rows)
+        layout, above = self.layout, direction.comments_above(self.lines, self.first_rows)
         collector.directed = self.arrow is not False
-        says_undirected = collector.directed and doubts.text_says_undirected(above)
+        says_undirected = collector.directed and direction.text_says_undirected(above)
         for numbers, rows in self._batches(spreadsheet, is_explicit):
             columns = list(zip(*rows, strict=True))
-            says_undirected |= doubts.cells_say_undirected(layout.names or [], columns)
+            says_undirected |= direction.cells_say_undirected(layout.names or [], columns)
             if all(columns[layout.source]) and all(columns[layout.target]):
                 self._add_edges(collector, numbers, columns)
             else:
                 self._add_edges_and_nodes(collector, zip(numbers, rows, strict=True))
         if class_unknown and says_undirected:
-            self.file.warn(doubts.of_direction(collector.sources, collector.targets))
+            self.file.warn(direction.warning(collector.sources, collector.targets))
         if class_unknown and above.startswith("% bip "):
             self.file.warn(
                 "the file numbers each of its sides from 1, and equal numbers were made one node"

@@ -15,7 +15,7 @@ from persistgraph._values.kinds import Kind
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._collect import Collector, NodeType
 from persistgraph.io._formats.tables.delimiters import find_delimiter, usual_delimiter
-from persistgraph.io._formats.tables.headings import begins_a_series, is_header
+from persistgraph.io._formats.tables.headings import is_header, is_series
 from persistgraph.io._formats.tables.numbers import (
     counts_up,
     is_blank,
@@ -130,14 +130,14 @@ def check_not_matrix(lines: Lines, sample: list[Row], warn: Warn) -> None:
     is_matrix = (
         looks_like_matrix(rows, whole) or looks_like_matrix(inner, whole) or _is_crosstab(rows)
     )
-    names_ends = is_header(sample[0][1], None, None)
+    names_ends = is_header(sample[0][1])
     doubt = (
         "this looks like an adjacency matrix: pass format='matrix'; "
         "or if its rows are edges, source=0 and target=1"
     )
     if _headings_name_rows(rows) or (is_matrix and not names_ends):
         raise FormatError(doubt, line=sample[0][0])
-    if is_matrix and (begins_a_series(top) or not is_header(top[:2], None, None)):
+    if is_matrix and (is_series(top[:3]) or not is_header(top[:2])):
         warn(doubt)
 
 

@@ -15,7 +15,7 @@ from persistgraph.io._formats.tables.headings import (
     TITLE_ROWS,
     Column,
     columns_named,
-    heading_keyword,
+    keyword,
 )
 from persistgraph.io._formats.tables.numbers import counts_up, is_word
 from persistgraph.io._formats.tables.rows import SPACE, Lines, Row
@@ -84,7 +84,7 @@ def _column_referred_to(
         return [cells[at] for cells in rows if at < len(cells)]
 
     likely_ids = column(likely)
-    may_be_row_numbers = heading_keyword(names[likely]) not in NODE_IDS and counts_up(likely_ids)
+    may_be_row_numbers = keyword(names[likely]) not in NODE_IDS and counts_up(likely_ids)
     for at, count in found.most_common():
         ids = column(at)
         if len(set(ids)) < len(rows) or ids == likely_ids:

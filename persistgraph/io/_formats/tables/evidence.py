@@ -1,0 +1,52 @@
+"""What the cells of a table's first rows say about its columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from persistgraph.io._formats.tables.headings import NODE_IDS, keyword
+from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
+from persistgraph.io._formats.tables.rows import Row, column_in
+
+
+def holds(rows: list[Row], test: Callable[[str], object], *columns: int) -> bool:
+    """Tell whether each of these columns has filled cells, and all of those pass a test."""
+    filled = [list(filter(None, column_in(rows, at))) for at in columns]
+    return all(cells and all(map(test, cells)) for cells in filled)
+
+
+def is_measure(cell: str) -> bool:
+    """Tell whether a cell is a fraction, a date or a time, as few nodes are."""
+    is_time = re.match(r"\d{1,4}[-/:]\d|\d\d?\.\d\d?\.\d{4}", cell)
+    return bool(is_time) or (is_number(cell) and not cell.isdigit())
+
+
+def is_range(start: str, stop: str) -> bool:
+    """Tell whether two cells could bound a span, which may be open."""
+    if start.isdigit() and stop.isdigit():
+        return (len(start), start) <= (len(stop), stop)
+    return is_measure(start) or not (start and stop)
+
+
+def form(cell: str) -> str:
+    """Mask a cell's digits, so that `node3` and `node14` have the same form."""
+    return re.sub(r"\d+", "0", cell.casefold())
+
+
+def overlap(rows: list[Row], first: int) -> float:
+    """Return the share of values that a column and the next have in common, as ends do."""
+    one, other = ({*column_in(rows, at)} - {""} for at in (first, first + 1))
+    return len(one & other) / (len(one | other) or 1)
+
+
+def is_numbered(rows: list[Row]) -> bool:
+    """Tell whether the first column counts up, and two columns of words that recur follow it."""
+    is_count = len(rows) > 1 and counts_up(column_in(rows, 0))
+    return is_count and holds(rows, is_word, 1, 2) and overlap(rows, 1) > 0
+
+
+def lists_nodes(names: list[str], rows: list[Row]) -> bool:
+    """Tell whether the first column has ids, each only once, that the next does not refer to."""
+    ids, refers = column_in(rows, 0), overlap(rows, 0) and "label" not in map(keyword, names)
+    return keyword(names[0]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
