@@ -140,6 +140,21 @@ def test_what_would_not_come_back_is_refused(again):
         again(Slotted(1), [Upgrade(Slotted, lambda fields: {"number": fields["number"] + 1})])
 
 
+def test_an_attribute_derived_from_a_scaled_field_is_not_read_back_wrong(again):
+    @dataclass
+    class Length:
+        size: int
+        factor: int
+
+        def __post_init__(self):
+            self.size *= self.factor
+            self.text, self.token = f"{self.size} m", object()
+
+    assert again(Length(2, 1), [Length]).text == "2 m"
+    with pytest.raises(pg.FormatError, match="other attributes"):
+        again(Length(2, 1000), [Length])
+
+
 def test_a_file_refuses_nodes_that_would_load_as_one():
     codec = Codec(range, "range", len, range)
     with pytest.raises(pg.FormatError, match="would load as one"):

@@ -200,6 +200,11 @@ class Encoder:
         assert described is not None
         fields, unset = described.values(value), described.unset(value)
         encoded = dict(zip(fields, self._encode_all(fields.values(), depth, True), strict=True))
+        if described.derives_wrongly(value, lambda: self.decode(encoded, depth, True), equal):
+            raise Unsavable(
+                f"{brief(value)} would load again with other attributes, as its class changes a "
+                "field and derives them from it: make them fields, or give the class a Codec"
+            )
         return {"$record": [name, encoded, unset] if unset else [name, encoded]}
 
     def _encode_unknown(self, value: Any, depth: int) -> Any:

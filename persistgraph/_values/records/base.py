@@ -101,6 +101,27 @@ class RecordClass:
             return with_fields_set(self._constructed(values), values)
         return with_fields_set(object.__new__(self.cls), {**self._defaults(), **values})
 
+    def derives_wrongly(self, record: Any, copied_fields: Callable[[], Any], same: Same) -> bool:
+        """Tell whether `restored` would give a wrong value to an attribute that is no field.
+
+        That happens if the constructor scales a field, say, and derives the attribute from that.
+        """
+        others = getattr(record, "__dict__", {}).keys() - {*self.fields} - self.properties
+        if not (others and self._constructible):
+            return False
+        try:
+            values = copied_fields()
+            made = self._constructed(values)
+        except Exception:  # The class is the user's. Reading the record back reports the error.
+            return False
+        if all(
+            same(getattr(made, name), values[name]) for name in values if name in self.arguments
+        ):
+            return False
+        return not all(
+            same(vars(made)[name], vars(record)[name]) for name in others & {*vars(made)}
+        )
+
     def _defaults(self) -> dict[str, Any]:
         return {}
 
