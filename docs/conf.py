@@ -26,6 +26,7 @@ autosummary_ignore_module_all = False
 # A constant has no docstring of its own.
 autosummary_context = {
     "value_notes": {
+        "__version__": "The release's number, as text.",
         "ABSENT": "In a conflict, the value of a node, edge or attribute that is not there.",
         "ENGINE": "The engine in use: ``'compiled'`` or ``'portable'``.",
         "BOOLEAN": "The semiring of *or* and *and*: whether there is a path.",

@@ -62,7 +62,7 @@ class Syncing:
             # A limit applies to one writer, and not to the shared history.
             writer.head["limit"] = None
             state = own
-        past = Past(sealed=state.next_version, pulled=self._pulled, visits=own.past.visits)
+        past = Past(synced_below=state.next_version, pulled=self._pulled, visits=own.past.visits)
         state = (
             state._replace(layers=own.layers, trail=own.trail).within_limit()._replace(past=past)
         )

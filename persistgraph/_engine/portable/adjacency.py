@@ -141,7 +141,7 @@ def detach(table: Table, neighbor: Any, number: int) -> Table:
     return _put(table, neighbor, next(iter(rest.values())) if len(rest) == 1 else rest, False)
 
 
-def sealed(table: dict[Any, Any], has_bundles: bool) -> Table:
+def table_of(table: dict[Any, Any], has_bundles: bool) -> Table:
     """Turn a dict that was filled in place, oldest edge first, into a table."""
     wide = len(table) > SMALL
     if has_bundles:

@@ -7,7 +7,7 @@ from itertools import repeat
 from typing import Any, cast
 
 from persistgraph._engine.interface import EdgeColumns, NodeColumns
-from persistgraph._engine.portable.adjacency import Edge, sealed
+from persistgraph._engine.portable.adjacency import Edge, table_of
 from persistgraph._engine.portable.tables import IN, OUT, Node
 from persistgraph._values.freezing import Attrs
 from persistgraph._values.kinds import Kind
@@ -45,7 +45,7 @@ def filled(
         else:
             repeats.append(len(stored) + len(repeats))
     finished = [
-        (name, number, label, sealed(out, bundles), sealed(incoming, bundles))
+        (name, number, label, table_of(out, bundles), table_of(incoming, bundles))
         for name, number, label, out, incoming in table.values()
     ]
     return finished, stored, repeats

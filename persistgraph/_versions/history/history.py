@@ -154,7 +154,7 @@ class History(HistoryReads[G]):
         record = record.with_details(change=None)
         if self._is_replaceable():
             return self._replacing(record)
-        if self.version < self._state.past.sealed:
+        if self.version < self._state.past.synced_below:
             details = new_details(old.details.author, old.details.meta)
             return self._append(new_record(record.graph, message, self.version, None, details))
         return self._append(record._replace(parent=self.version) if old.parent is None else record)
@@ -163,7 +163,7 @@ class History(HistoryReads[G]):
         """Tell whether no tag, successor or other writer depends on the current version."""
         state, number = self._state, self.version
         in_use = number in state.tags.counts or state.tree.has_successor(number)
-        return not in_use and number >= state.past.sealed
+        return not in_use and number >= state.past.synced_below
 
     def _checked_for_commit(self, graph: G) -> G:
         """Check a graph's class and ids, and return it with the history's layers."""

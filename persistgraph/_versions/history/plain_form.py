@@ -102,7 +102,7 @@ def pack(state: State, can_keep: Callable[[Any], bool]) -> Plain:
         "tags": sorted(state.tags.numbers.items()),
         "tags_stamp": stamp_text(state.tags.stamp),
         **{key: getattr(state.past, key).joined() for key in _STAMPS},
-        "sealed": state.past.sealed,
+        "sealed": state.past.synced_below,
         "moves": state.past.moves,
         "partial": state.past.partial,
         "stood": tuple(state.past.stood) if state.past.stood else None,
@@ -130,8 +130,8 @@ def unpack(plain: Plain) -> State:
     if "spared" not in plain:
         stamps["spared"] = stamps["pulled"]
     stood = Position(*plain["stood"][:3]) if plain.get("stood") else None
-    past = Past(**stamps, sealed=plain.get("sealed", 0), partial=plain.get("partial"), stood=stood)
-    past = past._replace(moves=plain.get("moves", 0))
+    counts = {"synced_below": plain.get("sealed", 0), "moves": plain.get("moves", 0)}
+    past = Past(**stamps, **counts, partial=plain.get("partial"), stood=stood)
     return with_trail(state_of_head(plain, tree, tags)._replace(past=past), plain)
 
 

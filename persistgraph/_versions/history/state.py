@@ -47,9 +47,9 @@ class Past(NamedTuple):
     outgrown: Stamps = Stamps()  # Versions that the limit dropped, and replaced sets of tags.
     amended: Stamps = Stamps()  # Versions that an amendment or a coalesced commit replaced.
     withdrawn: Stamps = Stamps()  # Versions dropped on purpose, and not by the limit.
-    # Versions below this number are *sealed*: they have been synced, so other writers may have
-    # built on them, and an amendment must not replace them.
-    sealed: int = 0
+    # Versions below this number have been synced. Other writers may have built on them, so an
+    # amendment must not replace them.
+    synced_below: int = 0
     # Set if the history lacks some of a store's versions, as after `load(last=...)`. It has the
     # store's id, and a number that all the missing versions are below.
     partial: tuple[int, int] | None = None
