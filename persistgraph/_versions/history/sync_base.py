@@ -145,10 +145,13 @@ def _trail_from_versions(own: State, shared: State, landed: Landed) -> list[Mome
     arrivals = [
         each.arrival for each in landed.values() if each.arrival and each.arrival.precedes(own)
     ]
-    is_base_known = arrivals or any(moment.id in landed for moment in moments_up_to(own.trail))
-    if not is_base_known and any(
-        record.details.change in discarded for record in shared.versions.values()
-    ):
+    # A commit that was rebased and has since been discarded may be the base, whose graph is then
+    # lost. It is not if it landed before an arrival. `landed` has the receipts' ids in their order.
+    rebased = {record.details.change for record in shared.versions.values()} & discarded
+    arrived = {each.moment.id for each in arrivals}
+    since_arriving = takewhile(lambda id: id not in arrived, reversed(list(landed)))
+    has_synced_since = any(moment.id in landed for moment in moments_up_to(own.trail))
+    if not (has_synced_since or rebased.isdisjoint(since_arriving)):
         raise DivergedError(_BASE_LOST)
     found = {
         _SortKey(number, _DISCARDED): (number, record.stamp, record.graph)
