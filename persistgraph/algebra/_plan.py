@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any, Final, TypeVar
 
 from persistgraph._utilities.search import postorder
@@ -31,6 +30,7 @@ class Plan:
         self, ops: list[int], lefts: list[int], rights: list[int], vertices: list[Any]
     ) -> None:
         self.ops, self.lefts, self.rights, self.vertices = ops, lefts, rights, vertices
+        self.index: dict[Any, int] = {}  # Each vertex's place in `vertices`.
         self.parts: list[Any] = []  # The subexpressions, but not the root, which owns the plan.
         self.labels: dict[int, Any] = {}
 
@@ -41,10 +41,6 @@ class Plan:
         """Yield `(place, op, left, right)`, parents first."""
         places = reversed(range(len(self.ops)))
         return zip(places, *map(reversed, (self.ops, self.lefts, self.rights)), strict=True)
-
-    @cached_property
-    def index(self) -> dict[Any, int]:
-        return {vertex: at for at, vertex in enumerate(self.vertices)}
 
     def upwards(self, empty: T, vertex: Callable[[int], T], join: Callable[[T, T], T]) -> list[T]:
         """Work out a value for each part, treating connect as overlay."""
