@@ -17,6 +17,7 @@ import pydantic
 import pytest
 
 import persistgraph
+from persistgraph.interop import to_frames
 
 HERE = Path(__file__).parent
 PACKAGES = [m.name for m in pkgutil.iter_modules(persistgraph.__path__) if m.name[0] != "_"]
@@ -158,3 +159,9 @@ def test_importing_loads_no_extra():
         "tqdm",
     }
     assert not {*extras, "numpy", "pandas", "attr", "pydantic"} & set(loaded)
+
+
+def test_a_missing_library_that_no_extra_installs_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "polars", None)
+    with pytest.raises(ImportError, match="this needs polars: pip install polars"):
+        to_frames(persistgraph.Graph([(1, 2)]), backend="polars")
