@@ -4,6 +4,7 @@ import enum
 import pickle
 import pickletools
 import shutil
+import zlib
 from pathlib import Path, PurePosixPath
 
 import pytest
@@ -14,6 +15,7 @@ from persistgraph.io import Store
 from persistgraph.planar import PlanarGraph
 from persistgraph.terms import Branch, Leaf, Ptr, Term
 from tests.support.records import LINKS, ModelLink
+from tests.support.stores import run_sql, saved
 from tests.support.strategies import exactly, same_history
 from tests.support.values import (
     every_class_with_every_value,
@@ -169,3 +171,26 @@ def test_flags_paths_and_unset_fields():
     found = pg.read(FORM_3 / "values.pg.json", codecs=[Right, ModelLink])
     assert found == graph_with_newer_values()
     assert found.label["link"].model_fields_set == {"km"}
+
+
+def test_a_delta_in_form_1_drops_edges_by_number_and_nodes_by_name():
+    graph = pg.DiGraph([("a", "b"), ("b", "c")])
+    state = pg.History(graph).commit(graph.remove_node("c")).__getstate__()
+    state["version"] = 1
+    state["versions"][1]["delta"] = {"drop_edges": [1], "drop_nodes": ["c"], "next": (3, 2)}
+    history = pg.History.__new__(pg.History)
+    history.__setstate__(state)
+    assert history.current == pg.DiGraph([("a", "b")])
+    assert history.undo().current == graph
+
+
+def test_a_stored_delta_that_drops_a_missing_node_is_damage(tmp_path):
+    graph, path = pg.Graph(nodes=range(100)), tmp_path / "history.db"
+    saved(path, pg.History(graph).commit(graph.remove_node(0)))
+    [(old_body,)] = run_sql(path, "SELECT body FROM parts WHERE kind = 'delta'")
+    data = b'j{"drop_nodes": [700], "next": [100, 0]}'
+    crc = zlib.crc32(b"delta1" + data)
+    run_sql(path, "UPDATE parts SET body = ? WHERE kind = 'delta'", crc.to_bytes(4) + data)
+    run_sql(path, "UPDATE state SET checksum = checksum + ?", crc - int.from_bytes(old_body[:4]))
+    with Store(path) as store, pytest.raises(pg.FormatError, match=r"damaged.*node number 700"):
+        store.load()

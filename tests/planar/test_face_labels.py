@@ -306,3 +306,49 @@ def test_a_cleared_label_beside_a_join():
     for first, wall in (opened, half(4, 1)), (plan.set_face(half(2, 1), "garden"), half(2, 1)):
         h = pg.History(plan).commit(first).commit(first.remove_edge(wall))
         assert h.revert(1).current == plan.remove_edge(wall)
+
+
+def triangle_and_side():
+    graph, _ = PlanarGraph.from_faces({"hall": [1, 2, 3]})
+    (hall,) = (face for face in graph.faces() if face.label == "hall")
+    return graph, hall.edges[0]
+
+
+def test_a_patch_cannot_label_the_face_of_a_missing_edge():
+    graph, side = triangle_and_side()
+    patch = pg.diff(graph, graph.set_face(side, "den"))
+    with pytest.raises(pg.PatchError, match="whose face it labels, is missing"):
+        patch.apply(graph.remove_edges(graph.edges))
+
+
+def test_a_patch_cannot_give_two_labels_to_faces_that_are_now_one():
+    two_nodes = PlanarGraph().new_node()[0].new_node()[0]
+    a, b = two_nodes.nodes
+    loop, half = two_nodes.new_edge(a, a)
+    patch = pg.diff(loop, loop.set_face(half, "in").set_face(loop.twin(half), "out"))
+    with pytest.raises(pg.PatchError, match="would have two labels"):
+        patch.apply(two_nodes.add_edge(a, b))
+
+
+def test_a_patch_from_a_file_cannot_label_the_face_of_an_edge_that_it_removes(tmp_path):
+    graph, _ = triangle_and_side()
+    path = tmp_path / "patch.pg.json"
+    pg.write(pg.diff(graph, graph.remove_edges(graph.edges)), path)
+    data = json.loads(path.read_text())
+    data["new"]["faces"] = data["old"]["faces"]
+    path.write_text(json.dumps(data))
+    with pytest.raises(pg.PatchError, match="whose face it labels, is missing"):
+        pg.read(path).apply(graph)
+
+
+def test_patches_that_disagree_about_a_face_do_not_compose():
+    graph, side = triangle_and_side()
+    first, second = (pg.diff(graph, graph.set_face(side, name)) for name in ("den", "lobby"))
+    with pytest.raises(pg.PatchError, match="the second patch expects the face of EdgeId"):
+        first.then(second)
+
+
+def test_a_label_that_cannot_be_saved_is_traced_to_its_face(tmp_path):
+    graph, side = triangle_and_side()
+    with pytest.raises(pg.FormatError, match=r"the label of the face of EdgeId.*Room"):
+        pg.write(graph.set_face(side, Room("den")), tmp_path / "plan.pg.json")

@@ -265,3 +265,23 @@ def test_close_directions_are_ordered_exactly(scale, east, north):
     assert list(map(p.target, p.rotation(remap.node("hub")))) == clockwise
     with pytest.raises(ValueError, match="lies on another"):
         PlanarGraph.from_positions(star, {**where, "hub": (0, 0), 1: [3 * x for x in where[0]]})
+
+
+def test_rotations_with_parallels_are_refused_if_every_pairing_crosses():
+    rotations = {u: list("xyz") for u in "abc"} | {v: list("abc") for v in "xyz"}
+    rotations["a"].insert(0, "x")
+    rotations["x"].insert(0, "a")
+    with pytest.raises(pg.NotPlanarError, match="cannot be paired up without a crossing"):
+        PlanarGraph.from_rotations(rotations)
+
+
+def test_a_context_is_refused_if_a_new_edge_lies_across_its_place():
+    square, remap = PlanarGraph.from_positions(SQUARE, CORNERS)
+    a, b, c, d = map(remap.node, range(4))
+    side = square.edges_between(a, b)[0].id
+    with_diagonal, diagonal = square.new_edge(a, c, at_source=after(side))
+    with_middle, middle, *_ = with_diagonal.split_edge(diagonal)
+    context, rest = with_middle.match(middle)
+    crossed = rest.add_edge(b, d, at_source=after(rest.edges_between(b, c)[0].id))
+    with pytest.raises(pg.NotPlanarError, match="cross"):
+        crossed.add_context(context)
