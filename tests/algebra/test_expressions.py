@@ -1,3 +1,4 @@
+import copy
 import pickle
 from itertools import combinations, product
 from unittest import mock
@@ -224,3 +225,14 @@ def test_the_sort_key_orders_labels_of_any_types():
     for x, y in combinations(in_order, 2):
         assert x.sort_key() <= y.sort_key()
         assert (x.sort_key() == y.sort_key()) == (x == y)
+
+
+@pytest.mark.parametrize("times", [2, 3, 5, 6, 7])
+def test_a_shared_labelled_edge_counts_as_often_as_it_stands(times):
+    shared = ga.connect(vertex(1), vertex(2), 10, ga.COUNT)
+    assert ga.overlays([shared] * times).to_graph().edges[1, 2] == 10 * times
+
+
+def test_the_parts_of_a_sort_key_can_be_copied():
+    key = edge(1, 2).sort_key()
+    assert tuple(map(copy.copy, key)) == key

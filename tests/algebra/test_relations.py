@@ -136,3 +136,9 @@ def test_the_closure_of_an_automaton_is_its_language():
 def test_a_negative_cycle_has_no_closure():
     with pytest.raises(ValueError, match="length -1"):
         ga.closure(pg.DiGraph([(1, 2, 1), (2, 1, -2)]), ga.DISTANCE)
+
+
+def test_a_cycle_of_negative_length_leaves_no_best_path():
+    g = pg.DiGraph([("a", "a", (-1, ("loop",)))])
+    with pytest.raises(ValueError, match=r"the cycle \('loop',\) improves every path"):
+        ga.closure(g, ga.BestPath())

@@ -7,6 +7,7 @@ import threading
 import time
 import weakref
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
 
 import networkx as nx
@@ -19,6 +20,7 @@ from persistgraph.planar import PlanarGraph
 from tests.support.interrupts import interrupt, needs_timers
 from tests.support.model import CLASSES
 from tests.support.networks import WEIGHTS, edited, grid, in_networkx, next_version, true_distances
+from tests.support.records import MutableLink
 from tests.support.strategies import name_of
 
 every_class = pytest.mark.parametrize("cls", [*CLASSES, PlanarGraph])
@@ -197,3 +199,22 @@ def test_an_interrupted_search_spoils_nothing():
 def test_a_path_in_a_graph_that_a_function_gives():
     assert alg.has_path(lambda n: [n + 3], 0, 9)
     assert not alg.has_path(lambda n: [(n + 2) % 6], 0, 3)
+
+
+def test_a_successor_function_may_lead_nowhere_near_the_target():
+    with pytest.raises(pg.NoPathError, match="no path leads from 0 to 7"):
+        alg.shortest_path(lambda node: [(node + 1) % 5], 0, 7)
+
+
+def test_a_negative_weight_on_a_twin_is_refused_with_its_own_direction():
+    g = pg.HalfEdgeGraph(pg.Graph(nodes="ab"))
+    a, b = g.nodes
+    g = g.add_edge(a, b, {"km": 1}, {"km": -1})
+    with pytest.raises(ValueError, match=r"edge \(NodeId\(1\), NodeId\(0\)\) has the weight -1"):
+        alg.distances(g, a, weight="km")
+
+
+def test_weights_that_cannot_be_added_raise_pythons_own_error():
+    g = pg.DiGraph([(1, 2, MutableLink(km=0.5)), (2, 3, MutableLink(km=Decimal(1)))])
+    with pytest.raises(TypeError, match=r"unsupported operand.*Decimal"):
+        alg.distances(g, 1, weight="km")

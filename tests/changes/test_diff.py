@@ -8,6 +8,7 @@ from datetime import date
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 
@@ -224,3 +225,25 @@ def test_a_change_shows_even_where_a_label_is_cut_short(make):
     before, after = str(pg.diff(old, new)).split(" -> ")
     assert "X" in before
     assert "Y" in after
+
+
+def test_get_finds_an_undirected_edge_from_either_end():
+    added = pg.diff(pg.Graph(), pg.Graph([(1, 2, "road")])).added_edges
+    assert added.get((1, 2)) == "road"
+    assert added.get((2, 1)) == "road"
+    assert added.get((1, 3), "none") == "none"
+
+
+def test_patches_that_add_different_nodes_differ():
+    empty = pg.Graph()
+    assert pg.diff(empty, empty.add_node(1)) != pg.diff(empty, empty.add_node(2))
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [(pd.NA, None), (pd.NaT, None), (np.array([[1, 2], [3, 4]]), [[1, 2], [3, 4]])],
+    ids=["NA", "NaT", "array"],
+)
+def test_to_dict_gives_missing_values_and_arrays_as_json(label, expected):
+    data = pg.diff(pg.Graph(label="old"), pg.Graph(label=label)).to_dict()
+    assert json.loads(json.dumps(data))["label"] == {"old": "old", "new": expected}

@@ -142,3 +142,9 @@ def test_a_sender_can_neither_revive_an_id_nor_use_them_up(sent, given):
     graph = pg.MultiGraph([(1, 2)]).remove_edge(1, 2)
     patch = pg.Patch.from_dict({"edges": {"added": [{**EDGE, "id": sent}]}}, pg.MultiGraph)
     assert list(patch.apply(graph).edges) == [list(pg.MultiGraph([(1, 2)] * 6).edges)[given]]
+
+
+def test_a_key_that_json_cannot_have_is_refused():
+    data = {"nodes": {"added": [{"id": 1, "label": {(1, 2): "pair"}}]}}
+    with pytest.raises(pg.FormatError, match=r"added\[0\].label: \(1, 2\) is no key of a JSON"):
+        pg.Patch.from_dict(data, pg.Graph)

@@ -212,3 +212,21 @@ def test_maps_act_as_dicts(engine, numbers, seed):
             assert changed <= set(table.changed_keys(other))
     with pytest.raises(KeyError):
         table[12345]
+
+
+def test_setting_a_key_of_a_column_to_none_removes_it(engine):
+    column = engine.new_column([1, 2], [10, 20])
+    assert dict(column.set(1, None).set(3, 30).items()) == {2: 20, 3: 30}
+    assert dict(column.items()) == {1: 10, 2: 20}
+
+
+def test_a_mark_can_be_changed_and_put_back_among_many_unrelated_marks(engine):
+    draft = engine.empty(DIGRAPH).draft()
+    for number in range(100):
+        draft.put_node(number, number, None)
+    draft.mark_nodes(0, 99, 5000)
+    for number in range(0, 100, 2):
+        draft.mark_nodes(number, number, 1000 * number)
+    draft.mark_nodes(98, 98, 5098)
+    core = draft.finish()
+    assert [core.node_mark(number) for number in range(96, 100)] == [96000, 5097, 5098, 5099]

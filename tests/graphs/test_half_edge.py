@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import pytest
 
 import persistgraph as pg
@@ -85,3 +88,32 @@ def test_a_context_must_fit(pair):
     context, rest = h.match(a)
     with pytest.raises(ValueError, match="without its twin"):
         rest.add_context(pg.Context(a, None, (), context.out_edges))
+
+
+def test_edges_has_only_the_primary_halves():
+    g = pg.HalfEdgeGraph(pg.Graph([(1, 2)]))
+    (edge,) = g.edges
+    assert tuple(g.nodes) not in g.edges
+    with pytest.raises(pg.EdgeNotFoundError, match="not a primary half: look in half_edges"):
+        g.edges[g.twin(edge)]
+
+
+def test_a_context_is_refused_if_another_edge_has_taken_its_id():
+    g = pg.HalfEdgeGraph(pg.Graph(nodes="ab"))
+    a, b = g.nodes
+    context, _ = g.add_edge(a, b).match(a)
+    with pytest.raises(ValueError, match=r"EdgeId\(0\) is in the graph already"):
+        g.add_edge(b, b).remove_node(a).add_context(context)
+
+
+def test_a_remap_refuses_a_node_that_the_old_graph_lacked():
+    _, remap = pg.HalfEdgeGraph.from_graph(pg.Graph([(1, 2)]))
+    assert repr(remap) == "<Remap of nodes and edges>"
+    with pytest.raises(pg.NodeNotFoundError, match="3"):
+        remap.node(3)
+
+
+def test_a_remap_of_the_users_functions_is_pickled():
+    remap = pickle.loads(pickle.dumps(pg.Remap(str.upper, copy.copy)))
+    assert remap.node("a") == "A"
+    assert remap.edge is copy.copy

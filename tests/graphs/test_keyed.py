@@ -222,3 +222,36 @@ def test_building_leaves_the_collector_as_it_was():
     with pytest.raises(ValueError):
         pg.Graph([(1, None)])
     assert gc.isenabled()
+
+
+@every_class
+def test_a_missing_node_has_no_predecessors_to_list(cls):
+    with pytest.raises(pg.NodeNotFoundError, match="'z'"):
+        cls([(1, 2)]).builder().predecessors("z")
+    with pytest.raises(pg.NodeNotFoundError, match="'z'"):
+        cls([(1, 2)]).predecessors("z")
+
+
+@every_class
+@pytest.mark.parametrize("key", ["ab", ["a", "b"], ("a",), ("a", "b", None, None)], ids=repr)
+def test_only_a_pair_or_a_triple_is_a_key_of_edges(cls, key):
+    edges = cls([("a", "b")]).edges
+    assert key not in edges
+    with pytest.raises(pg.EdgeNotFoundError):
+        edges[key]
+
+
+def test_a_builder_shows_its_class_and_its_size():
+    builder = pg.DiGraph([(1, 2)]).builder()
+    builder.add_edge(2, 3)
+    assert repr(builder) == "<builder of a DiGraph with 3 nodes and 2 edges>"
+
+
+def test_a_builder_keeps_thousands_of_edits_after_an_error():
+    edges = [(node, node + 1) for node in range(2500)]
+    builder = pg.Graph().builder()
+    for edge in edges:
+        builder.add_edges([edge])
+    with pytest.raises(pg.NodeNotFoundError):
+        builder.remove_nodes([0, "missing"])
+    assert builder.build() == pg.Graph(edges)

@@ -247,3 +247,12 @@ def test_a_history_and_a_store(tmp_path):
     assert len(history.current.layer(PARTS)) == 2
     for version in history:
         check_distances(history.checkout(version).current, REACH)
+
+
+def test_components_are_right_after_an_edit_of_most_of_the_graph():
+    path = pg.Graph(pairwise(range(400))).with_layers(PARTS)
+    assert len(path.layer(PARTS)) == 1
+    pairs = path.remove_edges((node, node + 1) for node in range(1, 399, 2)).layer(PARTS)
+    assert len(pairs) == 200
+    assert pairs.connected(0, 1)
+    assert not pairs.connected(1, 2)

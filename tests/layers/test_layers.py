@@ -8,7 +8,15 @@ from hypothesis import given
 
 import persistgraph as pg
 from persistgraph import algorithms as alg
-from persistgraph.layers import Acyclic, Bipartite, EdgeIndex, NodeIndex
+from persistgraph.layers import (
+    Acyclic,
+    Bipartite,
+    Components,
+    Derived,
+    Distances,
+    EdgeIndex,
+    NodeIndex,
+)
 from tests.support.model import CLASSES
 from tests.support.steps import steps
 from tests.support.strategies import RANDOMS, edit, edited, minted
@@ -151,3 +159,17 @@ def test_an_index_reads_as_a_mapping_of_sets():
     assert index[1, 2] - {"a"} == {"b"}
     assert repr(index) == "<index of 3 entries under 2 values>"
     assert repr(index[3]) == "<set of ['c']>"
+
+
+@pytest.mark.parametrize(
+    ("layer", "text"),
+    [
+        (Bipartite(), "<sides of 3 nodes>"),
+        (Components(), "<components of 3 nodes>"),
+        (Derived(lambda node, label, inputs: 1 / 0), "<derived values of 3 nodes>"),
+        (Distances("a", "b", weight="missing"), "<distances from ['a', 'b']>"),
+    ],
+)
+def test_a_state_is_shown_without_being_worked_out(layer, text):
+    g = pg.DiGraph([("a", "b"), ("b", "c")]).with_layers(layer)
+    assert repr(g.layer(layer)) == text

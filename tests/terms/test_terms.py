@@ -104,3 +104,17 @@ def test_a_deep_term_does_not_recurse():
         == 30_000
         == term.shape().count("(")
     )
+
+
+def test_a_tree_that_doubles_too_often_is_refused():
+    tree = Leaf()
+    for _ in range(24):  # This makes 2 ** 25 - 1 parts, or about 34 million.
+        tree = Branch([tree, tree])
+    with pytest.raises(ValueError, match="over 50,000,000 parts: share them with Ptr"):
+        Branch([tree, tree])
+
+
+def test_an_unfolding_shows_the_name_that_its_node_has_in_the_equations():
+    leaf, root_again = Term(CYCLIC).unfold().children
+    assert repr(leaf) == "<Unfolding at x1>"
+    assert repr(root_again) == "<Unfolding at x0>"

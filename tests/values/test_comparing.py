@@ -175,3 +175,64 @@ def test_an_index_groups_missing_values():
     values = [float("nan"), np.float32("nan"), pd.NA, pd.NaT, np.int64(1), 1.0]
     index = pg.Graph(nodes=dict(enumerate(values))).with_layers(NodeIndex()).layer(NodeIndex())
     assert (index[math.nan], index[pd.NA], index[1]) == ({0, 1, 2, 3}, {0, 1, 2, 3}, {4, 5})
+
+
+class ForeignArray:
+    """An array of a library that persistgraph does not know. It compares cell by cell."""
+
+    def __init__(self, cells):
+        self.cells = np.array(cells)
+        self.shape = self.cells.shape
+
+    def __eq__(self, other):
+        return self.cells == other.cells
+
+    def __ne__(self, other):
+        return self.cells != other.cells
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "are_equal"),
+    [
+        ([1, 2], [1, 2], True),
+        ([1, math.nan], [1, math.nan], True),
+        ([1, 2], [1, 3], False),
+        ([1, 1], [1], False),
+        ([1, 2], [1, 2, 3], False),
+    ],
+)
+def test_arrays_of_an_unknown_library_are_equal_if_shapes_and_cells_are(first, second, are_equal):
+    a, b = (pg.Graph(label=ForeignArray(cells)) for cells in (first, second))
+    assert (a == b) is are_equal
+
+
+def test_xarrays_are_equal_if_their_cells_and_dimensions_are():
+    xarray = pytest.importorskip("xarray")
+
+    def graph(cells, dimension):
+        data = xarray.DataArray(cells, dims=dimension)
+        return pg.Graph(nodes={"array": data, "set": data.to_dataset(name="heights")})
+
+    assert graph([1, math.nan], "x") == graph([1, math.nan], "x")
+    assert hash(graph([1, math.nan], "x")) == hash(graph([1, math.nan], "x"))
+    assert graph([1, 2], "x") != graph([1, 3], "x")
+    assert graph([1, 2], "x") != graph([1, 2], "y")
+
+
+class Constant:
+    """It is pickled by its name, and equals every other constant."""
+
+    def __init__(self, name):
+        self.name = name
+
+    def __eq__(self, other):
+        return isinstance(other, Constant)
+
+    def __reduce__(self):
+        return self.name
+
+
+def test_a_merge_carries_over_an_equal_label_that_is_pickled_under_another_name():
+    base = pg.Graph(nodes={0: Constant("OLD")})
+    merged, _ = pg.merge3(base, base.add_node(1), base.set_node(0, Constant("NEW")))
+    assert merged.nodes[0].name == "NEW"

@@ -1,5 +1,7 @@
+import gc
 import pickle
 import threading
+import weakref
 from collections import OrderedDict, defaultdict
 from datetime import date
 from decimal import Decimal
@@ -124,3 +126,21 @@ def test_awkward_labels(make):
         assert hash(g) == hash(same)
     for other in None, 1, np.arange(4), np.zeros((1, 3)), [0, 1, 2]:
         assert g != g.set_edge(1, 2, other)
+
+
+def test_a_mapping_from_a_patch_is_frozen_like_a_dict():
+    added = pg.diff(pg.Graph(), pg.Graph(nodes={"a": 1})).added_nodes
+    label = pg.Graph(label=added).label
+    assert type(label) is pg.Attrs
+    assert label == {"a": 1}
+
+
+def test_the_classes_of_old_labels_are_not_all_kept_alive():
+    def use_a_new_class():
+        cls = type("Passing", (), {})
+        assert isinstance(pg.Graph(label=[cls()]).label[0], cls)
+        return weakref.ref(cls)
+
+    first, *_ = [use_a_new_class() for _ in range(1100)]
+    gc.collect()
+    assert first() is None

@@ -208,3 +208,32 @@ def test_the_order_of_an_ordered_dict_in_a_record_counts():
         "b",
         "a",
     ]
+
+
+@dataclass(frozen=True)
+class Shelf:
+    books: dict
+
+
+def test_an_update_copies_a_dict_that_it_puts_in_a_field():
+    books = {"novels": ["Emma"]}
+    g = pg.Graph(nodes={0: Shelf({})}).update_node(0, {"books": books})
+    books["novels"].append("Persuasion")
+    books["plays"] = []
+    assert g.nodes[0] == Shelf({"novels": ["Emma"]})
+    assert type(g.nodes[0].books) is dict
+
+
+def test_a_record_with_a_large_dict_is_held_as_it_is():
+    shelf = Shelf(dict.fromkeys(range(100)))
+    assert pg.Graph(label=shelf).label is shelf
+
+
+def test_an_update_replaces_a_value_that_a_pydantic_dataclass_would_refuse():
+    @pydantic.dataclasses.dataclass
+    class Road:
+        km: pydantic.PositiveInt
+
+    road = Road(1)
+    road.km = -1
+    assert pg.Graph(nodes={0: road}).update_node(0, {"km": 2}).nodes[0] == Road(2)
