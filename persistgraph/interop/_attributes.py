@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from persistgraph._engine.interface import Core
@@ -12,14 +12,9 @@ from persistgraph._values.freezing import freeze, thaw
 from persistgraph._values.key_names import KeyName
 from persistgraph._values.labels import updated
 from persistgraph._values.records import record_class_of
+from persistgraph.io._names import free_name
 
 _NOTHING: Any = object()
-
-
-def free_name(name: str, taken: Container[Any]) -> str:
-    while name in taken:
-        name += "_"
-    return name
 
 
 def plain_attrs(label: Any) -> dict[Any, Any]:

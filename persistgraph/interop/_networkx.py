@@ -10,14 +10,13 @@ from persistgraph._utilities.extras import require
 from persistgraph._values.ids import NodeId
 from persistgraph.errors import GraphTypeError, GraphValueError, brief
 from persistgraph.interop._attributes import (
-    free_name,
     label_of,
     label_with_key,
     mutable_copy,
     plain_attrs,
 )
 from persistgraph.interop._view import viewed
-from persistgraph.io._names import ParallelKeys
+from persistgraph.io._names import ParallelKeys, free_name
 from persistgraph.planar import PlanarGraph
 
 _TURNS = "cw", "ccw"  # The attributes in which a PlanarEmbedding keeps its rotations.

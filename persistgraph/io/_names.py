@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from persistgraph._engine.interface import Core
@@ -24,7 +24,12 @@ def text_names(core: Core, warn: Warn) -> dict[Any, str]:
         elif type(name) is NodeId:
             text = str(name._number)
         elif hasattr(number, "__index__") or isinstance(number, float):
-            text = str(number)
+            try:
+                text = str(number)
+            except ValueError:  # An integer of thousands of digits.
+                raise FormatError(
+                    f"the node {brief(name)} is too large to be written as text: write pg.json"
+                ) from None
         else:
             raise FormatError(
                 f"the node {brief(name)} is neither text nor a number: "
@@ -61,6 +66,12 @@ def attributes(label: Any, warn: Warn) -> Mapping[str, Any]:
     if len(named) < len(label):
         raise FormatError(f"two attributes of {brief(label)} would be written under one name")
     return named
+
+
+def free_name(name: str, taken: Container[Any]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 class ParallelKeys:

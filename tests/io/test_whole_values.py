@@ -40,7 +40,9 @@ def test_an_array_is_written_whole(format, array):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@pytest.mark.parametrize("table", [pd.Series, pd.DataFrame, lambda x: Holder([np.array(x)])])
+@pytest.mark.parametrize(
+    "table", [pd.Series, pd.DataFrame, pl.DataFrame, pa.scalar, lambda x: Holder([np.array(x)])]
+)
 def test_what_would_be_cut_short_is_refused(format, table):
     with pytest.raises(pg.FormatError, match="leave out cells"):
         written(pg.DiGraph([("a", "b", {"x": table(NUMBERS)})]), format)
@@ -127,3 +129,32 @@ def test_igraph_opens_our_graphml_and_we_read_it_back(tmp_path, values):
         str(a).lower() == str(b).lower() or a == b for a, b in zip(theirs, values, strict=True)
     )
     assert pg.read(tmp_path / "g.graphml") == graph
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_an_arrow_scalar_is_written_as_its_text(format):
+    text = written(pg.DiGraph([("a", "b", {"x": pa.scalar("ferry")})]), format)
+    assert pg.read(io.StringIO(text), format=format).edges["a", "b"] == {"x": "ferry"}
+
+
+@pytest.mark.parametrize(
+    ("format", "cause"),
+    [
+        ("node_link", "4300 digits.* or write pg.json"),
+        ("graphml", "too large to be written as text"),
+        ("csv", "too large to be written as text"),
+        ("dot", "too large to be written as text"),
+    ],
+)
+@pytest.mark.parametrize(
+    "edge", [("a", "b", {"x": 10**5000}), (10**5000, "b")], ids=["value", "node"]
+)
+def test_an_integer_with_more_digits_than_python_prints_is_refused(format, cause, edge):
+    with pytest.raises(pg.FormatError, match=cause):
+        written(pg.DiGraph([edge]), format)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_two_attributes_with_the_same_text_are_refused(format):
+    with pytest.raises(pg.FormatError, match="would be written under one name"):
+        written(pg.DiGraph([("a", "b", {1: "x", "1": "y"})]), format)

@@ -6,6 +6,7 @@ from typing import Any
 
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables.matrix import looks_like_matrix
+from persistgraph.io._names import free_name
 from persistgraph.io._source import Source
 
 Object = dict[str, Any]
@@ -134,8 +135,9 @@ def _from_graphology(document: Object, source: Source) -> tuple[Object, Directio
         attributes = _pop_part(item, "attributes", dict)
         for key in own:
             if attributes.get(key, own[key]) != own[key]:
-                source.warn(f"the attribute {key!r} was renamed '{key}_'")
-                attributes[key + "_"] = attributes.pop(key)
+                renamed = free_name(key, attributes)
+                source.warn(f"the attribute {key!r} was renamed {renamed!r}")
+                attributes[renamed] = attributes.pop(key)
         return {**attributes, **own}
 
     def link(edge: Object) -> Object:
