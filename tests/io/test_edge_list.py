@@ -274,3 +274,69 @@ def test_a_title_above_a_commented_header_is_not_taken_for_a_node(read, title):
         read(title + table, "g.txt")
     assert read(title + table, "g.txt", skip_lines=skip) == read(table, "g.txt")
     assert "a" in read(title + table, "g.txt", header=False)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("a,b\nb,c\n", {"source": "payer"}, "no header has a column named 'payer'"),
+        ("a,b\nb,c\n", {"source": 1, "target": 1}, "must be two different columns"),
+        ("a,b\nb,c\n", {"source": -1}, "must be two different columns, counted from 0"),
+        ("from,to\na,b\n", {"target": 2, "header": True}, "there is no column 2"),
+        ("a,b\nb,c\n", {"node_type": {"a": 1}.get}, "node_type= gives None for 'b'"),
+    ],
+)
+def test_an_option_that_does_not_fit_the_file(read, content, options, cause):
+    with pytest.raises(pg.FormatError, match=cause):
+        read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "edge"),
+    [
+        ({"source": "payee"}, ("a", "b")),
+        ({"target": "payer"}, ("a", "b")),
+        ({"source": "payer"}, ("b", "a")),
+    ],
+)
+def test_naming_one_of_the_first_two_columns_leaves_the_other_for_the_other_end(
+    read, options, edge
+):
+    assert list(read("payer,payee\nb,a\n", **options).edges) == [edge]
+
+
+def test_a_row_far_down_must_have_the_arrow_of_the_others(read):
+    with pytest.raises(pg.FormatError, match="lacks the arrow of those above") as caught:
+        read("a -> b\n" * 300 + "b -- c\n", "g.txt")
+    assert caught.value.line == 301
+
+
+def test_konects_two_sides_are_made_one_with_a_warning(read):
+    with pytest.warns(pg.FormatWarning, match="numbers each of its sides from 1"):
+        graph = read("% bip unweighted\n1 1\n1 2\n2 1\n", "out.shops")
+    assert list(graph) == ["1", "2"]
+
+
+def test_a_delimiter_that_would_not_be_recognised_is_not_written(tmp_path):
+    with pytest.raises(ValueError, match=r"delimiter= is a comma, .* not ':'"):
+        pg.write(GRAPH, tmp_path / "g.csv", delimiter=":")
+
+
+def test_a_header_in_a_comment_cannot_hold_a_line_break(tmp_path):
+    with pytest.raises(pg.FormatError, match="name has a line break: write CSV instead"):
+        pg.write(pg.DiGraph([("a", "b", {"two\nlines": 1})]), tmp_path / "g.txt")
+
+
+def test_the_decimal_mark_that_the_writer_advises_restores_the_numbers(tmp_path):
+    graph = pg.DiGraph([("a", "b", {"km": 1.234})])
+    with pytest.warns(pg.FormatWarning, match=r"'km' is ambiguous as numbers: .* decimal='\.'"):
+        pg.write(graph, tmp_path / "g.csv", delimiter=";")
+    assert pg.read(tmp_path / "g.csv", decimal=".") == graph
+
+
+def test_the_writer_says_so_if_that_mark_would_turn_text_into_numbers(tmp_path):
+    with (
+        pytest.warns(pg.FormatWarning, match="'seats' is ambiguous as numbers"),
+        pytest.warns(pg.FormatWarning, match="'seats' will not read back as it is"),
+    ):
+        pg.write(pg.DiGraph([("a", "b", {"seats": "1,234"})]), tmp_path / "g.csv")

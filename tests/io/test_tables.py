@@ -250,3 +250,14 @@ def test_row_numbers_are_no_weights(read):
 def test_a_matrix_of_marks_is_no_edge_list(read):
     with pytest.raises(pg.FormatError, match="the cell 'X' is not a number"):
         read(",a,b,c\na,X,1,0\nb,1,X,2\nc,0,2,X\n")
+
+
+def test_neo4js_groups_of_ids_share_a_table_of_nodes_with_a_warning(read):
+    with pytest.warns(pg.FormatWarning, match="with nodes= an id is one node"):
+        graph = read(":START_ID(Port),:END_ID(Ship)\n1,1\n", nodes=io.StringIO("id,name\n1,Kiel\n"))
+    assert list(graph.edges) == [("1", "1")]
+
+
+def test_the_table_of_nodes_must_be_a_file(read):
+    with pytest.raises(TypeError, match=r"nodes= is a path or an open file, not \['a'\]"):
+        read("from,to\na,b\n", nodes=["a"])

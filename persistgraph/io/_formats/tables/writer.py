@@ -89,6 +89,6 @@ def _check_column(key: str, values: list[Any], mark: str, warn: Warn) -> None:
         back = typed(texts, range(len(texts)), None, usual_decimal(mark), lambda _: None)
     except FormatError:
         warn(f"the attribute {key!r} is ambiguous as numbers: read the file with decimal='.'")
-        return
+        back = typed(texts, range(len(texts)), ".", usual_decimal(mark), lambda _: None)
     if not key or "" in texts or not equal(tuple(values), tuple(back)):
         warn(f"the attribute {key!r} will not read back as it is: a column is text or numbers")
