@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import Final, Literal
 
-from persistgraph._values.numbers import python_number
+from persistgraph._values.numbers import is_missing, python_number
 from persistgraph.errors import FormatError, GraphValueError, brief
 
 Measure = Literal["nodes", "edges", "cells", "bytes"]
@@ -37,7 +37,7 @@ class Limits:
     def __init__(self, given: dict[Measure, int | None]) -> None:
         self.given = {measure: python_number(limit) for measure, limit in given.items()}
         for measure, limit in self.given.items():
-            if not isinstance(limit, int | float | None):
+            if not isinstance(limit, int | float | None) or is_missing(limit):
                 raise GraphValueError(f"max_{measure}= is a number, not {brief(limit)}")
         self.file_size = 0  # For a pipe, this is the number of bytes read so far.
         self._totals: Counter[str] = Counter()

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import math
 import random
 
 import pytest
@@ -87,3 +88,30 @@ def test_the_default_limits_grow_with_the_file(read):
     noise = random.Random(0).randbytes(1_000_000).hex()
     with pytest.raises(pg.FormatError, match="limit of 4,000,"):
         read(f"*Vertices 900000000\n% {noise}\n", "g.net")
+
+
+@pytest.mark.parametrize("limit", ["10", math.nan])
+def test_a_limit_must_be_a_number(read, limit):
+    with pytest.raises(ValueError, match=f"max_nodes= is a number, not {limit!r}"):
+        read("a,b\n", max_nodes=limit)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "option"),
+    [
+        ("g.csv", "from,to\n" + names("a", 2000).replace(" ", ",\n") + ",\n,b\n", "max_nodes"),
+        ("g.net", "*Vertices 2\n*Arcs\n" + "1 2\n" * 1000 + "1\n", "max_edges"),
+        ("g.pc", b"\1" + b"\1" * 10_000, "max_edges"),
+    ],
+    ids=["csv", "pajek", "planar_code"],
+)
+def test_reading_stops_at_a_limit_and_never_comes_to_a_later_fault(read, name, text, option):
+    with pytest.raises(pg.FormatError, match=f"raise {option}="):
+        read(text, name, **{option: 10})
+
+
+def test_a_long_default_in_dot_counts_for_each_node_before_graphviz_parses_it(read):
+    note = "x" * 100_000
+    unclosed = f'graph {{ node [note="{note}"] {names("a", 500)}'
+    with pytest.raises(pg.FormatError, match="raise max_cells="):
+        read(unclosed, "g.dot", max_cells=50_000)
