@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import persistgraph as pg
-from persistgraph.io import read_all
+from persistgraph.io import read_all, write_all
 from tests.support.strategies import RANDOMS
 
 
@@ -96,3 +96,13 @@ def test_names_and_labels_are_warned_of():
         assert line(pg.Graph([("a", "b", 1)]), "graph6") == b"A_\n"
     assert len(caught) == 2
     assert {each.filename for each in caught} == {__file__}
+
+
+def test_the_header_is_written_once_with_no_line_end_after_it():
+    out = io.BytesIO()
+    write_all([pg.Graph([(0, 1)])] * 2, out, format="graph6", header=True)
+    assert out.getvalue() == b">>graph6<<A_\nA_\n"
+
+
+def test_a_header_on_a_line_of_its_own_is_no_graph():
+    assert list(read_all(io.BytesIO(b">>graph6<<\nA_\n"))) == [pg.Graph([(0, 1)])]

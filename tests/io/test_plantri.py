@@ -180,6 +180,9 @@ def test_edge_code_with_wide_numbers():
         ("planar_code", b"\2\2\0\1\0", b"\2\3\0\1\0", "neighbour 3"),
         ("planar_code", b"\2\2\0\1\0", b"\2\2\0\0", "other end"),
         ("planar_code", b"\2\2\0\1\0", b"\0\0\0\x7f\xff\xff\x7f", "max_nodes="),
+        ("planar_code", b"\2\2\0\1\0", bytes(7), "a graph of no nodes is declared"),
+        ("edge_code", b"\3\0\xff\0", b"\0\x10\0", "a width of 0 bytes is declared"),
+        ("edge_code", b"\3\0\xff\0", b"\0\x12\3\0\0\0", "ends within an edge's number"),
         ("edge_code", b"\3\0\xff\0", b"\3\0\xff\1", "edge 0 has 1 ends"),
         ("edge_code", b"\3\0\xff\0", b"\4\0\1\0\1", "edges cross"),
         ("edge_code", b"\3\0\xff\0", b"\0\xf1" + b"\xff" * 15, "ends within"),
@@ -214,3 +217,22 @@ def test_refusals(tmp_path):
     with pytest.raises(pg.FormatError):
         write_all([lone, PlanarGraph()], tmp_path / "g.pc")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_unknown_byte_order():
+    cause = "byte_order= is 'little' or 'big', not 'le'"
+    with pytest.raises(ValueError, match=cause):
+        parse(b">>planar_code<<", byte_order="le")
+    with pytest.raises(ValueError, match=cause):
+        written([], "planar_code", byte_order="le")
+
+
+def test_a_stream_of_no_graphs_still_has_its_header():
+    assert written([], "planar_code") == b">>planar_code<<"
+
+
+def test_a_wide_record_without_a_header_warns_of_its_byte_order():
+    graph = PlanarGraph.from_rotations(dict.fromkeys(range(256), ()))[0]
+    with pytest.warns(pg.FormatWarning, match="big-endian, and no header says so"):
+        data = written([graph], "planar_code", header=False)
+    assert data == b"\0" + (256).to_bytes(2, "big") + b"\0\0" * 256

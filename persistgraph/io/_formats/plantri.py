@@ -9,7 +9,7 @@ from typing import Literal
 
 from persistgraph._engine.interface import Core
 from persistgraph._values.kinds import Kind
-from persistgraph.errors import FormatError, GraphError, GraphValueError, NotPlanarError
+from persistgraph.errors import FormatError, GraphError, GraphValueError
 from persistgraph.io._format import Format
 from persistgraph.io._source import Source
 from persistgraph.io._streams import (
@@ -77,11 +77,7 @@ def _neighbor_lists(core: Core, format: str) -> list[list[int]]:
     components = list(_traversal.search(core, None, False, True))
     serial = _serial.serialise(_traversal.renumbered(core, components)[0])
     lists = lists_of(serial)
-    try:
-        kept = _edge_lists(_serial.serialise(_from_neighbors(lists))) == _edge_lists(serial)
-    except NotPlanarError:
-        kept = False
-    if not kept:
+    if _edge_lists(_serial.serialise(_from_neighbors(lists))) != _edge_lists(serial):
         raise FormatError(f"{format} cannot say how these loops are nested: write edge_code")
     return lists
 
