@@ -10,13 +10,14 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time
+from decimal import Decimal
 from importlib import import_module
 from types import NoneType
 from typing import Any, Final
 
 from persistgraph._utilities.libraries import library_of
 from persistgraph._values.comparing import equal
-from persistgraph._values.numbers import is_missing
+from persistgraph._values.numbers import is_missing, is_numpy_scalar
 from persistgraph._values.zones import in_standard_zone
 from persistgraph.errors import brief
 
@@ -60,10 +61,11 @@ def _listed(column: Any) -> list[Any]:
 def plain(cell: Any) -> Any:
     """Turn one of numpy's or pandas' values into Python's, where Python has one for it."""
     cls = type(cell)
-    if cls in _PLAIN or cls is float:
+    if cls in _PLAIN or cls is float or cls is Decimal:
         return cell
     if is_missing(cell):
-        return math.nan if isinstance(cell, float) else None
+        is_float = isinstance(cell, float) or (is_numpy_scalar(cell) and cell.dtype.kind == "f")
+        return math.nan if is_float else None
     if cls is dict:
         return {key: plain(part) for key, part in cell.items()}
     if cls is list or cls is tuple:

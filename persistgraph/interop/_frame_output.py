@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Iterable, Mapping
+from types import NoneType
 from typing import Any, Literal
 
 from persistgraph._changes.patch import Patch
@@ -30,7 +31,8 @@ def to_frames(
 
     Nodes have the column `id`, and edges `source` and `target`. Each attribute, or field of a
     record, is a further column, and any other label is the column `label`. A patch's tables have
-    `change`; a changed row has `old_` and `new_` before its attributes' names.
+    `change`; a changed row has `old_` and `new_` before its attributes' names. pyarrow has no
+    columns of objects, so it gets ids as their numbers.
 
     Raises `ValueError` if an attribute has the name of one of those columns, or if the backend
     cannot hold a column's values. Needs the extra `frames`, and the backend. O(cells).
@@ -75,7 +77,9 @@ class _Columns:
                 raise GraphValueError(
                     f"two of the {self._what}s' attributes would be the column {name}"
                 )
-            if not SCALARS.issuperset(map(type, cells)):
+            classes = set(map(type, cells)) - {NoneType}
+            only_ids = classes in ({NodeId}, {EdgeId})
+            if not classes <= SCALARS or (only_ids and backend == "pyarrow"):
                 cells = list(map(_cell, cells))
             try:
                 series[name] = column_of(library, cells)

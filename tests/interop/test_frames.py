@@ -17,12 +17,15 @@ import pytest
 
 import persistgraph as pg
 from persistgraph.interop import from_frames, from_networkx, to_frames
+from persistgraph.planar import PlanarGraph
 from tests.support.model import KEYED
 from tests.support.records import LINKS, Kind
 from tests.support.strategies import exactly
 
 every_backend = pytest.mark.parametrize("backend", ["pandas", "polars", "pyarrow"])
 MAKERS = {"pandas": pd.DataFrame, "polars": pl.DataFrame, "pyarrow": pa.table}
+PAIR = PlanarGraph.from_rotations({"a": ["b"], "b": ["a"]})[0]
+IDS = list(PAIR)
 
 
 def rows_of(frame):
@@ -214,3 +217,59 @@ def test_nanoseconds_in_a_pandas_column_of_arrow_times_are_refused():
     assert from_frames(frame(2000)).edges["a", "b"]["at"].microsecond == 2
     with pytest.raises(ValueError, match="nanoseconds"):
         from_frames(frame(1001))
+
+
+@pytest.mark.parametrize(
+    ("nan", "cls"),
+    [(np.float64("nan"), float), (np.float32("nan"), float), (Decimal("nan"), Decimal)],
+)
+def test_nan_in_a_list_stays_apart_from_a_missing_item(nan, cls):
+    edges = pd.DataFrame({"source": [1], "target": [2], "x": [[nan, pd.NA]]})
+    first, second = from_frames(edges).edges[1, 2]["x"]
+    assert type(first) is cls
+    assert math.isnan(first)
+    assert second is None
+
+
+@every_backend
+def test_a_numpy_time_keeps_its_nanoseconds(backend):
+    text = "2020-01-02T03:04:05.000000006"
+    _, edges = to_frames(pg.DiGraph([(1, 2, {"at": np.datetime64(text)})]), backend=backend)
+    assert from_frames(edges).edges[1, 2]["at"] == pd.Timestamp(text)
+
+
+@every_backend
+def test_ids_within_a_value_become_numbers(backend):
+    graph = pg.DiGraph([(1, 2, {"via": IDS})])
+    assert rows_of(to_frames(graph, backend=backend)[1])[0]["via"] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("backend", "cells"), [("pandas", IDS), ("polars", IDS), ("pyarrow", [0, 1])]
+)
+def test_a_graph_whose_nodes_are_ids(backend, cells):
+    nodes, edges = to_frames(PAIR, backend=backend)
+    assert rows_of(nodes) == [{"id": cells[0]}, {"id": cells[1]}]
+    assert rows_of(edges) == [{"source": cells[0], "target": cells[1]}]
+
+
+def test_pyarrow_does_not_make_one_node_of_an_id_and_its_number():
+    with pytest.raises(ValueError, match="pyarrow cannot hold the nodes' column 'id'"):
+        to_frames(pg.Graph([(IDS[0], 0)]), backend="pyarrow")
+
+
+def test_two_columns_with_one_name_are_refused():
+    edges = pd.DataFrame([[1, 2, 3]], columns=["source", "target", "target"])
+    with pytest.raises(ValueError, match="two columns of the edges have one name"):
+        from_frames(edges)
+
+
+@pytest.mark.parametrize("backend", ["polars", "pyarrow"])
+def test_two_attributes_with_the_same_text_are_refused_where_headings_are_text(backend):
+    with pytest.raises(ValueError, match="edges' attributes would be the column 1"):
+        to_frames(pg.Graph([("a", "b", {1: "x", "1": "y"})]), backend=backend)
+
+
+def test_an_unknown_backend():
+    with pytest.raises(ValueError, match=r"backend= is 'pandas', .* not 'arrow'"):
+        to_frames(pg.Graph(), backend="arrow")
