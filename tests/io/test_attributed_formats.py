@@ -1,5 +1,6 @@
 """Node-link JSON, GraphML and DOT."""
 
+import ctypes
 import html
 import io
 import json
@@ -301,3 +302,39 @@ def test_graphml_has_one_key_for_ints_among_floats():
 def test_a_text_file_in_another_encoding_is_refused():
     with pytest.raises(pg.FormatError, match="opened as cp1252"):
         pg.write(pg.Graph(nodes="é"), io.TextIOWrapper(io.BytesIO(), "cp1252"), format="graphml")
+
+
+def test_graphml_leaves_out_none_with_a_warning():
+    with pytest.warns(pg.FormatWarning, match="attributes whose value is None are left out"):
+        text = text_of(pg.Graph([("a", "b", {"km": 4, "toll": None})]), "graphml")
+    assert read(text) == pg.Graph([("a", "b", {"km": 4})])
+
+
+def test_the_keys_of_edges_in_dot_are_kept():
+    graph = read("digraph { a -> b [key=bus]; a -> b [key=rail] }")
+    assert list(graph.edges.values()) == [{"key": "bus"}, {"key": "rail"}]
+
+
+def test_a_name_that_graphviz_takes_for_its_own_gets_a_warning():
+    with pytest.warns(pg.FormatWarning, match="Graphviz renames nodes whose names start with %"):
+        graph = read('digraph { "%a" -> b }')
+    assert graph.in_degree("b") == 1
+
+
+@pytest.mark.parametrize(
+    ("style", "cause"),
+    [
+        ({"shape": "box"}, "a style is a function that returns a dict, not {'shape': 'box'}"),
+        (lambda node, label: "box", "a style returns a dict of attributes, not 'box'"),
+    ],
+)
+def test_a_bad_dot_style(style, cause):
+    with pytest.raises(TypeError, match=cause):
+        text_of(pg.Graph(nodes=["a"]), "dot", node_style=style)
+
+
+def test_dot_is_read_where_graphviz_does_not_export_its_hook_for_messages(monkeypatch):
+    monkeypatch.setattr(ctypes, "CDLL", lambda path: object())
+    assert read("graph { a -- b }") == pg.Graph([("a", "b")])
+    with pytest.raises(pg.FormatError, match="not DOT: syntax error"):
+        read("graph { a -- }")

@@ -6,7 +6,8 @@ import os
 import pytest
 
 import persistgraph as pg
-from persistgraph.io import read_all
+from persistgraph.io import read_all, write_all
+from persistgraph.planar import PlanarGraph
 
 GRAPH = pg.DiGraph([("a", "é")])
 
@@ -83,3 +84,48 @@ def test_bad_arguments_are_named(tmp_path):
     ]:
         with pytest.raises(error, match=text):
             attempt()
+
+
+@pytest.mark.parametrize(
+    ("file", "format", "cause"),
+    [
+        (5, "pg.json", "expected a path or an open file, not 5"),
+        (io.StringIO(), "planar_code", "binary: open the file with 'wb'"),
+    ],
+)
+def test_what_cannot_take_the_output_is_refused(file, format, cause):
+    with pytest.raises(TypeError, match=cause):
+        pg.write(PlanarGraph().new_node()[0], file, format=format)
+
+
+def test_a_text_file_whose_encoding_lacks_a_character():
+    file = io.TextIOWrapper(io.BytesIO(), "ascii")
+    with pytest.raises(pg.FormatError, match="open the file with 'wb', since as text 'ascii'"):
+        pg.write(GRAPH, file, format="csv")
+
+
+@pytest.mark.parametrize(
+    ("data", "format", "cause"),
+    [
+        ("a,é\n".encode(), "csv", "opened as text in the wrong encoding"),
+        (b"\2\2\0\1\0", "planar_code", "binary: open the file with 'rb'"),
+    ],
+)
+def test_a_file_that_should_not_have_been_opened_as_text(data, format, cause):
+    with pytest.raises(pg.FormatError, match=cause):
+        pg.read(io.TextIOWrapper(io.BytesIO(data), "ascii"), format=format)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
+def test_a_named_pipe_is_written_to_and_not_replaced(tmp_path):
+    path = tmp_path / "g.csv"
+    os.mkfifo(path)
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        pg.write(GRAPH, path)
+        assert reader.read().decode() == "source,target\na,é\n"
+    assert path.is_fifo()
+
+
+def test_write_all_does_not_take_one_graph_for_its_nodes():
+    with pytest.raises(TypeError, match="for one graph, use write"):
+        write_all(GRAPH, io.BytesIO(), format="digraph6")

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import persistgraph as pg
 from persistgraph.io import Codec
+from persistgraph.planar import PlanarGraph
 from tests.support.model import CLASSES
 from tests.support.planar import planar_edited, random_planar
 from tests.support.strategies import RANDOMS, exactly, family
@@ -113,14 +114,58 @@ def test_nesting_has_a_limit_that_can_be_raised():
         ({"names": ["a", "a"]}, "repeats a node"), ({"targets": [1, 2]}, "names no node"),
         ({"next_edge": 1}, "does not rise"), ({"labels": [1]}, "2 entries"),
         ({"class": "Graph"}, "an edge repeats"), ({"label": {"$date": 5}}, "not a valid value"),
+        ({"format": "other"}, "not persistgraph's own JSON: try format='node_link'"),
+        ({"ranks": [0, 2**62], "next_node": 2**62 + 1}, "ids cannot be as large as"),
+        ({"names": ["a", {"$array": ["|u1", [1], "AA=="]}]}, "'names' has what cannot be a node"),
     ],
 )  # fmt: skip
 def test_a_file_is_validated(change, text):
     document = json.loads(text_of(pg.DiGraph([("a", "b"), ("b", "a")])))
     with pytest.raises(pg.FormatError, match=text):
-        pg.read(io.StringIO(json.dumps(document | change)))
+        pg.read(io.StringIO(json.dumps(document | change)), format="pg.json")
 
 
 def test_only_this_format_holds_a_patch():
     with pytest.raises(pg.FormatError, match=r"write pg\.json"):
         pg.write(pg.diff(pg.Graph(), pg.Graph()), io.StringIO(), format="csv")
+
+
+@pytest.mark.parametrize(
+    ("rotations", "fault"),
+    [
+        ([[0, 2, 1, 3], []], "edges cross"),
+        ([[0, 1], [2, 3]], r"the rotation at NodeId\(0\) does not list each of its edges once"),
+    ],
+)
+def test_rotations_are_validated(rotations, fault):
+    two_loops = PlanarGraph.from_rotations({"a": ["a"] * 4, "b": []})[0]
+    document = json.loads(text_of(two_loops)) | {"rotations": rotations}
+    with pytest.raises(pg.FormatError, match=fault):
+        pg.read(io.StringIO(json.dumps(document)))
+
+
+def test_a_patch_is_not_read_into_a_graph():
+    text = text_of(pg.diff(pg.Graph(), pg.Graph([(1, 2)])))
+    with pytest.raises(pg.FormatError, match="the file holds a patch, not a Graph"):
+        pg.read(io.StringIO(text), into=pg.Graph)
+
+
+def test_reading_into_a_keyed_class_warns_that_rotations_are_lost():
+    pair = PlanarGraph.from_rotations({"a": ["b"], "b": ["a"]})[0]
+    with pytest.warns(pg.FormatWarning, match="a Graph does not keep the rotations"):
+        graph = pg.read(io.StringIO(text_of(pair)), into=pg.Graph)
+    assert graph.has_edge(*pair)
+
+
+def test_reading_into_a_class_with_ids_warns_of_the_names_that_are_lost():
+    text = text_of(pg.Graph([("a", "b")], nodes={"a": "port"}))
+    with pytest.warns(pg.FormatWarning, match="no place for the names of nodes that have labels"):
+        graph = pg.read(io.StringIO(text), into=pg.HalfEdgeGraph)
+    assert list(graph.nodes.values()) == ["port", "b"]
+
+
+def test_reading_into_a_simple_class_warns_of_the_parallels_that_are_lost():
+    text = text_of(pg.MultiGraph([("a", "b")] * 3))
+    with pytest.warns(pg.FormatWarning, match="2 edges fall on others in a Graph"):
+        graph = pg.read(io.StringIO(text), into=pg.Graph)
+    assert graph == pg.Graph([("a", "b")])

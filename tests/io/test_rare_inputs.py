@@ -26,6 +26,15 @@ def gexf(body, attributes=""):
         ("g.net", "*Vertices 2\n1 a\n1 b\n", "given twice"),
         ("g.net", "*Vertices 2\n*Arcs\n1\n", "two ends"),
         ("g.graphml", '<!DOCTYPE a [<!ATTLIST a b CDATA "c">]><graphml/>', "default"),
+        ("g.graphml", " \n", "the file is empty"),
+        ("g.graphml", "<graphml/>", "there is no <graph> element"),
+        ("g.graphml", '<graphml><node id="a"/></graphml>', "<node> stands outside any <graph>"),
+        ("g.gexf", '<gexf><node id="a"/></gexf>', "<node> stands outside any <graph>"),
+        ("g.gml", 'Creator "yEd"', r"there is no graph \[ ... \]"),
+        ("g.net", "*Vertices 2 3\n", "cannot be numbers of vertices"),
+        ("g.net", "*Vertices 2\n*Matrix\n0 1\n1 0 1\n", "the matrix has 5 cells, not 2x2"),
+        ("g.mtx", "%%MatrixMarket matrix array real general\n1 1\n5\n6\n", "the matrix is full"),
+        ("g.json", " \n", "the file is empty"),
     ],
 )
 def test_a_refusal_names_its_cause(read, name, text, cause):
@@ -95,3 +104,63 @@ def test_a_stream_of_graphs_can_be_closed_early():
     next(graphs)
     graphs.close()
     assert list(graphs) == []
+
+
+def test_xml_that_decodes_to_half_a_surrogate_pair(read):
+    with pytest.raises(pg.FormatError, match="the text is not valid Unicode"):
+        read("<graphml>+2AA-</graphml>", "g.graphml", encoding="utf-7")
+
+
+@pytest.mark.parametrize(
+    ("details", "label"),
+    [
+        ('<size value="2.5"/><shape value="disc"/>', {"size": 2.5, "shape": "disc"}),
+        ('<shape value="image" uri="ship.png"/>', {"shape": "ship.png"}),
+        ('<color r="300" g="0" b="0"/>', {"color": "rgb(300, 0, 0)"}),
+        ('<color r="inf" g="0" b="0"/>', {"color": "rgb(inf, 0, 0)"}),
+    ],
+)
+def test_how_a_gexf_node_is_drawn(read, details, label):
+    assert read(gexf(f'<node id="a">{details}</node>'), "g.gexf").nodes["a"] == label
+
+
+@pytest.mark.parametrize(
+    ("titles", "details", "warning", "label"),
+    [
+        (
+            ["km", "km"],
+            '<attvalue for="0" value="x"/><attvalue for="1" value="y"/>',
+            "two attributes have the title 'km'",
+            {"label": "Kiel", "km": "x", "km 1": "y"},
+        ),
+        (["label"], '<attvalue for="0" value="x"/>', "'label' is given twice", {"label": "x"}),
+        (
+            ["size"],
+            '<attvalue for="0" value="large"/><size value="2"/>',
+            "a second value of 'size', from <size>, was left out",
+            {"label": "Kiel", "size": "large"},
+        ),
+    ],
+)
+def test_gexf_values_that_share_a_name(read, titles, details, warning, label):
+    declared = "".join(f'<attribute id="{at}" title="{title}"/>' for at, title in enumerate(titles))
+    node = f'<node id="a" label="Kiel">{details}</node>'
+    with pytest.warns(pg.FormatWarning, match=warning):
+        graph = read(gexf(f'<attributes class="node">{declared}</attributes>{node}'), "g.gexf")
+    assert graph.nodes["a"] == label
+
+
+@pytest.mark.parametrize(
+    ("body", "warning"),
+    [
+        ('<data key="k">x</data><graph><node id="a"/></graph>', "data outside any graph"),
+        (
+            '<graph><node id="a"><graph><data key="k">x</data></graph></node></graph>',
+            "the data of nested graphs",
+        ),
+    ],
+)
+def test_graphml_data_that_has_no_place(read, body, warning):
+    with pytest.warns(pg.FormatWarning, match=f"{warning} was left out"):
+        graph = read(f"<graphml>{body}</graphml>", "g.graphml")
+    assert graph == pg.DiGraph(nodes=["a"])
