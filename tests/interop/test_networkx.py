@@ -237,3 +237,37 @@ def test_an_embeddings_nodes_keep_their_names_beside_their_attributes():
     nx.set_node_attributes(theirs, {"a": {"size": 2}, "b": {"name": "Bern"}})
     labels = [{"name": "a", "size": 2}, {"name_": "b", "name": "Bern"}, "c"]
     assert list(from_networkx(theirs).nodes.values()) == labels
+
+
+def test_only_a_networkx_graph_is_taken_for_one():
+    with pytest.raises(TypeError, match="expected a networkx graph, not <Graph"):
+        from_networkx(pg.Graph())
+
+
+@pytest.mark.parametrize("name", ["cw", "ccw"])
+def test_an_attribute_may_not_overwrite_an_embeddings_rotations(name):
+    graph = embed(pg.Graph([(1, 2, {name: True})]))[0]
+    with pytest.raises(ValueError, match="has its own use for 'cw' and 'ccw'"):
+        to_networkx(graph)
+
+
+def test_a_records_property_can_be_looked_up_in_a_view():
+    class Road(NamedTuple):
+        km: int
+
+        @property
+        def metres(self):
+            return 1000 * self.km
+
+    attributes = as_networkx(pg.Graph([(1, 2, Road(3))])).edges[1, 2]
+    assert attributes["metres"] == 3000
+    with pytest.raises(KeyError, match="miles"):
+        attributes["miles"]
+
+
+@every_class
+def test_the_adjacency_of_a_view_prints_and_pickles_as_networkxs_own(cls):
+    ours = as_networkx(cls([(1, 2, {"km": 4})])).adj
+    theirs = getattr(nx, cls.__name__)([(1, 2, {"km": 4})]).adj
+    assert repr(ours) == repr(theirs)
+    assert pickle.loads(pickle.dumps(ours)) == theirs

@@ -1,7 +1,9 @@
+import gc
 import multiprocessing
 import os
 import subprocess
 import sys
+import weakref
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -80,6 +82,24 @@ def test_a_worker_that_cannot_see_our_files_is_sent_the_base_once():
     remote = Remote()
     assert map_versions(exactly, BASE, VERSIONS, remote) == list(map(exactly, VERSIONS))
     assert remote.sent == 1
+
+
+def test_a_worker_keeps_only_the_last_two_bases():
+    class InThisProcess(Executor):
+        def submit(self, task, *args):
+            future = Future()
+            future.set_result(task(*args))
+            return future
+
+    def watch_label(graph):
+        return weakref.ref(graph.label)
+
+    labels = []
+    for _ in range(3):
+        base = pg.Graph(label=City())
+        labels += map_versions(watch_label, base, [base], InThisProcess())
+    gc.collect()
+    assert [label() is not None for label in labels] == [False, True, True]
 
 
 def test_bad_arguments():

@@ -87,3 +87,21 @@ def test_a_notebook_falls_back_to_text(monkeypatch):
     assert pg.Graph([(1, 2)])._repr_svg_() is None
     with pytest.raises(ImportError, match=r"persistgraph\[graphviz\]"):
         to_svg(pg.Graph([(1, 2)]))
+
+
+@pytest.mark.parametrize(
+    ("subject", "since", "cause"),
+    [
+        (vertex(1), pg.Graph(), "since= goes with a graph"),
+        ([(1, 2)], None, r"expected a graph, an expression, a term or a history, not \[\(1, 2\)\]"),
+    ],
+)
+def test_what_cannot_be_drawn(subject, since, cause):
+    with pytest.raises(TypeError, match=cause):
+        to_svg(subject, since=since)
+
+
+def test_a_layout_that_fails_is_an_error(monkeypatch):
+    monkeypatch.setattr("pygraphviz._graphviz.gvLayout", lambda context, graph, engine: -1)
+    with pytest.raises(ValueError, match="Graphviz could not lay the picture out"):
+        to_svg(pg.Graph([(1, 2)]))
