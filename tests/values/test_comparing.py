@@ -17,6 +17,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
+import xarray
 
 import persistgraph as pg
 from persistgraph.layers import NodeIndex
@@ -207,7 +208,6 @@ def test_arrays_of_an_unknown_library_are_equal_if_shapes_and_cells_are(first, s
 
 
 def test_xarrays_are_equal_if_their_cells_and_dimensions_are():
-    xarray = pytest.importorskip("xarray")
 
     def graph(cells, dimension):
         data = xarray.DataArray(cells, dims=dimension)
