@@ -73,6 +73,7 @@ def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
         ("7 2\n1 3\n3 4\n", "header="),
         ("user item\n1 7\n", "header="),
         ("buyer shop day\na b 2020-01-02\nc d 2020-01-03\n", "header="),
+        ("from_user friend\na b\nc d\n", "header="),
         ("mentor mentee\na b\nc d\n", "header="),
         ("id1,id2,id3\n0,1,0\n0,0,1\n1,0,0\n", "matrix"),
         ("a lifts x\na lifts y\nb stops z\n", "source="),

@@ -104,8 +104,8 @@ def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], space
     words = [at for at, cell in enumerate(first) if is_word(cell) and not is_measure(cell)]
     if any(holds(below, lambda cell: is_number(cell) or is_measure(cell), at) for at in words):
         return True
-    forms = set(map(evidence.form, column_in(below, 0) + column_in(below, 1)))
-    is_unlike = forms.isdisjoint(map(evidence.form, ends))
+    other_ends = column_in(below, 0) + column_in(below, 1)
+    is_unlike = set(map(evidence.form, other_ends)).isdisjoint(map(evidence.form, ends))
     if len(others) < 2 * (len(sources) - 1):  # The other rows' ends do recur.
         counts_edges = str(len(sources) - 1) in first
         return is_unlike or counts_edges or is_series(first) or not ends[0].isdigit()
@@ -114,4 +114,8 @@ def may_be_header(rows: list[Row], sources: list[Any], targets: list[Any], space
     go_together = are_words and (headings.is_pair(first) or ends[0][:4] == ends[-1][:4])
     is_acronym = ends[0][1:].isupper()
     heads_a_table = are_words and len(below) > 1 and not spaced
-    return is_unlike and (heads_a_table or ((go_together or is_series(first)) and not is_acronym))
+    speaks_of_ends = any(map(headings.hints_at_an_end, ends)) and not any(
+        map(headings.hints_at_an_end, other_ends)
+    )
+    are_related = (go_together or is_series(first)) and not is_acronym
+    return is_unlike and (heads_a_table or are_related or speaks_of_ends)

@@ -15,6 +15,7 @@ OWN_HEADER: Final = "# source\ttarget"
 """How the edge lists that we write begin. No later row is a header, whatever its nodes' names."""
 
 TITLE_ROWS: Final = 30  # So many rows are searched for a header. Any above it are titles.
+_MAX_HINTED: Final = 30  # So many headings are tried in pairs, which takes quadratic time.
 
 SOURCES: Final = frozenset(
     {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1", ":start"}
@@ -62,10 +63,14 @@ def words_in(cell: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", cell[:80].casefold()))
 
 
+def hints_at_an_end(cell: str) -> bool:
+    return not words_in(cell).isdisjoint(SOURCES | TARGETS)
+
+
 def from_and_to(cells: list[str]) -> list[tuple[int, int]]:
     """Find the pairs of headings that differ only as `from_user` and `to_user` do."""
     words = [words_in(cell) for cell in cells]
-    hinted = [at for at, each in enumerate(words) if each & (SOURCES | TARGETS)][:TITLE_ROWS]
+    hinted = [at for at, cell in enumerate(cells) if hints_at_an_end(cell)][:_MAX_HINTED]
     pairs = [(u, v) for u, v in permutations(hinted, 2) if words[u] != words[v]]
     pairs = [(u, v) for u, v in pairs if words[u] - words[v] <= SOURCES]
     return sorted([(u, v) for u, v in pairs if words[v] - words[u] <= TARGETS], key=min)
