@@ -155,6 +155,17 @@ def test_an_attribute_derived_from_a_scaled_field_is_not_read_back_wrong(again):
         again(Length(2, 1000), [Length])
 
 
+def test_an_attribute_derived_from_a_field_that_attrs_converts_is_read_back(again):
+    @attrs.define(slots=False)
+    class Length:
+        size: int = attrs.field(converter=lambda km: km * 1000)
+
+        def __attrs_post_init__(self):
+            self.text = f"{self.size} m"
+
+    assert again(Length(2), [Length]).text == "2000 m"
+
+
 def test_a_file_refuses_nodes_that_would_load_as_one():
     codec = Codec(range, "range", len, range)
     with pytest.raises(pg.FormatError, match="would load as one"):

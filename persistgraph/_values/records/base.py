@@ -111,7 +111,7 @@ class RecordClass:
             return False
         try:
             values = copied_fields()
-            made = self._constructed(values)
+            made, read = self._constructed(values), self.restored(copied_fields())
         except Exception:  # The class is the user's. Reading the record back reports the error.
             return False
         if all(
@@ -119,7 +119,7 @@ class RecordClass:
         ):
             return False
         return not all(
-            same(vars(made)[name], vars(record)[name]) for name in others & {*vars(made)}
+            same(vars(read)[name], vars(record)[name]) for name in others & {*vars(read)}
         )
 
     def _defaults(self) -> dict[str, Any]:
