@@ -99,7 +99,9 @@ class RecordClass:
         """Make a record that holds exactly these values, and defaults for the rest."""
         if self._constructible:
             return with_fields_set(self._constructed(values), values)
-        return with_fields_set(object.__new__(self.cls), {**self._defaults(), **values})
+        made = with_fields_set(object.__new__(self.cls), values)
+        self._fill_in_defaults(made, values)
+        return made
 
     def derives_wrongly(self, record: Any, copied_fields: Callable[[], Any], same: Same) -> bool:
         """Tell whether `restored` would give a wrong value to an attribute that is no field.
@@ -122,8 +124,8 @@ class RecordClass:
             same(vars(read)[name], vars(record)[name]) for name in others & {*vars(read)}
         )
 
-    def _defaults(self) -> dict[str, Any]:
-        return {}
+    def _fill_in_defaults(self, record: Any, given: Collection[str]) -> None:
+        """Set the fields that are not `given`, in a record that no constructor has made."""
 
     def _constructed(self, values: Mapping[str, Any]) -> Any:
         arguments = self.arguments

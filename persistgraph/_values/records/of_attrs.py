@@ -43,14 +43,14 @@ class AttrsClass(RecordClass):
         return self._initialised(held, values, checked=True)
 
     def restored(self, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
-        if self._converts:
-            return with_fields_set(self._initialised(values, {}, checked=False), values)
-        made = super().restored(values)
-        if not self._constructible:  # No constructor has run to fill in the defaults.
-            for field in self._attributes:
-                if field.name not in values and field.default is not self._attr.NOTHING:
-                    with_fields_set(made, {field.name: self._default(field, made)})
-        return made
+        if not self._converts:
+            return super().restored(values)
+        return with_fields_set(self._initialised(values, {}, checked=False), values)
+
+    def _fill_in_defaults(self, record: Any, given: Collection[str]) -> None:
+        for field in self._attributes:
+            if field.name not in given and field.default is not self._attr.NOTHING:
+                with_fields_set(record, {field.name: self._default(field, record)})
 
     def _without_cached_hash(self, record: Any) -> Any:
         code = getattr(self.cls.__hash__, "__code__", None)

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from persistgraph._values.records.base import RecordClass, has_own_equality
+from persistgraph._values.records.base import RecordClass, has_own_equality, with_fields_set
 
 
 class Dataclass(RecordClass):
@@ -24,14 +24,14 @@ class Dataclass(RecordClass):
         self.own_equality = has_own_equality(cls)
         self.frozen = cls.__dataclass_params__.frozen
 
-    def _defaults(self) -> dict[str, Any]:
-        defaults = {}
+    def _fill_in_defaults(self, record: Any, given: Collection[str]) -> None:
         for field in dataclasses.fields(self.cls):
+            if field.name in given:
+                continue
             if field.default is not dataclasses.MISSING:
-                defaults[field.name] = field.default
+                with_fields_set(record, {field.name: field.default})
             elif field.default_factory is not dataclasses.MISSING:
-                defaults[field.name] = field.default_factory()
-        return defaults
+                with_fields_set(record, {field.name: field.default_factory()})
 
 
 class NamedTupleClass(RecordClass):
