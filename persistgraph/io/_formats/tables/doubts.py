@@ -6,12 +6,14 @@ SIF, which some of them mention, is Cytoscape's format with rows of `source rela
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from persistgraph.errors import brief
-from persistgraph.io._formats.tables.evidence import form, holds, lists_nodes, overlap
-from persistgraph.io._formats.tables.headings import SOURCES, TARGETS, is_pair, words_in
+from persistgraph.io._formats.tables import evidence
+from persistgraph.io._formats.tables.evidence import headed_values, holds, is_like, overlap
+from persistgraph.io._formats.tables.headings import SOURCES, TARGETS, is_pair, is_series, words_in
 from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout
-from persistgraph.io._formats.tables.numbers import counts_up, is_word
+from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
 from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in
 
 _SIF_RELATIONS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"})
@@ -39,19 +41,28 @@ def of_skipped_lines(
             break
 
 
-def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
-    """Yield warnings if the wrong columns may have been taken as the ends."""
-    rows = [row for row in rows if len(row[1]) > max(layout.source, layout.target)]
-    if not rows:
+def of_first_row(
+    layout: Layout, rows: list[Row], sources: list[Any], targets: list[Any]
+) -> Iterator[str]:
+    """Yield a warning if the first row, which was read as the first edge, may be a header."""
+    if len(rows) < 2 or len(sources) < 2:
         return
-    sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
-    if layout.names:
-        yield from _of_named_ends(layout, layout.names, rows, sources | targets)
-    elif layout.source == 0:
-        yield from _of_names_in_later_columns([cells for _, cells in rows], sources, targets)
-    whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
-    if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
-        yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
+    (_, first), *below = rows
+    starts, stops = column_in(rows, layout.source), column_in(rows, layout.target)
+    ends, others = [starts[0], stops[0]], {*sources[1:], *targets[1:]}
+    if sources[0] in others or targets[0] in others:
+        # pandas heads a weighted list with `0,1,2`, and gives every weight a decimal point.
+        is_odd = is_series(first) and len(below) > 1 and all("." in w for w in column_in(below, 2))
+        is_odd = is_odd or bool(headed_values(first, below) - {layout.source, layout.target})
+    elif len(others) < 2 * (len(sources) - 1) or headed_values(first, below):
+        is_odd = any(is_word(end) or is_number(end) for end in ends)  # `007` is no heading.
+    else:  # No node recurs, so only the look of the row is left to go by.
+        are_words = min(map(len, ends)) > 1 and all(map(is_word, filter(None, first)))
+        speaks_of_ends = is_pair(ends) or words_in(" ".join(ends)) & (SOURCES | TARGETS)
+        is_odd = is_series(first) or (are_words and bool(below[1:] or speaks_of_ends))
+        is_odd = is_odd and not is_like(ends, starts[1:] + stops[1:])
+    if is_odd:
+        yield f"{brief(first)} was read as an edge but may be a header: see header="
 
 
 def of_row_numbers(rows: list[Row]) -> Iterator[str]:
@@ -60,38 +71,39 @@ def of_row_numbers(rows: list[Row]) -> Iterator[str]:
         yield "the first column may only number the rows: if so, pass source=1 and target=2"
 
 
-def _of_named_ends(
-    layout: Layout, names: list[str], rows: list[Row], nodes: set[str]
-) -> Iterator[str]:
-    ends = source, target = [names[layout.source], names[layout.target]]
-    taken = f"{brief(ends)} were taken as the ends: see source= and target="
-    has_more = any(names[max(layout.source, layout.target) + 1 :])
-    if not layout.guessed:
-        # `node1,node2,5` names the ends, but above `node3,node4,6` it is just like an edge.
-        is_alike = is_word(source) and form(source) in map(form, nodes)
-        is_alike = is_alike and not any(map(is_word, {*names} - {*ends}))
-        if is_pair(ends) and not layout.commented and (is_alike or nodes.issuperset(ends)):
+def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
+    """Yield warnings if the wrong columns may have been taken as the ends."""
+    last = max(layout.source, layout.target)
+    rows, names = [row for row in rows if len(row[1]) > last], layout.names
+    if not rows:
+        return
+    sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
+    ends = [names[layout.source], names[layout.target]] if names else []
+    if names and layout.guessed:
+        are_swapped = words_in(ends[0]) & TARGETS or words_in(ends[1]) & SOURCES
+        are_nodes = last == 1 and evidence.lists_nodes(names, rows)
+        if are_swapped or are_nodes or any(names[last + 1 :]):
+            yield f"{brief(ends)} were taken as the ends: see source= and target=; {NODES_REMEDY}"
+    elif names and is_pair(ends) and not layout.commented:
+        # `node1,node2` names the ends, but above `node3,node4` it is just like an edge.
+        is_alike = is_word(ends[0]) and is_like(ends, [*sources, *targets])
+        if is_alike and headed_values(names, rows) <= {layout.source, layout.target}:
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
-    elif lists_nodes(names, rows) and layout.source == 0:
-        yield f"{taken}; {NODES_REMEDY}"
-    elif has_more or words_in(source) & TARGETS or words_in(target) & SOURCES:
-        yield taken
+    elif not names and layout.source == 0:
+        yield from _of_other_cells([cells for _, cells in rows], sources, targets)
+    whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
+    if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
+        yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
 
 
-def _of_names_in_later_columns(
-    table: list[list[str]], sources: set[str], targets: set[str]
-) -> Iterator[str]:
+def _of_other_cells(table: list[list[str]], sources: set[str], targets: set[str]) -> Iterator[str]:
     further = {cell for cells in table for cell in cells[2:]} - {""}
     named = {cell for cell in further & (sources | targets) if is_word(cell)}
     # In rows of subject, relation and object, the middle column has few distinct values.
     triples = all(len(cells) == 3 and not cells[2][:1].isdigit() for cells in table)
     triples = triples and len(targets) < len(further) and all(map(is_word, further | targets))
-    if further and (
-        ((named or triples) and sources.isdisjoint(targets)) or targets <= _SIF_RELATIONS
-    ):
+    has_relations = (named or triples) and sources.isdisjoint(targets)
+    if further and (has_relations or targets <= _SIF_RELATIONS):
         yield "the first two columns may not be the ends, as in SIF: see source= and target="
     elif 2 * len(named) > len(further):
-        yield (
-            "further columns name nodes too, as in an adjacency list, and were read as "
-            "attributes: see source= and target="
-        )
+        yield "further columns name nodes too, as in an adjacency list: see source= and target="

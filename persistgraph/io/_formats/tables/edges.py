@@ -15,7 +15,6 @@ from persistgraph.io._collect import Collector, NodeType
 from persistgraph.io._formats.tables import checks, direction, doubts, matrix
 from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
 from persistgraph.io._formats.tables.delimiters import find_delimiter
-from persistgraph.io._formats.tables.header import may_be_header
 from persistgraph.io._formats.tables.headings import OWN_HEADER, Column
 from persistgraph.io._formats.tables.layout import Layout, find_layout
 from persistgraph.io._formats.tables.nodes import add_node_table
@@ -65,13 +64,15 @@ def read(
             return []
         return add_node_table(collector, nodes, file, node_id, set(ends), decimal, encoding, types)
 
-    guessing = source is target is None and not lines.lines[0].startswith(OWN_HEADER)
-    if guessing and header is not False and matrix.names_both_axes(lines, sample):
+    is_ours = lines.lines[0].startswith(OWN_HEADER)
+    guessing = source is target is None and not is_ours
+    grid = matrix.Grid(lines, sample)
+    if guessing and header is not False and grid.names_both_axes():
         add_nodes(column_in(sample, 0))
         matrix.add_cells(collector, file, lines, delimiter, True, decimal)
         return collector.finish(None, file.warn)
     if guessing:
-        matrix.check_not_matrix(lines, sample, file.warn)
+        grid.check_not_matrix(file.warn)
 
     layout = find_layout(lines, delimiter, header, source, target)
     table = _EdgeTable(file, lines, delimiter, layout)
@@ -88,10 +89,13 @@ def read(
         is_explicit=is_explicit,
         class_unknown=kind is None,
     )
-    ends, is_spaced = (collector.sources, collector.targets), delimiter == SPACE
-    is_unsure = guessing and header is None and layout.names is None and layout.source == 0
-    if is_unsure and collector.node_count() > declared and may_be_header(rows, *ends, is_spaced):
-        file.warn(f"{brief(rows[0][1])} was read as an edge but may be a header: see header=")
+    # Messages advise `source=0, target=1` for taking the rows as they are.
+    is_settled = header is not None or is_ours or (source, target) == (0, 1)
+    # A row that begins with its number is no header.
+    is_numbered = guessing and layout.source == 1
+    is_unsure = layout.names is None and not (is_settled or is_numbered)
+    if is_unsure and collector.node_count() > declared:
+        table.warn(doubts.of_first_row(layout, rows, collector.sources, collector.targets))
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
     table.check_types(types, known_columns)
     table.separate_id_groups(collector, has_nodes=nodes is not None)
@@ -125,9 +129,9 @@ class _EdgeTable:
                 raise FormatError(found[0] if found else "the rows differ in length")
         if has_no_header and self.layout.source == 0:
             found += doubts.of_row_numbers(rows)
-        self._warn(found)
+        self.warn(found)
 
-    def _warn(self, messages: Iterable[str]) -> None:
+    def warn(self, messages: Iterable[str]) -> None:
         for message in messages:
             self.file.warn(message)
 
@@ -166,7 +170,7 @@ class _EdgeTable:
             self.file.warn(
                 "the file numbers each of its sides from 1, and equal numbers were made one node"
             )
-        self._warn(doubts.of_skipped_lines(self.lines, layout, self.first_rows, self.delimiter))
+        self.warn(doubts.of_skipped_lines(self.lines, layout, self.first_rows, self.delimiter))
 
     def separate_id_groups(self, collector: Collector, *, has_nodes: bool) -> None:
         """In Neo4j's tables, `:START_ID(Person)` and `:END_ID(Film)` each have ids of their own."""

@@ -24,14 +24,21 @@ def is_measure(cell: str) -> bool:
 
 def is_range(start: str, stop: str) -> bool:
     """Tell whether two cells could bound a span, which may be open."""
-    if start.isdigit() and stop.isdigit():
-        return (len(start), start) <= (len(stop), stop)
-    return is_measure(start) or not (start and stop)
+    ascends = (start + stop).isdigit() and (len(start), start) <= (len(stop), stop)
+    return ascends or is_measure(start) or not (start and stop)
 
 
-def form(cell: str) -> str:
-    """Mask a cell's digits, so that `node3` and `node14` have the same form."""
-    return re.sub(r"\d+", "0", cell.casefold())
+def headed_values(cells: list[str], below: list[Row]) -> set[int]:
+    """Find the cells that are words above a column of numbers, dates or times."""
+    words = [at for at, cell in enumerate(cells) if is_word(cell) and not is_measure(cell)]
+    return {at for at in words if holds(below, lambda x: is_number(x) or is_measure(x), at)}
+
+
+def is_like(cells: list[str], nodes: list[str]) -> bool:
+    """Tell whether a cell is spelt as a node is: `n3` as `n14`, or the code `BRCA1` as `TP53`."""
+    codes = [re.sub(r"^[A-Z]{2,}(?=\d)", "#", cell) for cell in cells + nodes]
+    forms = [re.sub(r"\d+", "0", code).casefold() for code in codes]
+    return not set(forms[: len(cells)]).isdisjoint(forms[len(cells) :])
 
 
 def overlap(rows: list[Row], first: int) -> float:

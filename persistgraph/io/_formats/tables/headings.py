@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from itertools import permutations
 from typing import Final
 
 from persistgraph.io._formats.tables.numbers import counts_up
@@ -15,33 +14,33 @@ OWN_HEADER: Final = "# source\ttarget"
 """How the edge lists that we write begin. No later row is a header, whatever its nodes' names."""
 
 TITLE_ROWS: Final = 30  # So many rows are searched for a header. Any above it are titles.
-_MAX_HINTED: Final = 30  # So many headings are tried in pairs, which takes quadratic time.
 
-SOURCES: Final = frozenset(
-    {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1", ":start"}
+# These say what no cell can: which way the edges point, and whether numbers are nodes.
+SOURCES: Final = {"source", "src", "from", "origin", "orig", "sender", "node1", "vertex1", "id1"}
+TARGETS: Final = {"target", "tgt", "trg", "to", "destination", "dest", "dst"}.union(
+    {"recipient", "receiver", "node2", "vertex2", "id2"}
 )
-TARGETS: Final = frozenset(
-    {"target", "tgt", "trg", "to", "destination", "dest", "dst", "recipient", "receiver"}
-    | {"node2", "vertex2", "id2", ":end"}
-)
+PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
-BLANK: Final = ("", "unnamed0")
-ROW_NUMBERS: Final = (*BLANK, "id", "index", "no", "edge")
-OPPOSITES: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
+ROW_NUMBERS: Final = ("", "id", "index", "no", "edge")
 
 
 @lru_cache(maxsize=1024)
 def keyword(cell: str) -> str:
     """Reduce a heading such as `FromNodeId`, `Source_ID` or `Node From` to "from" or "source"."""
-    if neo4j := re.match(r"\w*(:START|:END)_ID", cell):
-        return neo4j[1].lower()
-    word = re.sub(r"[\W_]+", "", cell[:80].casefold())
+    if neo4j := re.match(r"\w*:(START|END)_ID", cell):
+        return "source" if neo4j[1] == "START" else "target"
+    word = re.sub(r"[\W_]+", "", cell[:80].casefold().removeprefix("unnamed: 0"))
     word = re.sub(r"^(?:node|vertex|id)(?=from$|to$|source$|target$)", "", word)
     ending = r"(?<=.)(?:node|vertex|(?<=src|dst)n(?=id))?(?:id|name|label)?$"
     return re.sub(ending, "", word, count=1)
 
 
-def columns_named(cells: list[str], wanted: Column, usual: frozenset[str]) -> list[int]:
+def words_in(cell: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W_]+", cell[:80].casefold()))
+
+
+def columns_named(cells: list[str], wanted: Column, usual: set[str]) -> list[int]:
     """Find the columns that match `wanted`, or if that is `None`, one of the `usual` headings."""
     if isinstance(wanted, int):
         return [wanted]
@@ -59,21 +58,12 @@ def is_header(cells: list[str], source: Column = None, target: Column = None) ->
     return bool(columns_named(cells, None, SOURCES) and columns_named(cells, None, TARGETS))
 
 
-def words_in(cell: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", cell[:80].casefold()))
-
-
-def hints_at_an_end(cell: str) -> bool:
-    return not words_in(cell).isdisjoint(SOURCES | TARGETS)
-
-
 def from_and_to(cells: list[str]) -> list[tuple[int, int]]:
     """Find the pairs of headings that differ only as `from_user` and `to_user` do."""
-    words = [words_in(cell) for cell in cells]
-    hinted = [at for at, cell in enumerate(cells) if hints_at_an_end(cell)][:_MAX_HINTED]
-    pairs = [(u, v) for u, v in permutations(hinted, 2) if words[u] != words[v]]
-    pairs = [(u, v) for u, v in pairs if words[u] - words[v] <= SOURCES]
-    return sorted([(u, v) for u, v in pairs if words[v] - words[u] <= TARGETS], key=min)
+    words = list(enumerate(map(words_in, cells)))
+    sources = {each - SOURCES: at for at, each in words if each & SOURCES}
+    targets = {each - TARGETS: at for at, each in words if each & TARGETS}
+    return sorted([(sources[rest], targets[rest]) for rest in sources if rest in targets], key=min)
 
 
 def is_series(cells: list[str]) -> bool:
@@ -89,5 +79,4 @@ def is_pair(cells: list[str]) -> bool:
         return False
     a, b = cells[0].casefold(), cells[1].casefold()
     unlike = [x + y for x, y in zip(a, b, strict=True) if x != y] if len(a) == len(b) else []
-    is_marked = unlike in (["12"], ["01"], ["ab"], ["ij"], ["uv"])
-    return is_marked or {keyword(a), keyword(b)} in OPPOSITES
+    return unlike in (["12"], ["01"], ["ab"], ["ij"], ["uv"]) or {*map(keyword, (a, b))} in PAIRS

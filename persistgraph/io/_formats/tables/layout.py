@@ -5,33 +5,26 @@ The rules apply in this order, and an option that the caller gives overrules the
 1. A matrix is no edge list, whatever its nodes are called. `matrix.py` has tested for that already.
 2. A row that names both ends is the header, and the rows above it are titles.
 3. So is a first row of words above numbers, or one that speaks of ends or ids and does not recur.
-4. So is a comment just above the rows that names both ends. A first row that is none of these is
-   an edge, with a warning if its ends never recur.
+4. So is a comment just above the rows that names both ends.
 5. The ends are the columns that the header names, unless those hold a range such as two dates.
-6. Otherwise they are the first two after any row numbers, with a warning if others might be.
+6. Otherwise they are the first two after any row numbers. `doubts.py` warns of each guess.
 """
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from itertools import product
 
 from persistgraph.errors import FormatError, brief
 from persistgraph.io._formats.tables import evidence, headings
-from persistgraph.io._formats.tables import header as headers
 from persistgraph.io._formats.tables.evidence import holds, is_measure, overlap
-from persistgraph.io._formats.tables.headings import (
-    SOURCES,
-    TARGETS,
-    Column,
-    columns_named,
-    is_pair,
-    is_series,
-    keyword,
-)
-from persistgraph.io._formats.tables.numbers import is_word
-from persistgraph.io._formats.tables.rows import Lines, Row, column_in, unescape_formula
+from persistgraph.io._formats.tables.headings import Column, is_header, is_pair, is_series, keyword
+from persistgraph.io._formats.tables.numbers import is_number, is_word
+from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in, unescape_formula
 
 NODES_REMEDY = "or if this is a table of nodes, pass it as nodes= beside a table of edges"
+_UNDECIDED = "may be a header or an edge: pass header=True or header=False"
 
 
 @dataclass(frozen=True)
@@ -49,21 +42,24 @@ def find_layout(
     lines: Lines, delimiter: str, header: bool | None, source: Column, target: Column
 ) -> Layout:
     rows, found = lines.sample(delimiter), None
-    is_ours = (
-        header is None and lines.lines[0].startswith(headings.OWN_HEADER) and bool(lines.comments)
-    )
-    if header is not False and not is_ours:
-        found = headers.naming_row(rows, bool(header), source, target)
-        found = found or headers.unlike_first_row(rows, bool(header))
+    is_ours = header is None and lines.lines[0].startswith(headings.OWN_HEADER)
+    if header is not False and not (is_ours and lines.comments):
+        naming = (row for row in rows[: headings.TITLE_ROWS] if is_header(row[1], source, target))
+        found = next(naming, None) or _unlike_first_row(rows, bool(header))
     if found:
-        (line, names), width = found, headers.count_filled(found[1])
+        line, names = found
         below = [row for row in rows if row[0] > line]
-        titles = [row for row in rows if row[0] < line and headers.count_filled(row[1]) == width]
-        names = ["", *names] if headers.lacks_a_heading(names, below, lines) else names
+        titles = tuple(row for row in rows if row[0] < line and _filled(row) == _filled(found))
+        if header is None and titles and (len(titles) > 1 or titles[0][0] == line - 1):
+            raise FormatError(f"{brief(names)} {_UNDECIDED}", line=line)
+        # R begins each row with its number in quotes, and gives that column no heading.
+        has_numbers = all(re.match(r'"\d+"', lines.lines[at - 1]) for at, _ in below)
+        if has_numbers and {len(cells) for _, cells in below} == {len(names) + 1}:
+            names = ["", *names]
         ends = _ends((line, names), below, source, target)
-        return Layout(line + 1, list(map(unescape_formula, names)), *ends, titles=tuple(titles))
+        return Layout(line + 1, list(map(unescape_formula, names)), *ends, titles=titles)
     if rows and header is None:
-        found = headers.naming_comment(lines, rows, delimiter, is_ours, source, target)
+        found = _naming_comment(lines, rows, delimiter, is_ours, source, target)
     if found:
         return Layout(0, found[1], *_ends(found, rows, source, target)[:2], commented=True)
     for wanted in source, target:
@@ -74,11 +70,62 @@ def find_layout(
     return Layout(0, None, *_distinct(source, target))
 
 
+def _filled(row: Row) -> int:
+    return len(row[1]) - row[1].count("")
+
+
+def _unlike_first_row(rows: list[Row], must_exist: bool) -> Row | None:
+    """Return the first row of several cells, if it differs from the others as a header does."""
+    table = [row for row in rows if _filled(row) > 1]
+    if not table:
+        return None
+    (line, cells), *below = table
+    words = [*map(keyword, cells)]
+    if must_exist or (not words[0] and is_series(cells[1:])):
+        return table[0]
+    if not below or not all(map(is_word, filter(None, cells))):
+        return None
+    numeric = [at for at, cell in enumerate(cells) if cell and holds(below, is_number, at)]
+    numbers_rows = words[0] in headings.ROW_NUMBERS and holds(below, is_number, 0)
+    if numbers_rows or any(at > 1 for at in numeric):
+        return table[0]
+    if not {*cells[:2]}.isdisjoint(filter(None, column_in(below, 0) + column_in(below, 1))):
+        return None  # Its ends recur as nodes.
+    if (numeric and below[1:]) or headings.from_and_to(cells) or evidence.lists_nodes(cells, below):
+        return table[0]
+    if {*words[:2]} in headings.PAIRS or {*words[:2]} & (headings.SOURCES | headings.TARGETS):
+        raise FormatError(f"{brief(cells)} {_UNDECIDED}", line=line)
+    return None
+
+
+def _naming_comment(
+    lines: Lines, rows: list[Row], delimiter: str, is_ours: bool, source: Column, target: Column
+) -> Row | None:
+    above = [each for each in lines.comments if each[0] < rows[0][0]]
+    # One or two rows above it may be a title. With more, it starts the second of two joined files.
+    among = [each for each in lines.comments if rows[0][0] < each[0] < rows[:3][-1][0]]
+    comments = above[:1] if is_ours else above[-1:] + among
+    for (line, text), split in product(comments, (delimiter, SPACE)):
+        for _, names in Lines([text.lstrip(" ")], None).sample(split):
+            # Prose may have "from" and "to" too, but not as its first two words.
+            naming = names if isinstance(source or target, str) else names[:2]
+            if len(names) == max(len(row[1]) for row in rows) and is_header(naming, source, target):
+                if line < rows[0][0]:
+                    return line, names
+                raise FormatError(
+                    f"{brief(rows[0][1])} may be a title or an edge, as the comment on line {line} "
+                    f"is a header: pass skip_lines={line - 1} or header=False",
+                    line=rows[0][0],
+                )
+    return None
+
+
 def _ends(header: Row, rows: list[Row], source: Column, target: Column) -> tuple[int, int, bool]:
     """Return the two columns, and whether they are a guess."""
     line, names = header
-    sources, targets = columns_named(names, source, SOURCES), columns_named(names, target, TARGETS)
-    if len(sources) == len(targets) == 1 or (sources[:1] + targets[:1]) in ([0, 1], [1, 0]):
+    sources = headings.columns_named(names, source, headings.SOURCES)
+    targets = headings.columns_named(names, target, headings.TARGETS)
+    if len(sources) == len(targets) == 1 or {*sources[:1], *targets[:1]} == {0, 1}:
         return *_distinct(sources[0], targets[0]), False
     is_numbered = keyword(names[0]) in headings.ROW_NUMBERS or evidence.is_numbered(rows)
     first = 1 if is_numbered and len(names) > 2 else 0
@@ -88,13 +135,12 @@ def _ends(header: Row, rows: list[Row], source: Column, target: Column) -> tuple
             return *pairs[0], len(pairs) > 1 or is_pair(names[max(pairs[0]) + 1 :])
         can_guess = _could_be_ends(names, rows, first)
     else:
-        can_guess = (
-            not first and bool(sources or source is None) and bool(targets or target is None)
-        )
+        is_missing = (source is not None and not sources) or (target is not None and not targets)
+        can_guess = not (first or is_missing)
     if not can_guess or sources + targets not in ([], [first], [first + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)
-    guessed = not (is_pair(names[first:]) or headings.is_header(names, source, target))
+    guessed = not (is_pair(names[first:]) or is_header(names, source, target))
     if sources == [first + 1] or targets == [first]:
         return first + 1, first, guessed
     return first, first + 1, guessed
@@ -114,7 +160,7 @@ def _could_be_ends(names: list[str], rows: list[Row], first: int) -> bool:
         has_labels = not {"label", "name"}.isdisjoint(map(keyword, names[1:]))
         return not (has_labels and evidence.lists_nodes(names, rows))
     # Columns of small numbers share values by chance.
-    is_telling = holds(rows, is_word, 1, 2) or keyword(names[0]) in headings.BLANK
+    is_telling = holds(rows, is_word, 1, 2) or not keyword(names[0])
     return is_pair(names[1:]) or is_series(names[1:]) or (is_telling and overlap(rows, 1) > 0)
 
 

@@ -32,70 +32,31 @@ from persistgraph.io._text import Warn
 _ZEROS = frozenset({"", "0", "0.0", "False", "FALSE", "false"})
 _ONES = dict.fromkeys(["True", "TRUE", "true"], "1")
 _CHECKED = 50  # The quick tests look only at this many rows, and this many cells in each.
+_DOUBT = (
+    "this looks like an adjacency matrix: pass format='matrix'; "
+    "or if its rows are edges, source=0 and target=1"
+)
 
 
 def _is_value(cell: str) -> bool:
     return not is_word(cell) or cell in _ZEROS or cell in _ONES
 
 
+@lru_cache(maxsize=256)
 def _is_zero(cell: str) -> bool:
     return cell in _ZEROS or (is_number(cell) and not cell.lower().partition("e")[0].strip("+-0.,"))
-
-
-def _without_titles(sample: list[Row]) -> list[Row]:
-    """Leave out the titles, which fill only their first cell."""
-    titles = 0
-    while titles < len(sample) - 2 and not any(sample[titles][1][1:]):
-        if _is_value(sample[titles][1][0]):
-            break
-        titles += 1
-    return sample[titles:]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
 def _folded(name: str) -> str:
     return normalize("NFC", name).casefold()
 
 
-def _sample_is_whole_file(lines: Lines, sample: list[Row]) -> bool:
-    return len(sample) < SAMPLE and not lines.has_more
-
-
-def names_both_axes(lines: Lines, sample: list[Row]) -> bool:
-    """Tell whether the first row and the first column have the same names.
-
-    The cells between them must be numbers, unless the names are words and the corner is blank.
-    """
-    rows = [cells for _, cells in _without_titles(sample)]
-    if len(rows) < 3:
-        return False
-    top, side = [*map(_folded, _trimmed(rows[0]))], [_folded(cells[0]) for cells in rows[1:]]
-    if len(set(side)) < len(side):  # Some names differ only in case, so compare exactly.
-        top, side = _trimmed(rows[0]), [cells[0] for cells in rows[1:]]
-    if len(top) == len(rows[1]) - 1 and (len(top) > 2 or is_word(top[0])) and top[0] in side:
-        top = ["", *top]  # R writes no cell for the top left corner.
-    names = set(top[1:])
-    is_plainly_named = not top[0] and all(map(is_word, names))
-    inner = (cell for cells in rows[1:_CHECKED] for cell in cells[1:_CHECKED])
-    return (
-        not is_number(top[0])
-        and len(names) == len(top) - 1
-        and len(set(side)) == len(side)
-        and (names == set(side) if _sample_is_whole_file(lines, sample) else names.issuperset(side))
-        and (is_plainly_named or all(map(_is_value, inner)))
-    )
-
-
 def looks_like_matrix(rows: list[list[str]], whole: bool) -> bool:
     """Tell whether rows of numbers are more like a matrix than like edges with attributes."""
     width = len(rows[0]) if rows else 0
     cells = [cell for row in rows[:_CHECKED] for cell in row[:_CHECKED]]
-    if width < 3 or len(rows) < 3 or set(map(len, rows)) != {width}:
-        return False
-    if not all(map(_is_value, cells)):
+    is_block = width > 2 and len(rows) > 2 and set(map(len, rows)) == {width}
+    if not (is_block and all(map(_is_value, cells))):
         return False
     zeros = sum(map(_is_zero, cells))
     binary = len(cells) - zeros == sum(cell in ("1", "1.0") or cell in _ONES for cell in cells)
@@ -109,75 +70,79 @@ def looks_like_matrix(rows: list[list[str]], whole: bool) -> bool:
     return binary or zero_diagonal or fractions or symmetric or width > 9 or 2 * zeros >= len(cells)
 
 
-def check_not_matrix(lines: Lines, sample: list[Row], warn: Warn) -> None:
-    """Raise if a supposed edge list may be a matrix that has names on one axis or on none.
+class Grid:
+    """The first rows of a table below its titles, which fill only their first cell."""
 
-    If a header names the ends, numbers that look like a matrix give at most a warning.
-    """
-    rows, whole = (
-        [cells for _, cells in _without_titles(sample)],
-        _sample_is_whole_file(lines, sample),
-    )
-    if not rows or (
-        len(rows[0]) == 3 and rows[0][2].casefold() in ("weight", "cost", "value", "w")
-    ):
-        return
-    top = rows[0]
-    headings = top if top[0] else top[1:]
-    below = rows[1:] if counts_up(headings) or any(map(is_word, top[1:])) else rows
-    named = all(is_word(cells[0]) for cells in below) or (below is not rows and not top[0])
-    inner = [cells[1:] for cells in below] if named else below
-    is_matrix = (
-        looks_like_matrix(rows, whole) or looks_like_matrix(inner, whole) or _is_crosstab(rows)
-    )
-    names_ends = is_header(sample[0][1])
-    doubt = (
-        "this looks like an adjacency matrix: pass format='matrix'; "
-        "or if its rows are edges, source=0 and target=1"
-    )
-    if _headings_name_rows(rows) or (is_matrix and not names_ends):
-        raise FormatError(doubt, line=sample[0][0])
-    if is_matrix and (is_series(top[:3]) or not is_header(top[:2])):
-        warn(doubt)
+    def __init__(self, lines: Lines, sample: list[Row]) -> None:
+        self.is_whole = len(sample) < SAMPLE and not lines.has_more
+        while len(sample) > 2 and not (any(sample[0][1][1:]) or _is_value(sample[0][1][0])):
+            sample = sample[1:]
+        self.line, self.top = sample[0] if sample else (0, [])
+        self.rest = [cells for _, cells in sample[1:]]
+        width = max((at + 1 for at, cell in enumerate(self.top) if cell), default=0)
+        self.headings = self.top[:width]  # Without the blank cells at the end.
+
+    def names_both_axes(self) -> bool:
+        """Tell whether the first row and the first column have the same names.
+
+        The cells between them must be numbers, unless the names are words and the corner is blank.
+        """
+        top, side = self.headings, [cells[0] for cells in self.rest]
+        if len(side) < 2 or len(set(side)) < len(side):
+            return False
+        if len(set(map(_folded, side))) == len(side):  # No two names differ only in case.
+            top, side = [*map(_folded, top)], [*map(_folded, side)]
+        if len(top) == len(self.rest[0]) - 1 and (top[2:] or is_word(top[0])) and top[0] in side:
+            top = ["", *top]  # R writes no cell for the top left corner.
+        corner, names = top[0], set(top[1:])
+        are_same = names == set(side) if self.is_whole else names.issuperset(side)
+        inner = (cell for cells in self.rest[:_CHECKED] for cell in cells[1:_CHECKED])
+        is_plain = (not corner and all(map(is_word, names))) or all(map(_is_value, inner))
+        return are_same and len(names) == len(top) - 1 and not is_number(corner) and is_plain
+
+    def check_not_matrix(self, warn: Warn) -> None:
+        """Raise if this may be a matrix after all, or only warn if its header names the ends."""
+        top, rows = self.top, [self.top, *self.rest]
+        if not top or (len(top) == 3 and top[2].casefold() in ("weight", "cost", "value", "w")):
+            return
+        has_headings = counts_up(top if top[0] else top[1:]) or any(map(is_word, top[1:]))
+        inner = self.rest if has_headings else rows
+        if all(is_word(cells[0]) for cells in inner) or (has_headings and not top[0]):
+            inner = [cells[1:] for cells in inner]
+        # A table of counts has numbers on both axes, and a word in the corner.
+        has_counts = all(map(str.isdigit, chain(top[1:], *self.rest[:_CHECKED])))
+        is_matrix = has_counts and is_word(top[0]) and len(top) > 3 and len(rows) > 2
+        is_matrix |= any(looks_like_matrix(block, self.is_whole) for block in (rows, inner))
+        if _headings_name_rows(rows) or (is_matrix and not is_header(top)):
+            raise FormatError(_DOUBT, line=self.line)
+        if is_matrix and (is_series(top[:3]) or not is_header(top[:2])):
+            warn(_DOUBT)
+
+    def axes(self, header: bool | None) -> tuple[list[str] | None, bool]:
+        """Return the columns' names if there are any, and whether each row begins with a name."""
+        top, rest, names = self.top, self.rest, [*map(unescape_formula, self.headings)]
+        lacks_corner = {len(cells) for cells in rest} == {len(top) + 1}
+        names_both = lacks_corner or self.names_both_axes()
+        if header is None:
+            has_extra_row = len(rest) == len(top) if self.is_whole else counts_up(top)
+            blank_corner = not top[0] and len(set(top)) == len(top)
+            header = names_both or has_extra_row or blank_corner or not all(map(_is_value, top[1:]))
+        named_rows = not all(_is_value(cells[0]) for cells in (rest if header else [top, *rest]))
+        if not header:
+            return None, named_rows
+        named_rows |= names_both or not top[0] or (self.is_whole and len(rest) == len(names) - 1)
+        return (names[1:] if named_rows and not lacks_corner else names), named_rows
 
 
 def _headings_name_rows(rows: list[list[str]]) -> bool:
     """Tell whether most headings name a row too, as in a matrix that has totals or remarks."""
     for at, top in enumerate(rows[:2]):
         names, below = set(filter(is_word, top[: 2 * SAMPLE])), rows[at + 1 :]
-        cells = [cell for row in below[:_CHECKED] for cell in row[:_CHECKED]]
-        for side in 0, -1:
-            repeated = len(names.intersection(row[side] for row in below))
-            if repeated > 2 and 2 * repeated > min(len(names), len(below)):
-                return 2 * sum(map(_is_value, cells)) > len(cells)
+        repeated = max(len(names.intersection(row[side] for row in below)) for side in (0, -1))
+        if repeated > 2 and 2 * repeated > min(len(names), len(below)):
+            cells = [cell for row in below[:_CHECKED] for cell in row[:_CHECKED]]
+            return 2 * sum(map(_is_value, cells)) > len(cells)
     return False
-
-
-def _is_crosstab(rows: list[list[str]]) -> bool:
-    """Tell whether this is a table of counts with numbers on both axes and a word in the corner."""
-    if len(rows) < 3 or len(rows[0]) < 4 or not is_word(rows[0][0]):
-        return False
-    return all(cell.isdigit() for cell in (*rows[0][1:], *chain(*rows[1:_CHECKED])))
-
-
-def _axes(lines: Lines, sample: list[Row], header: bool | None) -> tuple[list[str] | None, bool]:
-    """Return the columns' names if there are any, and whether each row begins with a name."""
-    top, *rest = (cells for _, cells in _without_titles(sample))
-    cornerless = bool(rest) and all(len(cells) == len(top) + 1 for cells in rest)
-    blank_corner = not top[0] and len(set(top)) == len(top)
-    if header is None:
-        one_more = len(rest) == len(top) if _sample_is_whole_file(lines, sample) else counts_up(top)
-        words = not all(map(_is_value, top[1:]))
-        header = words or cornerless or blank_corner or one_more or names_both_axes(lines, sample)
-    below = rest if header else [top, *rest]
-    named_rows = not all(_is_value(cells[0]) for cells in below)
-    if not header:
-        return None, named_rows
-    top = [*map(unescape_formula, _trimmed(top))]
-    one_less = _sample_is_whole_file(lines, sample) and len(rest) == len(top) - 1
-    named_rows |= cornerless or not top[0] or one_less or names_both_axes(lines, sample)
-    has_corner = named_rows and not cornerless
-    return (top[1:] if has_corner else top), named_rows
 
 
 def add_cells(
@@ -194,13 +159,11 @@ def add_cells(
         list(lines.batches(delimiter, 0, unescape=False))  # It raises if the first row is broken.
         file.warn("the file is empty")
         return
-    names, named_rows = _axes(lines, sample, header)
-    first_line, top = _without_titles(sample)[0]
+    grid = Grid(lines, sample)
+    names, named_rows = grid.axes(header)
     first_value = 1 if named_rows else 0
-    if names is None:
-        width, start = len(top) - first_value, first_line
-    else:
-        width, start = len(names), first_line + 1
+    width = len(grid.top) - first_value if names is None else len(names)
+    start = grid.line if names is None else grid.line + 1
     row_names: list[Any] = []
     found: list[tuple[int, int, int, str]] = []  # A line, a row, a column and a cell.
     for batch in lines.batches(delimiter, start, unescape=True):
@@ -210,7 +173,7 @@ def add_cells(
                 raise FormatError(f"the row has {len(values)} values, not {width}", line=line)
             row_names.append(cells[0] if named_rows else row)
             filled = compress(enumerate(values), map(not_, map(_ZEROS.__contains__, values)))
-            kept = [(line, row, at, cell) for at, cell in filled if not _is_blank_or_zero(cell)]
+            kept = [(line, row, at, x) for at, x in filled if not (is_blank(x) or _is_zero(x))]
             found += kept
             file.limits.check("edges", len(found))
             # Zeros are not kept, so they do not count against the limits. Otherwise an ordinary
@@ -237,11 +200,6 @@ def add_cells(
         for (line, row, column, _), weight in zip(found, weights, strict=True)
         if weight
     )
-
-
-@lru_cache(maxsize=256)
-def _is_blank_or_zero(cell: str) -> bool:
-    return is_blank(cell) or _is_zero(cell)
 
 
 def _check_names(rows: list[Any], columns: list[Any], file: Source) -> None:

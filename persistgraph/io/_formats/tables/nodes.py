@@ -115,9 +115,7 @@ def _header(rows: list[Row], node_id: Column) -> tuple[int, list[str], int]:
         candidates = (node_id,)
     for line, names in top:
         for wanted in candidates:
-            if found := columns_named(
-                names, None if node_id is None else wanted, frozenset({wanted})
-            ):
+            if found := columns_named(names, None if node_id is None else wanted, {wanted}):
                 return line, names, found[0]
         if node_id is None and len(names) > 1 and all(names[1:]):
             break
