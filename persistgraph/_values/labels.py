@@ -60,7 +60,8 @@ def updated(label: Any, change: Callable[[Any], Any] | Mapping[Any, Any]) -> Any
 
 def _updated_record(described: RecordClass, record: Any, change: Mapping[Any, Any]) -> Any:
     for name in change:
-        if name not in described.fields and not (described.takes_any_field and type(name) is str):
+        is_known = name in described.fields or name in described.init_only
+        if not (is_known or (described.takes_any_field and type(name) is str)):
             raise GraphTypeError(
                 f"{described.cls.__name__} has no field {brief(name)}: "
                 f"its fields are {', '.join(described.fields) or 'none'}"
@@ -99,7 +100,8 @@ def with_fields(described: RecordClass, record: Any, changes: Mapping[str, Any])
     if len(described.arguments) == len(described.fields):
         return made
     wanted = {**described.independent(record, same_data), **changes}
-    set_later = {name: wanted[name] for name in wanted if name not in described.arguments}
+    taken = {*described.arguments, *described.init_only}
+    set_later = {name: wanted[name] for name in wanted if name not in taken}
     return described.overwritten(made, set_later) if set_later else made
 
 

@@ -403,6 +403,26 @@ def test_defaults_and_hooks_of_classes_that_cannot_simply_be_called(again):
     assert updated(Converted(1), {"km": "2"}).metres == 2000
 
 
+def test_an_update_passes_on_an_init_var_or_warns_that_the_checks_did_not_run():
+    @dataclass
+    class Leg:
+        km: int
+        speed: dataclasses.InitVar[int]
+        hours: float = field(init=False)
+
+        def __post_init__(self, speed):
+            if self.km < 0:
+                raise ValueError("km is negative")
+            self.hours = self.km / speed
+
+    made = updated(Leg(10, 5), {"km": 30, "speed": 10})
+    assert vars(made) == vars(Leg(30, 10))
+    with pytest.raises(ValueError, match="km is negative"):
+        updated(Leg(10, 5), {"km": -1, "speed": 10})
+    with pytest.warns(UserWarning, match="Leg.__post_init__ was not run .* needs speed"):
+        assert vars(updated(Leg(10, 5), {"km": 30})) == {"km": 30, "hours": 2}
+
+
 def test_a_model_that_scales_its_input_is_not_scaled_again():
     class Price(BaseModel):
         cents: typing.Annotated[int, pydantic.AfterValidator(lambda euros: 100 * euros)]

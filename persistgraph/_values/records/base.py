@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
+import warnings
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, partialmethod, singledispatchmethod
 from typing import Any, Final
@@ -21,6 +22,7 @@ class RecordClass:
     fields: tuple[str, ...]
     required: Collection[str]  # The fields that have no default.
     arguments: Mapping[str, str]  # For each field that the constructor takes, its keyword.
+    init_only: Collection[str] = ()  # The constructor's other keywords: a dataclass's `InitVar`s.
     uncompared: Collection[str] = ()  # The fields that `==` leaves out.
     own_equality = False  # The class has a hand-written `==`, which may not go field by field.
     frozen = True
@@ -91,9 +93,16 @@ class RecordClass:
 
         Fields that the constructor does not take get the values that it gives them.
         """
-        if not self._constructible:
-            return self.overwritten(record, values)
-        return self._constructed({**self.values(record), **values})
+        init_only = {name: values[name] for name in self.init_only if name in values}
+        if self._constructible or self._takes(init_only):
+            return self._constructed({**self.values(record), **values}, **init_only)
+        if values and self.init_only and hasattr(self.cls, "__post_init__"):
+            warnings.warn(
+                f"{self.cls.__name__}.__post_init__ was not run for the new record, as it needs "
+                f"{', '.join(self.init_only)}: pass that in the update, beside the fields",
+                stacklevel=1,
+            )
+        return self.overwritten(record, {n: values[n] for n in values if n not in init_only})
 
     def restored(self, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
         """Make a record that holds exactly these values, and defaults for the rest."""
@@ -127,15 +136,18 @@ class RecordClass:
     def _fill_in_defaults(self, record: Any, given: Collection[str]) -> None:
         """Set the fields that are not `given`, in a record that no constructor has made."""
 
-    def _constructed(self, values: Mapping[str, Any]) -> Any:
-        arguments = self.arguments
-        return self.cls(**{arguments[name]: values[name] for name in values if name in arguments})
+    def _constructed(self, values: Mapping[str, Any], /, **init_only: Any) -> Any:
+        given = {self.arguments[name]: values[name] for name in values if name in self.arguments}
+        return self.cls(**given, **init_only)
 
     @cached_property
     def _constructible(self) -> bool:
         """Whether the fields are enough to call the class. With an `InitVar` they are not."""
+        return self._takes({})
+
+    def _takes(self, init_only: Mapping[str, Any]) -> bool:
         try:
-            inspect.signature(self.cls).bind(**dict.fromkeys(self.arguments.values()))
+            inspect.signature(self.cls).bind(**dict.fromkeys(self.arguments.values()), **init_only)
         except (TypeError, ValueError):
             return False
         return True

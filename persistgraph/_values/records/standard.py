@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -15,6 +16,8 @@ class Dataclass(RecordClass):
         fields = dataclasses.fields(cls)
         self.fields = tuple(field.name for field in fields)
         self.arguments = {field.name: field.name for field in fields if field.init}
+        others = [name for name in cls.__dataclass_fields__ if name not in self.fields]
+        self.init_only = [name for name in others if name in inspect.signature(cls).parameters]
         self.required = [
             field.name
             for field in fields
