@@ -136,6 +136,14 @@ def test_unsynced_work_in_a_pickle_syncs_once(folder, name, labels, messages, tm
         assert list(later.current.edges.values()) == ["later", *labels.split()[1:]]
 
 
+def test_a_copy_pickled_before_its_history_met_the_store_keeps_its_redo(tmp_path):
+    """The history had undone its commit "second". It was pickled, and then saved to the store."""
+    copy = pickle.loads((FORM_3 / "arrival.pickle").read_bytes())
+    with Store(shutil.copy(FORM_3 / "arrival.db", tmp_path)) as store:
+        assert list(store.sync(copy)[0].current.edges.values()) == ["first"]
+        assert list(store.sync(copy.redo())[0].current.edges.values()) == ["first", "second"]
+
+
 def history_with_faces():
     h = pg.History(PlanarGraph.from_faces({"hall": [1, 2, 5, 4], (1, "b"): [2, 3, 6, 5]})[0])
     wall = list(h.current.edges)[1]

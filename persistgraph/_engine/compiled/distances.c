@@ -30,8 +30,8 @@ typedef struct {
 } Repair;
 
 static Node *node_at(const Repair *repair, Place place) {
-    assert(0 <= place && place < repair->visits.records.count);
-    return (Node *)repair->visits.records.items + place;
+    assert(0 <= place && place < repair->visits.structs.count);
+    return (Node *)repair->visits.structs.items + place;
 }
 
 static inline Place place_of(Repair *repair, Slot slot) {
@@ -246,7 +246,7 @@ PyObject *find_distances(PyObject *Py_UNUSED(module), PyObject *args) {
 static PyObject *as_column(Repair *repair) {
     Trie *trie = (Trie *)Py_XNewRef((PyObject *)repair->earlier);
     int status = 0;
-    for (Place place = 0; !status && place < repair->visits.records.count; place++) {
+    for (Place place = 0; !status && place < repair->visits.structs.count; place++) {
         const Node *node = node_at(repair, place);
         int64_t number = number_at(repair->tables, node->slot);
         const Value *before = trie_find(trie, number);

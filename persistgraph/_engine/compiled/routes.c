@@ -23,8 +23,8 @@ typedef struct {
 } Routing;
 
 static Stop *stop_at(const Routing *routing, Place place) {
-    assert(0 <= place && place < routing->visits.records.count);
-    return (Stop *)routing->visits.records.items + place;
+    assert(0 <= place && place < routing->visits.structs.count);
+    return (Stop *)routing->visits.structs.items + place;
 }
 
 static inline int offer(Routing *routing, int side, Arc arc, double length, Place parent) {

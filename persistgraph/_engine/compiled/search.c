@@ -16,25 +16,25 @@ int read_slots(const Tables *tables, PyObject *given, List *slots) {
     return status;
 }
 
-PyObject *names_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+PyObject *names_of(const Tables *tables, Pace *pace, const void *structs, size_t struct_size,
                    Py_ssize_t count) {
     pace_hold(pace);
     PyObject *names = PyList_New(0);
     for (Py_ssize_t at = 0; names && at < count; at++) {
-        Slot slot = *(const Slot *)((const char *)records + (size_t)at * record_size);
+        Slot slot = *(const Slot *)((const char *)structs + (size_t)at * struct_size);
         if (pace_step(pace) < 0 || PyList_Append(names, name_at(tables, slot)) < 0) Py_CLEAR(names);
     }
     return names;
 }
 
-PyObject *groups_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+PyObject *groups_of(const Tables *tables, Pace *pace, const void *structs, size_t struct_size,
                     const List *ends) {
     pace_hold(pace);
     PyObject *groups = PyList_New(0);
     for (Py_ssize_t at = 0; groups && at < ends->count; at++) {
         Place start = at ? place_at(ends, at - 1) : 0;
-        const char *first = start ? (const char *)records + (size_t)start * record_size : records;
-        PyObject *names = names_of(tables, pace, first, record_size, place_at(ends, at) - start);
+        const char *first = start ? (const char *)structs + (size_t)start * struct_size : structs;
+        PyObject *names = names_of(tables, pace, first, struct_size, place_at(ends, at) - start);
         if (append_new(groups, names) < 0) Py_CLEAR(groups);
     }
     return groups;
@@ -53,11 +53,11 @@ typedef struct {
 } Queue;
 
 static Visit *visit_at(const Queue *queue, Place place) {
-    assert(0 <= place && place < queue->visits.records.count);
-    return (Visit *)queue->visits.records.items + place;
+    assert(0 <= place && place < queue->visits.structs.count);
+    return (Visit *)queue->visits.structs.items + place;
 }
 
-static Place found_count(const Queue *queue) { return (Place)queue->visits.records.count; }
+static Place found_count(const Queue *queue) { return (Place)queue->visits.structs.count; }
 static Place waiting(const Queue *queue) { return found_count(queue) - queue->done; }
 
 /* Returns 1 if the node is new. */
@@ -127,7 +127,7 @@ PyObject *core_search(PyObject *self, PyObject *args, PyObject *keywords) {
     int status = roots == Py_None ? grow_from_each(&forest) : grow_from_roots(&forest, roots);
     pace_hold(&forest.pace);
     if (!status) {
-        trees = groups_of(forest.tables, &forest.pace, forest.queue.visits.records.items,
+        trees = groups_of(forest.tables, &forest.pace, forest.queue.visits.structs.items,
                           sizeof(Visit), &forest.ends);
     }
     visits_free(&forest.queue.visits);
@@ -251,7 +251,7 @@ PyObject *core_smaller_side(PyObject *self, PyObject *args) {
         if (side == HAVE_MET) {
             names = PyList_New(0);
         } else if (side >= 0) {
-            const List *found = &both.queues[side].visits.records;
+            const List *found = &both.queues[side].visits.structs;
             names = names_of(both.tables, &both.pace, found->items, sizeof(Visit), found->count);
         }
     }

@@ -31,10 +31,10 @@ static inline bool next_neighbor_arc(const Tables *tables, NeighborWalk *walk, A
 
 /* search.c. The first appends to `slots` those of some names; the second lists slots' names. */
 int read_slots(const Tables *tables, PyObject *names, List *slots);
-PyObject *names_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+PyObject *names_of(const Tables *tables, Pace *pace, const void *structs, size_t struct_size,
                    Py_ssize_t count);
-/* Lists the names of each run of records, given the place at which each ends. */
-PyObject *groups_of(const Tables *tables, Pace *pace, const void *records, size_t record_size,
+/* Lists the names of each run of structs, given the place at which each ends. */
+PyObject *groups_of(const Tables *tables, Pace *pace, const void *structs, size_t struct_size,
                     const List *ends);
 PyObject *core_search(PyObject *self, PyObject *args, PyObject *keywords);
 PyObject *core_path(PyObject *self, PyObject *const *args, Py_ssize_t count);

@@ -26,11 +26,11 @@ typedef struct {
 } Search;
 
 static Node *node_at(const Search *search, Place place) {
-    assert(0 <= place && place < search->visits.records.count);
-    return (Node *)search->visits.records.items + place;
+    assert(0 <= place && place < search->visits.structs.count);
+    return (Node *)search->visits.structs.items + place;
 }
 
-static Place node_count(const Search *search) { return (Place)search->visits.records.count; }
+static Place node_count(const Search *search) { return (Place)search->visits.structs.count; }
 
 static Frame *top_frame(const Search *search) {
     assert(search->frames.count > 0);

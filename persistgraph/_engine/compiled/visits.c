@@ -9,8 +9,8 @@ int list_grow(List *list, size_t item_size) {
     return 0;
 }
 
-Place visits_add(Visits *visits, Slot slot, size_t record_size) {
-    assert(visits_find(visits, slot) < 0 && record_size >= sizeof(Slot));
+Place visits_add(Visits *visits, Slot slot, size_t struct_size) {
+    assert(visits_find(visits, slot) < 0 && struct_size >= sizeof(Slot));
     Py_ssize_t page = scratch_find(&visits->page_places, slot / PAGE_SLOTS);
     if (page < 0) {
         page = visits->pages.count;
@@ -18,16 +18,16 @@ Place visits_add(Visits *visits, Slot slot, size_t record_size) {
         if (!made || scratch_add(&visits->page_places, slot / PAGE_SLOTS, page) < 0) return -1;
         *made = (Page){{0}};
     }
-    Slot *record = list_push(&visits->records, record_size);
-    if (!record) return -1;
-    memset(record, 0, record_size);
-    *record = slot;
-    ((Page *)visits->pages.items)[page].after[slot % PAGE_SLOTS] = (Place)visits->records.count;
-    return (Place)visits->records.count - 1;
+    Slot *added = list_push(&visits->structs, struct_size);
+    if (!added) return -1;
+    memset(added, 0, struct_size);
+    *added = slot;
+    ((Page *)visits->pages.items)[page].after[slot % PAGE_SLOTS] = (Place)visits->structs.count;
+    return (Place)visits->structs.count - 1;
 }
 
 void visits_free(Visits *visits) {
     scratch_free(&visits->page_places);
     list_free(&visits->pages);
-    list_free(&visits->records);
+    list_free(&visits->structs);
 }

@@ -43,11 +43,11 @@ typedef struct {
     Place after[PAGE_SLOTS]; /* One more than the place, so that zero marks a node not seen. */
 } Page;
 
-/* Start with zeros. `records` has the search's own struct for each node, which begins with a Slot.
+/* Start with zeros. `structs` has the search's own struct for each node, which begins with a Slot.
  */
 typedef struct {
     ScratchMap page_places;
-    List pages, records;
+    List pages, structs;
 } Visits;
 
 /* Returns a node's place, or -1. */
@@ -56,13 +56,13 @@ static inline Place visits_find(const Visits *visits, Slot slot) {
     return page < 0 ? -1 : ((Page *)visits->pages.items)[page].after[slot % PAGE_SLOTS] - 1;
 }
 
-/* Gives a node that has no place the next one, with a record of zeros. */
-Place visits_add(Visits *visits, Slot slot, size_t record_size);
+/* Gives a node that has no place the next one, with a struct of zeros. */
+Place visits_add(Visits *visits, Slot slot, size_t struct_size);
 
 /* Returns a node's place, which it gets now if it had none. */
-static inline Place visits_place(Visits *visits, Slot slot, size_t record_size) {
+static inline Place visits_place(Visits *visits, Slot slot, size_t struct_size) {
     Place place = visits_find(visits, slot);
-    return place >= 0 ? place : visits_add(visits, slot, record_size);
+    return place >= 0 ? place : visits_add(visits, slot, struct_size);
 }
 
 void visits_free(Visits *visits);
