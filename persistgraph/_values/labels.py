@@ -99,9 +99,14 @@ def with_fields(described: RecordClass, record: Any, changes: Mapping[str, Any])
     # Fields that the constructor does not take are set afterwards, unless the class derives them.
     if len(described.arguments) == len(described.fields):
         return made
-    wanted = {**described.independent(record, same_data), **changes}
     taken = {*described.arguments, *described.init_only}
-    set_later = {name: wanted[name] for name in wanted if name not in taken}
+    if changes.keys().isdisjoint(described.init_only):
+        kept = described.independent(record, same_data)
+        if kept.keys() - taken - changes.keys():  # An `InitVar` may have given these their values.
+            described.warn_of_init_only()
+    else:
+        kept = {**described.values(record), **described.values(made)}
+    set_later = {name: value for name, value in {**kept, **changes}.items() if name not in taken}
     return described.overwritten(made, set_later) if set_later else made
 
 

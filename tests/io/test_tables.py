@@ -176,6 +176,12 @@ def test_the_ids_of_nodes_are_the_column_that_the_edges_refer_to(read, table):
     assert list(read("from,to\no,k\n", nodes=io.StringIO(table))) == ["k", "o"]
 
 
+def test_a_column_that_has_a_few_ends_by_chance_is_not_the_ids(read):
+    with pytest.warns(pg.FormatWarning, match="3 ends are not in nodes="):
+        graph = read("from,to\n1,2\n2,3\n", nodes=io.StringIO("name,age\nann,3\nbob,7\n"))
+    assert graph.nodes["ann"] == {"age": 3}
+
+
 def test_neo4js_groups_of_ids_stay_apart(read):
     header = ":START_ID(Port),:END_ID(Ship)\n"
     assert list(read(header + "p1,s1\n").edges) == [("p1", "s1")]
@@ -211,18 +217,47 @@ def test_a_range_after_two_columns_of_names_is_not_the_ends(read, headings, ends
         assert list(read(f"supplier,customer,{headings}{rows}").edges) == [(a, b), (b, c)]
 
 
-def test_a_span_is_told_from_ends_by_its_cells(read):
+@pytest.mark.parametrize(
+    ("text", "ends"),
+    [
+        ("person,firm,from_year,to_year\nann,7,2001,NA\nbob,9,2003,\n", "ann 7"),
+        ("client,server,src_port,dst_port\n192.168.100.200,h,51000,443\n", "192.168.100.200 h"),
+        ("payer,payee,sum,from_currency,to_currency\nann,shop,5,EUR,USD\n", "ann shop"),
+        ("id,kind,from_user,to_user\n1,like,ann,bob\n", "ann bob"),
+        ("user,home,work\n1,Kiel,Oslo\n2,Oslo,Riga\n", "Kiel Oslo"),
+        (",E1,E2\nann,1,0\nbob,0,1\n", "1 0"),
+    ],
+)
+def test_ends_that_other_columns_rival_get_a_warning(read, text, ends):
     with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
-        graph = read("person,firm,from_year,to_year\nann,7,2001,2005\nbob,9,2003,\n")
-    assert list(graph.edges) == [("ann", "7"), ("bob", "9")]
-    assert list(read("mode,minutes,from_stop,to_stop\nbus,5,1,2\nbus,4,2,1\n")) == ["1", "2"]
+        assert " ".join(read(text).all_edges()[0][:2]) == ends
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("from_id,to_id,source\na,b,web\nb,c,app\n", {}),
+        ("from,to\n1,a,b\n2,b,c\n", {}),
+        ("#,Source,Target\n1,a,b\n2,b,c\n", {}),
+        ("index,0,1\n0,a,b\n1,b,c\n", {}),
+        (",parent\na,b\nb,c\n", {"header": True}),
+        (",,weight\na,b,1\nb,c,2\n", {"header": True, "source": 0, "target": 1}),
+    ],
+)
+def test_headers_that_data_frames_write(read, text, options):
+    assert list(read(text, **options).edges) == [("a", "b"), ("b", "c")]
+
+
+def test_a_row_that_names_the_ends_below_a_header_of_numbers_is_an_edge(read):
+    graph = read("word1,word2,count\nof,the,4\nfrom,to,3\n")
+    assert list(graph.edges) == [("of", "the"), ("from", "to")]
 
 
 def test_hinted_ends_need_no_warning_unless_there_are_two_pairs(read):
     assert list(read("day,amount,from_account,to_account\n2024-01-02,5,7,8\n").edges) == [
         ("7", "8")
     ]
-    assert list(read("kind,state,from_user,to_user\nlike,new,ann,bob\n").edges) == [("ann", "bob")]
+    assert list(read("kind,from_user,to_user\nlike,ann,bob\n").edges) == [("ann", "bob")]
     with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
         read("src_port,dst_port,src_ip,dst_ip\n80,443,10.0.0.1,10.0.0.2\n")
     with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
@@ -240,6 +275,8 @@ def test_row_numbers_do_not_pass_for_ids_that_fit_as_well(read, heading):
 def test_a_header_that_is_just_like_the_edges_gets_a_warning(read):
     with pytest.warns(pg.FormatWarning, match="may be an edge"):
         read("node1,node2,5\nnode3,node4,6\nnode4,node5,7\n")
+    with pytest.warns(pg.FormatWarning, match="may be an edge"):
+        read("u1,u2,high\nu2,u3,2\nu3,u1,3\n")
     assert list(read("node1,node2,km\nnode3,node4,6\n").edges) == [("node3", "node4")]
 
 

@@ -419,8 +419,39 @@ def test_an_update_passes_on_an_init_var_or_warns_that_the_checks_did_not_run():
     assert vars(made) == vars(Leg(30, 10))
     with pytest.raises(ValueError, match="km is negative"):
         updated(Leg(10, 5), {"km": -1, "speed": 10})
-    with pytest.warns(UserWarning, match="Leg.__post_init__ was not run .* needs speed"):
+    with pytest.warns(UserWarning, match="Leg.__post_init__ needs speed"):
         assert vars(updated(Leg(10, 5), {"km": 30})) == {"km": 30, "hours": 2}
+
+
+def test_an_init_var_with_a_default_is_passed_on_too():
+    @dataclass
+    class Leg:
+        km: int
+        speed: dataclasses.InitVar[int] = 1
+        hours: float = field(init=False)
+
+        def __post_init__(self, speed):
+            self.hours = self.km / speed
+
+    assert updated(Leg(10, 5), {"km": 30, "speed": 10}) == Leg(30, 10)
+    assert updated(Leg(10), {"km": 30}) == Leg(30)
+    with pytest.warns(UserWarning, match="needs speed"):
+        assert updated(Leg(10, 5), {"km": 30}).hours == 2
+
+
+def test_a_merge_does_not_scale_a_field_that_neither_side_changed():
+    @dataclass
+    class Leg:
+        km: float
+        toll: int = 0
+        lanes: int = 1
+
+        def __post_init__(self):
+            self.km /= 1000
+
+    legs = Leg(5000), Leg(5000, toll=1), Leg(5000, lanes=2)
+    with pytest.raises(pg.MergeConflictError):
+        pg.merge3(*(pg.Graph(nodes={0: leg}) for leg in legs), resolve=pg.by_field)
 
 
 def test_a_model_that_scales_its_input_is_not_scaled_again():

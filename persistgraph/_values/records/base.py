@@ -96,13 +96,18 @@ class RecordClass:
         init_only = {name: values[name] for name in self.init_only if name in values}
         if self._constructible or self._takes(init_only):
             return self._constructed({**self.values(record), **values}, **init_only)
-        if values and self.init_only and hasattr(self.cls, "__post_init__"):
+        if values:
+            self.warn_of_init_only()
+        return self.overwritten(record, {n: values[n] for n in values if n not in init_only})
+
+    def warn_of_init_only(self) -> None:
+        """Warn that an update lacks the `InitVar`s, if the class has a use for them."""
+        if self.init_only and hasattr(self.cls, "__post_init__"):
             warnings.warn(
-                f"{self.cls.__name__}.__post_init__ was not run for the new record, as it needs "
-                f"{', '.join(self.init_only)}: pass that in the update, beside the fields",
+                f"{self.cls.__name__}.__post_init__ needs {', '.join(self.init_only)} to check the "
+                "new record and derive its fields: pass that in the update, beside the fields",
                 stacklevel=1,
             )
-        return self.overwritten(record, {n: values[n] for n in values if n not in init_only})
 
     def restored(self, values: Mapping[str, Any], unset: Collection[str] = ()) -> Any:
         """Make a record that holds exactly these values, and defaults for the rest."""

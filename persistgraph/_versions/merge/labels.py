@@ -175,12 +175,15 @@ class FieldMerger(LabelMerger):
     ) -> Any:
         """Give `record` the changes that `donor` made. Raises if the class cannot take them.
 
-        The donor's values have been through the class's converters once. They can go through
-        again only if that leaves them as they are.
+        The donor's values have been through the class's converters once, and so have those that
+        both sides hold. They can go through again only if that leaves them as they are.
         """
         given = {name: v for name, v in described.values(donor).items() if name in changes}
         again = described.values(with_fields(described, donor, given))
-        if not all(same_data(again[name], value) for name, value in given.items()):
+        own = described.values(record)
+        agreed = {n: v for n, v in described.values(donor).items() if same_data(own.get(n), v)}
+        inputs = {name: agreed[name] for name in described.arguments if name in agreed} | given
+        if not all(same_data(again[name], value) for name, value in inputs.items()):
             raise ValueError("the class would convert a field a second time")
         return with_fields(described, record, changes)
 

@@ -82,12 +82,14 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
     if names and layout.guessed:
         are_swapped = words_in(ends[0]) & TARGETS or words_in(ends[1]) & SOURCES
         are_nodes = last == 1 and evidence.lists_nodes(names, rows)
-        if are_swapped or are_nodes or any(names[last + 1 :]):
+        is_numbered = last == 2 and evidence.heads_row_numbers(names, rows)
+        has_others = any(names[last + 1 :]) or (last > 1 and not is_numbered)
+        if are_swapped or are_nodes or has_others:
             yield f"{brief(ends)} were taken as the ends: see source= and target=; {NODES_REMEDY}"
     elif names and is_pair(ends) and not layout.commented:
         # `node1,node2` names the ends, but above `node3,node4` it is just like an edge.
         is_alike = is_word(ends[0]) and is_like(ends, [*sources, *targets])
-        if is_alike and headed_values(names, rows) <= {layout.source, layout.target}:
+        if is_alike and ({*ends} <= sources | targets or headed_values(names, rows) <= {0, 1}):
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
     elif not names and layout.source == 0:
         yield from _of_other_cells([cells for _, cells in rows], sources, targets)

@@ -200,10 +200,8 @@ class _EdgeTable:
             for line, cells in run:
                 if not cells[u] or any(cells[:u] + cells[u + 1 :]):
                     missing = "target" if cells[u] else "source"
-                    raise FormatError(
-                        f"the row {brief(cells)} has no {missing}: see source= and target=",
-                        line=line,
-                    )
+                    cause = f"the row {brief(cells)} has no {missing}"
+                    raise FormatError(f"{cause}: see header=, source= and target=", line=line)
                 collector.add_node(line, cells[u])
 
     def check_types(self, types: Mapping[str, Any], of_nodes: list[str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from persistgraph.io._formats.tables.headings import NODE_IDS, keyword
+from persistgraph.io._formats.tables.headings import NODE_IDS, ROW_NUMBERS, keyword
 from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
 from persistgraph.io._formats.tables.rows import Row, column_in
 
@@ -19,13 +19,7 @@ def holds(rows: list[Row], test: Callable[[str], object], *columns: int) -> bool
 def is_measure(cell: str) -> bool:
     """Tell whether a cell is a fraction, a date or a time, as few nodes are."""
     is_time = re.match(r"\d{1,4}[-/:]\d|\d\d?\.\d\d?\.\d{4}", cell)
-    return bool(is_time) or (is_number(cell) and not cell.isdigit())
-
-
-def is_range(start: str, stop: str) -> bool:
-    """Tell whether two cells could bound a span, which may be open."""
-    ascends = (start + stop).isdigit() and (len(start), start) <= (len(stop), stop)
-    return ascends or is_measure(start) or not (start and stop)
+    return bool(is_time) or (is_number(cell) and not cell.isdigit() and cell.count(".") < 2)
 
 
 def headed_values(cells: list[str], below: list[Row]) -> set[int]:
@@ -51,6 +45,10 @@ def is_numbered(rows: list[Row]) -> bool:
     """Tell whether the first column counts up, and two columns of words that recur follow it."""
     is_count = len(rows) > 1 and counts_up(column_in(rows, 0))
     return is_count and holds(rows, is_word, 1, 2) and overlap(rows, 1) > 0
+
+
+def heads_row_numbers(names: list[str], rows: list[Row]) -> bool:
+    return keyword(names[0]) in ROW_NUMBERS and holds(rows, is_number, 0)
 
 
 def lists_nodes(names: list[str], rows: list[Row]) -> bool:

@@ -22,7 +22,7 @@ TARGETS: Final = {"target", "tgt", "trg", "to", "destination", "dest", "dst"}.un
 )
 PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
-ROW_NUMBERS: Final = ("", "id", "index", "no", "edge")
+ROW_NUMBERS: Final = ("", "id", "index", "no", "nr", "edge")
 
 
 @lru_cache(maxsize=1024)
@@ -63,7 +63,8 @@ def from_and_to(cells: list[str]) -> list[tuple[int, int]]:
     words = list(enumerate(map(words_in, cells)))
     sources = {each - SOURCES: at for at, each in words if each & SOURCES}
     targets = {each - TARGETS: at for at, each in words if each & TARGETS}
-    return sorted([(sources[rest], targets[rest]) for rest in sources if rest in targets], key=min)
+    pairs = [(sources[rest], targets[rest]) for rest in sources if rest and rest in targets]
+    return sorted(pairs, key=min)
 
 
 def is_series(cells: list[str]) -> bool:

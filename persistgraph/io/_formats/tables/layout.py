@@ -6,7 +6,8 @@ The rules apply in this order, and an option that the caller gives overrules the
 2. A row that names both ends is the header, and the rows above it are titles.
 3. So is a first row of words above numbers, or one that speaks of ends or ids and does not recur.
 4. So is a comment just above the rows that names both ends.
-5. The ends are the columns that the header names, unless those hold a range such as two dates.
+5. The ends are the columns that the header names. A pair such as `from_user` and `to_user` names
+   them too, unless two columns of nodes may come before it.
 6. Otherwise they are the first two after any row numbers. `doubts.py` warns of each guess.
 """
 
@@ -44,7 +45,10 @@ def find_layout(
     rows, found = lines.sample(delimiter), None
     is_ours = header is None and lines.lines[0].startswith(headings.OWN_HEADER)
     if header is not False and not (is_ours and lines.comments):
-        naming = (row for row in rows[: headings.TITLE_ROWS] if is_header(row[1], source, target))
+        # A first row of words above numbers is no title, so no later row is the header then.
+        heads_values = rows and evidence.headed_values(rows[0][1], rows[1:]) - {0, 1}
+        searched = rows[: 1 if heads_values else headings.TITLE_ROWS]
+        naming = (row for row in searched if is_header(row[1], source, target))
         found = next(naming, None) or _unlike_first_row(rows, bool(header))
     if found:
         line, names = found
@@ -52,8 +56,9 @@ def find_layout(
         titles = tuple(row for row in rows if row[0] < line and _filled(row) == _filled(found))
         if header is None and titles and (len(titles) > 1 or titles[0][0] == line - 1):
             raise FormatError(f"{brief(names)} {_UNDECIDED}", line=line)
-        # R begins each row with its number in quotes, and gives that column no heading.
-        has_numbers = all(re.match(r'"\d+"', lines.lines[at - 1]) for at, _ in below)
+        # R begins each row with its number, usually in quotes, and gives that column no heading.
+        are_quoted = all(re.match(r'"\d+"', lines.lines[at - 1]) for at, _ in below)
+        has_numbers = are_quoted or evidence.is_numbered(below)
         if has_numbers and {len(cells) for _, cells in below} == {len(names) + 1}:
             names = ["", *names]
         ends = _ends((line, names), below, source, target)
@@ -76,17 +81,18 @@ def _filled(row: Row) -> int:
 
 def _unlike_first_row(rows: list[Row], must_exist: bool) -> Row | None:
     """Return the first row of several cells, if it differs from the others as a header does."""
-    table = [row for row in rows if _filled(row) > 1]
+    # pandas leaves the headings of an index blank, so a header may fill only its last cell.
+    table = [row for row in rows if _filled(row) > 1 or (must_exist and row[1][1:] and row[1][-1])]
     if not table:
         return None
     (line, cells), *below = table
     words = [*map(keyword, cells)]
-    if must_exist or (not words[0] and is_series(cells[1:])):
+    numbers_rows = evidence.heads_row_numbers(cells, below)
+    if must_exist or (is_series(cells[1:]) and (numbers_rows or not words[0])):
         return table[0]
     if not below or not all(map(is_word, filter(None, cells))):
         return None
     numeric = [at for at, cell in enumerate(cells) if cell and holds(below, is_number, at)]
-    numbers_rows = words[0] in headings.ROW_NUMBERS and holds(below, is_number, 0)
     if numbers_rows or any(at > 1 for at in numeric):
         return table[0]
     if not {*cells[:2]}.isdisjoint(filter(None, column_in(below, 0) + column_in(below, 1))):
@@ -108,7 +114,7 @@ def _naming_comment(
     for (line, text), split in product(comments, (delimiter, SPACE)):
         for _, names in Lines([text.lstrip(" ")], None).sample(split):
             # Prose may have "from" and "to" too, but not as its first two words.
-            naming = names if isinstance(source or target, str) else names[:2]
+            naming = names if isinstance(source or target, str) else [*filter(None, names)][:2]
             if len(names) == max(len(row[1]) for row in rows) and is_header(naming, source, target):
                 if line < rows[0][0]:
                     return line, names
@@ -125,33 +131,31 @@ def _ends(header: Row, rows: list[Row], source: Column, target: Column) -> tuple
     line, names = header
     sources = headings.columns_named(names, source, headings.SOURCES)
     targets = headings.columns_named(names, target, headings.TARGETS)
+    pairs = headings.from_and_to(names) if source is target is None else []
     if len(sources) == len(targets) == 1 or {*sources[:1], *targets[:1]} == {0, 1}:
-        return *_distinct(sources[0], targets[0]), False
+        # In `from_id,to_id,source`, the end that goes with `to_id` is `from_id`.
+        matched = [pair for pair in pairs if pair[0] == sources[0] or pair[1] == targets[0]]
+        return *(matched[0] if matched else _distinct(sources[0], targets[0])), False
     is_numbered = keyword(names[0]) in headings.ROW_NUMBERS or evidence.is_numbered(rows)
     first = 1 if is_numbered and len(names) > 2 else 0
     if source is target is None:
-        pairs = headings.from_and_to(names)
-        if pairs and not _are_attributes(pairs[0], names, rows, first):
-            return *pairs[0], len(pairs) > 1 or is_pair(names[max(pairs[0]) + 1 :])
         can_guess = _could_be_ends(names, rows, first)
+        if pairs:
+            before = {at for at in range(min(pairs[0])) if not holds(rows, is_measure, at)}
+            if not (can_guess and (before >= {first, first + 1})):
+                has_rival = pairs[1:] or len(before) > 1 or is_pair(names[max(pairs[0]) + 1 :])
+                return *pairs[0], bool(has_rival)
     else:
         is_missing = (source is not None and not sources) or (target is not None and not targets)
         can_guess = not (first or is_missing)
     if not can_guess or sources + targets not in ([], [first], [first + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)
-    guessed = not (is_pair(names[first:]) or is_header(names, source, target))
+    is_plain = not first or evidence.heads_row_numbers(names, rows)
+    guessed = not (is_plain and (is_pair(names[first:]) or is_header(names, source, target)))
     if sources == [first + 1] or targets == [first]:
         return first + 1, first, guessed
     return first, first + 1, guessed
-
-
-def _are_attributes(pair: tuple[int, int], names: list[str], rows: list[Row], first: int) -> bool:
-    """Tell whether columns such as `valid_from` and `valid_to` describe two ends before them."""
-    if min(pair) < first + 2 or any(holds(rows, is_measure, at) for at in (first, first + 1)):
-        return False
-    is_span = all(map(evidence.is_range, column_in(rows, pair[0]), column_in(rows, pair[1])))
-    return is_span or is_pair(names[first:]) or overlap(rows, first) > 0
 
 
 def _could_be_ends(names: list[str], rows: list[Row], first: int) -> bool:

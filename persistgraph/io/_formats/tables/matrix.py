@@ -107,7 +107,8 @@ class Grid:
             return
         has_headings = counts_up(top if top[0] else top[1:]) or any(map(is_word, top[1:]))
         inner = self.rest if has_headings else rows
-        if all(is_word(cells[0]) for cells in inner) or (has_headings and not top[0]):
+        skips_first = has_headings and (not top[0] or len(rows[-1]) > len(top))
+        if skips_first or all(is_word(cells[0]) for cells in inner):
             inner = [cells[1:] for cells in inner]
         # A table of counts has numbers on both axes, and a word in the corner.
         has_counts = all(map(str.isdigit, chain(top[1:], *self.rest[:_CHECKED])))

@@ -87,7 +87,8 @@ def _column_referred_to(
     may_be_row_numbers = keyword(names[likely]) not in NODE_IDS and counts_up(likely_ids)
     for at, count in found.most_common():
         ids = column(at)
-        if len(set(ids)) < len(rows) or ids == likely_ids:
+        is_by_chance = 2 * count <= min(len(ends), len(rows))
+        if is_by_chance or len(set(ids)) < len(rows) or ids == likely_ids:
             continue
         if count > 2 * found[likely]:
             return at
