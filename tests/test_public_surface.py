@@ -17,6 +17,7 @@ import pydantic
 import pytest
 
 import persistgraph
+from persistgraph._utilities import class_sources
 from persistgraph.interop import to_frames
 
 HERE = Path(__file__).parent
@@ -99,6 +100,10 @@ def test_pythons_tools_can_look_into_a_method_that_works_on_a_class_too():
     for method in persistgraph.Graph.merge_all, persistgraph.Graph().merge_all:
         assert "Merge several graphs" in inspect.getsource(method)
         assert "graphs" in typing.get_type_hints(method)
+
+
+def test_a_package_without_its_source_has_no_lines_to_show(tmp_path):
+    assert list(class_sources._Pages(tmp_path / "__init__.py")) == []
 
 
 def test_pydantic_can_check_our_records():

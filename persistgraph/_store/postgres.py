@@ -293,9 +293,7 @@ class PostgresDatabase(Database):
             return False
         try:
             connection.execute(f"LISTEN {self._channel}")
-        except self._psycopg.Error:
-            if connection.broken:
-                raise
+        except self._psycopg.Error:  # If the connection is lost, the next poll makes a new one.
             return False
         return True
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -30,8 +31,9 @@ class _Part:
     __slots__ = ()
     _size = 1
 
+    @abstractmethod
     def _token(self) -> Token:
-        raise NotImplementedError
+        """Return the token for this part alone."""
 
     def _tokens(self) -> Iterator[Token]:
         stack = [self]

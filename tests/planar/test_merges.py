@@ -1,8 +1,6 @@
 """If both sides' edits can be made, a merge gives what making both would. Else it is a conflict."""
 
-import io
 import itertools
-import json
 import os
 import random
 from collections import Counter
@@ -12,7 +10,7 @@ import pytest
 
 import persistgraph as pg
 from persistgraph.planar import PlanarGraph, after, before
-from tests.support.planar import planar_edited, random_planar
+from tests.support.planar import planar_edited, random_planar, with_rotation
 
 MESHES = {
     "room": {"hall": "abcd"},
@@ -369,11 +367,7 @@ def test_another_order_round_a_node_merges_unless_both_sides_chose_one():
         )
 
     def reordered(order):
-        out = io.StringIO()
-        pg.write(base, out, format="pg.json")
-        document = json.loads(out.getvalue())
-        document["rotations"][0] = [document["rotations"][0][at] for at in order]
-        return pg.read(io.StringIO(json.dumps(document)))
+        return with_rotation(base, hub, [base.rotation(hub)[at] for at in order])
 
     theirs = reordered([0, 2, 1, 3])
     assert pg.merge3(base, base.set_node(hub, "hub"), theirs)[0] == theirs.set_node(hub, "hub")

@@ -243,3 +243,38 @@ def test_a_server_that_stalls_in_a_transaction_is_given_up(server):
         finally:
             os.kill(process, signal.SIGCONT)
         assert not store.read()
+
+
+def test_a_database_without_our_tables_reads_as_empty(server):
+    name = f"new_{uuid.uuid4().hex}"
+    with psycopg.connect(server.get_uri(), autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    with Store(server.get_uri(name)) as store:
+        assert store.is_empty()
+
+
+def test_a_follower_polls_if_it_may_not_listen(server, opener, monkeypatch):
+    execute = psycopg.Connection.execute
+
+    def refusing(connection, statement, *values, **options):
+        is_refused = str(statement).startswith("LISTEN")
+        return execute(connection, "LISTEN" if is_refused else statement, *values, **options)
+
+    monkeypatch.setattr(psycopg.Connection, "execute", refusing)
+    with opener() as store:
+        store.save(pg.History(pg.Graph()))
+    name = opener.keywords["name"]
+    assert connections_of_a_polling_follower(server.get_uri(), name, monkeypatch) == 1
+
+
+def test_an_interrupt_is_not_hidden_by_the_error_that_it_causes(opener, monkeypatch):
+    def interrupted(session, statement, *values):
+        try:
+            raise KeyboardInterrupt
+        except KeyboardInterrupt as interrupt:
+            raise psycopg.OperationalError("another command is in progress") from interrupt
+
+    with opener() as store:
+        monkeypatch.setattr(postgres._Session, "_query", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            store.is_empty()

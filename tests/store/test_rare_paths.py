@@ -4,6 +4,7 @@ import copy
 import pickle
 import re
 import shutil
+import time
 from dataclasses import dataclass
 
 import pytest
@@ -115,6 +116,17 @@ def test_a_follower_takes_up_a_file_that_replaces_its_own(path, tmp_path):
         (tmp_path / "other.db").replace(path)
         wait_until(lambda: ref.value == other)
         assert type(ref.value) is pg.DiGraph
+
+
+def test_a_follower_keeps_its_graph_when_only_a_tag_is_saved(path):
+    h = saved(path, adding(pg.History(pg.Graph()), "a"))
+    with Store(path) as store, store.follow(interval=0.001) as ref:
+        first = ref.value
+        store.save(h := h.tag("kept"))
+        time.sleep(0.1)
+        assert ref.value is first
+        store.save(adding(h, "b"))
+        wait_until(lambda: "b" in ref.value)
 
 
 def test_a_planar_commit_that_has_no_room_is_left_out_of_the_line(path):

@@ -1,5 +1,7 @@
 """Random planar graphs, and rotations as plain lists."""
 
+import io
+import json
 import random
 from contextlib import suppress
 
@@ -47,6 +49,16 @@ def planar_edited(g, rng, most=6, **options):
 def random_planar(rng, most=30):
     """Its faces have no labels."""
     return planar_edited(PlanarGraph(), rng, most, moves="nneeeeeeeENcsffl")
+
+
+def with_rotation(g, node, ring):
+    """Give one node another order of its half-edges, as someone who edits a file could."""
+    out = io.StringIO()
+    pg.write(g, out, format="pg.json")
+    document, at = json.loads(out.getvalue()), list(g).index(node)
+    stored = dict(zip(g.rotation(node), document["rotations"][at], strict=True))
+    document["rotations"][at] = [stored[half] for half in ring]
+    return pg.read(io.StringIO(json.dumps(document)))
 
 
 def shuffled(g, rng=random):

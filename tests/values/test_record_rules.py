@@ -454,6 +454,22 @@ def test_a_merge_does_not_scale_a_field_that_neither_side_changed():
         pg.merge3(*(pg.Graph(nodes={0: leg}) for leg in legs), resolve=pg.by_field)
 
 
+def test_a_record_that_refuses_its_own_fields_conflicts():
+    @dataclass
+    class Leg:
+        km: float
+        toll: int = 0
+        is_long: bool = field(init=False)
+
+        def __post_init__(self):
+            self.km = float(self.km.removesuffix(" km"))
+            self.is_long = self.km > 5
+
+    legs = Leg("5 km"), Leg("6 km"), Leg("5 km", toll=1)
+    with pytest.raises(pg.MergeConflictError):
+        pg.merge3(*(pg.Graph(nodes={0: leg}) for leg in legs), resolve=pg.by_field)
+
+
 def test_a_model_that_scales_its_input_is_not_scaled_again():
     class Price(BaseModel):
         cents: typing.Annotated[int, pydantic.AfterValidator(lambda euros: 100 * euros)]

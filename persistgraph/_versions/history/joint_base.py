@@ -53,8 +53,27 @@ def _joint_base(versions: Versions, bases: list[int], issued: Counters) -> Any:
             stack.append(missing[0])
         else:
             base, ours, theirs = map(made.__getitem__, parts)
-            made[stack.pop()] = merged_graphs(base, ours, theirs, Referee(_dispute), issued)[0]
+            made[stack.pop()] = _joined(base, ours, theirs, issued)
     return made[tuple(bases)]
+
+
+def _joined(base: Any, ours: Any, theirs: Any, issued: Counters) -> Any:
+    """Merge two ancestors. Of two edges that would cross, the result has neither."""
+    crossings = []
+
+    def dispute(conflict: Conflict) -> Any:
+        if conflict.kind == "embedding":
+            crossings.append(conflict)
+            return ABSENT
+        if conflict.kind == "ends":  # An edge cannot be given ends that no side has.
+            return conflict.ours if conflict.base is ABSENT else conflict.base
+        return _DisputingFields().collided(conflict.base, conflict.ours, conflict.theirs, ())
+
+    joined = merged_graphs(base, ours, theirs, Referee(dispute), issued)[0]
+    if not crossings:
+        return joined
+    swapped = merged_graphs(base, theirs, ours, Referee(dispute), issued)[0]
+    return joined.filter_edges(lambda edge: edge.id in swapped.half_edges)
 
 
 class _DisputingFields(FieldMerger):
@@ -67,14 +86,6 @@ class _DisputingFields(FieldMerger):
 
     def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
         return _DISPUTED
-
-
-def _dispute(conflict: Conflict) -> Any:
-    if conflict.kind == "ends":  # An edge cannot be given ends that no side has.
-        return conflict.ours if conflict.base is ABSENT else conflict.base
-    if conflict.kind == "embedding":
-        return ABSENT
-    return _DisputingFields().collided(conflict.base, conflict.ours, conflict.theirs, ())
 
 
 class _HidingDisputes(Referee):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -29,9 +30,9 @@ _exactly_the_same = partial(same_data, exactly=True)
 class LabelMerger:
     """Merges three labels, and mappings among them key by key."""
 
+    @abstractmethod
     def collided(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
         """Return the value for a place that both sides changed."""
-        raise NotImplementedError
 
     def merge(self, base: Any, ours: Any, theirs: Any, path: Path = ()) -> Any:
         """Merge three labels. Any of them may be `ABSENT`, and so may the result."""
@@ -187,9 +188,9 @@ class FieldMerger(LabelMerger):
             raise ValueError("the class would convert a field a second time")
         return with_fields(described, record, changes)
 
+    @abstractmethod
     def unmergeable(self, base: Any, ours: Any, theirs: Any, path: Path) -> Any:
         """Return the value for a field that both changed, or a record that cannot be rebuilt."""
-        raise NotImplementedError
 
 
 class _Reordering(FieldMerger):
