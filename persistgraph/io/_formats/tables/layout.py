@@ -138,13 +138,13 @@ def _ends(header: Row, rows: list[Row], source: Column, target: Column) -> tuple
         return *(matched[0] if matched else _distinct(sources[0], targets[0])), False
     is_numbered = keyword(names[0]) in headings.ROW_NUMBERS or evidence.is_numbered(rows)
     first = 1 if is_numbered and len(names) > 2 else 0
+    if pairs:
+        earlier = {at for at in range(min(pairs[0])) if not holds(rows, is_measure, at)}
+        if not earlier.issuperset([first, first + 1]):
+            has_rival = pairs[1:] or len(earlier) > 1 or is_pair(names[max(pairs[0]) + 1 :])
+            return *pairs[0], bool(has_rival)
     if source is target is None:
         can_guess = _could_be_ends(names, rows, first)
-        if pairs:
-            before = {at for at in range(min(pairs[0])) if not holds(rows, is_measure, at)}
-            if not (can_guess and (before >= {first, first + 1})):
-                has_rival = pairs[1:] or len(before) > 1 or is_pair(names[max(pairs[0]) + 1 :])
-                return *pairs[0], bool(has_rival)
     else:
         is_missing = (source is not None and not sources) or (target is not None and not targets)
         can_guess = not (first or is_missing)
