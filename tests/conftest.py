@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 _quiet = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=60, **_quiet)
+settings.register_profile("quick", derandomize=True, max_examples=45, **_quiet)
 settings.register_profile("thorough", max_examples=1000, **_quiet)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

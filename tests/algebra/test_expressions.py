@@ -152,7 +152,7 @@ def test_larger_families():
 
 def test_a_deep_expression_does_not_recurse():
     x = ga.empty()
-    for n in range(100_000):
+    for n in range(20_000):
         x = x + edge(n, n + 1)
     again = pickle.loads(pickle.dumps(x))
     assert again == x

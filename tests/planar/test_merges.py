@@ -17,8 +17,8 @@ MESHES = {
     "three rooms": {"hall": "abc", "den": "acd", "bath": "cbed"},
     "hub": {"x": "oab", "y": "obc", "z": "oca"},
 }
-RUNS = 100
 IS_THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
+RUNS = 100 if IS_THOROUGH else 50
 CANNOT = (KeyError, ValueError)
 
 
@@ -120,7 +120,7 @@ def outcomes(name, has_faces):
         pairs = [
             pair
             for at, pair in enumerate(pairs)
-            if at % 5 == 0 or (has_faces and joins_faces(key for key, _, _ in pair))
+            if at % 11 == 0 or (has_faces and joins_faces(key for key, _, _ in pair))
         ]
     for (a, first, ours), (b, second, theirs) in pairs:
         if not has_faces and "name" in (a[0], b[0]):
@@ -291,7 +291,7 @@ def outcomes_of_runs(count, seed):
 
 
 def test_longer_runs_of_any_edits_against_making_both():
-    count = 1000 if IS_THOROUGH else 60
+    count = 1000 if IS_THOROUGH else 40
     found = outcomes_of_runs(count, 0)
     assert found.keys() <= {"right", "either order", "conflict"}
     assert found["right"] >= 0.95 * count

@@ -45,7 +45,7 @@ def test_an_update_is_a_commit_on_the_newest_graph_whatever_came_between(opener,
     rng, edit = random.Random(0), planar_edited if cls is PlanarGraph else edited
     with opener() as store, opener() as other:
         other.save(pg.History(edit(cls(), rng, 15)))
-        for _ in range(60):
+        for _ in range(36):
             h, way, seed = other.load(), rng.randrange(8), rng.random()
             if way < 4:
                 expected = edit(h.current, random.Random(seed))

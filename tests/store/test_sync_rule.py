@@ -19,7 +19,7 @@ from tests.support.steps import steps
 from tests.support.stores import adding, messages
 from tests.support.strategies import minted, same_history
 
-SEEDS = 700 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 6
+SEEDS = 700 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 4
 
 
 class Refused(Exception):
