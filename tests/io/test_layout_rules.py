@@ -50,6 +50,15 @@ def test_a_matrix_is_read_whatever_its_nodes_are_called():
         assert outcome([[rng.choice(["", "port"]), *nodes], *rows]) == (edges, True), rows
 
 
+def test_a_matrix_that_names_only_its_rows_is_never_an_edge_list_in_silence():
+    for rng in map(random.Random, SEEDS):
+        edges = ring(rng, rng.choice(NAMINGS))
+        nodes = [u for u, _ in edges]
+        rows = [[u, *("2" if (u, v) in edges else "0" for v in nodes)] for u in nodes]
+        _, is_silent = outcome(rows)
+        assert not is_silent, rows
+
+
 @pytest.mark.parametrize("delimiter", [",", "\t", " "])
 def test_a_first_row_whose_ends_never_recur_is_never_an_edge_in_silence(delimiter):
     for rng in map(random.Random, SEEDS):

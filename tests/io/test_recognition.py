@@ -36,6 +36,13 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("id,label\nk,Kiel\no,Oslo\n", "nodes="),
         ('"","name","age"\n"1","Kiel",790\n"2","Oslo",980\n', "nodes="),
         ("id,berths,depth\n1,4,9\n2,5,9\n", "nodes="),
+        ("id parent weight\n2 1 9\n3 2 8\n6 3 2\n", "source="),
+        ("ann,0,1,1,1\nbob,1,1,0,0\ncy,0,1,0,0\ndora,1,1,0,1\n", "format='matrix'"),
+        ("0,8,3,3\n8,0,2,2\n2,4,0,1\n2,7,9,0\n", "format='matrix'"),
+        ("2.1,5,2,1\n0.8,1,5,3\n1.5,7,3,8\n7.3,3,8,4\n", "format='matrix'"),
+        ("7,0,0,0\n9,6,0,0\n4,0,0,1\n1,3,8,0\n", "format='matrix'"),
+        ("1,1,1\n1,0,1\n1,1,1\n", "format='matrix'"),
+        ("1,2,3\n0,1,0\n0,0,1\n1,1,1\n", "format='matrix'"),
     ],
 )
 def test_what_is_no_edge_list_is_refused_by_name(read, name, text, cause):
@@ -82,6 +89,11 @@ def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
         ("id1,id2,id3\n0,1,0\n0,0,1\n1,0,0\n", "matrix"),
         ("a lifts x\na lifts y\nb stops z\n", "source="),
         ("0,1,2\n0,5,0.5\n5,6,1.0\n", "header="),
+        ("0,1,2\n0,5,red\n5,1,blue\n", "header="),
+        ("gene_a,gene_b,label\nC,A,red\n", "header="),
+        ("0 1000 1407\n1 1148 1074\n2 1518 1333\n3 1407 1296\n", "source=1"),
+        ("0 AB4 AB5\n1 AB1 AB3\n0 AB3 AB5\n", "source="),
+        ("10,0,7.8,2.6\n20,1.5,0,5.3\n30,2.6,4.1,0\n", "format='matrix'"),
         ("node1 node2\nnode2 node3\nnode3 node1\n", "header="),
         ("Employee,Reports-To\na,b\nb,c\n", "header="),
         ("source,target\n1,2.0\n2,3.0\n3,\n", "node_type="),
@@ -120,6 +132,17 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, option):
         ("0,a,b\n1,b,c\n", "ab bc"),
         (",giver,taker\n0,a,b\n1,b,c\n", "ab bc"),
         ("Nr,giver,taker\n1,a,b\n2,b,c\n", "ab bc"),
+        ("Nr,u,v,w\n0,a,b,3.7\n", "ab"),
+        ("Unnamed: 0,0,1\n0,11,12\n1,13,12\n2,14,15\n", "1112 1312 1415"),
+        ("Source,Target,source_name\na,b,red\n", "ab"),
+        ("weight,kind,from_user,to_user\n6.1,blue,a,b\n8.3,red,b,c\n", "ab bc"),
+        ("1,3,2020-01-15\n0,5,2020-01-10\n", "13 05"),
+        ("node3,node2\nnode2,node0\n", "node3node2 node2node0"),
+        ("B,D\nB,A\nB,C\n", "BD BA BC"),
+        ("E,B,2.5\nD,E,6.0\nE,F,1.8\n", "EB DE EF"),
+        ("2,0,red\n3,0,red\n1,0,blue\n", "20 30 10"),
+        ("fay,cy,0\npat,ann,0\njon,lee,0\n", "faycy patann jonlee"),
+        ("4,2,4,7\n3,4,9,1\n4,1,8,3\n3,2,7,1\n", "42 34 41 32"),
         (",0,1\n0,a,b\n1,b,c\n", "ab bc"),
         ("line,Node From,Node To\nx,1,2\n", "12"),
         (":START_ID(Port),year,:END_ID(Port)\na,2020,b\n", "ab"),
@@ -128,6 +151,11 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, option):
 )
 def test_plain_edge_lists_give_no_warning(read, name, text, edges):
     assert [u + v for u, v in read(text, name).edges] == edges.split()
+
+
+def test_a_column_called_row_may_be_an_end(read):
+    with pytest.warns(pg.FormatWarning, match="were taken as the ends"):
+        assert list(read("row,col,value\n0,1,5\n1,2,7\n").edges) == [("0", "1"), ("1", "2")]
 
 
 def test_dashes_are_undirected_and_options_pick_edges_from_any_file(read):

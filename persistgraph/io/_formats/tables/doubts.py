@@ -51,8 +51,8 @@ def of_first_row(
     starts, stops = column_in(rows, layout.source), column_in(rows, layout.target)
     ends, others = [starts[0], stops[0]], {*sources[1:], *targets[1:]}
     if sources[0] in others or targets[0] in others:
-        # pandas heads a weighted list with `0,1,2`, and gives every weight a decimal point.
-        is_odd = is_series(first) and len(below) > 1 and all("." in w for w in column_in(below, 2))
+        # pandas makes up the header `0,1,2`, which shows where no integer follows the `2`.
+        is_odd = is_series(first) and len(below) > 1 and holds(below, lambda x: not x.isdigit(), 2)
         is_odd = is_odd or bool(headed_values(first, below) - {layout.source, layout.target})
     elif len(others) < 2 * (len(sources) - 1) or headed_values(first, below):
         is_odd = any(is_word(end) or is_number(end) for end in ends)  # `007` is no heading.
@@ -67,7 +67,9 @@ def of_first_row(
 
 def of_row_numbers(rows: list[Row]) -> Iterator[str]:
     is_count = len(rows) > 2 and counts_up(column_in(rows, 0))
-    if is_count and (holds(rows, is_word, 1, 2) or overlap(rows, 1) > max(overlap(rows, 0), 0.4)):
+    # Small numbers share values by chance, and then the first column shares some too.
+    by_chance = max(overlap(rows, 0), 0.4) if overlap(rows, 0) else 0
+    if is_count and (holds(rows, is_word, 1, 2) or overlap(rows, 1) > by_chance):
         yield "the first column may only number the rows: if so, pass source=1 and target=2"
 
 

@@ -116,6 +116,8 @@ class Grid:
         is_matrix |= any(looks_like_matrix(block, self.is_whole) for block in (rows, inner))
         if _headings_name_rows(rows) or (is_matrix and not is_header(top)):
             raise FormatError(_DOUBT, line=self.line)
+        # Rows that are named by numbers look like edges that have many attributes.
+        is_matrix |= looks_like_matrix([cells[1:] for cells in rows], self.is_whole)
         if is_matrix and (is_series(top[:3]) or not is_header(top[:2])):
             warn(_DOUBT)
 
