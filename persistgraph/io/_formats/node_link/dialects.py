@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from persistgraph.errors import FormatError, brief
-from persistgraph.io._formats.tables.matrix import looks_like_matrix
+from persistgraph.io._formats.tables.grid import looks_like_matrix
 from persistgraph.io._names import free_name
 from persistgraph.io._source import Source
 

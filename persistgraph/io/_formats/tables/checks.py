@@ -69,7 +69,7 @@ class RowPadder:
         self._file, self._layout, self._delimiter = file, layout, delimiter
         self._spreadsheet, self._is_explicit = spreadsheet, is_explicit
         self._needed = max(layout.source, layout.target) + 1
-        self._expected_width = len(layout.names or ())
+        self._expected_width = len(layout.names)
         self._warned = False
         if 0 < self._expected_width < self._needed:
             raise FormatError(f"there is no column {self._needed - 1}; columns are counted from 0")

@@ -35,9 +35,7 @@ class Columns:
     They stay text until the end, since a column is numeric only if all of its cells are.
     """
 
-    def __init__(
-        self, file: Source, names: list[str] | None, excluded_columns: tuple[int, ...]
-    ) -> None:
+    def __init__(self, file: Source, names: list[str], excluded_columns: tuple[int, ...]) -> None:
         self.named: list[str] = []  # The columns' names. `labels` fills this in.
         self._file, self._names, self._excluded = file, names, excluded_columns
         self._lines = array("q")
@@ -60,12 +58,12 @@ class Columns:
     def labels(self, delimiter: str, decimal: str | None, types: ColumnTypes) -> list[Any]:
         """Make each row's label, and free the cells. A row without attributes gets `KEEP`."""
         # Without a header, a third and last column is a weight, or a dict as networkx writes it.
-        single_unnamed = self._names is None and self._width == 3
+        single_unnamed = not self._names and self._width == 3
         # As a first column it is one too, unless it only numbers the rows.
         first = self._cells.get(0, [])
         if single_unnamed and "weight" not in types and len(first) > 1 and counts_up(first):
             single_unnamed = False
-        self.named = list(self._names or ())
+        self.named = list(self._names)
         columns: dict[str, list[Any]] = {}
         for at in sorted(self._cells):
             cells = self._padded(at)
@@ -76,7 +74,7 @@ class Columns:
                 and all(cell[:1] in ("", "{") for cell in cells)
             ):
                 return self._literals(cells)
-            heading = self._names[at] if self._names and at < len(self._names) else ""
+            heading = self._names[at] if at < len(self._names) else ""
             name = heading or f"column{at + 1}"
             name = "weight" if single_unnamed and "weight" in types else name
             if name in types:

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from persistgraph.errors import brief
-from persistgraph.io._formats.tables import evidence
 from persistgraph.io._formats.tables.evidence import headed_values, holds, is_like, overlap
 from persistgraph.io._formats.tables.headings import SOURCES, TARGETS, is_pair, is_series, words_in
 from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout
@@ -25,15 +24,11 @@ def of_skipped_lines(
     """Yield warnings about skipped lines that may be edges, and edges that may be comments."""
     for line, cells in layout.titles:
         yield f"line {line} was skipped as a title but may be an edge: {brief(cells)}"
-    width = len(layout.names) if layout.names else max((len(row[1]) for row in rows), default=2)
-    spaced = delimiter == SPACE
-    first = rows[0][0] if rows and (spaced or layout.commented) else layout.start
+    width = len(layout.names) or max((len(cells) for _, cells in rows), default=2)
+    split_at = None if delimiter == SPACE else delimiter
+    first = rows[0][0] if rows and delimiter == SPACE else layout.start
     for line, text in lines.comments:
-        if (
-            text[:1].isalnum()
-            and line >= first
-            and len(text.split(None if spaced else delimiter)) == width
-        ):
+        if text[:1].isalnum() and line >= first and len(text.split(split_at)) == width:
             if line < lines.table_from:
                 yield f"line {line} was skipped as a comment but may be an edge: see comments=None"
             else:
@@ -45,16 +40,17 @@ def of_first_row(
     layout: Layout, rows: list[Row], sources: list[Any], targets: list[Any]
 ) -> Iterator[str]:
     """Yield a warning if the first row, which was read as the first edge, may be a header."""
-    if len(rows) < 2 or len(sources) < 2:
+    if len(sources) < 2:
         return
     (_, first), *below = rows
     starts, stops = column_in(rows, layout.source), column_in(rows, layout.target)
     ends, others = [starts[0], stops[0]], {*sources[1:], *targets[1:]}
+    headed = headed_values(first, below)
     if sources[0] in others or targets[0] in others:
-        # pandas makes up the header `0,1,2`, which shows where no integer follows the `2`.
+        # pandas numbers its columns: `0,1,2` shows where no integer follows, and so does `row,0,1`.
         is_odd = is_series(first) and len(below) > 1 and holds(below, lambda x: not x.isdigit(), 2)
-        is_odd = is_odd or bool(headed_values(first, below) - {layout.source, layout.target})
-    elif len(others) < 2 * (len(sources) - 1) or headed_values(first, below):
+        is_odd |= bool(headed if is_series(first[1:]) else headed - {layout.source, layout.target})
+    elif len(others) < 2 * (len(sources) - 1) or headed:
         is_odd = any(is_word(end) or is_number(end) for end in ends)  # `007` is no heading.
     else:  # No node recurs, so only the look of the row is left to go by.
         are_words = min(map(len, ends)) > 1 and all(map(is_word, filter(None, first)))
@@ -65,49 +61,41 @@ def of_first_row(
         yield f"{brief(first)} was read as an edge but may be a header: see header="
 
 
-def of_row_numbers(rows: list[Row]) -> Iterator[str]:
-    is_count = len(rows) > 2 and counts_up(column_in(rows, 0))
-    # Small numbers share values by chance, and then the first column shares some too.
-    by_chance = max(overlap(rows, 0), 0.4) if overlap(rows, 0) else 0
-    if is_count and (holds(rows, is_word, 1, 2) or overlap(rows, 1) > by_chance):
-        yield "the first column may only number the rows: if so, pass source=1 and target=2"
-
-
 def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
     """Yield warnings if the wrong columns may have been taken as the ends."""
-    last = max(layout.source, layout.target)
-    rows, names = [row for row in rows if len(row[1]) > last], layout.names
-    if not rows:
-        return
+    rows = [row for row in rows if len(row[1]) > max(layout.source, layout.target)]
     sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
-    ends = [names[layout.source], names[layout.target]] if names else []
-    if names and layout.guessed:
-        are_swapped = words_in(ends[0]) & TARGETS or words_in(ends[1]) & SOURCES
-        are_nodes = last == 1 and evidence.lists_nodes(names, rows)
-        is_numbered = last == 2 and evidence.heads_row_numbers(names, rows)
-        has_others = any(names[last + 1 :]) or (last > 1 and not is_numbered)
-        if are_swapped or are_nodes or has_others:
-            yield f"{brief(ends)} were taken as the ends: see source= and target=; {NODES_REMEDY}"
-    elif names and is_pair(ends) and not layout.commented:
+    ends = [layout.names[at] for at in (layout.source, layout.target) if layout.names]
+    if rows and layout.is_doubtful:
+        yield f"{brief(ends)} were taken as the ends: see source= and target=; {NODES_REMEDY}"
+    elif layout.has_header_row and is_pair(ends) and is_word(ends[0]):
         # `node1,node2` names the ends, but above `node3,node4` it is just like an edge.
-        is_alike = is_word(ends[0]) and is_like(ends, [*sources, *targets])
-        if is_alike and ({*ends} <= sources | targets or headed_values(names, rows) <= {0, 1}):
+        is_alike = {*ends} <= sources | targets or headed_values(layout.names, rows) <= {0, 1}
+        if is_alike and is_like(ends, [*sources, *targets]):
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
-    elif not names and layout.source == 0:
-        yield from _of_other_cells([cells for _, cells in rows], sources, targets)
+    elif not layout.names and layout.source == 0:
+        yield from _of_further_columns(rows, sources, targets)
     whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
     if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
         yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
 
 
-def _of_other_cells(table: list[list[str]], sources: set[str], targets: set[str]) -> Iterator[str]:
-    further = {cell for cells in table for cell in cells[2:]} - {""}
-    named = {cell for cell in further & (sources | targets) if is_word(cell)}
+def _of_further_columns(rows: list[Row], sources: set[str], targets: set[str]) -> Iterator[str]:
+    further = {cell for _, cells in rows for cell in cells[2:]} - {""}
+    nodes = {cell for cell in further & (sources | targets) if is_word(cell)}
     # In rows of subject, relation and object, the middle column has few distinct values.
-    triples = all(len(cells) == 3 and not cells[2][:1].isdigit() for cells in table)
+    triples = all(len(cells) == 3 and not cells[2][:1].isdigit() for _, cells in rows)
     triples = triples and len(targets) < len(further) and all(map(is_word, further | targets))
-    has_relations = (named or triples) and sources.isdisjoint(targets)
+    has_relations = (nodes or triples) and sources.isdisjoint(targets)
     if further and (has_relations or targets <= _SIF_RELATIONS):
         yield "the first two columns may not be the ends, as in SIF: see source= and target="
-    elif 2 * len(named) > len(further):
+    elif 2 * len(nodes) > len(further):
         yield "further columns name nodes too, as in an adjacency list: see source= and target="
+
+
+def of_row_numbers(rows: list[Row]) -> Iterator[str]:
+    if len(rows) > 2 and counts_up(column_in(rows, 0)):
+        # Small numbers share values by chance, and then the first column shares some too.
+        by_chance = max(shared, 0.4) if (shared := overlap(rows, 0)) else 0
+        if holds(rows, is_word, 1, 2) or overlap(rows, 1) > by_chance:
+            yield "the first column may only number the rows: if so, pass source=1 and target=2"

@@ -15,6 +15,7 @@ from persistgraph.io._collect import Collector, NodeType
 from persistgraph.io._formats.tables import checks, direction, doubts, matrix
 from persistgraph.io._formats.tables.columns import Columns, ColumnTypes
 from persistgraph.io._formats.tables.delimiters import find_delimiter
+from persistgraph.io._formats.tables.grid import Grid
 from persistgraph.io._formats.tables.headings import OWN_HEADER, Column
 from persistgraph.io._formats.tables.layout import Layout, find_layout
 from persistgraph.io._formats.tables.nodes import add_node_table
@@ -66,20 +67,20 @@ def read(
 
     is_ours = lines.lines[0].startswith(OWN_HEADER)
     guessing = source is target is None and not is_ours
-    grid = matrix.Grid(lines, sample)
-    if guessing and header is not False and grid.names_both_axes():
-        add_nodes(column_in(sample, 0))
-        matrix.add_cells(collector, file, lines, delimiter, True, decimal)
-        return collector.finish(None, file.warn)
-    if guessing:
+    if guessing and sample:
+        grid = Grid(lines, sample, None)
+        if header is not False and grid.names_both_axes:
+            add_nodes(column_in(sample, 0))
+            matrix.add_cells(collector, file, grid, delimiter, decimal)
+            return collector.finish(None, file.warn)
         grid.check_not_matrix(file.warn)
 
-    layout = find_layout(lines, delimiter, header, source, target)
+    layout = find_layout(lines, delimiter, header, (source, target))
     table = _EdgeTable(file, lines, delimiter, layout)
     rows = table.first_rows
     known_columns = add_nodes(column_in(rows, layout.source) + column_in(rows, layout.target))
     declared = collector.node_count()
-    if table.has_header and comments is KEEP and delimiter != SPACE:
+    if layout.has_header_row and comments is KEEP and delimiter != SPACE:
         lines.table_from = layout.start
     if guessing:
         table.check_first_rows(only_if_plain)
@@ -93,7 +94,7 @@ def read(
     is_settled = header is not None or is_ours or (source, target) == (0, 1)
     # A row that begins with its number is no header.
     is_numbered = guessing and layout.source == 1
-    is_unsure = layout.names is None and not (is_settled or is_numbered)
+    is_unsure = not (layout.names or is_settled or is_numbered)
     if is_unsure and collector.node_count() > declared:
         table.warn(doubts.of_first_row(layout, rows, collector.sources, collector.targets))
     collector.edge_labels = table.columns.labels(delimiter, decimal, types)
@@ -108,7 +109,6 @@ def read(
 class _EdgeTable:
     def __init__(self, file: Source, lines: Lines, delimiter: str, layout: Layout) -> None:
         self.file, self.lines, self.delimiter, self.layout = file, lines, delimiter, layout
-        self.has_header = layout.names is not None and not layout.commented
         self.columns = Columns(file, layout.names, (layout.source, layout.target))
         self.first_rows = [row for row in lines.sample(delimiter) if row[0] >= layout.start]
         self.arrow = None if layout.names else checks.arrow_of(self.first_rows)
@@ -119,7 +119,7 @@ class _EdgeTable:
 
     def check_first_rows(self, only_if_plain: bool) -> None:
         """Raise or warn if the first rows suggest that the guessed layout is wrong."""
-        rows, has_no_header = self.first_rows, self.layout.names is None
+        rows, has_no_header = self.first_rows, not self.layout.names
         if has_no_header:
             checks.refuse_notation(rows)
         found = list(doubts.of_ends(self.layout, rows))
@@ -137,12 +137,12 @@ class _EdgeTable:
 
     def _batches(self, spreadsheet: bool, is_explicit: bool) -> Iterator[Batch]:
         layout, lines = self.layout, self.lines
-        header_line = lines.lines[layout.start - 2] if self.has_header else None
+        header_line = lines.lines[layout.start - 2] if layout.has_header_row else None
         padder = checks.RowPadder(self.file, layout, self.delimiter, spreadsheet, is_explicit)
         for batch in lines.batches(
             self.delimiter,
             layout.start,
-            unescape=spreadsheet or self.has_header,
+            unescape=spreadsheet or layout.has_header_row,
             header_line=header_line,
         ):
             if self.arrow is not None:
@@ -159,7 +159,7 @@ class _EdgeTable:
         says_undirected = collector.directed and direction.text_says_undirected(above)
         for numbers, rows in self._batches(spreadsheet, is_explicit):
             columns = list(zip(*rows, strict=True))
-            says_undirected |= direction.cells_say_undirected(layout.names or [], columns)
+            says_undirected |= direction.cells_say_undirected(layout.names, columns)
             if all(columns[layout.source]) and all(columns[layout.target]):
                 self._add_edges(collector, numbers, columns)
             else:
@@ -174,7 +174,7 @@ class _EdgeTable:
 
     def separate_id_groups(self, collector: Collector, *, has_nodes: bool) -> None:
         """In Neo4j's tables, `:START_ID(Person)` and `:END_ID(Film)` each have ids of their own."""
-        names, columns = self.layout.names or [], (self.layout.source, self.layout.target)
+        names, columns = self.layout.names, (self.layout.source, self.layout.target)
         groups = [found[1] for at in columns if names and (found := _ID_GROUP.search(names[at]))]
         if len(set(groups)) < 2:
             return
@@ -205,7 +205,7 @@ class _EdgeTable:
                 collector.add_node(line, cells[u])
 
     def check_types(self, types: Mapping[str, Any], of_nodes: list[str]) -> None:
-        names, known = self.layout.names or [], [*self.columns.named, *of_nodes]
+        names, known = self.layout.names, [*self.columns.named, *of_nodes]
         ends = [
             name for at, name in enumerate(names) if at in (self.layout.source, self.layout.target)
         ]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from persistgraph.io._formats.tables.headings import NODE_IDS, ROW_NUMBERS, keyword
+from persistgraph.io._formats.tables import headings
+from persistgraph.io._formats.tables.headings import is_pair, is_series, keyword
 from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
 from persistgraph.io._formats.tables.rows import Row, column_in
 
@@ -30,8 +31,8 @@ def headed_values(cells: list[str], below: list[Row]) -> set[int]:
 
 def is_like(cells: list[str], nodes: list[str]) -> bool:
     """Tell whether a cell is spelt as a node is: `n3` as `n14`, or the code `BRCA1` as `TP53`."""
-    codes = [re.sub(r"^[A-Z]{2,}(?=\d)", "#", cell) for cell in cells + nodes]
-    forms = [re.sub(r"\d+", "0", code).casefold() for code in codes]
+    forms = [re.sub(r"^[A-Z]{2,}\d+", "#0", cell) for cell in cells + nodes]
+    forms = [re.sub(r"\d+", "0", form).casefold() for form in forms]
     return not set(forms[: len(cells)]).isdisjoint(forms[len(cells) :])
 
 
@@ -41,17 +42,21 @@ def overlap(rows: list[Row], first: int) -> float:
     return len(one & other) / (len(one | other) or 1)
 
 
-def is_numbered(rows: list[Row]) -> bool:
-    """Tell whether the first column counts up, and two columns of words that recur follow it."""
-    is_count = len(rows) > 1 and counts_up(column_in(rows, 0))
-    return is_count and holds(rows, is_word, 1, 2) and overlap(rows, 1) > 0
+def are_like_ends(names: list[str], rows: list[Row], first: int) -> bool:
+    """Tell whether a column and the next have headings that go together, or words in common."""
+    are_named = (is_pair(names[first:]) or is_series(names[first:])) and not is_series(names)
+    return are_named or (holds(rows, is_word, first, first + 1) and overlap(rows, first) > 0)
+
+
+def is_numbered(names: list[str], rows: list[Row]) -> bool:
+    return len(rows) > 1 and counts_up(column_in(rows, 0)) and are_like_ends(names, rows, 1)
 
 
 def heads_row_numbers(names: list[str], rows: list[Row]) -> bool:
-    return keyword(names[0]) in ROW_NUMBERS and holds(rows, is_number, 0)
+    return keyword(names[0]) in headings.ROW_NUMBERS and holds(rows, is_number, 0)
 
 
 def lists_nodes(names: list[str], rows: list[Row]) -> bool:
     """Tell whether the first column has ids, each only once, that the next does not refer to."""
     ids, refers = column_in(rows, 0), overlap(rows, 0) and "label" not in map(keyword, names)
-    return keyword(names[0]) in NODE_IDS and len(set(ids)) == len(ids) and not refers
+    return keyword(names[0]) in headings.NODE_IDS and len(set(ids)) == len(ids) and not refers

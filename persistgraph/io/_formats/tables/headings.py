@@ -23,6 +23,7 @@ TARGETS: Final = {"target", "tgt", "trg", "to", "destination", "dest", "dst"}.un
 PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
 ROW_NUMBERS: Final = ("", "id", "index", "no", "nr", "edge")
+WEIGHTS: Final = ("weight", "cost", "value", "w")
 
 
 @lru_cache(maxsize=1024)
@@ -51,11 +52,14 @@ def columns_named(cells: list[str], wanted: Column, usual: set[str]) -> list[int
     return exact or [at for at, cell in enumerate(cells) if cell.casefold() == wanted.casefold()]
 
 
+def end_columns(cells: list[str], source: Column, target: Column) -> tuple[list[int], list[int]]:
+    return columns_named(cells, source, SOURCES), columns_named(cells, target, TARGETS)
+
+
 def is_header(cells: list[str], source: Column = None, target: Column = None) -> bool:
     """Tell whether the cells name both end columns, or those that the caller named."""
-    if given := [end for end in (source, target) if isinstance(end, str)]:
-        return all(columns_named(cells, end, SOURCES) for end in given)
-    return bool(columns_named(cells, None, SOURCES) and columns_named(cells, None, TARGETS))
+    given = [columns_named(cells, end, SOURCES) for end in (source, target) if isinstance(end, str)]
+    return all(given or end_columns(cells, None, None))
 
 
 def from_and_to(cells: list[str]) -> list[tuple[int, int]]:
@@ -69,7 +73,7 @@ def from_and_to(cells: list[str]) -> list[tuple[int, int]]:
 
 def is_series(cells: list[str]) -> bool:
     """Tell whether the headings are numbered, as those are that pandas and R make up."""
-    stem = cells[0][:-1] if cells else ""
+    stem = cells[0].rstrip("0123456789") if cells else ""
     is_numbered = counts_up([cell.removeprefix(stem) for cell in cells])
     return len(cells) > 1 and is_numbered and cells[0] != "1" and cells[-1].startswith(stem)
 
