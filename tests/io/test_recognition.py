@@ -1,5 +1,7 @@
 """A file is taken for an edge list only on evidence."""
 
+import warnings
+
 import pytest
 
 import persistgraph as pg
@@ -43,6 +45,13 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("7,0,0,0\n9,6,0,0\n4,0,0,1\n1,3,8,0\n", "format='matrix'"),
         ("1,1,1\n1,0,1\n1,1,1\n", "format='matrix'"),
         ("1,2,3\n0,1,0\n0,0,1\n1,1,1\n", "format='matrix'"),
+        ("False,True,True\nTrue,False,True\nTrue,True,False\n", "format='matrix'"),
+        ("0.00,2,3\n4,0.00,5\n6,7,0.00\n", "format='matrix'"),
+        ("".join(f"{'3,4,' * 5}{at}\n" for at in range(11)), "format='matrix'"),
+        ("user,11,12,13\n1,0,4,2\n2,7,0,3\n", "format='matrix'"),
+        (",51,52\n1,0,0\n2,0,4\n3,5,1\n", "source="),
+        ("id,label\na,a\nb,b\n", "nodes="),
+        ("source,friend\na,b\n", "header="),
     ],
 )
 def test_what_is_no_edge_list_is_refused_by_name(read, name, text, cause):
@@ -78,6 +87,14 @@ def test_an_unknown_extension_needs_plain_content(read, name, text, cause):
         ("1 5 7\n2 7 9\n3 9 5\n", "source=1"),
         ("1,ann,red\n2,bob,blue\n3,cy,green\n", "source=1"),
         ("Job,Comes after\nb,a\nc,b\n", "header="),
+        ("row,0,1\n0,4,2\n1,5,3\n2,1,2\n", "header="),
+        ("0 1 2\na b red\n", "header="),
+        ("from_user friend\na b\n", "header="),
+        ("to_user,team\n1,2\n2,3\n", "source="),
+        ("user,from_team\n1,2\n2,3\n", "source="),
+        ("from_date,to_date,p,q\n2020-01-14,2020-01-15,a,b\n", "source="),
+        ("from_year,to_year,p,q\n2001,2005,a,b\n2002,2007,b,c\n", "source="),
+        ("2,1,5\n0,1,5\n1,0,3\n2,1,0\n", "format='matrix'"),
         ("2019 2020\na b\nb c\n", "header="),
         ("7 2\n1 3\n3 4\n", "header="),
         ("8 9\n1 2\n2 3\n", "header="),
@@ -143,6 +160,21 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, option):
         ("2,0,red\n3,0,red\n1,0,blue\n", "20 30 10"),
         ("fay,cy,0\npat,ann,0\njon,lee,0\n", "faycy patann jonlee"),
         ("4,2,4,7\n3,4,9,1\n4,1,8,3\n3,2,7,1\n", "42 34 41 32"),
+        ("from,to,source\na,b,web\n", "ab"),
+        ("from_id,to_id,target\na,b,web\n", "ab"),
+        ("source_name,node1,node2\ngreen,11,12\n", "1112"),
+        ("source,target,n\n0,1,1\n1,0,1\n1,1,0\n", "01 10 11"),
+        ("id,label\n2,5\n3,1\n2,1\n", "25 31 21"),
+        (",Roads,\nu,v,km\na,b,1\n", "ab"),
+        ("# node1 node2\nnode3 node4\n", "node3node4"),
+        ("#x y\n1 3\n2 0\n", "13 20"),
+        ("s,10,9\n10,11,1\n11,t,4\n", "s10 1011 11t"),
+        ("a,b,\nb,c,2\n", "ab bc"),
+        ("a,b\nb,1\n", "ab b1"),
+        ("dora ann\ncy fay\n", "doraann cyfay"),
+        ("AB8,AB2,2020-01-17\nAB6,AB2,2020-01-24\n", "AB8AB2 AB6AB2"),
+        ("a c green\nc d red\nb d blue\n", "ac cd bd"),
+        ("0,1,1\n1,0,1\n", "01 10"),
         (",0,1\n0,a,b\n1,b,c\n", "ab bc"),
         ("line,Node From,Node To\nx,1,2\n", "12"),
         (":START_ID(Port),year,:END_ID(Port)\na,2020,b\n", "ab"),
@@ -151,6 +183,36 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, option):
 )
 def test_plain_edge_lists_give_no_warning(read, name, text, edges):
     assert [u + v for u, v in read(text, name).edges] == edges.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "edges"),
+    [
+        ("a,A,x\n1,2,3\n", {"source": "A", "target": "X"}, "23"),
+        ("a,b\n", {"target": 0}, "ba"),
+        ("a,b\n", {"source": 1}, "ba"),
+        ("0,a,b\n1,b,c\n", {"source": 2, "target": 1}, "ba cb"),
+        ("from_user,to_user\n1,2\n2,3\n", {"target": 0}, "21 32"),
+        ("user,home,work\n1,a,b\n2,b,c\n", {"target": "home"}, "1a 2b"),
+        ("id,u,v\n0,a,b\n", {"source": "u"}, "ab"),
+        ("1,b,b\n", {}, "1b"),
+        ("id,label\na,b\nc,d\n", {"source": "id"}, "ab cd"),
+        ("# km p q\n5 a b\n", {"source": "p", "target": "q"}, "ab"),
+        ("Our,roads\nfrom,to\na,b\n", {"header": True}, "ab"),
+        ("0,1,1\n1,0,1\n1,1,0\n0,2,1\n", {}, "01 10 11 02"),
+        ("X0,X1,X2\n0,5,7\n1,6,8\n", {"header": True}, "05 16"),
+        ("row,0,1\n0,4,2\n1,5,3\n2,4,3\n", {"header": True}, "42 53 43"),
+        (",0,1\nx,a,b\ny,c,d\n", {}, "ab cd"),
+        (",p,q\n0,11,12\n1,12,13\n", {}, "1112 1213"),
+        ('from to\n"4" 5 6\n"9" 7 8\n', {}, "56 78"),
+        ("# source\ttarget\na\tb\n", {"header": True}, "ab"),
+        ("# source\ttarget\na\tb\n", {"comments": None}, "ab"),
+    ],
+)
+def test_the_ends_under_options_and_beside_row_numbers(read, text, options, edges):
+    with warnings.catch_warnings(action="ignore"):
+        graph = read(text, "g.txt", **options)
+    assert [u + v for u, v in graph.edges] == edges.split()
 
 
 def test_a_column_called_row_may_be_an_end(read):

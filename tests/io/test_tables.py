@@ -4,6 +4,7 @@ import gzip
 import io
 import itertools
 import random
+from contextlib import nullcontext
 from datetime import date
 
 import numpy as np
@@ -24,13 +25,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_the_matrices_that_pandas_writes(read, size, numbered, sep, header, index):
     rng = np.random.default_rng(size)
     cells = rng.integers(2, 9, (size, size)) * (rng.random((size, size)) < 2 / size)
-    if numbered and index and not header:
-        return  # Nothing tells such names from a column of values.
     names = [str(at) if numbered else f"n {at}" for at in range(size)]
     text = pd.DataFrame(cells, names, names).to_csv(sep=sep, header=bool(header), index=bool(index))
     names = names if header or index else range(size)
     edges = [(names[u], names[v], {"weight": cells[u, v]}) for u, v in np.argwhere(cells)]
-    assert read(text, format="matrix") == pg.DiGraph(edges, nodes=names)
+    # Numbers as the only names look just like a matrix that has lost its last row.
+    is_doubtful = numbered and index and not header
+    with pytest.warns(pg.FormatWarning, match="for names") if is_doubtful else nullcontext():
+        assert read(text, format="matrix") == pg.DiGraph(edges, nodes=names)
     if header and index:
         assert read(text) == pg.DiGraph(edges, nodes=names)
 
@@ -43,6 +45,7 @@ def test_the_matrices_that_pandas_writes(read, size, numbered, sep, header, inde
         MATRIX.replace(",0", ",NA"),
         MATRIX.replace(",", ";").replace(".", ","),
         MATRIX.replace("\n", ",\n"),
+        "sep=:\n" + MATRIX.replace(",", ":"),
         "Hours by ferry,,,\n" + MATRIX,
         MATRIX.replace("Kiel,Göteborg", "KIEL,Go\u0308teborg"),
         MATRIX.replace("14.5", "１４．５").replace(",0,0", ",０,０"),
@@ -54,6 +57,27 @@ def test_a_matrix_as_people_save_it(read, text):
     assert graph.edges["Kiel", "Göteborg"] == {"weight": 14.5}
     assert len(graph.edges) == 4
     assert graph.edges["Oslo", "Oslo"] == {"weight": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("user,11,12,13\n1,0,4.5,0\n2,7,0,0\n", [("1", "12"), ("2", "11")]),
+        ("s,1,2\n0,1,0\n0,0,1\n0,0,0\n", [("s", "1"), ("1", "2")]),
+        ("1,2\n1,0,5\n2,0,0\n", [("1", "2")]),
+        (",1,1\n,,1\n1,,\n", [(0, 1), (0, 2), (1, 2), (2, 0)]),
+        ("a,1\n", [("a", "a")]),
+        ("s,0,1,0\n1,0,0,0\n2,1,0,0\n", [("s", "1"), ("2", "s")]),
+        ("5,,\n,,1\n,1,\n", [(0, 0), (1, 2), (2, 1)]),
+    ],
+)
+def test_a_matrix_whose_names_show_only_in_its_shape(read, text, edges):
+    assert list(read(text, format="matrix").edges) == edges
+
+
+def test_a_square_matrix_with_a_misspelt_name_gets_a_warning(read):
+    with pytest.warns(pg.FormatWarning, match="no row has, such as 'Olso'"):
+        read(",Kiel,Olso\nKiel,0,1\nOslo,1,0\n", format="matrix")
 
 
 def test_rows_and_columns_may_have_different_names(read):
@@ -68,6 +92,10 @@ def test_rows_and_columns_may_have_different_names(read):
         (",a,b\na,0,1\nb,1\n", "line 3: the row has 1 values, not 2"),
         (",a,b\na,0,yes\nb,1,0\n", "line 2: the cell 'yes' is not a number"),
         (",a,a\na,0,1\nb,1,0\n", "'a' repeats"),
+        (",a,b\na,0,1,1\nb,1,0\n", "line 2: the row has 3 values, not 2"),
+        (",a,b\n,0,1\nb,1,0\n", "a name is blank"),
+        ("0,1,\n1,0,\n", "2 rows and 3 columns"),
+        ("a,b,c\n0,1,1\n", "1 rows and 3 columns"),
         ("0,1,1,0\n1,0,0,0\n", "2 rows and 4 columns"),
     ],
 )

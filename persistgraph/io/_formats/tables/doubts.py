@@ -48,7 +48,7 @@ def of_first_row(
     headed = headed_values(first, below)
     if sources[0] in others or targets[0] in others:
         # pandas numbers its columns: `0,1,2` shows where no integer follows, and so does `row,0,1`.
-        is_odd = is_series(first) and len(below) > 1 and holds(below, lambda x: not x.isdigit(), 2)
+        is_odd = is_series(first) and holds(below, lambda x: not x.isdigit(), 2)
         is_odd |= bool(headed if is_series(first[1:]) else headed - {layout.source, layout.target})
     elif len(others) < 2 * (len(sources) - 1) or headed:
         is_odd = any(is_word(end) or is_number(end) for end in ends)  # `007` is no heading.
@@ -66,7 +66,7 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
     rows = [row for row in rows if len(row[1]) > max(layout.source, layout.target)]
     sources, targets = (set(column_in(rows, at)) for at in (layout.source, layout.target))
     ends = [layout.names[at] for at in (layout.source, layout.target) if layout.names]
-    if rows and layout.is_doubtful:
+    if layout.is_doubtful:
         yield f"{brief(ends)} were taken as the ends: see source= and target=; {NODES_REMEDY}"
     elif layout.has_header_row and is_pair(ends) and is_word(ends[0]):
         # `node1,node2` names the ends, but above `node3,node4` it is just like an edge.
@@ -75,8 +75,7 @@ def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:
             yield f"{brief(ends)} was read as a header but may be an edge: see header="
     elif not layout.names and layout.source == 0:
         yield from _of_further_columns(rows, sources, targets)
-    whole = {cell.removesuffix(".0") for cell in targets if cell.endswith(".0")}
-    if len(whole) == len(targets - {""}) and all(map(str.isdigit, sources)) and whole & sources:
+    if any(f"{cell}.0" in targets for cell in sources):
         yield "ends such as 1 and 1.0 are two nodes: pass node_type=lambda t: t.removesuffix('.0')"
 
 

@@ -56,7 +56,7 @@ class Grid:
     """A table's first rows, and what they show of a header and of a column of names."""
 
     def __init__(self, lines: Lines, sample: list[Row], header: bool | None) -> None:
-        self.lines, self.is_whole = lines, len(sample) < SAMPLE and not lines.has_more
+        self.lines, self.is_whole = lines, len(sample) < SAMPLE
         while len(sample) > 2 and not (any(sample[0][1][1:]) or _is_value(sample[0][1][0])):
             sample = sample[1:]  # A title fills only its first cell.
         self.line, first = sample[0]
@@ -64,25 +64,28 @@ class Grid:
         # R writes no cell for the top left corner.
         top = ["", *first] if set(map(len, rest)) == {len(first) + 1} else first
         self.rows, corner, side = [top, *rest], top[0], [cells[0] for cells in rest]
-        inner = [cell for cells in rest[:_CHECKED] for cell in cells[1:_CHECKED]]
+        are_values = all(_is_value(cell) for cells in rest[:_CHECKED] for cell in cells[1:_CHECKED])
 
+        # The same names on both axes need numbers between them, or else a blank corner.
         names, row_names = Counter(map(folded, filter(None, top[1:]))), Counter(map(folded, side))
         are_same = names == row_names if self.is_whole else names >= row_names
-        is_plain = all(map(_is_value, inner)) or (not first[0] and all(map(is_word, names)))
+        is_plain = are_values or (not first[0] and all(map(is_word, names)))
         is_edge = is_number(corner) or (len(first) == 2 and is_number(first[0]))
         self.names_both_axes = len(row_names) > 1 and are_same and is_plain and not is_edge
-        # A table of counts has numbers on both axes, and a word in the corner.
-        self.has_counts = is_word(corner) and all(map(str.isdigit, top[1:] + side + inner))
-        has_both = self.names_both_axes or (self.has_counts and len(top) != len(rest))
+        # Two different sets of numbers are names if the corner has a word.
+        are_distinct = len(set(top)) == len(top)
+        are_ids = are_distinct and bool(side) and all(map(str.isdigit, top[1:] + side))
+        self.has_ids = are_ids and are_values and is_word(corner) and len(top) != len(rest)
+        has_both = self.names_both_axes or self.has_ids
+
         if header is None:
-            is_blank_corner = not corner and len(set(top)) == len(top)
             has_extra_row = len(rest) == len(top) if self.is_whole else counts_up(top)
             has_words = not all(map(_is_value, top[1:]))
-            header = has_both or is_blank_corner or has_extra_row or has_words
+            header = has_both or (are_distinct and not corner) or has_extra_row or has_words
         width = max(at + 1 for at, cell in enumerate(top) if cell) if header else 0
         self.header = [*map(unescape_formula, top[:width])]
-        has_side = not all(map(_is_value, side)) or (header and (has_both or not corner))
-        self.name_columns = 1 if has_side else 0
+        has_side = (has_both or not corner) if header else not _is_value(corner)
+        self.name_columns = 1 if has_side or not all(map(_is_value, side)) else 0
 
     def check_not_matrix(self, warn: Warn) -> None:
         """Raise if this is like a matrix, or only warn if something speaks for an edge list."""
@@ -91,7 +94,8 @@ class Grid:
             return
         values = [cells[self.name_columns :] for cells in self.rows[1 if self.header else 0 :]]
         is_matrix = looks_like_matrix(values, self.is_whole)
-        is_matrix |= self.has_counts and len(top) > 3 and len(self.rows) > 2
+        are_counts = self.has_ids and all(cell.isdigit() for cells in values for cell in cells)
+        is_matrix |= are_counts and len(top) > 3 and len(values) > 1
         # Any other first row of numbers may be an edge.
         has_names = not self.header or counts_up(top) or not all(map(is_number, top))
         if _headings_name_rows(self.rows) or (is_matrix and has_names and not is_header(top)):

@@ -42,9 +42,9 @@ class Layout:
 
 def find_layout(lines: Lines, delimiter: str, header: bool | None, wanted: Wanted) -> Layout:
     rows = lines.sample(delimiter)
-    is_ours = header is None and lines.lines[0].startswith(headings.OWN_HEADER) and lines.comments
+    is_ours = lines.lines[0].startswith(headings.OWN_HEADER) and lines.comments
     row = None if header is False or is_ours else _header_row(rows, bool(header), wanted)
-    comments = lines.comments[: 1 if is_ours else None] if rows and header is None else []
+    comments = lines.comments[: 1 if is_ours else None] if rows and header is not False else []
     line, names = row or _header_comment(comments, rows, delimiter, wanted) or (0, [])
     for end in wanted:
         if isinstance(end, str) and not headings.columns_named(names, end, SOURCES):
@@ -126,22 +126,25 @@ def _named_ends(names: list[str], rows: list[Row], wanted: Wanted) -> Ends | Non
     earlier = [at for at in range(min(pairs[0])) if not holds(rows, is_measure, at)]
     has_rival = pairs[1:] or earlier[1:] or are_like_ends(names, rows, max(pairs[0]) + 1)
     is_doubtful = bool(has_rival) or holds(rows, is_measure, *pairs[0])
-    return (*pairs[0], is_doubtful) if len(earlier) < _index_width(names, rows) + 2 else None
+    return (
+        (*pairs[0], is_doubtful) if len(earlier) < _first_column(names, rows, wanted) + 2 else None
+    )
 
 
-def _index_width(names: list[str], rows: list[Row]) -> int:
-    is_index = keyword(names[0]) in headings.ROW_NUMBERS or evidence.is_numbered(names, rows)
-    return 1 if is_index and len(names) > 2 else 0
+def _first_column(names: list[str], rows: list[Row], wanted: Wanted) -> int:
+    is_numbered = wanted == (None, None) and evidence.is_numbered(names, rows)
+    return 1 if len(names) > 2 and (is_numbered or keyword(names[0]) in headings.ROW_NUMBERS) else 0
 
 
 def _first_ends(line: int, names: list[str], rows: list[Row], wanted: Wanted) -> Ends:
     sources, targets = headings.end_columns(names, *wanted)
-    at = _index_width(names, rows)
+    at = _first_column(names, rows, wanted)
     are_nodes = not at and wanted == (None, None) and evidence.lists_nodes(names, rows)
     has_labels = are_nodes and not {"label", "name"}.isdisjoint(map(keyword, names[1:]))
     # Columns of small numbers share values by chance, so those count only after a blank heading.
     are_ends = are_like_ends(names, rows, 1) or (not keyword(names[0]) and overlap(rows, 1))
-    if has_labels or (at and not are_ends) or sources + targets not in ([], [at], [at + 1]):
+    is_unknown = len(names) < 2 or has_labels or (at and not are_ends)
+    if is_unknown or sources + targets not in ([], [at], [at + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)
     u, v = (at + 1, at) if sources == [at + 1] or targets == [at] else (at, at + 1)

@@ -77,7 +77,6 @@ class Lines:
     rest: Iterable[str] = ()
     table_from: float = math.inf  # From this line on, `#a,b` is a row and only `# a` a comment.
     comments: list[tuple[int, str]] = field(default_factory=list)
-    has_more: bool = False  # There may be lines in `rest`.
 
     @classmethod
     def of(cls, stream: Iterator[str], comment: str | None, skip: int) -> Lines:
@@ -88,7 +87,7 @@ class Lines:
             if line[:1] not in ("", "%", (comment or "")[:1]):
                 filled += 1
             if filled > 5 * SAMPLE:
-                return cls(head, comment, skip, stream, has_more=True)
+                return cls(head, comment, skip, stream)
         return cls(head or [""], comment, skip)
 
     def skip_preamble(self, delimiter: str | None) -> str | None:
