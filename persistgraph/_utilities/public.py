@@ -32,7 +32,6 @@ def _resolve_annotations(cls: type, home: str) -> None:
     names = {**vars(sys.modules[home]), cls.__name__: cls}
     for name, annotation in annotations.items():
         text = annotation.__forward_arg__ if isinstance(annotation, ForwardRef) else annotation
-        if isinstance(text, str):
-            annotations[name] = eval(text, names)
+        annotations[name] = eval(text, names)
         if name in fields:
             fields[name].type = annotations[name]

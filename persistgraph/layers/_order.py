@@ -66,8 +66,7 @@ class Order(Private):
         found = backward | onward
         in_new_order = sorted(backward) + sorted(onward)
         for old_place, place in zip(in_new_order, sorted(found), strict=True):
-            if place != old_place:
-                self.places = self.places.set(found[old_place], place)
+            self.places = self.places.set(found[old_place], place)
         return len(found)
 
     def _reached(

@@ -236,3 +236,10 @@ def test_a_shared_labelled_edge_counts_as_often_as_it_stands(times):
 def test_the_parts_of_a_sort_key_can_be_copied():
     key = edge(1, 2).sort_key()
     assert tuple(map(copy.copy, key)) == key
+
+
+def test_a_shared_subtree_is_walked_once():
+    tree = (0, [])
+    for level in range(1, 60):
+        tree = (level, [tree, tree])
+    assert ga.tree(tree) == ga.path(range(59, -1, -1))

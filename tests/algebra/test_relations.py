@@ -142,3 +142,8 @@ def test_a_cycle_of_negative_length_leaves_no_best_path():
     g = pg.DiGraph([("a", "a", (-1, ("loop",)))])
     with pytest.raises(ValueError, match=r"the cycle \('loop',\) improves every path"):
         ga.closure(g, ga.BestPath())
+
+
+def test_an_edge_labelled_zero_is_no_edge_of_a_closure():
+    graph = pg.DiGraph([("a", "b", math.inf), ("b", "c", 2)])
+    assert set(ga.symmetric_closure(graph, ga.DISTANCE).edges) == {("b", "c"), ("c", "b")}

@@ -218,3 +218,9 @@ def test_weights_that_cannot_be_added_raise_pythons_own_error():
     g = pg.DiGraph([(1, 2, MutableLink(km=0.5)), (2, 3, MutableLink(km=Decimal(1)))])
     with pytest.raises(TypeError, match=r"unsupported operand.*Decimal"):
         alg.distances(g, 1, weight="km")
+
+
+def test_a_function_that_gives_no_weight_names_the_edge():
+    graph = pg.Graph([("a", "b", "far")])
+    with pytest.raises(ValueError, match=r"'far', which gives no number as weight$"):
+        alg.shortest_path(graph, "a", "b", weight=lambda label: label)

@@ -247,3 +247,12 @@ def test_patches_that_add_different_nodes_differ():
 def test_to_dict_gives_missing_values_and_arrays_as_json(label, expected):
     data = pg.diff(pg.Graph(label="old"), pg.Graph(label=label)).to_dict()
     assert json.loads(json.dumps(data))["label"] == {"old": "old", "new": expected}
+
+
+def test_a_change_between_labels_that_print_alike_is_still_listed():
+    class Token:
+        def __repr__(self):
+            return "token"
+
+    old = pg.Graph(nodes={"a": Token()})
+    assert "token -> token" in str(pg.diff(old, old.set_node("a", Token())))

@@ -2,11 +2,13 @@ import gc
 import pickle
 import random
 import weakref
+from contextlib import closing
 
 import networkx as nx
 import pytest
 
 import persistgraph as pg
+from persistgraph._utilities.iterators import single_pass
 from tests.support.model import KEYED
 
 every_class = pytest.mark.parametrize("cls", KEYED)
@@ -255,3 +257,10 @@ def test_a_builder_keeps_thousands_of_edits_after_an_error():
     with pytest.raises(pg.NodeNotFoundError):
         builder.remove_nodes([0, "missing"])
     assert builder.build() == pg.Graph(edges)
+
+
+def test_a_small_view_shows_every_item_and_its_iterator_can_be_closed():
+    nodes = pg.Graph(nodes={"a": 1}).nodes
+    assert repr(nodes).endswith("({'a': 1})")
+    with closing(single_pass(iter(list(nodes)))) as names:
+        assert list(names) == ["a"]

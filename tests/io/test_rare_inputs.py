@@ -164,3 +164,35 @@ def test_graphml_data_that_has_no_place(read, body, warning):
     with pytest.warns(pg.FormatWarning, match=f"{warning} was left out"):
         graph = read(f"<graphml>{body}</graphml>", "g.graphml")
     assert graph == pg.DiGraph(nodes=["a"])
+
+
+def test_what_is_blank_or_only_drawn_in_xml_sets_nothing(read):
+    attribute = '<attribute id="0" title="km" type="integer"><default> </default></attribute>'
+    text = gexf(f'<attributes class="node">{attribute}</attributes><node id="a"/>')
+    assert read(text, "g.gexf") == pg.Graph(nodes="a")
+    keys = '<key id="k"/><key id="y" yfiles.type="nodegraphics"/>'
+    body = '<data key="k"> </data><graph><node id="a"><data key="y"/></node></graph>'
+    text = f"<!DOCTYPE graphml [<!ATTLIST a b CDATA #IMPLIED>]><graphml>{keys}{body}</graphml>"
+    assert read(text, "g.graphml") == pg.DiGraph(nodes="a")
+
+
+def test_a_stored_zero_of_a_skew_symmetric_matrix_is_mirrored(read):
+    text = "%%MatrixMarket matrix coordinate integer skew-symmetric\n2 2 1\n2 1 0\n"
+    assert list(read(text, "g.mtx").edges.values()) == [{"weight": 0}] * 2
+
+
+def test_json_with_no_nodes_or_with_a_link_that_is_no_object(read):
+    elements = {"edges": [{"data": {"source": 1, "target": 2}}]}
+    assert list(read(json.dumps({"elements": elements}), "g.json").edges) == [(1, 2)]
+    with pytest.raises(pg.FormatError, match="link 1 has no 'source' and 'target': 5"):
+        read('{"links": [{"source": 1, "target": 2}, 5]}', "g.json")
+
+
+def test_repeated_dicts_a_signed_zero_and_a_file_that_is_skipped_whole(read):
+    assert list(read("a b {'w': 1}\nb c {'w': 1}\n", "g.txt").edges.values()) == [{"w": 1}] * 2
+    assert read("from,to,x\na,b,+0.0\n").edges["a", "b"] == {"x": 0}
+    assert len(read("a b\n", "g.txt", skip_lines=5)) == 0
+
+
+def test_header_overrules_what_a_matrix_looks_like(read):
+    assert list(read(",1\n2,\n", format="matrix", header=False).edges) == [(0, 1), (1, 0)]

@@ -1,11 +1,13 @@
 """Planar edits that cannot both be made, in merges, repeated merges and syncs."""
 
+import random
+
 import pytest
 
 import persistgraph as pg
 from persistgraph.io import Store
 from persistgraph.planar import PlanarGraph, after
-from tests.support.planar import with_rotation
+from tests.support.planar import planar_edited, random_planar, with_rotation
 from tests.support.stores import messages, saved
 
 SQUARE = PlanarGraph.from_faces(["abcd"])[0]
@@ -83,3 +85,47 @@ def test_lines_that_each_kept_their_own_diagonal_conflict_again():
         h.merge(3)
     agreed = h.commit(h.current.remove_edge(list(h.current.edges)[-1]))
     assert agreed.merge(3).current == h[1]
+
+
+def test_a_resolver_may_give_an_edge_that_both_sides_moved_its_old_ends():
+    base, node = PlanarGraph().new_node()
+    base, loop = base.new_edge(node, node)
+    moved, middle = base.split_edge(loop)[:2]
+    moved = moved.remove_edge(next(edge for edge in moved.edges if edge != loop))
+    other = base.split_edge(loop)[0].set_node(middle, "theirs")
+    other = other.remove_edge(next(edge for edge in other.edges if edge != loop))
+    merged, _ = pg.merge3(base, moved, other, lambda conflict: conflict.base)
+    merged.validate()
+    assert [edge[:2] for edge in merged.all_edges()] == [(node, node)]
+
+
+@pytest.mark.parametrize("choice", ["base", "ours", "theirs"])
+def test_any_sides_answer_to_each_conflict_gives_a_planar_graph_with_the_chosen_ends(choice):
+    def resolve(conflict):
+        answer = pg.ABSENT if conflict.kind == "embedding" else getattr(conflict, choice)
+        if conflict.kind == "ends":
+            chosen[conflict.key] = answer
+        return answer
+
+    # The large seeds have contractions beside splits of loops, which the others seldom do.
+    for rng in map(random.Random, [*range(150), 1326, 1700, 3712, 19073]):
+        base, chosen = random_planar(rng, 10), {}
+        sides = [planar_edited(base, rng, 3, moves="ccsseEf") for _ in range(2)]
+        merged, _ = pg.merge3(base, *sides, resolve)
+        merged.validate()
+        ends = {edge.id: edge[:2] for edge in merged.all_edges()}
+        assert all(ends[edge] == chosen[edge] for edge in chosen.keys() & ends.keys())
+
+
+def test_an_edge_with_no_room_stays_a_conflict_unless_it_is_left_out():
+    sides = joined(SQUARE, WALLS[0], WALLS[2]), joined(SQUARE, WALLS[1], WALLS[3])
+    with pytest.raises(pg.MergeConflictError, match="embedding"):
+        pg.merge3(SQUARE, *sides, lambda conflict: "keep it")
+
+
+def test_faces_with_equal_labels_merge_as_one_when_they_are_joined():
+    halved = joined(SQUARE, WALLS[0], WALLS[2])
+    base = halved.set_face(WALLS[0], {"floor": "oak"}).set_face(WALLS[2], {"floor": "oak"})
+    tiled = halved.set_face(WALLS[0], {"floor": "tile"}).set_face(WALLS[2], {"floor": "tile"})
+    merged, _ = pg.merge3(base, base.remove_edge(list(base.edges)[-1]), tiled)
+    assert merged.face(WALLS[0]).label == {"floor": "tile"}

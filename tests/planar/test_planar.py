@@ -285,3 +285,8 @@ def test_a_context_is_refused_if_a_new_edge_lies_across_its_place():
     crossed = rest.add_edge(b, d, at_source=after(rest.edges_between(b, c)[0].id))
     with pytest.raises(pg.NotPlanarError, match="cross"):
         crossed.add_context(context)
+
+
+def test_a_position_must_be_finite():
+    with pytest.raises(ValueError, match=r"no \(x, y\) for the node 'b'"):
+        PlanarGraph.from_positions(pg.Graph([("a", "b")]), {"a": (0, 0), "b": (1, float("inf"))})

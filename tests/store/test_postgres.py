@@ -278,3 +278,18 @@ def test_an_interrupt_is_not_hidden_by_the_error_that_it_causes(opener, monkeypa
         monkeypatch.setattr(postgres._Session, "_query", interrupted)
         with pytest.raises(KeyboardInterrupt):
             store.is_empty()
+
+
+def test_an_update_that_changes_nothing_needs_no_answer_to_its_commit(server, monkeypatch):
+    query = postgres._Session._query
+
+    def dropping(session, statement, *values):
+        if statement == "COMMIT":
+            monkeypatch.undo()
+            session._connection.close()
+        return query(session, statement, *values)
+
+    with Store(server.get_uri(), name=uuid.uuid4().hex) as store:
+        store.save(pg.History(pg.Graph(nodes="a")))
+        monkeypatch.setattr(postgres._Session, "_query", dropping)
+        assert list(store.update(lambda graph: graph)) == ["a"]

@@ -5,6 +5,7 @@ import pickle
 import re
 import shutil
 import time
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import pytest
@@ -170,3 +171,41 @@ def test_a_drop_of_shared_work_cannot_be_synced_from_another_stores_copy(path, t
         with pytest.raises(pg.DivergedError, match="others had built on"):
             store.sync(loaded(tmp_path / "copy.db"))
         assert same_history(store.load(), h)
+
+
+def test_a_damaged_history_can_be_deleted_and_a_store_closed_twice(path):
+    saved(path, pg.History(pg.Graph(nodes="a")))
+    run_sql(path, "DELETE FROM parts")
+    with Store(path) as store:
+        store.delete()
+        assert store.is_empty()
+        store.close()
+
+
+def test_a_watcher_may_stop_the_follower_that_calls_it(path):
+    h, stopped = saved(path, pg.History(pg.Graph())), []
+    with Store(path) as store, ExitStack() as following:
+        ref = following.enter_context(store.follow(interval=0.001))
+        ref.watch(lambda old, new: stopped.append(following.close()))
+        store.save(adding(h, "a"))
+        wait_until(lambda: stopped)
+        assert list(ref.value) == ["a"]
+
+
+def test_a_partly_loaded_history_amends_a_version_that_has_a_later_sibling(path):
+    h = adding(pg.History(pg.Graph()), "a")
+    h = adding(adding(h, "b").undo(), "c").checkout(2)
+    saved(path, h)
+    with Store(path) as store:
+        partial = store.load(last=1)
+        store.save(partial.amend(partial.current.add_node("d")))
+    assert [list(loaded(path)[version]) for version in (2, 3)] == [list("abd"), list("ac")]
+
+
+def test_a_partly_loaded_history_does_not_bring_back_what_was_trimmed(path):
+    saved(path, adding(adding(adding(pg.History(pg.Graph()), "a"), "b"), "c"))
+    with Store(path) as store, Store(path) as other:
+        partial = store.load(last=3)
+        store.trim(3)
+        other.save(adding(partial, "d"))
+    assert list(loaded(path)) == [3, 4]

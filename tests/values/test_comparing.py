@@ -20,6 +20,7 @@ import scipy.sparse
 import xarray
 
 import persistgraph as pg
+from persistgraph._values.hashing import content_hash
 from persistgraph.layers import NodeIndex
 from tests.support.records import LINKS
 
@@ -236,3 +237,8 @@ def test_a_merge_carries_over_an_equal_label_that_is_pickled_under_another_name(
     base = pg.Graph(nodes={0: Constant("OLD")})
     merged, _ = pg.merge3(base, base.add_node(1), base.set_node(0, Constant("NEW")))
     assert merged.nodes[0].name == "NEW"
+
+
+def test_a_part_that_a_label_has_twice_hashes_as_two_copies_do():
+    part = (1, ("a", 2))
+    assert content_hash((part, part)) == content_hash((part, pickle.loads(pickle.dumps(part))))

@@ -1,13 +1,15 @@
 """What `codecs=` takes, and how values fare whose classes are unusual or have changed."""
 
 import enum
+import io
 import json
 import re
 import sys
-from dataclasses import dataclass, make_dataclass
+from dataclasses import InitVar, dataclass, field, make_dataclass
 
 import attrs
 import numpy as np
+import pydantic
 import pytest
 from typing_extensions import TypeAliasType
 
@@ -149,3 +151,38 @@ def test_reading_an_array_without_numpy_says_what_to_install(path, monkeypatch):
     monkeypatch.setitem(sys.modules, "numpy", None)
     with pytest.raises(pg.FormatError, match="a value needs numpy: pip install numpy"):
         pg.read(path)
+
+
+class Doubling(pydantic.BaseModel):
+    km: int
+    _visits: int = 0
+
+    @pydantic.field_validator("km")
+    @classmethod
+    def doubled(cls, km):
+        return 2 * km
+
+
+@dataclass
+class Scaled:
+    factor: InitVar[int]
+    km: int = field(init=False)
+    note: str = field(init=False)
+
+    def __post_init__(self, factor):
+        self.km, self.note = 2 * factor, "scaled"
+
+
+def reread(label, reader):
+    out = io.StringIO()
+    pg.write(pg.Graph(nodes={"a": label}), out, format="pg.json", codecs=[type(label)])
+    return pg.read(io.StringIO(out.getvalue()), codecs=[reader]).nodes["a"]
+
+
+def test_a_validator_that_changes_a_field_is_not_run_again_for_private_attributes():
+    assert reread(Doubling(km=2), Doubling).km == 4
+
+
+def test_a_derived_field_that_an_upgrade_drops_stays_unset_if_the_class_cannot_be_called():
+    without_note = Upgrade(Scaled, lambda fields: {"km": fields["km"]})
+    assert vars(reread(Scaled(2), without_note)) == {"km": 4}

@@ -80,3 +80,16 @@ def test_a_history_equals_no_other_kind_of_value():
 
 def test_a_ref_shows_its_graph():
     assert repr(pg.Ref(pg.Graph())) == f"Ref({pg.Graph()!r})"
+
+
+def test_an_edge_that_one_side_kept_is_not_also_its_twin_that_the_other_side_kept():
+    both = pg.MultiGraph([(3, 4, 0), (3, 4, 0)])
+    first, second = (both.remove_edge(3, 4, edge.id) for edge in both.all_edges())
+    merged, _ = pg.merge3(second, first, both)
+    assert merged.all_edges() == first.all_edges()
+
+
+def test_a_history_without_branches_keeps_the_redo_line_that_it_merges():
+    h = pg.History(pg.Graph(), branches=False).commit(pg.Graph(nodes="a"))
+    h = h.commit(h.current.add_node("b")).undo().merge(2)
+    assert (list(h), list(h.current)) == ([0, 1, 2, 3], ["a", "b"])

@@ -172,3 +172,16 @@ def test_an_interrupt_among_many_watchers_and_nested_updates_leaves_no_lock_held
         assert not ref._writing.locked()  # Or the next line would hang.
         before = ref.value
         assert ref.update(nested) == before + 1 == heard[-1]
+
+
+def test_a_listener_hears_of_an_update_made_just_as_it_goes_to_sleep(monkeypatch):
+    watch = pg.Ref.watch
+
+    def watch_and_update_twice(ref, watcher):
+        stop = watch(ref, watcher)
+        ref.update(lambda n: n + 1)
+        ref.update(lambda n: n + 1)
+        return stop
+
+    monkeypatch.setattr(pg.Ref, "watch", watch_and_update_twice)
+    assert asyncio.run(asyncio.wait_for(anext(pg.Ref(0).changes()), 5)) == (0, 2)

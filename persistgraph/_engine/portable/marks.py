@@ -71,8 +71,8 @@ class Marks(NamedTuple):
         for number in numbers:
             if marks._offset_of_run(number) != offset:
                 changed[number] = offset
-            elif number in changed:
-                del changed[number]
+            else:
+                changed.pop(number, None)
         return Marks(starts, offsets, changed.finish())
 
     def without(self, number: int) -> Marks:

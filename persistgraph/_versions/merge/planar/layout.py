@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from persistgraph._engine.interface import EdgeRecord, NodeRecord
 from persistgraph._rotations.rotations import Rotations
 from persistgraph._values.ids import NodeId
+from persistgraph._values.kinds import PLANAR
 from persistgraph._versions.merge.numbering import Item, Translation
 
 
@@ -47,6 +48,11 @@ class Layout:
     def edge(self, half: int) -> EdgeRecord | None:
         item = self.items.edges.get(half >> 1)
         return getattr(item, self.role) if item else self.side.core.find_edge(half >> 1)
+
+    def holds(self, record: EdgeRecord) -> bool:
+        """Tell whether this version has an edge, and with the same ends."""
+        own = self.edge(2 * record.number)
+        return own is not None and PLANAR.same_ends(own, record)
 
     def set_node(self, name: NodeId, record: NodeRecord | None) -> None:
         setattr(self.items.nodes[name], self.role, record)

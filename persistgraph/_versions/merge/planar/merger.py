@@ -93,12 +93,9 @@ class PlanarMerger:
         *loose*. A node is *closed* to loose edges if the two sides order its shared halves
         differently, and the guest's order cannot be used.
         """
-        loose: dict[int, EdgeRecord] = {}
-        fixed: dict[int, EdgeRecord] = {}
-        for number in sorted(edges):
-            if record := edges[number]:
-                held = host.edge(2 * number)
-                (fixed if held and PLANAR.same_ends(held, record) else loose)[number] = record
+        records = {number: record for number in sorted(edges) if (record := edges[number])}
+        fixed = {number: record for number, record in records.items() if host.holds(record)}
+        loose = [record for number, record in records.items() if number not in fixed]
         rings, closed, disordered, reordered = {}, set(), [], []
         for name in self._touched:
             ring = rings[name] = [
@@ -116,7 +113,11 @@ class PlanarMerger:
                     closed.remove(name)
                     reordered.append(name)
         editor = Editor(self._with_edges(edges, fixed, rings, change_the_rest))
-        unplaced = Placer(editor, host, guest, loose).run(closed)
+        of_guest = {record.number: record for record in loose if guest.holds(record)}
+        unplaced = Placer(editor, host, guest, of_guest).run(closed)
+        # If both sides moved an edge, a resolver may choose the ends that only the base has.
+        of_base = {record.number: record for record in loose if record.number not in of_guest}
+        unplaced += Placer(editor, host, self._base, of_base).run(closed)
         core = editor.finish()
         if reordered and edit_fault(self._ours.side.core, core):
             disordered.append(reordered[0])
