@@ -7,6 +7,7 @@ import weakref
 import pytest
 
 from persistgraph._engine.interface import EdgeColumns, NodeColumns
+from persistgraph._engine.portable.marks import Marks
 from persistgraph._values.kinds import DIGRAPH
 from tests.support.engine_model import (
     KINDS,
@@ -230,3 +231,13 @@ def test_a_mark_can_be_changed_and_put_back_among_many_unrelated_marks(engine):
     draft.mark_nodes(98, 98, 5098)
     core = draft.finish()
     assert [core.node_mark(number) for number in range(96, 100)] == [96000, 5097, 5098, 5099]
+
+
+def test_portable_marks_agree_with_a_dict_when_runs_and_exceptions_mix():
+    rng, marks, offsets = random.Random(0), Marks(), dict.fromkeys(range(400), 0)
+    for _ in range(300):
+        start, offset = rng.randrange(360), rng.randrange(4)
+        numbers = range(start, start + (40 if rng.random() < 0.03 else 1))
+        marks = marks.with_offset(numbers, offset, is_last=False)
+        offsets.update(dict.fromkeys(numbers, offset))
+        assert {number: marks.at(number) - number for number in offsets} == offsets

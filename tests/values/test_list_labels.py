@@ -185,3 +185,18 @@ def test_a_mapping_with_nothing_to_freeze_or_in_a_cycle_is_accepted():
     g = pg.Graph(nodes={1: flat, 2: looped})
     assert g.nodes[1] is flat
     assert g.nodes[2] is looped
+
+
+def test_a_set_that_was_frozen_before_is_kept_as_it_is():
+    label = pg.Graph(nodes={"a": pset([1])}).nodes["a"]
+    assert pg.Graph(nodes={"b": label}).nodes["b"] is label
+
+
+def test_a_mapping_that_would_thaw_its_values_gives_way_to_a_frozen_one():
+    class Thawing(UserDict):
+        def __setitem__(self, key, value):
+            super().__setitem__(key, list(value))
+
+    stops = pg.Graph(nodes={"a": Thawing(stops=[1, 2])}).nodes["a"]["stops"]
+    assert isinstance(stops, PVector)
+    assert stops == [1, 2]
