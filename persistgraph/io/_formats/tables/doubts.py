@@ -10,7 +10,7 @@ from typing import Any
 
 from persistgraph.errors import brief
 from persistgraph.io._formats.tables.evidence import headed_values, holds, is_like, overlap
-from persistgraph.io._formats.tables.headings import SOURCES, TARGETS, is_pair, is_series, words_in
+from persistgraph.io._formats.tables.headings import KEYWORDS, is_pair, is_series, words_in
 from persistgraph.io._formats.tables.layout import NODES_REMEDY, Layout
 from persistgraph.io._formats.tables.numbers import counts_up, is_number, is_word
 from persistgraph.io._formats.tables.rows import SPACE, Lines, Row, column_in
@@ -54,11 +54,11 @@ def of_first_row(
         is_odd = any(is_word(end) or is_number(end) for end in ends)  # `007` is no heading.
     else:  # No node recurs, so only the look of the row is left to go by.
         are_words = min(map(len, ends)) > 1 and all(map(is_word, filter(None, first)))
-        speaks_of_ends = is_pair(ends) or words_in(" ".join(ends)) & (SOURCES | TARGETS)
+        speaks_of_ends = is_pair(ends) or words_in(" ".join(ends)) & KEYWORDS
         is_odd = is_series(first) or (are_words and bool(below[1:] or speaks_of_ends))
         is_odd = is_odd and not is_like(ends, starts[1:] + stops[1:])
     if is_odd:
-        yield f"{brief(first)} was read as an edge but may be a header: see header="
+        yield f"{brief(first)} was read as an edge but may be a header: see header=; {NODES_REMEDY}"
 
 
 def of_ends(layout: Layout, rows: list[Row]) -> Iterator[str]:

@@ -22,6 +22,7 @@ TARGETS: Final = {"target", "tgt", "trg", "to", "destination", "dest", "dst"}.un
 )
 PAIRS: Final = ({"u", "v"}, {"start", "end"}, {"parent", "child"}, {"head", "tail"})
 NODE_IDS: Final = ("id", "node", "vertex", "key", "name")
+KEYWORDS: Final = {*SOURCES, *TARGETS, *NODE_IDS}
 ROW_NUMBERS: Final = ("", "id", "index", "no", "nr", "edge")
 WEIGHTS: Final = ("weight", "cost", "value", "w")
 

@@ -4,7 +4,7 @@ The rules apply in this order, and an option that the caller gives overrules the
 
 1. A matrix is no edge list, whatever its nodes are called. `grid.py` has tested for that already.
 2. A row that names both ends is the header, and the rows above it are titles.
-3. So is a first row of words above numbers, or one that speaks of ends or ids and does not recur.
+3. So is a first row of words above numbers, or one that heads ends or labels and does not recur.
 4. So is a comment just above the rows that names both ends.
 5. The ends are the columns that the header names. A pair such as `from_user` and `to_user` names
    them too, unless two columns of nodes may come before it.
@@ -91,12 +91,17 @@ def _is_unlike(line: int, cells: list[str], below: list[Row]) -> bool:
         return True
     if not {*cells[:2]}.isdisjoint(filter(None, column_in(below, 0) + column_in(below, 1))):
         return False  # Its ends recur as nodes.
-    if (numeric and below[1:]) or headings.from_and_to(cells) or evidence.lists_nodes(cells, below):
+    if (numeric and below[1:]) or headings.from_and_to(cells) or _labels_nodes(cells, below):
         return True
     if (ends := {*map(keyword, cells[:2])}) in headings.PAIRS or ends & (SOURCES | TARGETS):
         cause = f"{brief(cells)} may be a header or an edge"
         raise FormatError(f"{cause}: pass header=True or header=False", line=line)
     return False
+
+
+def _labels_nodes(names: list[str], rows: list[Row]) -> bool:
+    has_labels = any(keyword(name) in ("label", "name") for name in names[1:])
+    return has_labels and evidence.lists_nodes(names, rows)
 
 
 def _header_comment(
@@ -126,9 +131,8 @@ def _named_ends(names: list[str], rows: list[Row], wanted: Wanted) -> Ends | Non
     earlier = [at for at in range(min(pairs[0])) if not holds(rows, is_measure, at)]
     has_rival = pairs[1:] or earlier[1:] or are_like_ends(names, rows, max(pairs[0]) + 1)
     is_doubtful = bool(has_rival) or holds(rows, is_measure, *pairs[0])
-    return (
-        (*pairs[0], is_doubtful) if len(earlier) < _first_column(names, rows, wanted) + 2 else None
-    )
+    follows_nodes = len(earlier) >= _first_column(names, rows, wanted) + 2
+    return None if follows_nodes else (*pairs[0], is_doubtful)
 
 
 def _first_column(names: list[str], rows: list[Row], wanted: Wanted) -> int:
@@ -140,10 +144,11 @@ def _first_ends(line: int, names: list[str], rows: list[Row], wanted: Wanted) ->
     sources, targets = headings.end_columns(names, *wanted)
     at = _first_column(names, rows, wanted)
     are_nodes = not at and wanted == (None, None) and evidence.lists_nodes(names, rows)
-    has_labels = are_nodes and not {"label", "name"}.isdisjoint(map(keyword, names[1:]))
     # Columns of small numbers share values by chance, so those count only after a blank heading.
     are_ends = are_like_ends(names, rows, 1) or (not keyword(names[0]) and overlap(rows, 1))
-    is_unknown = len(names) < 2 or has_labels or (at and not are_ends)
+    is_unknown = (
+        len(names) < 2 or (are_nodes and _labels_nodes(names, rows)) or (at and not are_ends)
+    )
     if is_unknown or sources + targets not in ([], [at], [at + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)
