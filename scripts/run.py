@@ -82,12 +82,14 @@ def environment(extra: str) -> Path:
             *pip,
             "install",
             "--quiet",
-            "--no-compile",  # The jobs import only a small part of what is installed.
+            "--no-compile",
             "--editable",
             f".[{extra}]" if extra else ".",
             cwd=ROOT,
             **unset,
         )
+        # pip would compile on one core. Some packages ship files that are not meant to compile.
+        subprocess.call([programs / "python", "-Wignore", "-m", "compileall", "-qq", "-j0", home])
         for stamp in stamps:
             stamp.write_text(wanted)
     return programs

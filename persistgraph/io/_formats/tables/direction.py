@@ -6,16 +6,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from persistgraph.io._formats.tables.rows import Lines, Row
-
 _SAYS_UNDIRECTED = re.compile(r"\bundirected\b|^% sym\b|\bdirected\W+(?:false|no)\b", re.I | re.M)
 _SAYS_DIRECTED = re.compile(r"\bdirected\b(?!\W+(?:false|no)\b)|\btwice\b|\bboth\b", re.I)
 _UNDIRECTED_CELLS = {"type": {"undirected"}, "directed": {"false", "0", "no"}}
 _UNDIRECTED_CELLS |= {"direction": {"undirected"}, "undirected": {"true", "1", "yes"}}
-
-
-def comments_above(lines: Lines, rows: list[Row]) -> str:
-    return "\n".join(lines.lines[: rows[0][0] - 1] if rows else ())
 
 
 def text_says_undirected(text: str) -> bool:

@@ -154,7 +154,8 @@ class _EdgeTable:
         self, collector: Collector, *, spreadsheet: bool, is_explicit: bool, class_unknown: bool
     ) -> None:
         """Add the ends to the collector, and keep the other cells."""
-        layout, above = self.layout, direction.comments_above(self.lines, self.first_rows)
+        layout, first_line = self.layout, self.first_rows[0][0] if self.first_rows else 1
+        above = "\n".join(self.lines.lines[: first_line - 1])
         collector.directed = self.arrow is not False
         says_undirected = collector.directed and direction.text_says_undirected(above)
         for numbers, rows in self._batches(spreadsheet, is_explicit):

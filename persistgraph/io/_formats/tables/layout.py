@@ -146,10 +146,8 @@ def _first_ends(line: int, names: list[str], rows: list[Row], wanted: Wanted) ->
     are_nodes = not at and wanted == (None, None) and evidence.lists_nodes(names, rows)
     # Columns of small numbers share values by chance, so those count only after a blank heading.
     are_ends = are_like_ends(names, rows, 1) or (not keyword(names[0]) and overlap(rows, 1))
-    is_unknown = (
-        len(names) < 2 or (are_nodes and _labels_nodes(names, rows)) or (at and not are_ends)
-    )
-    if is_unknown or sources + targets not in ([], [at], [at + 1]):
+    is_unknown = (are_nodes and _labels_nodes(names, rows)) or (at and not are_ends)
+    if is_unknown or len(names) < 2 or sources + targets not in ([], [at], [at + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)
     u, v = (at + 1, at) if sources == [at + 1] or targets == [at] else (at, at + 1)
