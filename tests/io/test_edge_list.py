@@ -1,6 +1,7 @@
 import gzip
 import io
 import warnings
+from enum import StrEnum
 
 import networkx as nx
 import pytest
@@ -195,6 +196,15 @@ def test_hashtags_below_a_header_are_nodes_unless_comments_are_asked_for(read):
         assert list(read("from,to\n#a,#b\n# c,d\n")) == ["#a", "#b"]
     with pytest.warns(pg.FormatWarning):
         assert not read("from,to\n#a,#b\n", comments="#")
+
+
+def test_edges_below_a_thousand_blank_rows(read):
+    assert list(read(",\n" * 1100 + "a,b\nb,c\n").edges) == [("a", "b"), ("b", "c")]
+
+
+def test_an_enum_of_text_names_a_column_of_a_commented_header(read):
+    column = StrEnum("Column", ["p", "q"])
+    assert list(read("# km p q\n5 a b\n", source=column.p, target=column.q).edges) == [("a", "b")]
 
 
 def test_node_type(read):

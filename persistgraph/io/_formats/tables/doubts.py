@@ -40,7 +40,7 @@ def of_first_row(
     layout: Layout, rows: list[Row], sources: list[Any], targets: list[Any]
 ) -> Iterator[str]:
     """Yield a warning if the first row, which was read as the first edge, may be a header."""
-    if len(sources) < 2:
+    if len(rows) < 2 or len(sources) < 2:
         return
     (_, first), *below = rows
     starts, stops = column_in(rows, layout.source), column_in(rows, layout.target)

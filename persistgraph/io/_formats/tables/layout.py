@@ -110,10 +110,11 @@ def _header_comment(
     above = [each for each in comments if each[0] < rows[0][0]]
     # One or two rows above it may be a title. With more, it starts the second of two joined files.
     among = [each for each in comments if rows[0][0] < each[0] < rows[:3][-1][0]]
+    is_named = any(isinstance(end, str) for end in wanted)
     for (line, text), split in product(above[-1:] + among, (delimiter, SPACE)):
         for _, names in Lines([text.lstrip(" ")], None).sample(split):
             # Prose may have "from" and "to" too, but not as its first two words.
-            naming = names if str in map(type, wanted) else [*filter(None, names)][:2]
+            naming = names if is_named else [*filter(None, names)][:2]
             if len(names) == max(len(row[1]) for row in rows) and is_header(naming, *wanted):
                 return line, names
     return None
