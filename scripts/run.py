@@ -103,8 +103,8 @@ def main() -> None:
     job, arguments = sys.argv[1], sys.argv[2:]
     extra, commands = JOBS[job]
     programs = environment(extra)
-    # Many tests start a Python of their own, which would otherwise compile every module again.
-    cached = {"PYTHONDONTWRITEBYTECODE": ""}
+    # Many tests start a Python of their own, which would otherwise compile the package again.
+    cached = {"PYTHONDONTWRITEBYTECODE": ""} if job in ("test", "c") else {}
     for program, *options in [*commands[:-1], commands[-1] + arguments]:
         run(programs / program, *options, cwd=None if job == "tour" else ROOT, **cached)
 

@@ -259,8 +259,10 @@ def test_a_builder_keeps_thousands_of_edits_after_an_error():
     assert builder.build() == pg.Graph(edges)
 
 
-def test_a_small_view_shows_every_item_and_its_iterator_can_be_closed():
-    nodes = pg.Graph(nodes={"a": 1}).nodes
-    assert repr(nodes).endswith("({'a': 1})")
-    with closing(single_pass(iter(list(nodes)))) as names:
+def test_a_small_view_shows_every_item():
+    assert repr(pg.Graph(nodes={"a": 1}).nodes).endswith("({'a': 1})")
+
+
+def test_an_iterator_can_be_closed_though_its_source_cannot():
+    with closing(single_pass(iter(["a"]))) as names:
         assert list(names) == ["a"]

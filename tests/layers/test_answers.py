@@ -258,7 +258,7 @@ def test_components_are_right_after_an_edit_of_most_of_the_graph():
     assert not pairs.connected(1, 2)
 
 
-def test_an_answer_for_a_graph_of_quite_another_size_is_not_repaired():
+def test_an_answer_for_a_graph_of_quite_another_size_is_right():
     large = pg.Graph(pairwise(range(500))).with_layers(layer := Distances(0))
     assert large.layer(layer)[499] == 499
     assert dict(large.remove_nodes(range(3, 500)).layer(layer)) == {0: 0, 1: 1, 2: 2}

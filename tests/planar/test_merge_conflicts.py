@@ -107,8 +107,9 @@ def test_any_sides_answer_to_each_conflict_gives_a_planar_graph_with_the_chosen_
             chosen[conflict.key] = answer
         return answer
 
-    # The large seeds have contractions beside splits of loops, which the others seldom do.
-    for rng in map(random.Random, [*range(150), 1326, 1700, 3712, 19073]):
+    # Few seeds move one edge on both sides, or have a contraction beside the split of a loop.
+    moving, contracting = [280, 1151, 6784, 8402], [1326, 1700, 3712, 19073]
+    for rng in map(random.Random, [*range(150), *moving, *contracting]):
         base, chosen = random_planar(rng, 10), {}
         sides = [planar_edited(base, rng, 3, moves="ccsseEf") for _ in range(2)]
         merged, _ = pg.merge3(base, *sides, resolve)

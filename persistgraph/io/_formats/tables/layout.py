@@ -91,7 +91,8 @@ def _is_unlike(line: int, cells: list[str], below: list[Row]) -> bool:
         return True
     if not {*cells[:2]}.isdisjoint(filter(None, column_in(below, 0) + column_in(below, 1))):
         return False  # Its ends recur as nodes.
-    if (numeric and below[1:]) or headings.from_and_to(cells) or _labels_nodes(cells, below):
+    heads_nodes = _has_labels(cells) and evidence.lists_nodes(cells, below)
+    if (numeric and below[1:]) or headings.from_and_to(cells) or heads_nodes:
         return True
     if (ends := {*map(keyword, cells[:2])}) in headings.PAIRS or ends & (SOURCES | TARGETS):
         cause = f"{brief(cells)} may be a header or an edge"
@@ -99,9 +100,8 @@ def _is_unlike(line: int, cells: list[str], below: list[Row]) -> bool:
     return False
 
 
-def _labels_nodes(names: list[str], rows: list[Row]) -> bool:
-    has_labels = any(keyword(name) in ("label", "name") for name in names[1:])
-    return has_labels and evidence.lists_nodes(names, rows)
+def _has_labels(names: list[str]) -> bool:
+    return any(keyword(name) in ("label", "name") for name in names[1:])
 
 
 def _header_comment(
@@ -147,7 +147,7 @@ def _first_ends(line: int, names: list[str], rows: list[Row], wanted: Wanted) ->
     are_nodes = not at and wanted == (None, None) and evidence.lists_nodes(names, rows)
     # Columns of small numbers share values by chance, so those count only after a blank heading.
     are_ends = are_like_ends(names, rows, 1) or (not keyword(names[0]) and overlap(rows, 1))
-    is_unknown = (are_nodes and _labels_nodes(names, rows)) or (at and not are_ends)
+    is_unknown = (are_nodes and _has_labels(names)) or (at and not are_ends)
     if is_unknown or len(names) < 2 or sources + targets not in ([], [at], [at + 1]):
         cause = f"cannot tell which of the columns {brief(names)} hold the ends"
         raise FormatError(f"{cause}: pass source= and target=; {NODES_REMEDY}", line=line)

@@ -88,7 +88,7 @@ def _weights(
 ) -> list[Any]:
     cells, numbers = [ONES.get(cell, cell) for *_, cell in found], [each[0] for each in found]
     for cell, line in zip(cells, numbers, strict=True):
-        if is_word(cell):
+        if not cell.isdigit() and is_word(cell):  # Most cells need no call of `is_word`.
             raise FormatError(f"the cell {brief(cell)} is not a number", line=line)
     return typed(cells, numbers, decimal, usual_decimal(delimiter), file.warn)
 
